@@ -1,0 +1,74 @@
+/** Several matrices can fit one sweep. These are the ways to tell which of them is the hardware. */
+import { entryName, indexOfEntry, type Entry } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+import { deviationSize } from '../filter/deviation.js';
+import { minBy, range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
+import { significant } from '../sweep/units.js';
+import { differsAt, type Solution } from './search.js';
+
+export interface Ambiguity {
+  /** The entries on which the solutions that are still possible differ. They agree on all others. */
+  readonly disputed: string[];
+  /** Those of them on which a solution differs that is plausible too. Advice on these is withheld. */
+  readonly withheld: string[];
+  /** A small change that would look different in each solution. */
+  readonly testMove: { readonly entry: string; readonly changeMHz: number };
+}
+
+/** A rival is implausible once it is this many nats less likely, about 1 in 10,000. */
+const IMPLAUSIBLE = 9;
+export const TEST_DETUNING = 0.05;
+
+type Values = readonly number[];
+
+const gap = (a: Values, b: Values, indices: readonly number[]): number => Math.sqrt(sumOfSquares(indices.map((k) => a[k] - b[k])));
+
+/**
+ * The solutions that can have grown from those that were possible before, the heir of the chosen one first. A known
+ * change rules out those in which it shows up on other entries than the ones that were touched.
+ */
+export function survivors(solutions: readonly Solution[], before: readonly Values[], changed: readonly Entry[], design: Design): Solution[] {
+  const all = range(0, design.entries.length);
+  const touched = changed.map((entry) => indexOfEntry(design.entries, entry));
+  const untouched = all.filter((k) => !touched.includes(k));
+  const pairs = before.flatMap((old) => {
+    const heirs = sortedBy(solutions, ({ values }) => gap(values, old, all));
+    const nearest = gap(heirs[0].values, old, all);
+    return heirs.filter(({ values }) => gap(values, old, all) <= 1.5 * nearest).map((solution) => {
+      const noise = Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) * Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
+      const explained = gap(solution.values, old, touched);
+      return { solution, visible: explained > Math.max(0.005, 3 * noise), astray: gap(solution.values, old, untouched) / explained };
+    });
+  });
+  const best = minBy(pairs, ({ astray }) => astray);
+  const decisive = touched.length > 0 && best.visible && best.astray < 0.5;
+  return [...new Set(pairs.filter(({ astray }) => !decisive || astray <= Math.max(0.15, 3 * best.astray)).map(({ solution }) => solution))];
+}
+
+/** `possible` has the chosen solution first. */
+export function ambiguityOf(possible: readonly Solution[], design: Design): Ambiguity | null {
+  const [chosen, ...others] = possible;
+  if (others.length === 0) return null;
+  const rivals = others.filter(({ cost }) => cost < chosen.cost + IMPLAUSIBLE);
+  const differing = (among: readonly Solution[]): string[] =>
+    design.entries.filter((_, k) => among.some((other) => differsAt(chosen, other, k))).map((entry) => entryName(entry, design.order));
+
+  const contenders = rivals.length > 0 ? rivals : others;
+  const tunable = range(0, design.order).filter((k) => design.knobs.some(({ entry, moves }) => moves !== 'next-board' && indexOfEntry(design.entries, entry) === k));
+  const telling = (k: number): number => {
+    const row = range(0, design.entries.length).filter((e) => design.entries[e].includes(k + 1));
+    return contenders.reduce((total, other) => total + Math.log(1e-3 + gap(chosen.values, other.values, row)), 0);
+  };
+  const resonator = design.entries[minBy(tunable.length > 0 ? tunable : range(0, design.order), (k) => -telling(k))];
+  return {
+    disputed: differing(others),
+    withheld: differing(rivals),
+    testMove: { entry: entryName(resonator, design.order), changeMHz: significant(deviationSize(design, resonator, TEST_DETUNING), 2) },
+  };
+}
+
+export function describeAmbiguity({ disputed, withheld, testMove }: Ambiguity, count: number, design: Design): string {
+  const agreed = design.entries.map((entry) => entryName(entry, design.order)).filter((name) => !disputed.includes(name));
+  const stance = withheld.length > 0 ? 'More than one is plausible.' : 'Only this one is near the design.';
+  return `${count} matrices fit equally well. ${stance} They agree on ${agreed.join(', ') || 'no entry'}. To settle the rest, move resonator ${parseInt(testMove.entry)} by about ${testMove.changeMHz} MHz and report the change.`;
+}

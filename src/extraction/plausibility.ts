@@ -1,0 +1,36 @@
+import { isResonator, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
+import { sum } from '../numeric/arrays.js';
+
+const RESONATOR_SCALES = [0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1];
+const COUPLING_SCALES = [0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3];
+const TAIL = 8;
+
+/** −log of the chance of these errors, if they share one of the scales. The tails allow for one badly wrong part. */
+function mixtureCost(errors: readonly (readonly [error: number, sigma: number])[], scales: readonly number[]): number {
+  const costs = scales.map((scale) => errors.reduce((total, [error, sigma]) => {
+    const variance = scale * scale + sigma * sigma;
+    return total + ((TAIL + 1) * Math.log1p((error * error) / variance / TAIL) + Math.log(variance)) / 2;
+  }, 0));
+  const least = Math.min(...costs);
+  return least - Math.log(sum(costs.map((cost) => Math.exp(least - cost))));
+}
+
+/** A coupling's error in proportion to its size. Weak couplings are made less exactly. */
+export function relativeError(value: number, expected: number): number {
+  return (value - expected) / (Math.abs(expected) + 0.1);
+}
+
+/**
+ * How surprising `values` are for a filter that was meant to be `expected`, in nats; only differences mean anything.
+ * How well the filter was made is not known beforehand, so resonators and couplings each find their own scale.
+ */
+export function surprise(entries: readonly Entry[], values: readonly number[], expected: CouplingMatrix, sigma: readonly number[] = []): number {
+  const detunings: [number, number][] = [];
+  const errors: [number, number][] = [];
+  entries.forEach((entry, k) => {
+    const wanted = expected[entry[0]][entry[1]];
+    if (isResonator(entry)) detunings.push([values[k] - wanted, sigma[k] ?? 0]);
+    else errors.push([relativeError(values[k], wanted), relativeError(wanted + (sigma[k] ?? 0), wanted)]);
+  });
+  return mixtureCost(detunings, RESONATOR_SCALES) + mixtureCost(errors, COUPLING_SCALES);
+}

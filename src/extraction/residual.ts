@@ -1,0 +1,48 @@
+import type { ComplexVector } from '../numeric/complex-vector.js';
+
+/** What a fit leaves over, split into noise and model error. */
+export interface Residual {
+  readonly rms: number;
+  /** The part that differs from point to point. */
+  readonly noise: number;
+  /** The part that is smooth: what the model cannot describe. Zero if it cannot be told from noise. */
+  readonly modelError: number;
+  /** How many neighbouring points carry one point's worth of information. 1 for white noise. */
+  readonly correlationLength: number;
+}
+
+function covariance(traces: readonly ComplexVector[], lag: number): number {
+  let total = 0;
+  for (const { re, im } of traces) for (let k = lag; k < re.length; k++) total += re[k] * re[k - lag] + im[k] * im[k - lag];
+  return total;
+}
+
+export function analyseResidual(traces: readonly ComplexVector[]): Residual {
+  const points = traces[0].re.length;
+  const count = points * traces.length;
+  const power = covariance(traces, 0);
+  const rms = Math.sqrt(power / count);
+  const near = (covariance(traces, 1) + covariance(traces, 2)) / (2 * power);
+  if (!(near > 3 / Math.sqrt(4 * count))) return { rms, noise: rms, modelError: 0, correlationLength: 1 };
+
+  // The sum of the correlations up to their first zero, at lags that thin out so that the time stays linear.
+  let correlationLength = 1;
+  for (let lag = 1, step = 1; lag < points / 4; lag += step, step = Math.ceil(lag / 8)) {
+    const correlation = covariance(traces, lag) / power;
+    if (correlation <= 0) break;
+    correlationLength += 2 * step * correlation;
+  }
+  return { rms, noise: rms * Math.sqrt(Math.max(0, 1 - near)), modelError: rms * Math.sqrt(near), correlationLength };
+}
+
+/** Below this, a residual is the rounding of the file's digits. */
+const LEAST_RMS = 1e-6;
+
+/** The variance to give each real or imaginary part, so that smooth model error does not average away like noise. */
+export function effectiveVariance({ rms, correlationLength }: Pick<Residual, 'rms' | 'correlationLength'>): number {
+  return (Math.max(rms, LEAST_RMS) ** 2 * correlationLength) / 2;
+}
+
+export function isNoiseOnly({ rms, modelError }: Residual): boolean {
+  return modelError === 0 || rms < 10 * LEAST_RMS;
+}

@@ -1,0 +1,87 @@
+/** Relaxed vector fitting (Gustavsen), with complex poles that several traces share. */
+import { minBy, range, sum } from '../numeric/arrays.js';
+import { abs2, add, complex, div, mul, ONE, sub, ZERO, type Complex } from '../numeric/complex.js';
+import { complexSolver, element, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import { at, put, tabulate, zeros, type ComplexVector } from '../numeric/complex-vector.js';
+import { aberth, logDerivativeAt } from '../numeric/roots.js';
+import { inner, PoleBasis } from './pole-basis.js';
+
+/** Linear least squares on fixed poles. */
+export class PoleFit {
+  readonly basis: PoleBasis;
+  readonly solve: (right: ComplexVector) => ComplexVector;
+
+  constructor(poles: readonly Complex[], omega: Float64Array, x: Float64Array, degree: number) {
+    this.basis = new PoleBasis(poles, omega, x, degree);
+    this.solve = complexSolver(withRidge(this.basis.gram(this.#ones(), true)));
+  }
+
+  /** The residues, then the polynomial's coefficients. */
+  coefficients(trace: ComplexVector): ComplexVector {
+    return this.solve(this.basis.project(trace));
+  }
+
+  /** The inner product of what the fit leaves of `a` with what it leaves of `b`. */
+  leftover(a: ComplexVector, b: ComplexVector): Complex {
+    return sub(inner(a, b), inner(this.basis.project(a), this.coefficients(b)));
+  }
+
+  /** One iteration: finds the σ for which σ·trace is best fitted on these poles, and returns its zeros. */
+  relocated(traces: readonly ComplexVector[]): Complex[] {
+    const { basis } = this;
+    const { poles, size } = basis;
+    const n = poles.length + 1;
+    const power = zeros(basis.x.length);
+    for (const { re, im } of traces) for (let k = 0; k < re.length; k++) power.re[k] += re[k] * re[k] + im[k] * im[k];
+    const whole = basis.gram(power);
+    const system = zeroMatrix(n);
+    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) put(system, i * n + j, element(whole, i, j));
+    for (const trace of traces) {
+      const cross = basis.gram(trace);
+      const columns = range(0, n).map((j) => tabulate(size, (i) => element(cross, i, j)));
+      columns.map(this.solve).forEach((solved, j) => {
+        for (let i = 0; i < n; i++) put(system, i * n + j, sub(element(system, i, j), inner(columns[i], solved)));
+      });
+    }
+    for (let i = 0; i < n; i++) system.re[i * n + i] += 1e-14 * whole.re[i * size + i];
+    const sigma = complexSolver(system)(basis.project(this.#ones()));
+    return zerosOf(poles, sigma).map(({ re, im }) => complex(re, Math.max(Math.abs(im), 1e-6)));
+  }
+
+  /** The poles, less the one whose loss would raise the residual least. */
+  withoutWeakest(traces: readonly ComplexVector[]): Complex[] {
+    const { poles, size } = this.basis;
+    const fits = traces.map((trace) => this.coefficients(trace));
+    const worth = (k: number): number => sum(fits.map((fit) => abs2(at(fit, k)))) / this.solve(tabulate(size, (i) => (i === k ? ONE : ZERO))).re[k];
+    return poles.toSpliced(minBy(range(0, poles.length), worth), 1);
+  }
+
+  #ones(): ComplexVector {
+    const ones = zeros(this.basis.x.length);
+    ones.re.fill(1);
+    return ones;
+  }
+}
+
+function withRidge(gram: ComplexMatrix): ComplexMatrix {
+  for (let i = 0; i < gram.size; i++) gram.re[i * gram.size + i] *= 1 + 1e-13;
+  return gram;
+}
+
+/** The zeros of Σ cₖ/(z − pₖ) + d, where `terms` holds the cₖ and then d. */
+function zerosOf(poles: readonly Complex[], terms: ComplexVector): Complex[] {
+  const starts = poles.map(({ re, im }, k) => complex(re + 0.03 * im * Math.cos(2 * k + 1), im * (1 + 0.03 * Math.sin(2 * k + 1))));
+  const newtonStep = (z: Complex): Complex => {
+    let vr = terms.re[poles.length], vi = terms.im[poles.length], sr = 0, si = 0;
+    for (let k = 0; k < poles.length; k++) {
+      const dr = z.re - poles[k].re, di = z.im - poles[k].im;
+      const ur = dr / (dr * dr + di * di), ui = -di / (dr * dr + di * di);
+      const tr = terms.re[k] * ur - terms.im[k] * ui, ti = terms.re[k] * ui + terms.im[k] * ur;
+      vr += tr; vi += ti;
+      sr -= tr * ur - ti * ui; si -= tr * ui + ti * ur;
+    }
+    const value = complex(vr, vi);
+    return div(value, add(complex(sr, si), mul(value, logDerivativeAt(poles, z))));
+  };
+  return aberth(starts, newtonStep, 1e-8);
+}

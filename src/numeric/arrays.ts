@@ -1,0 +1,90 @@
+type Numbers = readonly number[] | Float64Array;
+
+/** The integers from `from` up to, but not including, `to`. */
+export function range(from: number, to: number): number[] {
+  const values: number[] = [];
+  for (let k = from; k < to; k++) values.push(k);
+  return values;
+}
+
+export function linspace(first: number, last: number, count: number): Float64Array {
+  return new Float64Array(count).map((_, k) => (k === count - 1 && k > 0 ? last : first + ((last - first) * k) / Math.max(1, count - 1)));
+}
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k];
+  return total;
+}
+
+export function sumOfSquares(values: Numbers): number {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k] * values[k];
+  return total;
+}
+
+export const mean = (values: Numbers): number => sum(values) / values.length;
+
+export function standardDeviation(values: Numbers): number {
+  const centre = mean(values);
+  return Math.sqrt(sumOfSquares(Array.from(values, (value) => value - centre)) / Math.max(1, values.length - 1));
+}
+
+export function quantile(values: Numbers, fraction: number): number {
+  const sorted = new Float64Array(values).sort();
+  const position = fraction * (sorted.length - 1);
+  const below = sorted[Math.floor(position)];
+  return below + (sorted[Math.ceil(position)] - below) * (position % 1);
+}
+
+export const median = (values: Numbers): number => quantile(values, 0.5);
+
+/** Unlike Math.max(...values), this takes arrays of any length. */
+export function largest(values: Numbers): number {
+  let best = -Infinity;
+  for (let k = 0; k < values.length; k++) best = Math.max(best, values[k]);
+  return best;
+}
+
+export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
+
+/** A copy in ascending order of `key`; NaN goes last. */
+export function sortedBy<T>(items: readonly T[], key: (item: T) => number): T[] {
+  return items
+    .map((item) => ({ item, rank: key(item) }))
+    .sort((a, b) => Number(Number.isNaN(a.rank)) - Number(Number.isNaN(b.rank)) || a.rank - b.rank || 0)
+    .map(({ item }) => item);
+}
+
+export const minBy = <T>(items: readonly T[], key: (item: T) => number): T => sortedBy(items, key)[0];
+
+/** The slope of the least-squares line through the points. */
+export function slopeOf(x: Numbers, y: Numbers): number {
+  const centre = mean(x);
+  const offsets = Array.from(x, (value) => value - centre);
+  return sum(offsets.map((offset, k) => offset * y[k])) / sumOfSquares(offsets);
+}
+
+/** The k for which `x` lies between xs[k] and xs[k + 1], or the nearest end interval. `xs` ascends. */
+export function intervalOf(xs: Numbers, x: number): number {
+  let low = 0;
+  let high = xs.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (xs[middle] <= x) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Linear interpolation, continued past both ends. `xs` ascends. */
+export function interpolate(xs: Numbers, ys: Numbers, x: number): number {
+  const k = intervalOf(xs, x);
+  const width = xs[k + 1] - xs[k];
+  return width > 0 ? ys[k] + ((ys[k + 1] - ys[k]) * (x - xs[k])) / width : ys[k];
+}
+
+/** At most `count` indices below `length`, evenly spread, with both ends. */
+export function spreadIndices(length: number, count: number): number[] {
+  return length <= count ? range(0, length) : range(0, count).map((k) => Math.round((k * (length - 1)) / (count - 1)));
+}

@@ -1,0 +1,104 @@
+import type { Complex } from './complex.js';
+import { at, put, zeros, type ComplexVector } from './complex-vector.js';
+
+/** A square matrix, by rows. */
+export interface ComplexMatrix extends ComplexVector {
+  readonly size: number;
+}
+
+export function zeroMatrix(size: number): ComplexMatrix {
+  return { size, re: new Float64Array(size * size), im: new Float64Array(size * size) };
+}
+
+export function copyMatrix({ size, re, im }: ComplexMatrix): ComplexMatrix {
+  return { size, re: re.slice(), im: im.slice() };
+}
+
+export function fromRealRows(rows: readonly (readonly number[])[]): ComplexMatrix {
+  const matrix = zeroMatrix(rows.length);
+  matrix.re.set(rows.flat());
+  return matrix;
+}
+
+export function realRows({ size, re }: ComplexMatrix): number[][] {
+  return Array.from({ length: size }, (_, i) => [...re.subarray(i * size, (i + 1) * size)]);
+}
+
+export function element(matrix: ComplexMatrix, i: number, j: number): Complex {
+  return at(matrix, i * matrix.size + j);
+}
+
+export function putSymmetric(matrix: ComplexMatrix, i: number, j: number, value: Complex): void {
+  put(matrix, i * matrix.size + j, value);
+  put(matrix, j * matrix.size + i, value);
+}
+
+/** Replaces elements a and b by c·a + s·b and c·b − s·a. */
+export function rotatePair({ re, im }: ComplexVector, a: number, b: number, c: Complex, s: Complex): void {
+  const ar = re[a], ai = im[a], br = re[b], bi = im[b];
+  re[a] = c.re * ar - c.im * ai + s.re * br - s.im * bi;
+  im[a] = c.re * ai + c.im * ar + s.re * bi + s.im * br;
+  re[b] = c.re * br - c.im * bi - s.re * ar + s.im * ai;
+  im[b] = c.re * bi + c.im * br - s.re * ai - s.im * ar;
+}
+
+/** A similarity rotation in the plane (p, q), in place. With c² + s² = 1 it keeps a symmetric matrix symmetric. */
+export function rotate(matrix: ComplexMatrix, p: number, q: number, c: Complex, s: Complex): void {
+  const { size } = matrix;
+  for (let k = 0; k < size; k++) rotatePair(matrix, p * size + k, q * size + k, c, s);
+  for (let k = 0; k < size; k++) rotatePair(matrix, k * size + p, k * size + q, c, s);
+}
+
+/** Factors a copy of the matrix (LU with row pivoting), and returns a function that solves with it. */
+export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => ComplexVector {
+  const { size: n, re, im } = copyMatrix(matrix);
+  const rows = Int32Array.from({ length: n }, (_, i) => i * n);
+  for (let k = 0; k < n; k++) {
+    let best = k;
+    let largest = -1;
+    for (let i = k; i < n; i++) {
+      const size = Math.abs(re[rows[i] + k]) + Math.abs(im[rows[i] + k]);
+      if (size > largest) { largest = size; best = i; }
+    }
+    const top = rows[best];
+    rows[best] = rows[k];
+    rows[k] = top;
+    // A singular matrix then gives a huge solution along its null vector, which is what inverse iteration wants.
+    if (largest < 1e-100) re[top + k] = 1e-30;
+    const norm = re[top + k] ** 2 + im[top + k] ** 2;
+    const pr = (re[top + k] /= norm);
+    const pi = (im[top + k] /= -norm);
+    for (let i = k + 1; i < n; i++) {
+      const row = rows[i];
+      const fr = re[row + k] * pr - im[row + k] * pi;
+      const fi = re[row + k] * pi + im[row + k] * pr;
+      re[row + k] = fr;
+      im[row + k] = fi;
+      for (let j = k + 1; j < n; j++) {
+        re[row + j] -= fr * re[top + j] - fi * im[top + j];
+        im[row + j] -= fr * im[top + j] + fi * re[top + j];
+      }
+    }
+  }
+  return (right) => {
+    const x = zeros(n);
+    const subtractRow = (i: number, from: number, to: number): void => {
+      for (let j = from; j < to; j++) {
+        x.re[i] -= re[rows[i] + j] * x.re[j] - im[rows[i] + j] * x.im[j];
+        x.im[i] -= re[rows[i] + j] * x.im[j] + im[rows[i] + j] * x.re[j];
+      }
+    };
+    for (let i = 0; i < n; i++) {
+      x.re[i] = right.re[rows[i] / n];
+      x.im[i] = right.im[rows[i] / n];
+      subtractRow(i, 0, i);
+    }
+    for (let i = n - 1; i >= 0; i--) {
+      subtractRow(i, i + 1, n);
+      const real = x.re[i] * re[rows[i] + i] - x.im[i] * im[rows[i] + i];
+      x.im[i] = x.re[i] * im[rows[i] + i] + x.im[i] * re[rows[i] + i];
+      x.re[i] = real;
+    }
+    return x;
+  };
+}

@@ -1,0 +1,115 @@
+import { clamp } from './arrays.js';
+import { cholesky, choleskySolve } from './cholesky.js';
+import { addGram, paddedColumns } from './gram.js';
+
+/** For residuals r with Jacobian J: rᵀr, Jᵀr, and the lower half of JᵀJ by rows. */
+export interface NormalEquations {
+  cost: number;
+  readonly gradient: Float64Array;
+  readonly hessian: Float64Array;
+}
+
+export interface LeastSquaresProblem {
+  cost(x: Float64Array): number;
+  linearize(x: Float64Array): NormalEquations;
+  /** Applies a step, where that is not a plain sum, as for rotations. */
+  move?(x: Float64Array, step: Float64Array): Float64Array;
+}
+
+export interface MinimizeOptions {
+  readonly iterations: number;
+  /** Stop once a step can lower the cost by no more than this. */
+  readonly tolerance: (cost: number) => number;
+  readonly damping?: number;
+  /** Stop early, as a lost cause, after a step from `before` to `after`. */
+  readonly hopeless?: (before: number, after: number, iteration: number) => boolean;
+  readonly bounds?: { readonly lower: ArrayLike<number>; readonly upper: ArrayLike<number> };
+}
+
+export interface Minimum {
+  readonly x: Float64Array;
+  readonly cost: number;
+  /** From the last linearization, at most one small step before `x`. */
+  readonly hessian: Float64Array;
+  readonly converged: boolean;
+}
+
+/** Unpacks the Gram matrix of n Jacobian columns followed by the residual. */
+export function fromGram(gram: Float64Array, width: number, n: number): NormalEquations {
+  const hessian = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) hessian.set(gram.subarray(i * width, i * width + i + 1), i * n);
+  return { cost: gram[n * width + n], gradient: gram.slice(n * width, n * width + n), hessian };
+}
+
+export function normalEquations(columns: readonly ArrayLike<number>[], residual: ArrayLike<number>): NormalEquations {
+  const width = paddedColumns(columns.length + 1);
+  const packed = new Float64Array(width * residual.length);
+  [...columns, residual].forEach((column, c) => packed.set(column, c * residual.length));
+  const gram = new Float64Array(width * width);
+  addGram(gram, width, packed, residual.length, residual.length);
+  return fromGram(gram, width, columns.length);
+}
+
+/** The damped Gauss-Newton step, within the bounds. Variables that press against a bound are held there. */
+function trialStep(x: Float64Array, at: NormalEquations, damping: number, bounds: MinimizeOptions['bounds']): Float64Array | null {
+  const n = at.gradient.length;
+  const system = at.hessian.slice();
+  const right = at.gradient.slice();
+  for (let i = 0; i < n; i++) {
+    system[i * n + i] = system[i * n + i] * (1 + damping) + 1e-12 * damping + 1e-200;
+    if (bounds && (right[i] > 0 ? x[i] - bounds.lower[i] : bounds.upper[i] - x[i]) < 1e-12) {
+      for (let k = 0; k < n; k++) system[i * n + k] = system[k * n + i] = Number(i === k);
+      right[i] = 0;
+    }
+  }
+  const lower = cholesky(system, n);
+  if (!lower) return null;
+  return choleskySolve(lower, right).map((back, i) => bounds ? clamp(-back, bounds.lower[i] - x[i], bounds.upper[i] - x[i]) : -back);
+}
+
+function predictedGain(step: Float64Array, { gradient, hessian }: NormalEquations): number {
+  const n = step.length;
+  let change = 0;
+  for (let i = 0; i < n; i++) {
+    let row = gradient[i] + (hessian[i * n + i] * step[i]) / 2;
+    for (let j = 0; j < i; j++) row += hessian[i * n + j] * step[j];
+    change += 2 * step[i] * row;
+  }
+  return -change;
+}
+
+/** Levenberg–Marquardt. */
+export function minimize(problem: LeastSquaresProblem, start: Float64Array, options: MinimizeOptions): Minimum {
+  let x = start;
+  let damping = options.damping ?? 1e-4;
+  let at = problem.linearize(x);
+  const descend = (): { trial: Float64Array; cost: number; predicted: number } | null => {
+    for (let growth = 4; damping < 1e6; growth *= 2) {
+      const step = trialStep(x, at, damping, options.bounds);
+      if (step) {
+        const trial = problem.move?.(x, step) ?? x.map((value, i) => value + step[i]);
+        const cost = problem.cost(trial);
+        const predicted = predictedGain(step, at);
+        if (cost <= at.cost) return { trial, cost, predicted };
+        if (predicted >= 0 && predicted < 0.01 * options.tolerance(at.cost)) break;
+      }
+      damping = Math.max(damping, 1e-9) * growth;
+    }
+    return null;
+  };
+  for (let iteration = 1; Number.isFinite(at.cost); iteration++) {
+    const descent = descend();
+    if (!descent) return { x, cost: at.cost, hessian: at.hessian, converged: true };
+    const { trial, cost, predicted } = descent;
+    const gain = at.cost - cost;
+    const tolerance = options.tolerance(cost);
+    // An undamped step that gains just what the quadratic model foretold has reached the bottom.
+    const foretold = !options.bounds && damping < 1e-6 && gain < cost && Math.abs(gain - predicted) < tolerance;
+    const converged = foretold || (gain < tolerance && predicted < tolerance);
+    x = trial;
+    if (converged || iteration >= options.iterations || options.hopeless?.(at.cost, cost, iteration)) return { x, cost, hessian: at.hessian, converged };
+    damping *= gain > 0.75 * predicted ? 0.1 : gain > 0.25 * predicted ? 0.5 : 2;
+    at = problem.linearize(x);
+  }
+  return { x, cost: Infinity, hessian: at.hessian, converged: false };
+}

@@ -1,0 +1,115 @@
+import { errorAt } from '../errors.js';
+import { range } from '../numeric/arrays.js';
+import { checkedFrequency, checkPointCount, choosePorts, numberAt, parameterOf, type Columns, type PairColumn, type PortPair } from './columns.js';
+import { PARAMETERS, type Sweep } from './sweep.js';
+import { TouchstoneHeader } from './touchstone-header.js';
+import { timesPowerOfTen } from './units.js';
+
+interface RowLayout {
+  readonly width: number;
+  readonly ports: PortPair;
+  readonly pairs: Columns['pairs'];
+  /** Where in a row each wanted pair begins. */
+  readonly wanted: readonly { offset: number; column: PairColumn }[];
+}
+
+function rowLayout(header: TouchstoneHeader, firstRowLength: number, chosen: PortPair | undefined, line: number): RowLayout {
+  const count = header.ports ?? (firstRowLength === 3 ? 1 : 2);
+  const all = range(1, count + 1);
+  const ports = choosePorts(all, chosen, header.file);
+  const { matrixFormat } = header;
+  if (count === 2 && matrixFormat === 'full' && header.s21First === undefined) {
+    throw errorAt(header.file, line, '[Two-Port Data Order] is missing, so S21 cannot be told from S12');
+  }
+  const cells = all.flatMap((i) => all.filter((j) => (matrixFormat === 'lower' ? j <= i : matrixFormat === 'full' || j >= i)).map((j) => [i, j]));
+  const pairs: Columns['pairs'] = {};
+  const wanted = cells.flatMap(([row, col], k) => {
+    const [i, j] = count === 2 && header.s21First ? [col, row] : [row, col];
+    const [name, mirror] = [parameterOf(i, j, ports), parameterOf(j, i, ports)];
+    if (!name || !mirror) return [];
+    const column: PairColumn = { format: header.format, first: [], second: [] };
+    pairs[name] = column;
+    if (matrixFormat !== 'full') pairs[mirror] = column;
+    return [{ offset: 1 + 2 * k, column }];
+  });
+  return { width: 1 + 2 * cells.length, ports, pairs, wanted };
+}
+
+/** A comma separates numbers where the row has decimal points or no blanks; otherwise it is a decimal comma. */
+function wordsOf(text: string): string[] {
+  if (!text.includes(',') && !text.includes(';')) return text.split(/\s+/);
+  const separates = text.includes('.') || !/\d[\s;]/.test(text);
+  return text.split(separates ? /[\s,;]+/ : /[\s;]+/).filter(Boolean);
+}
+
+/** Touchstone 1, 2.0 and 2.1. */
+export function parseTouchstone(lines: readonly string[], file: string, chosen?: PortPair): Columns {
+  const header = new TouchstoneHeader(file);
+  const frequencyHz: number[] = [];
+  const warnings = new Set<string>();
+  let layout: RowLayout | undefined;
+  let row: number[] = [];
+  let rowLine = 0;
+  const badRow = (length: number): Error =>
+    errorAt(file, rowLine, `the row is too ${length < layout!.width ? 'short' : 'long'}: it has ${length} numbers, not ${layout!.width}`);
+
+  for (let line = 1; line <= lines.length && header.section !== 'end'; line++) {
+    let text = lines[line - 1];
+    const comment = text.indexOf('!');
+    if (comment >= 0) {
+      if (!layout && /\bS(dd|dc|cd|cc|[dc]s|s[dc])\d\d\b/i.test(text)) throw errorAt(file, line, 'mixed-mode data cannot be used; save single-ended S-parameters');
+      if (!layout && /not renormalized/i.test(text)) warnings.add('The data is referred to the solver’s own port impedances, which are taken as matched.');
+      text = text.slice(0, comment);
+    }
+    text = text.trim();
+    if (text === '') continue;
+    if (text[0] === '[') header.readKeyword(text, line);
+    else if (header.section === 'information') continue;
+    else if (text[0] === '#') header.readOptions(text, line);
+    else if (header.section === 'reference') header.readReferences(text, line);
+    else {
+      if (!header.hasOptions) throw errorAt(file, line, 'an option line such as "# Hz S RI R 50" must come before the data; is this a Touchstone file?');
+      const numbers = wordsOf(text).map((word) => numberAt(word, file, line));
+      layout ??= rowLayout(header, numbers.length, chosen, line);
+      if (row.length === 0) {
+        rowLine = line;
+        // In version 1, only a step back in frequency marks the start of the noise block.
+        const stepsBack = numbers.length === 5 && timesPowerOfTen(numbers[0], header.unitPower) <= (frequencyHz.at(-1) ?? -1);
+        if (header.version < 2 && layout.width === 9 && stepsBack) header.section = 'noise';
+        if (header.section === 'noise') {
+          if (numbers.length !== 5) throw errorAt(file, line, `a row of the noise block has ${numbers.length} numbers, not 5`);
+          continue;
+        }
+        row = numbers;
+      } else if (header.version < 2 && (numbers.length % 2 === 1 || row.length % 2 === 0)) throw badRow(row.length);
+      else if (row.length + numbers.length > layout.width) throw badRow(row.length);
+      else row = row.concat(numbers);
+      if (row.length > layout.width) throw badRow(row.length);
+      if (row.length < layout.width) continue;
+      frequencyHz.push(checkedFrequency(timesPowerOfTen(row[0], header.unitPower), file, rowLine));
+      checkPointCount(frequencyHz.length, file, line);
+      for (const { offset, column } of layout.wanted) {
+        column.first.push(row[offset]);
+        column.second.push(row[offset + 1]);
+      }
+      row = [];
+    }
+  }
+  if (row.length > 0) throw badRow(row.length);
+  if (header.declaredPoints !== undefined && header.declaredPoints !== frequencyHz.length) {
+    throw errorAt(file, rowLine || undefined, `it declares ${header.declaredPoints} frequencies but holds ${frequencyHz.length}`);
+  }
+  const [first, second] = (layout?.ports ?? [1, 2]).map((port) => header.referenceOhm[port - 1] ?? header.referenceOhm[0]);
+  return { frequencyHz, pairs: layout?.pairs ?? {}, referenceOhm: [first, second], warnings: [...warnings] };
+}
+
+/** Touchstone 1, with every digit, so that reading it back is exact. Missing parameters are written as zeros. */
+export function formatTouchstone(sweep: Sweep, comments: readonly string[] = []): string {
+  const [first, second] = sweep.referenceOhm;
+  const lines = comments.map((comment) => `! ${comment.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')}`);
+  lines.push(`# Hz S RI R ${first === second ? first : `${first} ${second}`}`);
+  sweep.frequencyHz.forEach((hz, k) => {
+    lines.push(`${hz} ${PARAMETERS.map((name) => `${sweep.s[name].re[k]} ${sweep.s[name].im[k]}`).join(' ')}`);
+  });
+  return `${lines.join('\n')}\n`;
+}

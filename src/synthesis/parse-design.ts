@@ -1,0 +1,23 @@
+import { InputError } from '../errors.js';
+import { buildDesign } from '../filter/build-design.js';
+import type { Design, Specification } from '../filter/design.js';
+import { DesignSource } from '../filter/design-source.js';
+import { synthesize, type Synthesis } from './synthesize.js';
+
+/** Synthesizes, and points any fault at the file's `synthesis` key. */
+export function synthesizeIn(source: DesignSource, specification: Specification): Synthesis {
+  try {
+    return synthesize(specification);
+  } catch (error) {
+    throw error instanceof InputError ? source.error(['synthesis'], error.message) : error;
+  }
+}
+
+export function designFrom(source: DesignSource): Design {
+  return buildDesign(source, (specification) => synthesizeIn(source, specification).matrix);
+}
+
+/** Reads a design in YAML or JSON, and synthesizes its target if it names no couplings. `file` is for messages. */
+export function parseDesign(content: Uint8Array | string, file: string): Design {
+  return designFrom(new DesignSource(content, file));
+}
