@@ -1,6 +1,6 @@
 /** From a rational model to matrices in the design's topology: one for each way to share the zeros among its sections. */
 import { isResonator, matrixOf, nodeSigns, strongestTree, valuesAt, withSigns, type Entry } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
+import { designedEntries, designLoss, type Design } from '../filter/design.js';
 import { realize } from '../filter/realization.js';
 import { forceNodes, shares, splitSection, type Zero } from '../filter/rotations.js';
 import { sectionsOf, topologyOf, type Section, type Topology } from '../filter/topology.js';
@@ -114,7 +114,8 @@ export class CandidateBuilder {
     const signs = nodeSigns(plain, target, strongestTree(target));
     const values = valuesAt(withSigns(plain, signs), entries);
     const losses = range(1, order + 1).map((node) => -im[node * size + node]);
-    const typical = Math.max(mean(losses), 1e-5);
+    // Losses are fitted in their logarithm, which can fall without end but cannot climb back from near zero.
+    const typical = Math.max(mean(losses), designLoss(this.design) / 3 || 2e-3);
     return {
       values,
       losses: losses.map((loss) => clamp(loss, 0.8 * typical, 1.25 * typical)),

@@ -113,7 +113,10 @@ function findPoles(observation: Observation, design: Design, zeroCount: number, 
   return { poles, slopes };
 }
 
-/** The w for which w·wᵀ is nearest to a 2 × 2 residue, by power iteration. */
+/**
+ * The w for which w·wᵀ is nearest to a 2 × 2 residue, by power iteration. Its smaller part is then set to give r21
+ * exactly: only with S21 as it was fitted does the matrix have no more zeros than its topology holds.
+ */
 function rankOne(r11: Complex, r21: Complex, r22: Complex | null): { source: Complex; load: Complex } {
   if (!r22) return { source: sqrt(r11), load: div(r21, sqrt(r11)) };
   const times = ([a, b]: Complex[]): Complex[] => [add(mul(r11, conj(a)), mul(r21, conj(b))), add(mul(r21, conj(a)), mul(r22, conj(b)))];
@@ -121,5 +124,6 @@ function rankOne(r11: Complex, r21: Complex, r22: Complex | null): { source: Com
   const direction = unit(times(unit(times(unit(abs2(r11) > abs2(r22) ? [r11, r21] : [r21, r22])))));
   const [a, b] = times(direction);
   const size = sqrt(add(mul(conj(direction[0]), a), mul(conj(direction[1]), b)));
-  return { source: mul(size, direction[0]), load: mul(size, direction[1]) };
+  const [source, load] = direction.map((part) => mul(size, part));
+  return abs2(source) > abs2(load) ? { source, load: div(r21, source) } : { source: div(r21, load), load };
 }

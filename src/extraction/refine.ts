@@ -1,12 +1,12 @@
 import { isResonator, matrixOf, nodeSigns, strongestTree, valuesAt, withSigns } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
-import { mean } from '../numeric/arrays.js';
+import { mean, range, sortedBy } from '../numeric/arrays.js';
 import { cholesky, inverseDiagonal } from '../numeric/cholesky.js';
 import { zeros } from '../numeric/complex-vector.js';
 import { minimize, type LeastSquaresProblem, type MinimizeOptions, type Minimum, type NormalEquations } from '../numeric/least-squares.js';
 import { FitProblem, type Estimate } from './fit-problem.js';
 import { sizeOf, type Observation } from './observation.js';
-import { analyseResidual, effectiveVariance, type Residual } from './residual.js';
+import { analyseResidual, effectiveVariance, isNoiseOnly, type Residual } from './residual.js';
 
 export interface Fit extends Estimate {
   readonly residual: Residual;
@@ -71,6 +71,27 @@ export class Refiner {
     }
   }
 
+  /**
+   * Where noise leaves some entries very uncertain, as when zeros lie below it, their valley bends and the linear sigma
+   * of the others is too small. This holds the worst three sigmas off, refits, and sees how far the others then go.
+   */
+  profiledSigma(fit: Fit, observation: Observation): number[] {
+    const sigma = [...fit.sigma];
+    if (!isNoiseOnly(fit.residual)) return sigma;
+    const variance = effectiveVariance(fit.residual);
+    const options = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
+    const loose = sortedBy(range(0, this.design.designed).filter((k) => sigma[k] > 0.015), (k) => -sigma[k]).slice(0, 4);
+    for (const index of loose) {
+      for (const offset of [-3, 3]) {
+        const held = { index, centre: fit.values[index] + offset * fit.sigma[index], sigma: fit.sigma[index] / 5 };
+        const moved = this.#problem.unpack(this.#minimize(fit, observation, variance, options, [held]).x);
+        const rise = ((this.rms(moved, observation) ** 2 - fit.residual.rms ** 2) * sizeOf(observation)) / variance;
+        moved.values.forEach((value, k) => (sigma[k] = Math.max(sigma[k], Math.abs(value - fit.values[k]) / Math.sqrt(Math.max(rise, 4)))));
+      }
+    }
+    return sigma;
+  }
+
   #residual(estimate: Estimate, observation: Observation): Residual {
     const residuals = observation.traces.map((trace) => trace && zeros(trace.re.length));
     this.#problem.squares(estimate, observation, residuals);
@@ -104,9 +125,9 @@ export class Refiner {
     return priors;
   }
 
-  #minimize(start: Estimate, observation: Observation, variance: number, options: MinimizeOptions): Minimum {
+  #minimize(start: Estimate, observation: Observation, variance: number, options: MinimizeOptions, extra: readonly Prior[] = []): Minimum {
     const data = this.#problem;
-    const priors = this.#priors(start, observation);
+    const priors = [...this.#priors(start, observation), ...extra];
     const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number => x[index] - centre - (relativeTo === undefined ? 0 : x[relativeTo]);
     const priorCost = (x: Float64Array): number => priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
     const problem: LeastSquaresProblem = {
@@ -129,6 +150,6 @@ export class Refiner {
         return { cost: cost / variance + priorCost(x), gradient, hessian };
       },
     };
-    return minimize(problem, data.pack(start), options);
+    return minimize(problem, data.pack(start), { ...options, looksAhead: true });
   }
 }

@@ -1,3 +1,4 @@
+import { median, sumOfSquares } from '../numeric/arrays.js';
 import type { ComplexVector } from '../numeric/complex-vector.js';
 
 /** What a fit leaves over, split into noise and model error. */
@@ -17,6 +18,13 @@ function covariance(traces: readonly ComplexVector[], lag: number): number {
   return total;
 }
 
+/** The rms of white noise, from the median of the fourth differences, which anything smooth hardly enters. */
+function roughness(traces: readonly ComplexVector[]): number {
+  const fourth = (v: Float64Array): Float64Array => v.subarray(4).map((_, k) => Math.abs(v[k] - 4 * v[k + 1] + 6 * v[k + 2] - 4 * v[k + 3] + v[k + 4]));
+  const medians = traces.flatMap(({ re, im }) => [median(fourth(re)), median(fourth(im))]);
+  return Math.sqrt((2 * sumOfSquares(medians)) / medians.length / 70) / 0.6745;
+}
+
 export function analyseResidual(traces: readonly ComplexVector[]): Residual {
   const points = traces[0].re.length;
   const count = points * traces.length;
@@ -32,7 +40,7 @@ export function analyseResidual(traces: readonly ComplexVector[]): Residual {
     if (correlation <= 0) break;
     correlationLength += 2 * step * correlation;
   }
-  return { rms, noise: rms * Math.sqrt(Math.max(0, 1 - near)), modelError: rms * Math.sqrt(near), correlationLength };
+  return { rms, noise: Math.min(rms, roughness(traces)), modelError: rms * Math.sqrt(near), correlationLength };
 }
 
 /** Below this, a residual is the rounding of the file's digits. */

@@ -66,7 +66,8 @@ export class Search {
       models.push(model);
       const from = splitFrom(observation, attempt.from);
       const starts: Estimate[] = promising(builder.build(model, { ...attempt, from }), index > 0);
-      const given = index === 0 ? hints : index === 1 ? [this.design.target] : [];
+      // Zeros that are lost in the noise give poor candidates, and the target may then be the better start.
+      const given = index === 0 ? [...hints, this.design.target] : [];
       starts.push(...given.map((matrix) => this.#startAt(matrix, model)));
       const rationalRms = Math.min(...models.map(({ rms }) => rms));
       this.#refineInto(fits, starts, observation, rationalRms);
@@ -101,7 +102,7 @@ export class Search {
 
   /**
    * The starts descend on few points, the most promising first. Once one has reached the `floor`, the others get little
-   * patience, since an equal solution starts near its own minimum. Those that keep up are fitted to all points.
+   * patience, since an equal solution starts near its own minimum, unless they are nearer to the target. Those that keep up are fitted to all points.
    */
   #refineInto(fits: Fit[], starts: readonly Estimate[], observation: Observation, floor: number, rival = Infinity): void {
     const { refiner } = this;
@@ -113,12 +114,15 @@ export class Search {
     });
     const ordered = sortedBy(scored.filter(({ rms }) => Number.isFinite(rms)), ({ rms }) => rms);
     let leader = Math.min(rival, ...fits.map((fit) => refiner.rms(fit, coarse)));
+    let leastSurprise = Infinity;
     const runners: typeof ordered = [];
     for (const start of ordered) {
       const reached = leader < 1.3 * floor + 1e-6;
-      if (reached && start.rms > Math.max(0.1, 8 * ordered[0].rms)) break;
-      const runner = refiner.improve(start, coarse, reached ? leader : Math.max(floor, Math.min(leader, 0.01)), reached ? 6 : 40, start.rms > 0.05 ? 1e-4 : 1e-7);
+      const favoured = this.#surprise(start, []) < leastSurprise + 3;
+      if (reached && !favoured && start.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
+      const runner = refiner.improve(start, coarse, reached ? leader : Math.max(floor, Math.min(leader, 0.01)), reached ? (favoured ? 20 : 5) : 30, start.rms > 0.05 ? 1e-4 : 1e-7);
       leader = Math.min(leader, runner.rms);
+      if (runner.rms < 1.3 * floor + 1e-6) leastSurprise = Math.min(leastSurprise, this.#surprise(runner, []));
       if (![...fits, ...runners].some((other) => distance(runner, other) < 0.003)) runners.push(runner);
     }
     // Where nothing fits, one example of the misfit is enough.

@@ -44,14 +44,15 @@ export class Tracker {
     const found = warm ?? this.#search.run(observation, this.#possible.slice(0, MOST_FOLLOWED));
     if (found.solutions.length === 0) return unfitted(NO_FIT, sweep.warnings);
     const before = (change?.since ?? this.#possible).map((matrix) => valuesAt(matrix, design.entries));
-    const possible = before.length > 0 && !found.reversed ? survivors(found.solutions, before, change?.entries ?? [], design) : found.solutions;
-    const doubt = doubtAboutFit(possible[0], sweep, observation, design) ?? (found.reversed ? REVERSED : null);
+    const possible = before.length > 0 && !found.reversed ? survivors(found.solutions, before, change?.entries ?? [], design) : [...found.solutions];
+    if (!warm && !found.reversed) possible[0] = { ...possible[0], sigma: this.#search.refiner.profiledSigma(possible[0], observation) };
+    const doubt = doubtAboutFit(possible[0], sweep, observation, design, found.rationalRms) ?? (found.reversed ? REVERSED : null);
     if (!warm || found.solutions.length < this.#last!.solutions.length) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,
       solutions: this.#count,
       ambiguity: doubt ? null : ambiguityOf(possible, design),
-      warnings: [...sweep.warnings, ...(doubt ? [] : remarksAbout(possible[0], sweep, design, found.rationalRms))],
+      warnings: [...sweep.warnings, ...(doubt ? [] : remarksAbout(possible[0], sweep, design))],
     });
     if (!doubt) {
       this.#last = { ...found, solutions: possible };

@@ -38,7 +38,7 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, de
   }
   const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));
   const most = Math.max(...powers.map((power) => quantile(power, 0.9)));
-  if (most > 1.2) return doubt('active', `The data is not passive: ${Math.round(100 * (most - 1))} % more power comes out than goes in. Calibrate again, and check that correction is on.`);
+  if (most > 1.1) return doubt('active', `The data is not passive: ${Math.round(100 * (most - 1))} % more power comes out than goes in. Calibrate again, and check that correction is on.`);
   if (omega[0] > design.bands[0][0] + 0.05 || omega[omega.length - 1] < design.bands.at(-1)![1] - 0.05) {
     return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
   }
@@ -55,7 +55,7 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, de
 export const REVERSED = doubt('reversed', 'The filter seems to be connected the wrong way round: it fits the design far better with the ports exchanged. Swap the cables.');
 export const NO_FIT = doubt('misfit', 'No matrix fits this sweep. Check the connections, and that this is the design of this filter.');
 
-export function doubtAboutFit(fit: Fit, sweep: Sweep, { omega }: Observation, design: Design): Doubt | null {
+export function doubtAboutFit(fit: Fit, sweep: Sweep, { omega }: Observation, design: Design, rationalRms: number): Doubt | null {
   const { values, sigma, residual, feeds, losses } = fit;
   const entries = designedEntries(design);
   const [low, high] = [omega[0], omega[omega.length - 1]];
@@ -69,7 +69,11 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, { omega }: Observation, de
   if (!fits) {
     return doubt('misfit', `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`);
   }
-  if (feeds.some(({ nepers }) => nepers < -0.03)) return doubt('active', 'The data is not passive: a feed line would need gain. Calibrate again.');
+  // Real filters fit a free model up to 50 times better than their topology, but not right down to the noise.
+  if (rationalRms < 1.2 * residual.noise && residual.modelError > Math.max(0.002, 20 * rationalRms)) {
+    return doubt('misfit', `A filter of this order fits the sweep closely, but none was found in this topology: it is off by ${significant(residual.rms, 2)}. The hardware may have a coupling that the design does not name; list it under "stray".`);
+  }
+  if (feeds.some(({ nepers }) => nepers < -0.05)) return doubt('active', 'The data is not passive: a feed line would need gain. Calibrate again.');
 
   const worst = minBy(range(0, entries.length), (k) => -sigma[k]);
   if (sigma[worst] > MOST_SIGMA || median(sigma.slice(0, design.order)) > MOST_TYPICAL_SIGMA) {
@@ -90,7 +94,7 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, { omega }: Observation, de
 }
 
 /** What is worth knowing, but no reason to withhold advice. */
-export function remarksAbout(fit: Fit, sweep: Sweep, design: Design, rationalRms: number): string[] {
+export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   const remarks: string[] = [];
   const absent = (['S11', 'S22'] as const).find((name) => !has(sweep, name));
   if (absent) remarks.push(`Without ${absent}, both feed lines are taken to have about the same loss.`);
@@ -99,8 +103,8 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design, rationalRms
     const gap = Math.sqrt(mean(S21.re.map((re, k) => (re - S12.re[k]) ** 2 + (S21.im[k] - S12.im[k]) ** 2)));
     if (gap > 0.02 + 3 * fit.residual.noise) remarks.push(`S21 and S12 differ by ${significant(gap, 2)}, which a filter cannot cause. Check the calibration.`);
   }
-  if (fit.residual.modelError > Math.max(0.004, 8 * rationalRms)) {
-    remarks.push('The topology fits far worse than a free model of this order. The hardware may have a coupling that the design does not name; list it under "stray".');
+  if (fit.residual.modelError > 0.6 * MOST_MODEL_ERROR) {
+    remarks.push('The fit is poorer than most real filters give. The hardware may have a coupling that the design does not name; list it under "stray".');
   }
   const typical = median(fit.losses);
   fit.losses.forEach((loss, k) => {

@@ -21,6 +21,8 @@ export interface MinimizeOptions {
   /** Stop once a step can lower the cost by no more than this. */
   readonly tolerance: (cost: number) => number;
   readonly damping?: number;
+  /** Follows a step that goes uphill with one more before refusing it. In a curved valley the pair goes far downhill. */
+  readonly looksAhead?: boolean;
   /** Stop early, as a lost cause, after a step from `before` to `after`. */
   readonly hopeless?: (before: number, after: number, iteration: number) => boolean;
   readonly bounds?: { readonly lower: ArrayLike<number>; readonly upper: ArrayLike<number> };
@@ -83,14 +85,23 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
   let x = start;
   let damping = options.damping ?? 1e-4;
   let at = problem.linearize(x);
+  const moved = (from: Float64Array, step: Float64Array): Float64Array => problem.move?.(from, step) ?? from.map((value, i) => value + step[i]);
+  const stepAgain = (from: Float64Array): { trial: Float64Array; cost: number } | null => {
+    const step = trialStep(from, problem.linearize(from), damping, options.bounds);
+    const trial = step && moved(from, step);
+    const cost = trial ? problem.cost(trial) : Infinity;
+    return trial && cost < at.cost ? { trial, cost } : null;
+  };
   const descend = (): { trial: Float64Array; cost: number; predicted: number } | null => {
     for (let growth = 4; damping < 1e6; growth *= 2) {
       const step = trialStep(x, at, damping, options.bounds);
       if (step) {
-        const trial = problem.move?.(x, step) ?? x.map((value, i) => value + step[i]);
+        const trial = moved(x, step);
         const cost = problem.cost(trial);
         const predicted = predictedGain(step, at);
         if (cost <= at.cost) return { trial, cost, predicted };
+        const rescued = options.looksAhead && growth === 4 && cost < 1e4 * at.cost ? stepAgain(trial) : null;
+        if (rescued) return { ...rescued, predicted };
         if (predicted >= 0 && predicted < 0.01 * options.tolerance(at.cost)) break;
       }
       damping = Math.max(damping, 1e-9) * growth;
