@@ -1,0 +1,39 @@
+import type { Ambiguity } from '../extraction/ambiguity.js';
+import type { Fitted } from '../extraction/extraction.js';
+import { valuesAt } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+
+/** What tuning needs of a trusted extraction. The lists follow the design's entries. */
+export interface Reading {
+  readonly values: readonly number[];
+  readonly sigma: readonly number[];
+  /** The part of `sigma` that differs from sweep to sweep. Model error repeats, and so cancels in a difference. */
+  readonly scatter: readonly number[];
+  readonly unloadedQ: readonly number[];
+  readonly ambiguity: Ambiguity | null;
+}
+
+/** Below this, a difference between two fits may be the optimizer's stopping point. */
+const LEAST_SCATTER = 2e-5;
+
+export function readingOf(extraction: Fitted, design: Design): Reading {
+  const sigma = valuesAt(extraction.sigma, design.entries);
+  const share = Math.max(0.05, Math.min(1, extraction.noiseRms / extraction.fitRms || 1));
+  return {
+    values: valuesAt(extraction.matrix, design.entries),
+    sigma,
+    scatter: sigma.map((size) => Math.max(size * share, LEAST_SCATTER)),
+    unloadedQ: extraction.unloadedQ,
+    ambiguity: extraction.ambiguity,
+  };
+}
+
+/** One standard deviation of the difference between two readings of an entry. */
+export function scatterBetween(a: Reading, b: Reading, row: number): number {
+  return Math.hypot(a.scatter[row], b.scatter[row]);
+}
+
+/** The entries that differ by more than noise explains. */
+export function changedRows(before: Reading, after: Reading): number[] {
+  return after.values.flatMap((value, row) => Math.abs(value - before.values[row]) > 4.5 * scatterBetween(before, after, row) ? [row] : []);
+}
