@@ -1,0 +1,6 @@
+import { workerData } from 'node:worker_threads';
+import type { Design } from '../filter/design.js';
+import { Analysis } from './analysis.js';
+import { serve } from './worker-calls.js';
+
+serve(new Analysis(workerData as Design));

@@ -1,0 +1,33 @@
+import { readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { InputError, quoted } from '../errors.js';
+import type { Design } from '../filter/design.js';
+import { DesignSource, MAX_DESIGN_BYTES } from '../filter/design-source.js';
+import { designFrom } from '../synthesis/parse-design.js';
+import { readBytes } from './files.js';
+
+/** A design, with the text that it came from. */
+export interface DesignFile {
+  readonly design: Design;
+  readonly source: DesignSource;
+}
+
+const EXAMPLES = new URL('../../../examples/', import.meta.url);
+
+export function designFileOf(content: Uint8Array | string, file: string): DesignFile {
+  const source = new DesignSource(content, file);
+  return { design: designFrom(source), source };
+}
+
+export function readDesignFile(path: string): DesignFile {
+  return designFileOf(readBytes(path, MAX_DESIGN_BYTES), path);
+}
+
+export function exampleNames(): string[] {
+  return readdirSync(EXAMPLES).flatMap((file) => (file.endsWith('.yaml') ? [file.slice(0, -5)] : [])).sort();
+}
+
+export function readExample(name: string): DesignFile {
+  if (!exampleNames().includes(name)) throw new InputError(`there is no example ${quoted(name)}; there are ${exampleNames().join(', ')}`);
+  return readDesignFile(fileURLToPath(new URL(`${name}.yaml`, EXAMPLES)));
+}

@@ -1,0 +1,74 @@
+import { EventEmitter, once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { clamp } from '../numeric/arrays.js';
+import type { Analyzer, Capture } from './analyzer.js';
+import type { ReplayItem } from './replay-items.js';
+
+export interface ReplayState {
+  /** From 0; −1 before the first. */
+  readonly position: number;
+  readonly count: number;
+  readonly playing: boolean;
+  readonly label: string;
+}
+
+/** Stored sweeps, delivered as an analyzer delivers them. It waits at the end, for a seek or a new file. */
+export class Replay implements Analyzer {
+  readonly items: ReplayItem[];
+  #position = -1;
+  #playing = true;
+  #sought: number | null = null;
+  readonly #events = new EventEmitter();
+
+  constructor(items: readonly ReplayItem[], readonly intervalMs = 300) {
+    this.items = [...items];
+  }
+
+  get state(): ReplayState {
+    const { length } = this.items;
+    return { position: this.#position, count: length, playing: this.#playing && this.#position < length - 1, label: this.items[this.#position]?.label ?? '' };
+  }
+
+  play(): void {
+    if (this.#position >= this.items.length - 1) this.seek(0);
+    this.#playing = true;
+    this.#events.emit('wake');
+  }
+
+  pause(): void {
+    this.#playing = false;
+  }
+
+  seek(position: number): void {
+    this.#sought = this.items.length > 0 ? clamp(position, 0, this.items.length - 1) : null;
+    this.#playing = false;
+    this.#events.emit('wake');
+  }
+
+  step(count: number): void {
+    this.seek((this.#sought ?? this.#position) + count);
+  }
+
+  /** If the last sweep is on show, the new one follows it. */
+  append(item: ReplayItem): void {
+    this.#playing ||= this.#position === this.items.length - 1;
+    this.items.push(item);
+    this.#events.emit('wake');
+  }
+
+  async capture(signal?: AbortSignal): Promise<Capture> {
+    while (this.#sought === null) {
+      if (!this.state.playing) await once(this.#events, 'wake', { signal });
+      else {
+        if (this.#position >= 0) await sleep(this.intervalMs, undefined, { signal });
+        if (this.state.playing) this.#sought ??= this.#position + 1;
+      }
+    }
+    [this.#position, this.#sought] = [this.#sought, null];
+    return { ...this.items[this.#position].load(), position: this.#position };
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}
