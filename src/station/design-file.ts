@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../filter/design.js';
 import { DesignSource, MAX_DESIGN_BYTES } from '../filter/design-source.js';
@@ -12,7 +13,7 @@ export interface DesignFile {
   readonly source: DesignSource;
 }
 
-const EXAMPLES = new URL('../../../examples/', import.meta.url);
+const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('gaptune/package.json')), 'examples');
 
 export function designFileOf(content: Uint8Array | string, file: string): DesignFile {
   const source = new DesignSource(content, file);
@@ -29,5 +30,5 @@ export function exampleNames(): string[] {
 
 export function readExample(name: string): DesignFile {
   if (!exampleNames().includes(name)) throw new InputError(`there is no example ${quoted(name)}; there are ${exampleNames().join(', ')}`);
-  return readDesignFile(fileURLToPath(new URL(`${name}.yaml`, EXAMPLES)));
+  return readDesignFile(join(EXAMPLES, `${name}.yaml`));
 }

@@ -1,0 +1,76 @@
+/** NanoVNA with the text shell of the NanoVNA-D firmware. It measures S11 and S21. */
+import { InputError, InstrumentError, quoted } from '../src/errors.js';
+import { linspace, range } from '../src/numeric/arrays.js';
+import { zeros } from '../src/numeric/complex-vector.js';
+import type { Analyzer, Capture, SweepPlan } from '../src/station/analyzer.js';
+import { makeSweep } from '../src/sweep/sweep.js';
+import type { Connection } from './connection.js';
+
+const PROMPT = 'ch> ';
+/** Every firmware takes this many points at once. Longer sweeps are made of several scans. */
+const POINTS_PER_SCAN = 101;
+const FREQUENCY_S11_S21 = 7;
+
+export class NanoVna implements Analyzer {
+  #identity = '';
+
+  constructor(readonly connection: Connection, readonly plan: SweepPlan) {}
+
+  async capture(signal?: AbortSignal): Promise<Capture> {
+    const { segments, averages } = this.plan;
+    await this.#connect(signal);
+    const scans = segments.flatMap(({ startHz, stopHz, points }) => {
+      const grid = linspace(startHz, stopHz, points).map(Math.round);
+      const count = Math.ceil(points / POINTS_PER_SCAN);
+      return range(0, count).map((k) => grid.subarray(Math.round((k * points) / count), Math.round(((k + 1) * points) / count)));
+    });
+    const total = scans.reduce((points, scan) => points + scan.length, 0);
+    const [frequencyHz, S11, S21] = [new Float64Array(total), zeros(total), zeros(total)];
+    for (let reading = 0; reading < averages; reading++) {
+      let k = 0;
+      for (const scan of scans) {
+        for (const [hz, ...values] of await this.#scan(scan)) {
+          frequencyHz[k] = hz;
+          [S11.re, S11.im, S21.re, S21.im].forEach((column, c) => (column[k] += values[c] / averages));
+          k++;
+        }
+      }
+    }
+    const correction = { state: 'unknown', text: 'unknown: a NanoVNA applies whatever calibration is loaded' } as const;
+    const warnings = this.plan.powerDbm !== undefined || this.plan.maxPowerDbm < 0 ? ['A NanoVNA’s power is fixed; the design’s setting and ceiling do not apply.'] : [];
+    return { sweep: makeSweep(frequencyHz, { S11, S21 }), conditions: { instrument: this.#identity, simulated: this.#identity.includes('SIMULATED'), time: new Date().toISOString(), correction, settings: { averages }, warnings } };
+  }
+
+  async close(): Promise<void> {
+    try {
+      // A scan stops the screen.
+      if (this.#identity) await this.#connect(undefined).then(() => this.#ask('resume'));
+    } finally {
+      await this.connection.close();
+    }
+  }
+
+  async #connect(signal: AbortSignal | undefined): Promise<void> {
+    this.connection.signal = signal;
+    if (this.connection.isOpen) return;
+    await this.connection.open();
+    this.#identity = `NanoVNA ${(await this.#ask('version', '\r')).join(' ')}`;
+  }
+
+  /** The reply's lines. The shell echoes the command, and all before that echo is left over from earlier. */
+  async #ask(command: string, lead = ''): Promise<string[]> {
+    const echo = `${command}\r\n`;
+    await this.connection.send(lead + command, '\r');
+    const reply = await this.connection.receive(command, (bytes) => (bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null), 2 * this.connection.timing.replyMs);
+    return reply.toString('latin1', reply.lastIndexOf(echo) + echo.length, reply.length - PROMPT.length).split('\r\n').filter((line) => line.trim());
+  }
+
+  async #scan(grid: Float64Array): Promise<number[][]> {
+    if (grid[0] >= grid.at(-1)!) throw new InputError('a NanoVNA needs a span that rises by whole hertz');
+    const lines = await this.#ask(`scan ${grid[0]} ${grid.at(-1)} ${grid.length} ${FREQUENCY_S11_S21}`);
+    const rows = lines.map((line) => line.trim().split(/\s+/).map(Number));
+    const bad = rows.findIndex((row, k) => row.length !== 5 || !row.every(Number.isFinite) || !(Math.abs(row[0] - grid[k]) <= POINTS_PER_SCAN));
+    if (bad >= 0 || rows.length !== grid.length) throw new InstrumentError(bad >= 0 ? `the NanoVNA answered a scan with ${quoted(lines[bad])}` : `a scan came with ${rows.length} points instead of ${grid.length}`);
+    return rows;
+  }
+}

@@ -1,0 +1,102 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InstrumentError, quoted } from '../../src/errors.js';
+import type { Connection } from '../connection.js';
+import { TimeoutError } from '../transports/transport.js';
+import { chained, doublesIn, replyLength, splitOutsideQuotes } from './syntax.js';
+
+/** The link is sound, but the instrument is not as it was set up. Setting up again may mend it. */
+export class Disturbed extends InstrumentError {}
+
+/** Longer than this, a sweep is polled: a Prologix adapter cannot wait, and a waiting instrument cannot be stopped. */
+const LONGEST_BLOCKING_S = 0.7;
+const POLL_MS = 25;
+
+export class ScpiSession {
+  /** The reply to *IDN?. */
+  identity = '';
+  readonly #known = new Map<string, boolean>();
+
+  constructor(readonly connection: Connection) {}
+
+  get model(): string {
+    return this.identity.split(',')[1]?.trim() ?? '';
+  }
+
+  async open(): Promise<void> {
+    await this.connection.open();
+    const identity = await this.query('*IDN?');
+    if (identity.split(',').length < 4) this.connection.fail(new InstrumentError(`the reply to *IDN? is ${quoted(identity)}, which is no identity`));
+    if (this.identity && identity !== this.identity) this.connection.fail(new InstrumentError(`another instrument answers now: ${identity}. Connect anew`));
+    this.identity = identity;
+  }
+
+  write(...commands: string[]): Promise<void> {
+    return this.connection.send(chained(commands), '\n');
+  }
+
+  async query(message: string, timeoutMs?: number): Promise<string> {
+    return (await this.#ask(message, timeoutMs)).toString('latin1').trim();
+  }
+
+  /** One message, and a reply for each query in it. */
+  async queryAll(commands: readonly string[]): Promise<string[]> {
+    const replies = splitOutsideQuotes(await this.query(chained(commands)), ';');
+    if (replies.length !== commands.filter((command) => /^\S+\?/.test(command)).length) throw new Disturbed('the analyzer left a query unanswered');
+    return replies;
+  }
+
+  async queryDoubles(message: string, count: number): Promise<Float64Array> {
+    const values = doublesIn(await this.#ask(message));
+    if (values?.length !== count) throw new Disturbed(`a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`);
+    if (!values.every((value) => Math.abs(value) < 1e15)) throw new Disturbed('a trace holds values that are not numbers');
+    return values;
+  }
+
+  /** Whether the instrument knows a query. An unknown one gets no reply at all, so it is asked once, with a short wait. */
+  async knows(message: string): Promise<boolean> {
+    for (let silences = 0; !this.#known.has(message); ) {
+      try {
+        await this.write('*CLS');
+        await this.#ask(message, this.connection.timing.probeMs);
+        this.#known.set(message, true);
+      } catch (error) {
+        if (!(error instanceof TimeoutError)) throw error;
+        await this.open();
+        // An instrument that was only slow has no error to show, and gets a second chance.
+        if ((await this.errors()).some((text) => /^-1\d\d/.test(text)) || ++silences === 2) this.#known.set(message, false);
+      }
+    }
+    return this.#known.get(message)!;
+  }
+
+  /** Empties the error queue. */
+  async errors(): Promise<string[]> {
+    const errors: string[] = [];
+    for (let reply; errors.length < 30 && parseInt((reply = await this.query('SYST:ERR?'))) !== 0; ) errors.push(reply);
+    return errors;
+  }
+
+  /** Sends commands, waits for them, and throws what the instrument has to say against them. */
+  async command(commands: readonly string[], timeoutMs?: number): Promise<void> {
+    await this.query(chained(['*CLS', ...commands, '*OPC?']), timeoutMs);
+    const errors = await this.errors();
+    if (errors.length > 0) throw new Disturbed(`the analyzer refused ${commands.join('; ')}: ${errors.join('; ')}`);
+  }
+
+  /** Starts something that takes about `seconds`, and waits until it is complete. */
+  async complete(command: string, seconds: number): Promise<void> {
+    const limitMs = 3000 * seconds + this.connection.timing.replyMs;
+    if (seconds <= LONGEST_BLOCKING_S) return void (await this.query(chained([command, '*OPC?']), limitMs));
+    const giveUpMs = performance.now() + limitMs;
+    await this.query(chained(['*ESR?', command, '*OPC']));
+    while (!(parseInt(await this.query('*ESR?')) & 1)) {
+      if (performance.now() > giveUpMs) throw new TimeoutError(`the sweep has not finished after ${Math.round(limitMs / 1000)} s`);
+      await sleep(POLL_MS, undefined, { signal: this.connection.signal });
+    }
+  }
+
+  async #ask(message: string, timeoutMs?: number): Promise<Buffer> {
+    await this.write(message);
+    return this.connection.receive(message, replyLength, timeoutMs);
+  }
+}

@@ -1,0 +1,135 @@
+/** What the simulated PNA and ENA share: the common commands, the stimulus, data formats, and the SIMulate branch. */
+import type { Parameter } from '../../src/sweep/sweep.js';
+import type { Channel } from './channel.js';
+import { FAULTS, Faults, type Fault } from './faults.js';
+import { choiceSetting, confirmed, numberAt, numberSetting, ScpiDevice, ScpiError, scpiInteger, scpiNumber, switchSetting, textAt, type Command } from './scpi-device.js';
+import { CONNECTIONS } from './test-set.js';
+
+export interface Model {
+  readonly identity: string;
+  readonly rangeHz: readonly [number, number];
+  readonly mostPoints: number;
+  readonly widestIfHz: number;
+}
+
+export abstract class SimulatedInstrument {
+  readonly device: ScpiDevice;
+  readonly faults = new Faults();
+  protected format: 'ASC' | 32 | 64 = 'ASC';
+  protected swapped = false;
+
+  constructor(readonly channel: Channel, model: Model, oldFirmware: boolean) {
+    this.device = new ScpiDevice(oldFirmware);
+    this.device.add([...confirmed([...this.#common(model), ...this.#stimulus(model), ...this.#simulation()]), ...this.#unconfirmed()]);
+  }
+
+  protected abstract freeRunning: boolean;
+  protected abstract deleteTrace(): void;
+  protected abstract preset(): void;
+
+  execute(message: string): Promise<Buffer | null> {
+    for (const fault of this.faults.onMessage()) this.#suffer(fault);
+    return this.faults.mute && !/^:?SIM/i.test(message) ? Promise.resolve(null) : this.device.execute(message);
+  }
+
+  protected encode(values: ArrayLike<number>): string | Buffer {
+    if (this.format === 'ASC') return Array.from(values, scpiNumber).join(',');
+    const width = this.format / 8;
+    const count = String(width * values.length);
+    const body = Buffer.from((width === 8 ? Float64Array : Float32Array).from(values).buffer);
+    if (!this.swapped) body[width === 8 ? 'swap64' : 'swap32']();
+    return Buffer.concat([Buffer.from(`#${count.length}${count}`), body]);
+  }
+
+  protected trace(parameter: Parameter): string | Buffer {
+    const { re, im } = this.channel.read(this.freeRunning).s[parameter];
+    const pairs = new Float64Array(2 * re.length);
+    // A real analyzer keeps its traces in single precision. Without noise, that is left out too.
+    const keep = this.channel.testSet.noisy ? Math.fround : Number;
+    for (let k = 0; k < re.length; k++) [pairs[2 * k], pairs[2 * k + 1]] = [keep(re[k]), keep(im[k])];
+    return this.encode(pairs);
+  }
+
+  #suffer(fault: Fault): void {
+    const { channel } = this;
+    const { startHz, stopHz } = channel.stimulus;
+    if (fault === 'error') this.device.report(143, 'Phaselock has been lost');
+    if (fault === 'stall') channel.stallMs = this.faults.delayMs;
+    if (fault === 'free-run') this.freeRunning = true;
+    if (fault === 'span') channel.set({ startHz: startHz + (stopHz - startHz) / 10, type: 'LIN' });
+    if (fault === 'format') this.format = this.faults.random.choice(['ASC', 32] as const);
+    if (fault === 'byte-order') this.swapped = false;
+    if (fault === 'delete-trace') this.deleteTrace();
+    if (fault === 'correction-off') channel.corrected = false;
+  }
+
+  #common({ identity }: Model): Command[] {
+    const { device, channel } = this;
+    let armed = 0;
+    const readEvents = (): string => scpiInteger([device.events, (device.events = 0)][0]);
+    return [
+      { header: '*IDN', query: () => identity },
+      { header: '*OPT', query: () => '"0"' },
+      { header: '*CLS', set: () => ([device.errors.length, device.events, armed] = [0, 0, armed + 1]) },
+      { header: '*RST', set: () => [this.preset(), (this.format = 'ASC')] },
+      { header: '*WAI', set: () => channel.idle() },
+      {
+        header: '*OPC',
+        query: () => channel.idle().then(() => '+1'),
+        set() {
+          const own = armed;
+          void channel.idle().then(() => (device.events |= Number(own === armed)));
+        },
+      },
+      { header: '*ESR', query: readEvents },
+      { header: '*STB', query: () => scpiInteger(device.errors.length > 0 ? 4 : 0) },
+      { header: 'SYSTem:ERRor[:NEXT]', query: () => device.errors.shift() ?? '+0,"No error"' },
+      { header: 'SYSTem:PRESet', set: () => this.preset() },
+      choiceSetting('FORMat:BORDer', ['NORMal', 'SWAPped'], () => (this.swapped ? 'SWAP' : 'NORM'), (choice) => (this.swapped = choice === 'SWAP')),
+    ];
+  }
+
+  #stimulus({ rangeHz, mostPoints, widestIfHz }: Model): Command[] {
+    const { channel } = this;
+    const listed = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((decade) => [1, 1.5, 2, 3, 5, 7].map((factor) => factor * decade)).concat(35e3, widestIfHz).sort((a, b) => a - b);
+    return [
+      numberSetting('SENSe1:FREQuency:STARt', rangeHz, () => channel.stimulus.startHz, (startHz) => channel.set({ startHz, stopHz: Math.max(startHz, channel.stimulus.stopHz) })),
+      numberSetting('SENSe1:FREQuency:STOP', rangeHz, () => channel.stimulus.stopHz, (stopHz) => channel.set({ stopHz, startHz: Math.min(stopHz, channel.stimulus.startHz) })),
+      numberSetting('SENSe1:SWEep:POINts', [2, mostPoints], () => channel.stimulus.points, (points) => channel.set({ points: Math.round(points) }), scpiInteger),
+      ...['BANDwidth', 'BWIDth'].map((name) => numberSetting(`SENSe1:${name}[:RESolution]`, [1, widestIfHz], () => channel.stimulus.ifBandwidthHz, (hz) => channel.set({ ifBandwidthHz: listed.find((each) => each >= hz) }))),
+      numberSetting('SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]', [-27, 3], () => channel.stimulus.powerDbm, (powerDbm) => channel.set({ powerDbm })),
+      choiceSetting('SENSe1:SWEep:TYPE', ['LINear', 'SEGMent'], () => channel.stimulus.type, (type) => channel.set({ type: type as 'LIN' | 'SEGM' })),
+      switchSetting('SENSe1:AVERage[:STATe]', () => channel.averaging, (on) => [(channel.averaging = on), channel.restartAverage()]),
+    ];
+  }
+
+  #unconfirmed(): Command[] {
+    const { channel } = this;
+    const correct = (on: boolean): void => {
+      if (on && !channel.canCorrect) throw new ScpiError(168, 'No valid calibration');
+      channel.corrected = on;
+    };
+    return [
+      ...['SENSe1', 'CALCulate1'].map((root) => switchSetting(`${root}:CORRection[:STATe]`, () => channel.corrected, correct)),
+      numberSetting('SENSe1:AVERage:COUNt', [1, 65536], () => channel.averageCount, (count) => (channel.averageCount = Math.round(count)), scpiInteger),
+      { header: 'SENSe1:AVERage:CLEar', set: () => channel.restartAverage() },
+      { header: 'SENSe1:SWEep:TIME', query: () => scpiNumber(channel.sweepSeconds) },
+      { header: 'ABORt', set: () => channel.abort() },
+    ];
+  }
+
+  /** The hands of a script. They change the bench, and tell nothing about it. */
+  #simulation(): Command[] {
+    const { testSet } = this.channel;
+    const oneOf = <T extends string>(choices: readonly T[], text: string): T => {
+      const choice = choices.find((each) => each === text);
+      if (!choice) throw new ScpiError(-224, `Illegal parameter value; one of ${choices.join(' ')}`);
+      return choice;
+    };
+    return [
+      { header: 'SIMulate:KNOB', set: (parameters) => testSet.board.change(textAt(parameters), numberAt(parameters, 1)) },
+      { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, textAt(parameters))) },
+      { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, textAt(parameters))) },
+    ];
+  }
+}

@@ -1,0 +1,118 @@
+/** What lies between the simulated analyzer's receivers: error boxes, cables, and the filter or a standard. */
+import { IDEAL_KIT, offsetLine, standardReflection, type Kit, type Reflect } from '../../calibration/kit.js';
+import type { Design } from '../../src/filter/design.js';
+import { shortedAfter } from '../../src/filter/ness.js';
+import { responseSweep } from '../../src/filter/response.js';
+import { add, complex, div, mul, ONE, polar, product, sub, ZERO, type Complex } from '../../src/numeric/complex.js';
+import { Random } from '../../src/numeric/random.js';
+import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
+import { Board } from './board.js';
+
+/** The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the filter. */
+export const CONNECTIONS = ['filter', 'flipped', 'open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru', 'board-thru', 'board-reflect', 'board-line'] as const;
+export type Connected = (typeof CONNECTIONS)[number];
+
+export interface Levels {
+  readonly ifBandwidthHz: number;
+  readonly powerDbm: number;
+}
+
+type Network = (hz: number) => TwoPort;
+
+const line = (through: Complex): TwoPort => ({ S11: ZERO, S21: through, S12: through, S22: ZERO });
+const ends = (S11: Complex, S22: Complex): TwoPort => ({ S11, S21: ZERO, S12: ZERO, S22 });
+
+export function cascade(a: TwoPort, b: TwoPort): TwoPort {
+  const echo = sub(ONE, mul(a.S22, b.S11));
+  return {
+    S11: add(a.S11, div(product(a.S21, a.S12, b.S11), echo)),
+    S21: div(mul(a.S21, b.S21), echo),
+    S12: div(mul(a.S12, b.S12), echo),
+    S22: add(b.S22, div(product(b.S21, b.S12, a.S22), echo)),
+  };
+}
+
+export class TestSet {
+  board: Board;
+  connected: Connected = 'filter';
+  /** For Ness's method: the resonators after this one are shorted. */
+  shortedAfter: number | null = null;
+  /** Takes the filter's place. */
+  device: Network | null = null;
+  kit: Kit = IDEAL_KIT;
+  noisy = true;
+  readonly #random: Random;
+  readonly #feeds: Network[];
+  readonly #boxes: Network[];
+  readonly #idlePorts: ((hz: number) => Complex)[];
+  readonly #crosstalk = complex(2e-6, -2e-6);
+
+  constructor(readonly design: Design, private seed: number) {
+    const random = (this.#random = new Random(seed + 0x10000));
+    const wave = (least: number, most: number, longestSeconds: number): ((hz: number) => Complex) => {
+      const [size, phase, seconds] = [random.uniform(least, most), random.uniform(-3, 3), random.uniform(0.4, 1) * longestSeconds];
+      return (hz) => polar(size, phase - 2 * Math.PI * hz * seconds);
+    };
+    this.board = new Board(design, seed);
+    this.#feeds = [0, 1].map(() => {
+      const through = wave(0.992, 0.998, 1.2e-9);
+      return (hz) => line(through(hz));
+    });
+    // The sizes are those of the E8363B's uncorrected test set, from its service guide.
+    this.#boxes = [0, 1].map((port) => {
+      const [directivity, match, out, back] = [wave(0.04, 0.08, 1e-9), wave(0.08, 0.16, 2e-9), wave(0.85, 1, 3e-9), wave(0.85, 1, 3e-9)];
+      return (hz) => (port === 0 ? { S11: directivity(hz), S21: out(hz), S12: back(hz), S22: match(hz) } : { S11: match(hz), S21: back(hz), S12: out(hz), S22: directivity(hz) });
+    });
+    this.#idlePorts = [wave(0.03, 0.08, 2e-9), wave(0.03, 0.08, 2e-9)];
+  }
+
+  nextBoard(): void {
+    this.board = new Board(this.design, ++this.seed);
+  }
+
+  /** Corrected, it is what is at the cables' ends; raw, it is that as the receivers see it. */
+  measure(frequencyHz: Float64Array, corrected: boolean, levels: Levels): Sweep {
+    const inner = this.#atCables(frequencyHz);
+    const sweep = tabulateSweep(frequencyHz, (k, hz) => (corrected ? inner(k, hz) : this.#raw(inner(k, hz), hz)));
+    if (!this.noisy) return sweep;
+    const floor = 10 ** ((-118 + 10 * Math.log10(levels.ifBandwidthHz / 10) - levels.powerDbm) / 20);
+    const traceNoise = 6e-4 * Math.sqrt(levels.ifBandwidthHz / 10e3);
+    for (const { re, im } of PARAMETERS.map((name) => sweep.s[name])) {
+      for (let k = 0; k < re.length; k++) {
+        const sigma = Math.sqrt((floor ** 2 + traceNoise ** 2 * (re[k] ** 2 + im[k] ** 2)) / 2);
+        re[k] += this.#random.normal(sigma);
+        im[k] += this.#random.normal(sigma);
+      }
+    }
+    return sweep;
+  }
+
+  #atCables(frequencyHz: Float64Array): (k: number, hz: number) => TwoPort {
+    const { connected, design, board, kit } = this;
+    const [first, second] = connected === 'flipped' ? this.#feeds.toReversed() : this.#feeds;
+    const onBoard = (inner: (k: number, hz: number) => TwoPort) => (k: number, hz: number): TwoPort => cascade(cascade(first(hz), inner(k, hz)), second(hz));
+    if (connected === 'thru') return (_, hz) => offsetLine(kit.thru, hz);
+    if (connected === 'board-thru') return onBoard(() => line(ONE));
+    if (connected === 'board-line') return onBoard((_, hz) => line(polar(0.99, (-Math.PI / 2) * (hz / design.centerHz))));
+    if (connected === 'board-reflect') return onBoard(() => ends(polar(0.98, 3), polar(0.98, 3)));
+    if (connected !== 'filter' && connected !== 'flipped') {
+      return (_, hz) => {
+        const reflection = standardReflection(kit, connected.slice(0, -1) as Reflect, hz);
+        return connected.endsWith('1') ? ends(reflection, ONE) : ends(ONE, reflection);
+      };
+    }
+    const matrix = this.shortedAfter === null ? board.matrix() : shortedAfter(board.matrix(), this.shortedAfter);
+    const { device } = this;
+    const forward = device ? tabulateSweep(frequencyHz, (_, hz) => device(hz)) : responseSweep(matrix, board.losses, design, frequencyHz);
+    const sweep = connected === 'flipped' ? flipped(forward) : forward;
+    return device ? (k) => pointAt(sweep, k) : onBoard((k) => pointAt(sweep, k));
+  }
+
+  /** While one port drives, the other reflects a little of what reaches it. */
+  #raw(inner: TwoPort, hz: number): TwoPort {
+    const whole = cascade(cascade(this.#boxes[0](hz), inner), this.#boxes[1](hz));
+    const [first, second] = this.#idlePorts.map((port) => ({ ...line(ONE), S11: port(hz), S22: port(hz) }));
+    const [forward, reverse] = [cascade(whole, second), cascade(first, whole)];
+    return { S11: forward.S11, S21: add(forward.S21, this.#crosstalk), S12: add(reverse.S12, this.#crosstalk), S22: reverse.S22 };
+  }
+}
