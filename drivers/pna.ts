@@ -63,7 +63,7 @@ export class Pna extends ScpiAnalyzer {
     this.#turnedCorrectionOff ||= wasCorrected === true && !(await this.#isCorrected());
 
     const averagesItself = plan.averages > 1 && (await session.knows(UNCONFIRMED.averageCount));
-    const averaging = averagesItself ? { 'SENS1:AVER:COUN': plan.averages, [STIMULUS.averaging]: 'ON' } : { [STIMULUS.averaging]: 'OFF' };
+    const averaging: Record<string, string | number> = averagesItself ? { 'SENS1:AVER:COUN': plan.averages, [STIMULUS.averaging]: 'ON' } : { [STIMULUS.averaging]: 'OFF' };
     for (const [header, value] of Object.entries(averaging)) await settings.set(header, value);
 
     // The instrument may round a span to whole hertz, so what it says is what counts.

@@ -53,7 +53,9 @@ export function readSweep(path: string, ports?: PortPair): Sweep {
 /** Call it before long work, so that the work is not lost at its end. */
 export function checkWritable(path: string, overwrite: boolean): void {
   if (!existsSync(dirname(path))) throw errorAt(path, undefined, 'its folder does not exist');
-  if (!overwrite && existsSync(path)) throw errorAt(path, undefined, 'it exists already; choose another name, or add --force to overwrite it');
+  const stats = onFile(path, () => statSync(path, { throwIfNoEntry: false }));
+  if (stats?.isDirectory()) throw errorAt(path, undefined, CAUSES.EISDIR);
+  if (!overwrite && stats?.size) throw errorAt(path, undefined, 'it exists already; choose another name, or add --force to overwrite it');
 }
 
 /** A failed write leaves no part of a file behind, and an old file as it was. */
@@ -62,7 +64,7 @@ export function writeWhole(path: string, content: string, overwrite = false): vo
   const draft = overwrite && statSync(path, { throwIfNoEntry: false })?.isFile() ? `${path}.${process.pid}.part` : path;
   const isNew = !existsSync(draft);
   try {
-    writeFileSync(draft, content, { flag: overwrite ? 'w' : 'wx' });
+    writeFileSync(draft, content, { flag: isNew ? 'wx' : 'w' });
     if (draft !== path) renameSync(draft, path);
   } catch (error) {
     if (isNew && codeOf(error) !== 'EEXIST') rmSync(draft, { force: true });
@@ -74,4 +76,9 @@ export function writeWhole(path: string, content: string, overwrite = false): vo
 export function safeName(text: string): string {
   const name = text.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^[_-]+|_+$/g, '').slice(0, 60);
   return /^(con|prn|aux|nul|com\d|lpt\d)$/i.test(name) ? `${name}_` : name || 'unnamed';
+}
+
+/** The time in UTC, for a file's name. */
+export function timeStamp(): string {
+  return new Date().toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-');
 }

@@ -13,6 +13,8 @@ export interface ReplayItem {
   readonly label: string;
   /** The design's entries, where a recording has them already. */
   readonly values?: readonly number[] | null;
+  /** It has no file, and takes up memory. */
+  readonly isHeld?: boolean;
   load(): Capture;
 }
 
@@ -32,7 +34,7 @@ export function fileItem(path: string, ports?: PortPair): ReplayItem {
 
 export function contentItem(content: Uint8Array, name: string): ReplayItem {
   const capture = { sweep: parseSweep(content, name), conditions: conditionsIn(content, new Date().toISOString()) };
-  return { label: name, load: () => capture };
+  return { label: name, isHeld: true, load: () => capture };
 }
 
 export function recordedItems(recording: Recording): ReplayItem[] {

@@ -24,6 +24,8 @@ export interface Measurement extends Findings {
 export interface StationOptions {
   readonly recorder?: Recorder;
   readonly knowledge?: Knowledge;
+  /** Applies the calibrations of our own to each sweep. */
+  readonly correct?: (capture: Capture) => Capture;
   readonly onChange?: () => void;
 }
 
@@ -36,8 +38,6 @@ interface Unit {
 
 /** One design on the bench: source → calibration → analysis → recording, and the unit that is being tuned. */
 export class Station {
-  /** A calibration of our own, applied to each sweep. */
-  correct: (capture: Capture) => Capture = (capture) => capture;
   link: Link | null = null;
   latest: Measurement | null = null;
   ness: NessGuide | null = null;
@@ -64,7 +64,7 @@ export class Station {
     const past = options.recorder?.past;
     const unit = past?.units.at(-1);
     this.unit = { serial: unit?.serial ?? '', notes: unit?.notes ?? [], first: unit?.sweeps[0] ? past!.sweep(unit.sweeps[0]) : null, timeline: new Timeline(design) };
-    this.knowledge = options.knowledge ?? past?.latestKnowledge() ?? NO_KNOWLEDGE;
+    this.knowledge = options.knowledge ?? NO_KNOWLEDGE;
     this.#resume(this.knowledge);
   }
 
@@ -191,7 +191,7 @@ export class Station {
   async #take(raw: Capture, startedMs: number): Promise<void> {
     const capturedAtMs = Date.now();
     if (startedMs < this.#validFromMs) return;
-    const corrected = raw.recorded ? raw : this.correct(raw);
+    const corrected = raw.recorded ? raw : (this.options.correct?.(raw) ?? raw);
     const warning = correctionWarning(corrected.conditions.correction);
     const capture = { ...corrected, sweep: { ...corrected.sweep, warnings: [...(warning ? [warning] : []), ...corrected.conditions.warnings, ...corrected.sweep.warnings] } };
     if (raw.sweep.missing.length > 0) this.#raw = raw;

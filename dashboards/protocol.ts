@@ -1,0 +1,100 @@
+/** What the server tells the page. Types alone, so that the page bundles nothing of the server. */
+import type { Extraction } from '../src/extraction/extraction.js';
+import type { CouplingMatrix } from '../src/filter/coupling-matrix.js';
+import type { Design, Limits } from '../src/filter/design.js';
+import type { Conditions } from '../src/station/analyzer.js';
+import type { LinkState } from '../src/station/link.js';
+import type { ReplayState } from '../src/station/replay.js';
+import type { TimelinePoint } from '../src/station/timeline.js';
+import type { Parameter } from '../src/sweep/sweep.js';
+import type { Change } from '../src/tuning/knobs.js';
+import type { NessGuide } from '../src/tuning/ness-guide.js';
+import type { Move } from '../src/tuning/plan.js';
+import type { Advice } from '../src/tuning/tuner.js';
+import type { Verdict } from '../src/verification/verdict.js';
+
+export type { Command } from './server/commands.js';
+
+export interface WizardState {
+  readonly method: string;
+  readonly steps: readonly { readonly name: string; readonly prompt: string }[];
+  readonly position: number;
+  readonly canGoBack: boolean;
+  /** Why the last measurement was not accepted. */
+  readonly refusal: string | null;
+  /** Set once the check has passed. */
+  readonly result: string | null;
+}
+
+export interface CalibrationState {
+  /** Our own, in the order in which they are applied. */
+  readonly applied: readonly string[];
+  readonly wizard: WizardState | null;
+  /** Null until the analyzer has been asked. */
+  readonly onAnalyzer: { readonly calSets: readonly string[]; readonly kits: readonly { readonly connector: string; readonly kits: readonly string[] }[] } | null;
+}
+
+export interface SimulatorState {
+  readonly connected: string;
+  readonly shortedAfter: number | null;
+  readonly connections: readonly string[];
+  readonly faults: readonly string[];
+}
+
+/** The reply to GET /api/state. */
+export interface State {
+  readonly sweeps: number;
+  readonly extraction: Extraction | null;
+  readonly advice: readonly Move[];
+  readonly outlook: Omit<Advice, 'advice'> | null;
+  /** What "done" would report. */
+  readonly toConfirm: Change | null;
+  readonly verdict: Verdict | null;
+  readonly link: LinkState | null;
+  readonly conditions: Conditions | null;
+  readonly missing: readonly Parameter[];
+  readonly capturedAtMs: number | null;
+  readonly serial: string;
+  readonly notes: readonly string[];
+  readonly golden: CouplingMatrix | null;
+  readonly recording: { readonly folder: string; readonly saved: number; readonly fault: string | null } | null;
+  readonly replay: ReplayState | null;
+  readonly memory: { readonly label: string; readonly matrix: CouplingMatrix | null } | null;
+  readonly ness: NessGuide | null;
+  readonly flipping: boolean;
+  readonly calibration: CalibrationState;
+  readonly simulator: SimulatorState | null;
+}
+
+/** Sent when it changes. */
+export interface Setup {
+  readonly design: Design;
+  readonly limits: Limits;
+  readonly examples: readonly string[];
+  /** In the data folder. */
+  readonly dataFolder: string;
+  readonly designs: readonly string[];
+  readonly calibrations: readonly string[];
+}
+
+/** `Bytes` of float64 frequencies, and of float32 columns: the real and imaginary parts of S11, S21 and S22. */
+export interface PackedTraces<Bytes> {
+  readonly frequencyHz: Bytes;
+  readonly measured: Bytes;
+  readonly fit: Bytes | null;
+  readonly predicted: Bytes | null;
+}
+
+/** The page acknowledges each frame, and gets no other until it has. */
+export interface Frame<Bytes = ArrayBuffer> {
+  readonly state: State;
+  readonly traces: PackedTraces<Bytes> | null;
+  readonly memory: PackedTraces<Bytes> | null;
+  readonly timeline: readonly TimelinePoint[];
+  readonly setup?: Setup;
+}
+
+export interface Reply {
+  readonly error?: string;
+  readonly message?: string;
+}

@@ -1,0 +1,11 @@
+# The folded 24-pole example of Mohan, Singh and Biswas, PIER B 42 (2012), which is given in Ω alone.
+# The centre, the bandwidth and the Q are ours.
+format: 1
+name: folded-24
+center: 3.56 GHz
+bandwidth: 400 MHz
+unloadedQ: 3000
+synthesis:
+  method: transform
+  bands: [[-1, -0.875], [-0.625, -0.5], [-0.25, -0.125], [0.125, 0.25], [0.5, 0.625], [0.875, 1]]
+  prototype: { order: 4, returnLoss: 20, zeros: [-2, 2] }

@@ -1,0 +1,61 @@
+import { availableParallelism } from 'node:os';
+import type { Extraction } from '../extraction/extraction.js';
+import { entryName } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
+import { range } from '../numeric/arrays.js';
+import { Remote } from '../station/worker-calls.js';
+import { EXIT, raiseStatus } from './exit.js';
+import { FileExtractor, type ExtractJob } from './extract-worker.js';
+import type { SweepOptions } from './inputs.js';
+import { fixed, print, printFailure, printJson, ProgressBar, signed, table, warningLines } from './output.js';
+import { designNamed, sweepInputOf } from './settings.js';
+
+/** A thread takes a while to start, so each needs a few files to pay. */
+const FILES_PER_THREAD = 4;
+const MOST_THREADS = 8;
+
+type Outcome = ReturnType<FileExtractor['extract']>;
+
+export async function run(files: string[], options: SweepOptions & { design: string; track?: boolean }): Promise<void> {
+  const { design } = designNamed(options.design);
+  const job = { design, input: sweepInputOf(files, options), track: options.track ?? false };
+  const bar = new ProgressBar(files.length);
+  const report = (k: number, outcome: Outcome): void =>
+    bar.around(k + 1, () => {
+      if ('error' in outcome) return printFailure(files[k], outcome.error, options.json);
+      if (!outcome.trusted) raiseStatus(EXIT.failed);
+      if (options.json) printJson({ file: files[k], ...outcome });
+      else print(...describe(files[k], outcome, design));
+    });
+  const threads = job.track ? 1 : Math.min(availableParallelism(), MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
+  if (threads > 1) return inThreads(files, job, threads, report);
+  const extractor = new FileExtractor(job);
+  files.forEach((file, k) => report(k, extractor.extract(file)));
+}
+
+/** Each thread takes the next file that is free. The results are reported in the files' order. */
+async function inThreads(files: readonly string[], job: ExtractJob, threads: number, report: (k: number, outcome: Outcome) => void): Promise<void> {
+  const workers = range(0, threads).map(() => new Remote<FileExtractor>(new URL('./extract-worker.js', import.meta.url), job));
+  const done = new Map<number, Outcome>();
+  let [taken, reported] = [0, 0];
+  const work = async (worker: Remote<FileExtractor>): Promise<void> => {
+    for (let k; (k = taken++) < files.length; ) {
+      done.set(k, await worker.call('extract', files[k]));
+      for (; done.has(reported); done.delete(reported++)) report(reported, done.get(reported)!);
+    }
+  };
+  await Promise.all(workers.map(work)).finally(() => Promise.all(workers.map((worker) => worker.close())));
+}
+
+function describe(file: string, extraction: Extraction, design: Design): string[] {
+  const { trusted, matrix, sigma, unloadedQ, fitRms, solutions, warnings } = extraction;
+  const heading = [`${file}: ${trusted ? 'trusted' : 'NOT TRUSTED'}${matrix ? `; fit ${fitRms.toPrecision(2)} rms; ${solutions} ${solutions === 1 ? 'solution' : 'solutions'}` : ''}`, ...warningLines(warnings)];
+  if (!matrix || !trusted) return heading;
+  const rows = design.entries.map((entry, k) => {
+    const [value, target, spread] = [matrix, design.target, sigma].map((each) => each[entry[0]][entry[1]]);
+    const off = k < design.designed ? `${signed(deviation(design, entry, value, target))} ± ${fixed(deviationSize(design, entry, spread))} ${deviationUnit(entry)}` : 'stray';
+    return [entryName(entry, design.order), signed(value, 4), fixed(spread, 4), signed(target, 4), off, k < design.order ? fixed(unloadedQ[k], 0) : ''];
+  });
+  return [...heading, ...table([['entry', 'measured', 'sigma', 'target', 'off by', 'Q'], ...rows])];
+}

@@ -1,0 +1,44 @@
+/** The flags that say what to work with: the design, calibrations, a golden unit, and what was learnt before. */
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { MAX_CALIBRATION_BYTES, parseCalibration } from '../../calibration/calibration-file.js';
+import type { NamedCalibration } from '../../calibration/correct-capture.js';
+import { inPlace } from '../errors.js';
+import type { Design } from '../filter/design.js';
+import type { Knowledge } from '../station/analysis.js';
+import { exampleNames, readDesignFile, readExample, type DesignFile } from '../station/design-file.js';
+import { readBytes } from '../station/files.js';
+import { Recording } from '../station/recording.js';
+import { goldenMatrix } from '../tuning/tuner.js';
+import { readInput, requireOne, type SweepInput, type SweepOptions } from './inputs.js';
+
+/** A file wins over an example of the same name. */
+export function designNamed(name: string): DesignFile {
+  return !existsSync(name) && exampleNames().includes(name) ? readExample(name) : readDesignFile(name);
+}
+
+export function calibrationsOf({ calibration = [] }: SweepOptions): NamedCalibration[] {
+  return calibration.map((path) => ({ name: basename(path), calibration: parseCalibration(readBytes(path, MAX_CALIBRATION_BYTES), path) }));
+}
+
+export function sweepInputOf(files: readonly string[], options: SweepOptions): SweepInput {
+  const { ports, flipped } = options;
+  requireOne(files, { flipped });
+  return { ports, flipped, calibrations: calibrationsOf(options) };
+}
+
+export interface KnowledgeOptions extends SweepOptions {
+  readonly golden?: string;
+  readonly learnt?: string;
+}
+
+/** Reads the flags' files now, and gives the way to add them to what a recording knows. */
+export function knowledgeOf(options: KnowledgeOptions, design: Design): (known: Knowledge) => Knowledge {
+  const { golden: path, learnt, ports } = options;
+  const sweep = path === undefined ? null : readInput(path, { ports, calibrations: calibrationsOf(options) }).sweep;
+  const golden = sweep && inPlace(path!, () => goldenMatrix(sweep, design));
+  const teacher = learnt === undefined ? null : new Recording(learnt);
+  teacher?.checkDesign(design);
+  const lessons = teacher?.latestKnowledge().lessons ?? [];
+  return (known) => ({ memory: known.memory, golden: golden ?? known.golden, lessons: known.lessons.length > 0 ? known.lessons : lessons });
+}

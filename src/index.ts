@@ -1,0 +1,36 @@
+/** The library. All that is exported here is promised to keep working; nothing else is. */
+import type { Design } from './filter/design.js';
+import { InputError } from './errors.js';
+import type { Extraction } from './extraction/extraction.js';
+import { extract } from './extraction/tracker.js';
+import { readDesignFile } from './station/design-file.js';
+import type { Sweep } from './sweep/sweep.js';
+import { synthesize as synthesizeSpecification, type Synthesis } from './synthesis/synthesize.js';
+import { adviceLine, type AdviceLine } from './tuning/advice-line.js';
+import { goldenMatrix, Tuner } from './tuning/tuner.js';
+import { hasMatrixLimits, verdictOf, type Verdict } from './verification/verdict.js';
+
+export { readSweep } from './station/files.js';
+export { extract, InputError };
+export type { AdviceLine as Advice, Design, Extraction, Sweep, Synthesis, Verdict };
+
+/** Reads a design in YAML or JSON. */
+export function loadDesign(path: string): Design {
+  return readDesignFile(path).design;
+}
+
+/** The matrix and the polynomials of a design's `synthesis` key. */
+export function synthesize(design: Design): Synthesis {
+  if (!design.specification) throw new InputError('the design has no "synthesis" key');
+  return synthesizeSpecification(design.specification);
+}
+
+/** What to change on the unit of this sweep. `golden` is the sweep of a good unit to tune toward. */
+export function advise(sweep: Sweep, design: Design, options: { readonly golden?: Sweep } = {}): AdviceLine {
+  const { extraction, advice } = new Tuner(design, options.golden && goldenMatrix(options.golden, design)).next(sweep);
+  return adviceLine(extraction, advice);
+}
+
+export function verify(sweep: Sweep, design: Design): Verdict {
+  return verdictOf(sweep, design, hasMatrixLimits(design) ? extract(sweep, design) : null);
+}
