@@ -1,0 +1,72 @@
+/** The page's line to the station. All state lives there, so a reload or a second window shows the same. */
+import { useEffect, useState } from 'preact/hooks';
+import { io } from 'socket.io-client';
+import type { Command, Frame, Reply, Setup } from '../protocol.js';
+
+export interface Live extends Frame, Setup {
+  readonly online: boolean;
+}
+
+export interface Notice extends Reply {
+  readonly id: number;
+}
+
+const MOST_UPLOAD_BYTES = 20 * 2 ** 20;
+/** A guided calibration's step can take minutes. */
+const REPLY_MS = 200_000;
+
+const socket = io({ transports: ['websocket'], autoConnect: false, reconnectionDelayMax: 2000 });
+let notify: (reply: Reply) => void = () => undefined;
+
+export function useStation(): { live: Live | null; notice: Notice | null; dismiss: () => void } {
+  const [live, setLive] = useState<Live | null>(null);
+  const [notice, setNotice] = useState<Notice | null>(null);
+  useEffect(() => {
+    let setup: Setup;
+    notify = (reply) => setNotice((old) => (reply.error || reply.message ? { ...reply, id: (old?.id ?? 0) + 1 } : null));
+    socket.on('frame', (frame: Frame, acknowledge: () => void) => {
+      setup = frame.setup ?? setup;
+      setLive({ ...frame, ...setup, online: true });
+      requestAnimationFrame(acknowledge);
+    });
+    socket.on('disconnect', () => setLive((old) => old && { ...old, online: false, state: { ...old.state, advice: [], outlook: null, toConfirm: null, verdict: null } }));
+    socket.connect();
+    history.replaceState(null, '', location.pathname + location.hash);
+    return () => void socket.off().disconnect();
+  }, []);
+  return { live, notice, dismiss: () => setNotice(null) };
+}
+
+/** Resolves with whether it was carried out. A command is never kept for later: by then it would be about something else. */
+export async function send(command: Command): Promise<boolean> {
+  const gone = { error: 'The station does not answer.' };
+  const reply = socket.connected ? ((await socket.timeout(REPLY_MS).emitWithAck('command', command).catch(() => gone)) as Reply) : gone;
+  notify(reply);
+  return !reply.error;
+}
+
+async function uploadOf(file: File): Promise<{ name: string; base64: string }> {
+  if (file.size > MOST_UPLOAD_BYTES) throw new Error(`${file.name} is larger than 20 MB; open it from the command line.`);
+  const reader = new FileReader();
+  await new Promise((resolve, reject) => {
+    [reader.onload, reader.onerror] = [resolve, () => reject(new Error(`${file.name} cannot be read.`))];
+    reader.readAsDataURL(file);
+  });
+  return { name: file.name, base64: /base64,(.*)$/.exec(reader.result as string)?.[1] ?? '' };
+}
+
+export async function sendFiles(files: readonly File[], commandOf: (uploads: { name: string; base64: string }[]) => Command): Promise<boolean> {
+  try {
+    return await send(commandOf(await Promise.all(files.map(uploadOf))));
+  } catch (error) {
+    notify({ error: (error as Error).message });
+    return false;
+  }
+}
+
+/** Designs and sweeps alike, in natural order. */
+export async function openFiles(files: readonly File[]): Promise<void> {
+  for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
+    if (!(await sendFiles([file], ([upload]) => ({ type: /\.(ya?ml|json)$/i.test(file.name) ? 'uploadDesign' : 'drop', file: upload })))) return;
+  }
+}

@@ -1,0 +1,48 @@
+import { entryName, isResonator, type Entry } from '../../src/filter/coupling-matrix.js';
+import { designedEntries, type Knob } from '../../src/filter/design.js';
+import { deviation, deviationSize, deviationUnit } from '../../src/filter/deviation.js';
+import type { Move } from '../../src/tuning/plan.js';
+import type { Live } from './connection.js';
+import { isCurrent } from './situation.js';
+
+/** A designed entry as the drawings show it, in MHz or per cent. */
+export interface EntryError {
+  readonly entry: Entry;
+  readonly name: string;
+  readonly unit: string;
+  readonly knob?: Knob;
+  readonly move?: Move;
+  /** Null while it cannot be told. */
+  readonly error: number | null;
+  readonly sigma: number;
+  readonly tolerance: number;
+  readonly level: 'unknown' | 'within' | 'high' | 'low';
+}
+
+/** Without a limit, the tolerance on show is 0.5 % of the bandwidth for a resonator, and 1 % for a coupling. */
+export function entryErrors(live: Live): EntryError[] {
+  const { design, state } = live;
+  const { extraction } = state;
+  return designedEntries(design).map((entry) => {
+    const [i, j] = entry;
+    const name = entryName(entry, design.order);
+    const isKnown = isCurrent(live) && !extraction!.ambiguity?.withheld.includes(name);
+    const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], (state.golden ?? design.target)[i][j]) : null;
+    const sigma = isKnown ? deviationSize(design, entry, extraction!.sigma![i][j]) : 0;
+    const tolerance = isResonator(entry) ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6 : (design.limits.couplingPercent ?? 1);
+    const level = error === null ? 'unknown' : Math.abs(error) <= Math.max(tolerance, 2 * sigma) ? 'within' : error > 0 ? 'high' : 'low';
+    const move = state.advice.find((each) => each.entry === name);
+    const knob = design.knobs.find((each) => (move ? each.name === move.knob : String(each.entry) === String(entry)));
+    return { entry, name, unit: deviationUnit(entry), knob, move, error, sigma, tolerance, level };
+  });
+}
+
+/** The entry that the drawing, the bars and the plan all highlight. */
+export interface Focus {
+  readonly name: string | null;
+  readonly set: (name: string | null) => void;
+}
+
+export function focusable(name: string, focus: Focus): { 'data-entry': string; 'data-focus': boolean; onPointerEnter: () => void; onPointerLeave: () => void } {
+  return { 'data-entry': name, 'data-focus': focus.name === name, onPointerEnter: () => focus.set(name), onPointerLeave: () => focus.set(null) };
+}

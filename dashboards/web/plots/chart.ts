@@ -1,0 +1,152 @@
+/** uPlot, with limit lines, markers, and a zoom that lasts through new data. */
+import uPlot from 'uplot';
+
+export interface Line {
+  readonly label: string;
+  /** A CSS variable's name, or a colour. */
+  readonly colour: string;
+  readonly dash?: number[];
+  readonly width?: number;
+  readonly values: ArrayLike<number | null>;
+}
+
+export interface Content {
+  readonly x: ArrayLike<number>;
+  /** The first is on top, and has the markers. */
+  readonly lines: readonly Line[];
+  readonly limits?: readonly { from: number; to: number; level: number }[];
+  readonly range?: readonly [number, number];
+  readonly xUnit: string;
+  readonly yUnit: string;
+  /** Writes each line's label at its end, where there are too many to tell apart by their look. */
+  readonly labelsEnds?: boolean;
+}
+
+const MOST_MARKERS = 4;
+
+export class Chart {
+  #plot: uPlot | null = null;
+  #content!: Content;
+  #shape = '';
+  #zoom: [number, number] | null = null;
+  #markers: number[] = [];
+  readonly #colours = new Map<string, string>();
+  readonly #observer = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
+
+  constructor(readonly host: HTMLElement) {
+    this.#observer.observe(host);
+  }
+
+  show(content: Content): void {
+    this.#content = content;
+    const data = [content.x, ...content.lines.map(({ values }) => values).reverse()] as uPlot.AlignedData;
+    const shape = `${content.lines.map(({ label }) => label).join()} ${document.documentElement.dataset.theme}`;
+    if (shape === this.#shape) return this.#plot!.setData(data);
+    this.#plot?.destroy();
+    this.#colours.clear();
+    [this.#shape, this.#plot] = [shape, new uPlot(this.#options(), data, this.host)];
+  }
+
+  reset(): void {
+    [this.#zoom, this.#markers] = [null, []];
+    this.show(this.#content);
+  }
+
+  /** On the page's own background, since the canvas is transparent. */
+  png(): string {
+    const source = this.#plot!.ctx.canvas;
+    const copy = Object.assign(document.createElement('canvas'), { width: source.width, height: source.height });
+    const context = copy.getContext('2d')!;
+    context.fillStyle = this.#colour('--card');
+    context.fillRect(0, 0, copy.width, copy.height);
+    context.drawImage(source, 0, 0);
+    return copy.toDataURL('image/png');
+  }
+
+  destroy(): void {
+    this.#observer.disconnect();
+    this.#plot?.destroy();
+  }
+
+  #size(): { width: number; height: number } {
+    return { width: Math.max(100, this.host.clientWidth), height: Math.max(80, this.host.clientHeight) };
+  }
+
+  #colour(name: string): string {
+    if (!this.#colours.has(name)) this.#colours.set(name, getComputedStyle(this.host).getPropertyValue(name) || name);
+    return this.#colours.get(name)!;
+  }
+
+  #options(): uPlot.Options {
+    const axis = { stroke: this.#colour('--dim'), font: '12px system-ui, sans-serif', gap: 3, ticks: { show: false }, grid: { stroke: this.#colour('--grid'), width: 1 }, values: (_: uPlot, ticks: number[]) => ticks.map((tick) => String(Number(tick.toPrecision(9)))) };
+    let wasDragged = false;
+    return {
+      ...this.#size(),
+      padding: [8, this.#content.labelsEnds ? 30 : 14, 0, 0],
+      legend: { show: false },
+      cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false, dist: 6 } },
+      axes: [{ ...axis, size: 22, space: 60 }, { ...axis, size: 38, space: 24 }],
+      scales: {
+        x: { time: false, range: (_, least, most) => this.#zoom ?? (least < most ? [least, most] : [least - 1, most + 1]) },
+        y: { range: (_, least, most) => [...(this.#content.range ?? uPlot.rangeNum(least ?? 0, most ?? 1, 0.1, true))] as uPlot.Range.MinMax },
+      },
+      series: [{}, ...this.#content.lines.map(({ colour, dash, width = 1.2 }) => ({ stroke: this.#colour(colour), dash, width, points: { show: this.#content.labelsEnds && undefined, size: 4 } })).reverse()],
+      hooks: {
+        draw: [(plot) => this.#annotate(plot)],
+        setSelect: [(plot) => {
+          const { left, width } = plot.select;
+          if (width < 6) return;
+          [this.#zoom, wasDragged] = [[plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')], true];
+          plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+          this.show(this.#content);
+        }],
+        ready: [(plot) => {
+          plot.over.addEventListener('pointerdown', () => (wasDragged = false));
+          plot.over.addEventListener('dblclick', () => this.reset());
+          plot.over.addEventListener('click', ({ offsetX }) => {
+            if (!wasDragged) this.#markers = [...this.#markers, plot.posToVal(offsetX, 'x')].slice(-MOST_MARKERS);
+            plot.redraw();
+          });
+        }],
+      },
+    };
+  }
+
+  #annotate(plot: uPlot): void {
+    const { ctx, bbox } = plot;
+    const { x, lines, limits = [], xUnit, yUnit, labelsEnds } = this.#content;
+    const ratio = devicePixelRatio;
+    const at = (xValue: number, yValue: number): [number, number] => [plot.valToPos(xValue, 'x', true), plot.valToPos(yValue, 'y', true)];
+    ctx.save();
+    Object.assign(ctx, { font: `${12 * ratio}px system-ui, sans-serif`, textAlign: 'left', textBaseline: 'middle', fillStyle: this.#colour('--ink') });
+    for (const { label, values } of labelsEnds && x.length > 0 ? lines : []) ctx.fillText(label, bbox.left + bbox.width + 6 * ratio, at(0, values[x.length - 1] ?? 0)[1]);
+    ctx.beginPath();
+    ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+    ctx.clip();
+    ctx.setLineDash([]);
+    Object.assign(ctx, { strokeStyle: this.#colour('--limit'), lineWidth: 3 * ratio, lineCap: 'square' });
+    ctx.beginPath();
+    for (const { from, to, level } of limits) {
+      ctx.moveTo(...at(from, level));
+      ctx.lineTo(...at(to, level));
+    }
+    ctx.stroke();
+    const readings = this.#markers.map((marker, k) => {
+      const index = plot.valToIdx(marker);
+      const value = lines[0].values[index] ?? NaN;
+      const [left, top] = at(x[index], value);
+      const text = `${k + 1}: ${Number(x[index].toPrecision(6))} ${xUnit}  ${value.toFixed(2)} ${yUnit}`;
+      const row = bbox.top + bbox.height - (this.#markers.length - k - 0.3) * 15 * ratio;
+      ctx.fillStyle = this.#colour('--card');
+      ctx.fillRect(bbox.left, row - 8 * ratio, ctx.measureText(text).width + 10 * ratio, 16 * ratio);
+      ctx.fillStyle = this.#colour('--ink');
+      ctx.fillText(text, bbox.left + 5 * ratio, row);
+      ctx.fillText(`▲${k + 1}`, left - 5 * ratio, top + 7 * ratio);
+      return text;
+    });
+    ctx.restore();
+    // What is on the canvas, for a reader that cannot see it.
+    const { min, max } = plot.scales.x;
+    this.host.setAttribute('aria-description', [`${min?.toPrecision(5)} to ${max?.toPrecision(5)} ${xUnit}`, ...readings].join('; '));
+  }
+}

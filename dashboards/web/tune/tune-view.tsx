@@ -1,0 +1,25 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Live } from '../connection.js';
+import { entryErrors } from '../entry-errors.js';
+import { TracePlot } from '../plots/trace-plot.js';
+import { Bars } from './bars.js';
+import { Board } from './board.js';
+import { NextMove } from './next-move.js';
+import { PlanList } from './plan-list.js';
+
+export function TuneView({ live }: { live: Live }): JSX.Element {
+  const [pointed, setPointed] = useState<string | null>(null);
+  const focus = { name: pointed ?? live.state.advice[0]?.entry ?? null, set: setPointed };
+  const errors = entryErrors(live);
+  return (
+    <>
+      <NextMove live={live} />
+      <Board design={live.design} errors={errors} focus={focus} />
+      <PlanList live={live} focus={focus} />
+      <TracePlot live={live} parameter="S11" />
+      <TracePlot live={live} parameter="S21" />
+      <Bars errors={errors} order={live.design.order} focus={focus} />
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import type { JSX } from 'preact';
+import { knobsOf } from '../../../src/tuning/knobs.js';
+import type { SimulatorState } from '../../protocol.js';
+import { send, type Live } from '../connection.js';
+import { Card, Choice, Field, Form } from '../controls.js';
+
+/** Changes the simulated filter as a hand would. The station is not told. */
+export function SimulatorHand({ live: { design } }: { live: Live }): JSX.Element {
+  return (
+    <Form submit="Change it" onSubmit={(text) => send({ type: 'simChange', knob: text('knob'), change: Number(text('change')) })}>
+      <Choice label="Simulated knob" name="knob" options={knobsOf(design).map(({ name }) => name)} />
+      <Field label="By"><input name="change" type="number" step="any" required /></Field>
+    </Form>
+  );
+}
+
+export function SimulatorConnection({ simulator }: { simulator: SimulatorState }): JSX.Element {
+  return (
+    <Field label="On the simulator’s cables">
+      <select value={simulator.connected} onChange={(event) => void send({ type: 'simConnect', what: event.currentTarget.value })}>
+        {simulator.connections.map((what) => <option key={what} value={what}>{what}</option>)}
+      </select>
+    </Field>
+  );
+}
+
+export function SimulatorCard({ live, simulator }: { live: Live; simulator: SimulatorState }): JSX.Element {
+  return (
+    <Card title="Simulator">
+      <SimulatorHand live={live} />
+      <SimulatorConnection simulator={simulator} />
+      <Form submit="Inject" onSubmit={(text) => send({ type: 'simFault', fault: text('fault') })}>
+        <Choice label="Fault" name="fault" options={simulator.faults} />
+      </Form>
+    </Card>
+  );
+}

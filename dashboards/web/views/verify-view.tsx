@@ -1,0 +1,58 @@
+import type { JSX } from 'preact';
+import { formatHz } from '../../../src/sweep/units.js';
+import { outcomeOf } from '../../../src/verification/limit-result.js';
+import { send, type Live } from '../connection.js';
+import { Button, Card, Download, Field, fixed, Form, signed, Table } from '../controls.js';
+
+export function SerialForm({ serial }: { serial: string }): JSX.Element {
+  return (
+    <Form submit="Set" onSubmit={(text) => send({ type: 'serial', serial: text('serial') })}>
+      <Field label="Serial number"><input key={serial} name="serial" maxLength={200} defaultValue={serial} /></Field>
+    </Form>
+  );
+}
+
+export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
+  const { verdict, serial, notes, missing, flipping, replay, conditions } = state;
+  const rows = verdict?.limits.map((result) => [
+    <b class={{ pass: 'good', fail: 'bad', 'not judged': 'warn' }[outcomeOf(result)]}>{outcomeOf(result)}</b>,
+    result.name,
+    `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`,
+    fixed(result.value),
+    result.margin === null ? '–' : signed(result.margin),
+    result.note ?? (result.worstHz && formatHz(result.worstHz, 5)),
+  ]);
+  const nextUnit = async (text: (name: string) => string): Promise<void> => {
+    if (await send({ type: 'nextUnit', serial: text('serial') })) location.hash = 'tune';
+  };
+  return (
+    <>
+      <Card title="Limits">
+        {conditions && ['off', 'interpolated', 'changed'].includes(conditions.correction.state) && <p class="banner warn">Correction: {conditions.correction.text}.</p>}
+        {rows ? <Table label="Limits" heading={['Result', 'Limit', 'Required', 'Value', 'Margin', 'Worst at']} rows={rows} /> : <p>There is no fresh sweep to judge.</p>}
+      </Card>
+      <Card title="This unit">
+        <SerialForm serial={serial} />
+        {!replay && (missing.includes('S22') || flipping) && (
+          <p class="banner warn">
+            {flipping ? 'Turn the filter round, so that its output is at port 1. Turn it back before you run again. ' : 'This analyzer measures S11 and S21 alone. '}
+            <Button command={{ type: 'flip' }}>{flipping ? 'Measure it turned round' : 'Add S12 and S22'}</Button>
+          </p>
+        )}
+        <Form submit="Add" onSubmit={async (text, form) => (await send({ type: 'note', text: text('note') })) && form.reset()}>
+          <Field label="Note"><input name="note" required maxLength={2000} size={36} /></Field>
+        </Form>
+        {notes.length > 0 && <Table label="Notes" heading={['Notes']} rows={notes.map((note) => [note])} />}
+        <div class="row">
+          {verdict && <Download file="report.html">Open the report</Download>}
+          <Button command={{ type: 'save' }} hotkey="S" class="primary" disabled={!verdict}>Save sweep and report</Button>
+          <Button command={{ type: 'golden', on: !state.golden }}>{state.golden ? 'Tune toward the design' : 'Use as golden unit'}</Button>
+        </div>
+        <h2>Next unit</h2>
+        <Form submit="Start the next unit" onSubmit={nextUnit}>
+          <Field label="Its serial number"><input name="serial" maxLength={200} /></Field>
+        </Form>
+      </Card>
+    </>
+  );
+}
