@@ -5,6 +5,7 @@ import type { Design } from '../filter/design.js';
 import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
 import { range } from '../numeric/arrays.js';
 import { Remote } from '../station/worker-calls.js';
+import { significant } from '../sweep/units.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { FileExtractor, type ExtractJob } from './extract-worker.js';
 import type { SweepOptions } from './inputs.js';
@@ -54,8 +55,8 @@ function describe(file: string, extraction: Extraction, design: Design): string[
   if (!matrix || !trusted) return heading;
   const rows = design.entries.map((entry, k) => {
     const [value, target, spread] = [matrix, design.target, sigma].map((each) => each[entry[0]][entry[1]]);
-    const off = k < design.designed ? `${signed(deviation(design, entry, value, target))} ± ${fixed(deviationSize(design, entry, spread))} ${deviationUnit(entry)}` : 'stray';
-    return [entryName(entry, design.order), signed(value, 4), fixed(spread, 4), signed(target, 4), off, k < design.order ? fixed(unloadedQ[k], 0) : ''];
+    const off = k < design.designed ? `${signed(deviation(design, entry, value, target))} ± ${significant(deviationSize(design, entry, spread), 2)} ${deviationUnit(entry)}` : 'stray';
+    return [entryName(entry, design.order), signed(value, 4), significant(spread, 2), signed(target, 4), off, k < design.order ? fixed(unloadedQ[k], 0) : ''];
   });
   return [...heading, ...table([['entry', 'measured', 'sigma', 'target', 'off by', 'Q'], ...rows])];
 }

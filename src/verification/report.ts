@@ -7,7 +7,7 @@ import { responseSweep } from '../filter/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { inSystem } from '../sweep/renormalize.js';
 import { has, type Parameter, type Sweep } from '../sweep/sweep.js';
-import { formatHz } from '../sweep/units.js';
+import { formatHz, significant } from '../sweep/units.js';
 import type { Change } from '../tuning/knobs.js';
 import type { BatchSummary } from './batch.js';
 import { outcomeOf } from './limit-result.js';
@@ -64,7 +64,7 @@ function matrixTable({ extraction }: UnitReport, design: Design): Markup {
   return table(['Entry', 'Target', 'Measured', 'Deviation', '± 1 σ', 'Q'], design.entries.map((entry, k) => {
     const [target, value, sigma] = [design.target, extraction.matrix, extraction.sigma].map((matrix) => matrix[entry[0]][entry[1]]);
     const inUnits = (size: number): string => `${fixed(size)} ${deviationUnit(entry)}`;
-    const errors = k < design.designed ? [inUnits(deviation(design, entry, value, target)), inUnits(deviationSize(design, entry, sigma))] : ['stray', fixed(sigma, 4)];
+    const errors = k < design.designed ? [inUnits(deviation(design, entry, value, target)), `${significant(deviationSize(design, entry, sigma), 2)} ${deviationUnit(entry)}`] : ['stray', String(significant(sigma, 2))];
     return [entryName(entry, design.order), fixed(target, 4), fixed(value, 4), ...errors, k < design.order ? fixed(extraction.unloadedQ[k], 0) : ''];
   }));
 }

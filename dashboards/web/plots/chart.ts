@@ -119,7 +119,9 @@ export class Chart {
     const at = (xValue: number, yValue: number): [number, number] => [plot.valToPos(xValue, 'x', true), plot.valToPos(yValue, 'y', true)];
     ctx.save();
     Object.assign(ctx, { font: `${12 * ratio}px system-ui, sans-serif`, textAlign: 'left', textBaseline: 'middle', fillStyle: this.#colour('--ink') });
-    for (const { label, values } of labelsEnds && x.length > 0 ? lines : []) ctx.fillText(label, bbox.left + bbox.width + 6 * ratio, at(0, values[x.length - 1] ?? 0)[1]);
+    const ends = (labelsEnds ? lines : []).map(({ label, values }) => ({ label, top: at(0, values[x.length - 1] ?? 0)[1] }));
+    let free = -Infinity;
+    for (const { label, top } of ends.sort((a, b) => a.top - b.top)) ctx.fillText(label, bbox.left + bbox.width + 6 * ratio, (free = Math.max(top, free + 12 * ratio)));
     ctx.beginPath();
     ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
     ctx.clip();

@@ -14,7 +14,7 @@ function Group({ title, errors, focus }: { title: string; errors: readonly Entry
   const level = (value: number): number => 50 - 50 * Math.max(-1, Math.min(1, value / reach));
   const span = (from: number, to: number): { top: string; height: string } => ({ top: `${level(Math.max(from, to))}%`, height: `${Math.abs(level(from) - level(to))}%` });
   return (
-    <div class={`group ${errors.length > 20 ? 'dense' : ''}`} style={{ flexGrow: errors.length + 2 }}>
+    <div class={`group ${errors.length > 17 ? 'dense' : ''}`} style={{ flexGrow: errors.length + 2 }}>
       <h2>{title} · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale</h2>
       <ul>
         {errors.map(({ name, entry: [i, j], error, sigma, tolerance, unit, level: kind }) => (

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { knobsOf } from '../../../src/tuning/knobs.js';
 import type { State } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
-import { Button, Field, Form, sentence } from '../controls.js';
+import { Button, Field, fixed, Form, knobLabel, sentence } from '../controls.js';
 import { needleOf } from '../hands-free.js';
 import { situationOf } from '../situation.js';
 
@@ -65,9 +65,10 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         </div>
       ) : (
         <div class="said">
-          <h2>{{ restore: 'Next move', compensate: 'Next move', probe: 'Probe', test: 'More than one matrix fits: a test move' }[move.purpose]}{isHeld && ' · held'}</h2>
-          <p class="action" data-testid="action"><b>{move.knob}:</b> {move.action}</p>
+          <h2>{{ restore: 'Next move', compensate: 'Next move', probe: 'Probe', test: 'Test: more than one matrix fits' }[move.purpose]}{isHeld && ' · held'}</h2>
+          <p class="action" data-testid="action"><b>{knobLabel(move.knob)}:</b> {move.action}</p>
           <p class="reason">{sentence(move.reason)}</p>
+          {state.outlook!.canMeetLimits === false && <p class="banner warn">These knobs can reach only about {fixed(state.outlook!.reachableReturnLossDb, 1)} dB, short of the specification.</p>}
           {needle === null ? <p>Make this change, then confirm it.</p> : <Needle share={needle} />}
         </div>
       )}
@@ -81,8 +82,8 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         <Button command={{ type: 'next' }} hotkey="N" disabled={state.advice.length < 2}>Next</Button>
         {isLive && <Button command={{ type: 'hold', held: !isHeld }} hotkey="H">{isHeld ? 'Run' : 'Hold'}</Button>}
         <Button command={{ type: 'save' }} hotkey="S" disabled={!state.verdict}>Save</Button>
-        {state.simulator && <button type="button" class="primary" disabled={situation !== null} onClick={() => void makeOnSimulator(state)} title="Make this change on the simulated filter, and report it">Simulate</button>}
       </div>
+      {state.simulator && !situation && <button type="button" class="primary hand" onClick={() => void makeOnSimulator(state)}>Do it on the simulator</button>}
       {correcting && <ChangeDialog live={live} close={() => setCorrecting(false)} />}
     </section>
   );

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { Live } from '../connection.js';
-import { fixed } from '../controls.js';
+import { fixed, knobLabel } from '../controls.js';
 import { focusable, type Focus } from '../entry-errors.js';
 
 export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus }): JSX.Element {
@@ -22,7 +22,7 @@ export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus 
         {warnings.map((warning) => <p key={warning} class="banner warn" data-testid="warning">{warning}</p>)}
         <ol data-testid="plan">
           {advice.map(({ knob, action, entry, reason }) => (
-            <li key={knob} title={reason} {...focusable(entry, focus)}><b>{knob}</b> {action}</li>
+            <li key={knob} title={reason} {...focusable(entry, focus)}><b>{knobLabel(knob)}</b> {action}</li>
           ))}
         </ol>
       </div>

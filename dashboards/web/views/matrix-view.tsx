@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { entryName } from '../../../src/filter/coupling-matrix.js';
 import { deviation } from '../../../src/filter/deviation.js';
+import { significant } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed, signed, Table } from '../controls.js';
 import { entryErrors } from '../entry-errors.js';
@@ -16,8 +17,8 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
     const name = entryName(entry, design.order);
     const error = errors.at(k);
     const since = memory?.matrix && error ? `${signed(deviation(design, entry, matrix[i][j], memory.matrix[i][j]))} ${error.unit}` : '';
-    const off = !error ? 'stray' : error.error === null ? 'in dispute' : <span class={error.level}>{signed(error.error)} ± {fixed(error.sigma)} {error.unit}</span>;
-    return [name, fixed((golden ?? design.target)[i][j], 4), fixed(matrix[i][j], 4), fixed(sigma[i][j], 4), off, ...(memory ? [since] : []), ...(k < design.order ? [fixed(unloadedQ[k], 0)] : [])];
+    const off = !error ? 'stray' : error.error === null ? 'in dispute' : <span class={error.level}>{signed(error.error)} ± {significant(error.sigma, 1)} {error.unit}</span>;
+    return [name, fixed((golden ?? design.target)[i][j], 4), fixed(matrix[i][j], 4), significant(sigma[i][j], 2), off, ...(memory ? [since] : []), ...(k < design.order ? [fixed(unloadedQ[k], 0)] : [])];
   });
   const heading = ['Entry', golden ? 'Golden' : 'Target', 'Measured', 'σ', 'Off by', ...(memory ? [`Since ${memory.label}`] : [])];
   return (

@@ -1,0 +1,31 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+/** Each may import only from those before it. */
+const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'extraction', 'tuning', 'verification', 'station', 'cli'];
+const OUTER = ['drivers', 'calibration', 'dashboards'];
+
+const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+const folders = (names) => ({ regex: `^(\\.\\./)+(src/)?(${names.join('|')})/`, message: 'Imports go one way; see docs/architecture.md.' });
+const system = { regex: '^node:', message: 'This folder touches no file, socket or clock.' };
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  {
+    files: ['**/*.{ts,tsx}'],
+    ignores: ['test/**'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
+  LAYERS.slice(0, -1).map((layer, k) => forbid([`src/${layer}/**`], folders([...LAYERS.slice(k + 1), ...OUTER]), ...(layer === 'station' ? [] : [system]))),
+  forbid(['calibration/**'], folders(['cli', 'drivers', 'dashboards']), system),
+  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction'])),
+  forbid(['dashboards/**'], folders(['cli', 'drivers'])),
+);

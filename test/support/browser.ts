@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { chromium } from 'playwright-core';
+import { findBrowser } from './find-browser.js';
+import { later } from './product.js';
+
+const QUIET = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+export const launchBrowser = (...flags) => chromium.launch({ executablePath: findBrowser(), args: [...QUIET, ...flags] });
+
+/** A page at the bench's screen size. `page.problems` collects console errors, and any request that leaves the station. */
+export async function openPage(browser, url, options = {}) {
+  const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
+  later(() => context.close());
+  const page = Object.assign(await context.newPage(), { problems: [] });
+  page.on('console', (message) => message.type() === 'error' && page.problems.push(message.text()));
+  page.on('pageerror', (error) => page.problems.push(error.stack));
+  page.on('request', (request) => /^https?:/.test(request.url()) && new URL(request.url()).host !== new URL(url).host && page.problems.push(request.url()));
+  await page.goto(url);
+  return page;
+}
+
+export async function seriousFindings(page) {
+  await page.evaluate(AXE);
+  const { violations } = await page.evaluate('axe.run()');
+  return violations.filter(({ impact }) => ['serious', 'critical'].includes(impact)).map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+}
+
+export const inSituation = (page, ...kinds) => page.locator(kinds.map((kind) => `[data-situation=${kind}]`).join()).waitFor();
+export const press = (page, name) => page.getByRole('button', { name, exact: typeof name === 'string' }).click();
+
+export async function goTo(page, view) {
+  await page.getByRole('navigation').getByRole('link', { name: view, exact: true }).click();
+  await page.locator('nav [aria-current]', { hasText: view }).waitFor();
+}
+
+/** Waits until the page shows a sweep that began after now. */
+export async function freshSweep(page) {
+  const seen = Number(await page.locator('main').getAttribute('data-sweeps'));
+  await page.waitForFunction((count) => Number(document.querySelector('main').dataset.sweeps) >= count, seen + 3);
+}
