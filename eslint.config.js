@@ -7,7 +7,10 @@ const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'extraction', 'tuning
 const OUTER = ['drivers', 'calibration', 'dashboards'];
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
-const folders = (names) => ({ regex: `^(\\.\\./)+(src/)?(${names.join('|')})/`, message: 'Imports go one way; see docs/architecture.md.' });
+const folders = (names) => ({
+  regex: `^(\\.\\./)+(src/)?(${names.join('|')})/`,
+  message: 'Imports go one way; see docs/architecture.md.',
+});
 const system = { regex: '^node:', message: 'This folder touches no file, socket or clock.' };
 
 export default defineConfig(
@@ -24,7 +27,9 @@ export default defineConfig(
     },
   },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
-  LAYERS.slice(0, -1).map((layer, k) => forbid([`src/${layer}/**`], folders([...LAYERS.slice(k + 1), ...OUTER]), ...(layer === 'station' ? [] : [system]))),
+  LAYERS.slice(0, -1).map((layer, k) =>
+    forbid([`src/${layer}/**`], folders([...LAYERS.slice(k + 1), ...OUTER]), ...(layer === 'station' ? [] : [system])),
+  ),
   forbid(['calibration/**'], folders(['cli', 'drivers', 'dashboards']), system),
   forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction'])),
   forbid(['dashboards/**'], folders(['cli', 'drivers'])),

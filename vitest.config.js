@@ -1,11 +1,23 @@
 // The deadlines are there to end a hang. No test measures speed.
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 30_000, interval: 25 }, requireAssertions: true } };
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 30_000, interval: 25 }, requireAssertions: true },
+};
 
 export default {
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/interop/**', 'test/package/**'], globalSetup: 'test/support/find-browser.ts' } },
+      {
+        test: {
+          ...shared,
+          name: 'main',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/interop/**', 'test/package/**'],
+          globalSetup: 'test/support/find-browser.ts',
+        },
+      },
       { test: { ...shared, name: 'interop', include: ['test/interop/*.test.ts'] } },
       { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'], testTimeout: 400_000 } },
     ],

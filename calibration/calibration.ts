@@ -3,7 +3,15 @@ import { intervalOf } from '../src/numeric/arrays.js';
 import { abs, add, arg, div, polar, scale, ZERO, type Complex } from '../src/numeric/complex.js';
 import { has, mapSweep, type Sweep } from '../src/sweep/sweep.js';
 import { formatHz } from '../src/sweep/units.js';
-import { correctForward, correctTwoPort, TERM_NAMES, termsOfHalves, type ErrorTerms, type PathTerms, type TermName } from './error-terms.js';
+import {
+  correctForward,
+  correctTwoPort,
+  TERM_NAMES,
+  termsOfHalves,
+  type ErrorTerms,
+  type PathTerms,
+  type TermName,
+} from './error-terms.js';
 
 export const TABLE_METHODS = ['solt', 'one-path', 'trl', 'fixture'] as const;
 
@@ -27,14 +35,19 @@ export type Calibration = TermTable | PortExtension;
 
 /** `analyzerCorrected` is the state of the analyzer's own correction during this sweep, where that is known. */
 export function applyCalibration(calibration: Calibration, sweep: Sweep, analyzerCorrected?: boolean): Sweep {
-  if (calibration.method === 'extension') return mapSweep(sweep, (raw, _, hz) => correctTwoPort(extensionTerms(calibration, hz), raw));
+  if (calibration.method === 'extension')
+    return mapSweep(sweep, (raw, _, hz) => correctTwoPort(extensionTerms(calibration, hz), raw));
   const { frequencyHz: grid } = calibration;
   const [first, last] = [sweep.frequencyHz[0], sweep.frequencyHz.at(-1)!];
   if (first < grid[0] * (1 - 1e-9) || last > grid.at(-1)! * (1 + 1e-9)) {
-    throw new InputError(`the sweep, ${formatHz(first)} to ${formatHz(last)}, lies outside the calibrated range, ${formatHz(grid[0])} to ${formatHz(grid.at(-1)!)}`);
+    throw new InputError(
+      `the sweep, ${formatHz(first)} to ${formatHz(last)}, lies outside the calibrated range, ${formatHz(grid[0])} to ${formatHz(grid.at(-1)!)}`,
+    );
   }
   if (analyzerCorrected === !(calibration.analyzerCorrected ?? analyzerCorrected)) {
-    throw new InputError(`the calibration was made with the analyzer’s own correction ${analyzerCorrected ? 'off' : 'on'}, and that has changed since`);
+    throw new InputError(
+      `the calibration was made with the analyzer’s own correction ${analyzerCorrected ? 'off' : 'on'}, and that has changed since`,
+    );
   }
   if (!has(sweep, 'S11') || !has(sweep, 'S21')) throw new InputError('a calibration needs S11 and S21 at least');
   const complete = sweep.missing.length === 0;
@@ -43,7 +56,10 @@ export function applyCalibration(calibration: Calibration, sweep: Sweep, analyze
     const k = intervalOf(grid, hz);
     const exact = [k, k + 1].find((index) => Math.abs(grid[index] - hz) <= 1e-9 * hz);
     if (exact === undefined) warnings.add('The calibration is interpolated: it was made at other frequencies.');
-    const terms = exact === undefined ? between(calibration.terms[k], calibration.terms[k + 1], (hz - grid[k]) / (grid[k + 1] - grid[k])) : calibration.terms[exact];
+    const terms =
+      exact === undefined
+        ? between(calibration.terms[k], calibration.terms[k + 1], (hz - grid[k]) / (grid[k + 1] - grid[k]))
+        : calibration.terms[exact];
     return (complete ? correctTwoPort : correctForward)(terms, raw);
   });
   return { ...corrected, missing: complete ? [] : ['S12', 'S22'], warnings: [...sweep.warnings, ...warnings] };
@@ -67,7 +83,10 @@ function between(a: ErrorTerms, b: ErrorTerms, share: number): ErrorTerms {
     pathOf((name) => {
       if (!name.endsWith('Tracking')) return add(scale(from[name], 1 - share), scale(to[name], share));
       const turn = arg(div(to[name], from[name]));
-      if (Math.abs(turn) > Math.PI / 3) throw new InputError('the calibration has too few points to be interpolated; calibrate at the frequencies of this sweep');
+      if (Math.abs(turn) > Math.PI / 3)
+        throw new InputError(
+          'the calibration has too few points to be interpolated; calibrate at the frequencies of this sweep',
+        );
       return polar(abs(from[name]) * (1 - share) + abs(to[name]) * share, arg(from[name]) + share * turn);
     });
   return { forward: path(a.forward, b.forward), reverse: path(a.reverse, b.reverse) };

@@ -7,7 +7,10 @@ export const GUIDED_CHECK_PROMPT = 'To check the calibration, connect a thru bet
 const [MOST_THRU_LOSS_DB, LEAST_THRU_MATCH_DB] = [0.5, 25];
 
 export function ownCalibration({ calibration }: Analyzer): InstrumentCalibration {
-  if (!calibration) throw new InputError('only a PNA’s own calibration can be driven from here; use its front panel, or one of gaptune’s methods');
+  if (!calibration)
+    throw new InputError(
+      'only a PNA’s own calibration can be driven from here; use its front panel, or one of gaptune’s methods',
+    );
   return calibration;
 }
 
@@ -18,6 +21,9 @@ export function checkThru({ sweep, conditions }: Capture): string {
   const lossDb = largest([S21, S12].map((trace) => largest(magnitudes(trace).map((size) => Math.abs(toDb(size))))));
   const matchDb = -toDb(largest([S11, S22].map((trace) => largest(magnitudes(trace)))));
   const reading = `the thru is within ${lossDb.toFixed(2)} dB of 0 dB, and matched to ${matchDb.toFixed(0)} dB`;
-  if (lossDb > MOST_THRU_LOSS_DB || matchDb < LEAST_THRU_MATCH_DB) throw new InputError(`${reading}; ${MOST_THRU_LOSS_DB} dB and ${LEAST_THRU_MATCH_DB} dB are needed. Either this is no thru, or a standard was wrong`);
+  if (lossDb > MOST_THRU_LOSS_DB || matchDb < LEAST_THRU_MATCH_DB)
+    throw new InputError(
+      `${reading}; ${MOST_THRU_LOSS_DB} dB and ${LEAST_THRU_MATCH_DB} dB are needed. Either this is no thru, or a standard was wrong`,
+    );
   return reading;
 }

@@ -8,8 +8,20 @@ const KIT_FORMAT = 1;
 const SYSTEM_OHM = 50;
 
 /** The units are those of the makers' tables. */
-const offset = { delayPs: z.number().min(-1e4).max(1e4).default(0), lossGohmPerS: z.number().min(0).max(1000).default(0), z0Ohm: z.number().positive().default(SYSTEM_OHM) };
-const polynomial = (scale: string): z.ZodDefault<z.ZodArray<z.ZodNumber>> => z.array(z.number().refine((value) => value === 0 || Math.abs(value) > 1e-9, `is in the units of the makers’ tables: ${scale}`)).max(4).default([]);
+const offset = {
+  delayPs: z.number().min(-1e4).max(1e4).default(0),
+  lossGohmPerS: z.number().min(0).max(1000).default(0),
+  z0Ohm: z.number().positive().default(SYSTEM_OHM),
+};
+const polynomial = (scale: string): z.ZodDefault<z.ZodArray<z.ZodNumber>> =>
+  z
+    .array(
+      z
+        .number()
+        .refine((value) => value === 0 || Math.abs(value) > 1e-9, `is in the units of the makers’ tables: ${scale}`),
+    )
+    .max(4)
+    .default([]);
 const schema = z.strictObject({
   format: versioned(KIT_FORMAT).default(KIT_FORMAT),
   name: z.string().default('ideal'),
@@ -44,7 +56,8 @@ export function offsetLine({ delayPs, lossGohmPerS, z0Ohm }: Kit['thru'], hz: nu
 }
 
 export function standardReflection(kit: Kit, standard: Reflect, hz: number): Complex {
-  const evaluate = (coefficients: readonly number[], unit: number): number => coefficients.reduce((total, value, k) => total + value * unit * (k ? 1e-3 * (hz / 1e9) ** k : 1), 0);
+  const evaluate = (coefficients: readonly number[], unit: number): number =>
+    coefficients.reduce((total, value, k) => total + value * unit * (k ? 1e-3 * (hz / 1e9) ** k : 1), 0);
   const omega = 2 * Math.PI * hz;
   const end = {
     open: (): Complex => polar(1, -2 * Math.atan(omega * evaluate(kit.open.c, 1e-15) * SYSTEM_OHM)),

@@ -12,7 +12,11 @@ export type PortStandards = Readonly<Record<Reflect, Sweep>>;
 
 /** m = directivity + m·Γ·sourceMatch − Γ·Δ is linear in the unknowns; three standards give three equations. */
 function portTerms(actual: readonly Complex[], measured: readonly Complex[]): PortTerms {
-  const [first, second] = [0, 1].map((k) => ({ p: sub(mul(measured[k], actual[k]), mul(measured[2], actual[2])), q: sub(actual[2], actual[k]), r: sub(measured[k], measured[2]) }));
+  const [first, second] = [0, 1].map((k) => ({
+    p: sub(mul(measured[k], actual[k]), mul(measured[2], actual[2])),
+    q: sub(actual[2], actual[k]),
+    r: sub(measured[k], measured[2]),
+  }));
   const determinant = sub(mul(first.p, second.q), mul(second.p, first.q));
   const sourceMatch = div(sub(mul(first.r, second.q), mul(second.r, first.q)), determinant);
   const delta = div(sub(mul(first.p, second.r), mul(second.p, first.r)), determinant);
@@ -22,19 +26,34 @@ function portTerms(actual: readonly Complex[], measured: readonly Complex[]): Po
 
 function pathTerms(port: PortTerms, thru: TwoPort, measured: TwoPort, isolation: Complex): PathTerms {
   const seen = correctReflection(port, measured.S11);
-  const loadMatch = correctReflection({ directivity: thru.S11, sourceMatch: thru.S22, reflectionTracking: mul(thru.S21, thru.S12) }, seen);
+  const loadMatch = correctReflection(
+    { directivity: thru.S11, sourceMatch: thru.S22, reflectionTracking: mul(thru.S21, thru.S12) },
+    seen,
+  );
   const echoes = mul(sub(ONE, mul(port.sourceMatch, seen)), sub(ONE, mul(thru.S22, loadMatch)));
-  return { ...port, loadMatch, isolation, transmissionTracking: div(mul(sub(measured.S21, isolation), echoes), thru.S21) };
+  return {
+    ...port,
+    loadMatch,
+    isolation,
+    transmissionTracking: div(mul(sub(measured.S21, isolation), echoes), thru.S21),
+  };
 }
 
 function solvePath(kit: Kit, standards: PortStandards, thru: Sweep, port: number): PathTerms[] {
   const path = Array.from(thru.frequencyHz, (hz, k) => {
-    const terms = portTerms(REFLECTS.map((name) => standardReflection(kit, name, hz)), REFLECTS.map((name) => at(standards[name].s.S11, k)));
+    const terms = portTerms(
+      REFLECTS.map((name) => standardReflection(kit, name, hz)),
+      REFLECTS.map((name) => at(standards[name].s.S11, k)),
+    );
     return pathTerms(terms, offsetLine(kit.thru, hz), pointAt(thru, k), at(standards.load.s.S21, k));
   });
   const typical = (name: keyof PathTerms): number => median(path.map((terms) => abs(terms[name])));
-  if (!(typical('sourceMatch') < 0.6)) throw new InputError(`the standards of port ${port} do not fit together: the load was swapped with the open or the short, or one was measured twice`);
-  if (!(typical('loadMatch') < 0.6)) throw new InputError(`the thru reflects too much at port ${port}: another standard was connected in its place`);
+  if (!(typical('sourceMatch') < 0.6))
+    throw new InputError(
+      `the standards of port ${port} do not fit together: the load was swapped with the open or the short, or one was measured twice`,
+    );
+  if (!(typical('loadMatch') < 0.6))
+    throw new InputError(`the thru reflects too much at port ${port}: another standard was connected in its place`);
   return path;
 }
 
@@ -42,11 +61,26 @@ function solvePath(kit: Kit, standards: PortStandards, thru: Sweep, port: number
 export function solt(kit: Kit, first: PortStandards, second: PortStandards | null, thru: Sweep): TermTable {
   const { frequencyHz } = thru;
   const forward = solvePath(kit, first, thru, 1);
-  if (!second) return { method: 'one-path', frequencyHz, terms: forward.map((path) => ({ forward: path, reverse: path })) };
-  const reverse = solvePath(kit, { open: flipped(second.open), short: flipped(second.short), load: flipped(second.load) }, flipped(thru), 2);
+  if (!second)
+    return { method: 'one-path', frequencyHz, terms: forward.map((path) => ({ forward: path, reverse: path })) };
+  const reverse = solvePath(
+    kit,
+    { open: flipped(second.open), short: flipped(second.short), load: flipped(second.load) },
+    flipped(thru),
+    2,
+  );
   // A wave that goes through and back passes what the two reflections pass. Exchanging an open and a short changes a sign in that.
-  const closure = forward.map((path, k) => div(mul(path.transmissionTracking, reverse[k].transmissionTracking), mul(path.reflectionTracking, reverse[k].reflectionTracking)));
-  if (median(closure.map(({ re }) => re)) < 0) throw new InputError('the open and the short were swapped at one of the ports');
-  if (!(median(closure.map((ratio) => abs(sub(ratio, ONE)))) < 0.3)) throw new InputError('the thru does not agree with the other standards: check that it is the kit’s thru, and that the kit is the right one');
+  const closure = forward.map((path, k) =>
+    div(
+      mul(path.transmissionTracking, reverse[k].transmissionTracking),
+      mul(path.reflectionTracking, reverse[k].reflectionTracking),
+    ),
+  );
+  if (median(closure.map(({ re }) => re)) < 0)
+    throw new InputError('the open and the short were swapped at one of the ports');
+  if (!(median(closure.map((ratio) => abs(sub(ratio, ONE)))) < 0.3))
+    throw new InputError(
+      'the thru does not agree with the other standards: check that it is the kit’s thru, and that the kit is the right one',
+    );
   return { method: 'solt', frequencyHz, terms: forward.map((path, k) => ({ forward: path, reverse: reverse[k] })) };
 }

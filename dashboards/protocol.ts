@@ -31,7 +31,10 @@ export interface CalibrationState {
   readonly applied: readonly string[];
   readonly wizard: WizardState | null;
   /** Null until the analyzer has been asked. */
-  readonly onAnalyzer: { readonly calSets: readonly string[]; readonly kits: readonly { readonly connector: string; readonly kits: readonly string[] }[] } | null;
+  readonly onAnalyzer: {
+    readonly calSets: readonly string[];
+    readonly kits: readonly { readonly connector: string; readonly kits: readonly string[] }[];
+  } | null;
 }
 
 export interface SimulatorState {

@@ -30,7 +30,10 @@ export class Connection {
   #closing = Promise.resolve();
   readonly #startMs = performance.now();
 
-  constructor(private readonly opener: Opener, readonly timing = DEFAULT_TIMING) {}
+  constructor(
+    private readonly opener: Opener,
+    readonly timing = DEFAULT_TIMING,
+  ) {}
 
   get isOpen(): boolean {
     return this.#transport !== null;
@@ -41,18 +44,28 @@ export class Connection {
     const attempt = new AbortController();
     const opening = this.opener(attempt.signal);
     try {
-      this.#transport = await within(Math.max(this.timing.replyMs, 1000), 'the attempt to connect', opening, this.signal);
+      this.#transport = await within(
+        Math.max(this.timing.replyMs, 1000),
+        'the attempt to connect',
+        opening,
+        this.signal,
+      );
       this.#note('= open');
     } catch (error) {
       attempt.abort();
-      void opening.then((late) => late.close(), () => undefined);
+      void opening.then(
+        (late) => late.close(),
+        () => undefined,
+      );
       throw error;
     }
   }
 
   async send(message: string, end: string): Promise<void> {
     this.#note(`> ${message}`);
-    await this.#guarded(message, this.timing.replyMs, (transport) => transport.write(Buffer.from(message + end, 'latin1')));
+    await this.#guarded(message, this.timing.replyMs, (transport) =>
+      transport.write(Buffer.from(message + end, 'latin1')),
+    );
   }
 
   /** `asked` names the question, for messages. */
@@ -67,7 +80,8 @@ export class Connection {
       size += piece.length;
       if (length === null) pieces.splice(0, pieces.length, Buffer.concat(pieces));
       length ??= framing(pieces[0]);
-      if (Math.max(size, length ?? 0) > MOST_REPLY_BYTES) this.fail(new InstrumentError(`the reply to ${asked} has no end`));
+      if (Math.max(size, length ?? 0) > MOST_REPLY_BYTES)
+        this.fail(new InstrumentError(`the reply to ${asked} has no end`));
       if (performance.now() > giveUpMs) this.fail(new TimeoutError(`the reply to ${asked} comes too slowly`));
     }
     if (size > length) this.fail(new InstrumentError(`more came than the reply to ${asked}`));
@@ -90,7 +104,12 @@ export class Connection {
 
   async #guarded<T>(what: string, timeoutMs: number, work: (transport: Transport) => Promise<T>): Promise<T> {
     if (!this.#transport) throw new InstrumentError('the link is closed');
-    return within(timeoutMs, what.length > 60 ? `${what.slice(0, 60)}…` : what, work(this.#transport), this.signal).catch((error: unknown) => this.fail(error));
+    return within(
+      timeoutMs,
+      what.length > 60 ? `${what.slice(0, 60)}…` : what,
+      work(this.#transport),
+      this.signal,
+    ).catch((error: unknown) => this.fail(error));
   }
 
   #note(line: string): void {

@@ -23,16 +23,26 @@ async function repliesOf(analyzer: ScpiAnalyzer, signal?: AbortSignal): Promise<
   const { session } = analyzer;
   return analyzer.withLink(signal, async () => {
     const replies = [];
-    for (const query of analyzer.queries) replies.push((await session.knows(query)) ? await session.query(query) : null);
+    for (const query of analyzer.queries)
+      replies.push((await session.knows(query)) ? await session.query(query) : null);
     return replies;
   });
 }
 
-export async function diagnose(resource: string, plan: SweepPlan, signal?: AbortSignal, timing?: Timing): Promise<Diagnosis> {
+export async function diagnose(
+  resource: string,
+  plan: SweepPlan,
+  signal?: AbortSignal,
+  timing?: Timing,
+): Promise<Diagnosis> {
   const { open, protocol } = parseResource(resource);
   const connection = new Connection(open, timing);
   const findings: Finding[] = [];
-  const attempt = async <T>(check: string, work: () => Promise<T>, describe: (value: T) => string): Promise<T | undefined> => {
+  const attempt = async <T>(
+    check: string,
+    work: () => Promise<T>,
+    describe: (value: T) => string,
+  ): Promise<T | undefined> => {
     try {
       const value = await work();
       findings.push({ check, result: 'ok', detail: describe(value) });
@@ -43,18 +53,45 @@ export async function diagnose(resource: string, plan: SweepPlan, signal?: Abort
     }
   };
 
-  const analyzer = await attempt('connect', () => analyzerOn(connection, protocol, plan, signal), (found) => (found instanceof ScpiAnalyzer ? found.session.identity : 'NanoVNA'));
+  const analyzer = await attempt(
+    'connect',
+    () => analyzerOn(connection, protocol, plan, signal),
+    (found) => (found instanceof ScpiAnalyzer ? found.session.identity : 'NanoVNA'),
+  );
   const scpi = analyzer instanceof ScpiAnalyzer ? analyzer : null;
-  const before = scpi && (await attempt('queries', () => repliesOf(scpi, signal), (replies) => `${replies.filter((reply) => reply !== null).length} of ${replies.length} answered`));
-  before?.forEach((reply, k) => findings.push({ check: scpi!.queries[k], result: reply === null ? 'absent' : 'ok', detail: reply?.startsWith('#') ? 'a block' : (reply?.slice(0, 100) ?? '') }));
+  const before =
+    scpi &&
+    (await attempt(
+      'queries',
+      () => repliesOf(scpi, signal),
+      (replies) => `${replies.filter((reply) => reply !== null).length} of ${replies.length} answered`,
+    ));
+  before?.forEach((reply, k) =>
+    findings.push({
+      check: scpi!.queries[k],
+      result: reply === null ? 'absent' : 'ok',
+      detail: reply?.startsWith('#') ? 'a block' : (reply?.slice(0, 100) ?? ''),
+    }),
+  );
   if (analyzer && before !== undefined) {
-    await attempt('one sweep', () => analyzer.capture(signal), ({ sweep, conditions }) => [`${sweep.frequencyHz.length} points`, `correction ${conditions.correction.text}`, ...conditions.warnings].join('; '));
-    await attempt('leave it as it was', async () => {
-      await analyzer.close();
-      const after = scpi ? await repliesOf(scpi) : [];
-      const changed = scpi?.queries.filter((_, k) => after[k] !== before![k]) ?? [];
-      if (changed.length > 0) throw new InstrumentError(`these differ from before: ${changed.join(', ')}`);
-    }, () => '');
+    await attempt(
+      'one sweep',
+      () => analyzer.capture(signal),
+      ({ sweep, conditions }) =>
+        [`${sweep.frequencyHz.length} points`, `correction ${conditions.correction.text}`, ...conditions.warnings].join(
+          '; ',
+        ),
+    );
+    await attempt(
+      'leave it as it was',
+      async () => {
+        await analyzer.close();
+        const after = scpi ? await repliesOf(scpi) : [];
+        const changed = scpi?.queries.filter((_, k) => after[k] !== before![k]) ?? [];
+        if (changed.length > 0) throw new InstrumentError(`these differ from before: ${changed.join(', ')}`);
+      },
+      () => '',
+    );
   }
   await connection.close();
   return { healthy: findings.every(({ result }) => result !== 'FAILED'), findings, log: connection.log };

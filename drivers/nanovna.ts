@@ -14,7 +14,10 @@ const FREQUENCY_S11_S21 = 7;
 export class NanoVna implements Analyzer {
   #identity = '';
 
-  constructor(readonly connection: Connection, readonly plan: SweepPlan) {}
+  constructor(
+    readonly connection: Connection,
+    readonly plan: SweepPlan,
+  ) {}
 
   async capture(signal?: AbortSignal): Promise<Capture> {
     const { segments, averages } = this.plan;
@@ -22,7 +25,9 @@ export class NanoVna implements Analyzer {
     const scans = segments.flatMap(({ startHz, stopHz, points }) => {
       const grid = linspace(startHz, stopHz, points).map(Math.round);
       const count = Math.ceil(points / POINTS_PER_SCAN);
-      return range(0, count).map((k) => grid.subarray(Math.round((k * points) / count), Math.round(((k + 1) * points) / count)));
+      return range(0, count).map((k) =>
+        grid.subarray(Math.round((k * points) / count), Math.round(((k + 1) * points) / count)),
+      );
     });
     const total = scans.reduce((points, scan) => points + scan.length, 0);
     const [frequencyHz, S11, S21] = [new Float64Array(total), zeros(total), zeros(total)];
@@ -37,8 +42,21 @@ export class NanoVna implements Analyzer {
       }
     }
     const correction = { state: 'unknown', text: 'unknown: a NanoVNA applies whatever calibration is loaded' } as const;
-    const warnings = this.plan.powerDbm !== undefined || this.plan.maxPowerDbm < 0 ? ['A NanoVNA’s power is fixed; the design’s setting and ceiling do not apply.'] : [];
-    return { sweep: makeSweep(frequencyHz, { S11, S21 }), conditions: { instrument: this.#identity, simulated: this.#identity.includes('SIMULATED'), time: new Date().toISOString(), correction, settings: { averages }, warnings } };
+    const warnings =
+      this.plan.powerDbm !== undefined || this.plan.maxPowerDbm < 0
+        ? ['A NanoVNA’s power is fixed; the design’s setting and ceiling do not apply.']
+        : [];
+    return {
+      sweep: makeSweep(frequencyHz, { S11, S21 }),
+      conditions: {
+        instrument: this.#identity,
+        simulated: this.#identity.includes('SIMULATED'),
+        time: new Date().toISOString(),
+        correction,
+        settings: { averages },
+        warnings,
+      },
+    };
   }
 
   async close(): Promise<void> {
@@ -61,16 +79,31 @@ export class NanoVna implements Analyzer {
   async #ask(command: string, lead = ''): Promise<string[]> {
     const echo = `${command}\r\n`;
     await this.connection.send(lead + command, '\r');
-    const reply = await this.connection.receive(command, (bytes) => (bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null), 2 * this.connection.timing.replyMs);
-    return reply.toString('latin1', reply.lastIndexOf(echo) + echo.length, reply.length - PROMPT.length).split('\r\n').filter((line) => line.trim());
+    const reply = await this.connection.receive(
+      command,
+      (bytes) =>
+        bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null,
+      2 * this.connection.timing.replyMs,
+    );
+    return reply
+      .toString('latin1', reply.lastIndexOf(echo) + echo.length, reply.length - PROMPT.length)
+      .split('\r\n')
+      .filter((line) => line.trim());
   }
 
   async #scan(grid: Float64Array): Promise<number[][]> {
     if (grid[0] >= grid.at(-1)!) throw new InputError('a NanoVNA needs a span that rises by whole hertz');
     const lines = await this.#ask(`scan ${grid[0]} ${grid.at(-1)} ${grid.length} ${FREQUENCY_S11_S21}`);
     const rows = lines.map((line) => line.trim().split(/\s+/).map(Number));
-    const bad = rows.findIndex((row, k) => row.length !== 5 || !row.every(Number.isFinite) || !(Math.abs(row[0] - grid[k]) <= POINTS_PER_SCAN));
-    if (bad >= 0 || rows.length !== grid.length) throw new InstrumentError(bad >= 0 ? `the NanoVNA answered a scan with ${quoted(lines[bad])}` : `a scan came with ${rows.length} points instead of ${grid.length}`);
+    const bad = rows.findIndex(
+      (row, k) => row.length !== 5 || !row.every(Number.isFinite) || !(Math.abs(row[0] - grid[k]) <= POINTS_PER_SCAN),
+    );
+    if (bad >= 0 || rows.length !== grid.length)
+      throw new InstrumentError(
+        bad >= 0
+          ? `the NanoVNA answered a scan with ${quoted(lines[bad])}`
+          : `a scan came with ${rows.length} points instead of ${grid.length}`,
+      );
     return rows;
   }
 }

@@ -22,14 +22,16 @@ export class PnaCalibration implements InstrumentCalibration {
 
   async applyCalSet(name: string, signal?: AbortSignal): Promise<void> {
     const names = await this.calSets(signal);
-    if (!names.includes(name)) throw new InputError(`the analyzer has no cal set ${quoted(name)}; it has ${names.join(', ') || 'none'}`);
+    if (!names.includes(name))
+      throw new InputError(`the analyzer has no cal set ${quoted(name)}; it has ${names.join(', ') || 'none'}`);
     // With its stimulus, so that it holds whatever the span is now. The next sweep narrows that again.
     await this.pna.session.command([`SENS1:CORR:CSET:ACT ${scpiString(name)},1`]);
   }
 
   async kits(signal?: AbortSignal): Promise<{ connector: string; kits: string[] }[]> {
     const found = [];
-    for (const connector of await this.#list(CONNECTORS, signal)) found.push({ connector, kits: await this.#kitsFor(connector, 1) });
+    for (const connector of await this.#list(CONNECTORS, signal))
+      found.push({ connector, kits: await this.#kitsFor(connector, 1) });
     return found;
   }
 
@@ -39,9 +41,11 @@ export class PnaCalibration implements InstrumentCalibration {
     // One sweep first, so that the calibration is made at the settings that tuning uses.
     await this.pna.capture(signal);
     for (const [k, connector] of connectors.entries()) {
-      if (!known.includes(connector)) throw new InputError(`the analyzer has no connector ${quoted(connector)}; it has ${known.join(', ')}`);
+      if (!known.includes(connector))
+        throw new InputError(`the analyzer has no connector ${quoted(connector)}; it has ${known.join(', ')}`);
       const kits = await this.#kitsFor(connector, k + 1);
-      if (!kits.includes(kit)) throw new InputError(`the analyzer has no kit ${quoted(kit)} for ${connector}; it has ${kits.join(', ')}`);
+      if (!kits.includes(kit))
+        throw new InputError(`the analyzer has no kit ${quoted(kit)} for ${connector}; it has ${kits.join(', ')}`);
       await session.command([`${GUIDED}:CKIT:PORT${k + 1} ${scpiString(kit)}`]);
     }
     await session.command([`${GUIDED}:INIT`]);
@@ -69,7 +73,10 @@ export class PnaCalibration implements InstrumentCalibration {
   #list(query: string, signal?: AbortSignal): Promise<string[]> {
     const { session } = this.pna;
     return this.pna.withLink(signal, async () => {
-      if (!(await session.knows(query))) throw new InstrumentError(`this firmware does not know ${query}; calibrate at the front panel, or with one of gaptune’s own methods`);
+      if (!(await session.knows(query)))
+        throw new InstrumentError(
+          `this firmware does not know ${query}; calibrate at the front panel, or with one of gaptune’s own methods`,
+        );
       return listIn(await session.query(query));
     });
   }

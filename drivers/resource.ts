@@ -21,7 +21,8 @@ export function parseResource(text: string): Resource {
   const given = text.trim();
   const match = (pattern: string): string[] | undefined => new RegExp(`^${pattern}$`, 'i').exec(given)?.slice(1);
   const bounded = (digits: string, least: number, most: number, what: string): number => {
-    if (Number(digits) < least || Number(digits) > most) throw new InputError(`${quoted(given)}: ${what} is ${least} to ${most}`);
+    if (Number(digits) < least || Number(digits) > most)
+      throw new InputError(`${quoted(given)}: ${what} is ${least} to ${most}`);
     return Number(digits);
   };
   const bare = (host: string): string => host.replace(/^\[|\]$/g, '');
@@ -29,7 +30,12 @@ export function parseResource(text: string): Resource {
     const port = bounded(digits, 1, 65535, 'a port');
     return (signal) => openSocket(bare(host), port, signal);
   };
-  const serial = (name: string): Opener => () => openSerial(/^\d+$/.test(name) ? (process.platform === 'win32' ? `COM${name}` : `/dev/ttyS${Number(name) - 1}`) : name);
+  const serial =
+    (name: string): Opener =>
+    () =>
+      openSerial(
+        /^\d+$/.test(name) ? (process.platform === 'win32' ? `COM${name}` : `/dev/ttyS${Number(name) - 1}`) : name,
+      );
   const prologix = (line: Opener, digits: string): Opener => {
     const address = bounded(digits, 0, 30, 'a GPIB address');
     return async (signal) => openPrologix(await line(signal), address, signal);
@@ -38,15 +44,25 @@ export function parseResource(text: string): Resource {
 
   let parts;
   if ((parts = match(String.raw`TCPIP\d*::${HOST}::(\d+)::SOCKET`))) return scpi(socket(parts[0], parts[1]));
-  if ((parts = match(String.raw`PRLGX-ASRL${SERIAL}::(\d+)(?:::INSTR)?`))) return scpi(prologix(serial(parts[0]), parts[1]));
-  if ((parts = match(String.raw`PRLGX-TCPIP\d*::${HOST}::(\d+)::(\d+)(?:::INSTR)?`))) return scpi(prologix(socket(parts[0], parts[1]), parts[2]));
+  if ((parts = match(String.raw`PRLGX-ASRL${SERIAL}::(\d+)(?:::INSTR)?`)))
+    return scpi(prologix(serial(parts[0]), parts[1]));
+  if ((parts = match(String.raw`PRLGX-TCPIP\d*::${HOST}::(\d+)::(\d+)(?:::INSTR)?`)))
+    return scpi(prologix(socket(parts[0], parts[1]), parts[2]));
   if ((parts = match(String.raw`ASRL${SERIAL}(?:::INSTR)?`))) return { open: serial(parts[0]), protocol: 'nanovna' };
-  if ((parts = match(String.raw`NANOVNA::${HOST}::(\d+)::SOCKET`))) return { open: socket(parts[0], parts[1]), protocol: 'nanovna' };
-  if (match(String.raw`(?:VISA::[!-~]+|GPIB\d*::\d+(?:::\d+)?(?:::INSTR)?|USB\d*::[!-~]+|TCPIP\d*::${HOST}::hislip[\d,]+(?:::INSTR)?)`)) return scpi(() => openVisa(given.replace(/^VISA::/i, '')));
+  if ((parts = match(String.raw`NANOVNA::${HOST}::(\d+)::SOCKET`)))
+    return { open: socket(parts[0], parts[1]), protocol: 'nanovna' };
+  if (
+    match(
+      String.raw`(?:VISA::[!-~]+|GPIB\d*::\d+(?:::\d+)?(?:::INSTR)?|USB\d*::[!-~]+|TCPIP\d*::${HOST}::hislip[\d,]+(?:::INSTR)?)`,
+    )
+  )
+    return scpi(() => openVisa(given.replace(/^VISA::/i, '')));
   if ((parts = match(String.raw`TCPIP\d*::${HOST}(?:,(\d+))?(?:::(?!INSTR$|SOCKET$)([a-z][\w,]*))?(?:::INSTR)?`))) {
     const [host, digits, device] = parts;
     const port = digits ? bounded(digits, 1, 65535, 'a port') : undefined;
     return scpi((signal) => openVxi11(bare(host), port, device, signal));
   }
-  throw new InputError(`${quoted(given)} is not a resource string. Examples: TCPIP::192.168.1.10::5025::SOCKET, TCPIP::192.168.1.10::hpib7,16::INSTR, GPIB0::16::INSTR, PRLGX-ASRL::COM3::16::INSTR, ASRL/dev/ttyACM0::INSTR`);
+  throw new InputError(
+    `${quoted(given)} is not a resource string. Examples: TCPIP::192.168.1.10::5025::SOCKET, TCPIP::192.168.1.10::hpib7,16::INSTR, GPIB0::16::INSTR, PRLGX-ASRL::COM3::16::INSTR, ASRL/dev/ttyACM0::INSTR`,
+  );
 }

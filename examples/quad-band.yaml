@@ -37,7 +37,15 @@ layout: { side: 9.71, line: 1.2 }
 manufacturing: { etch: 0.002, dimension: 0.004, shift: 0.5 MHz }
 # The curves come from openEMS runs of this loop on 0.787 mm of permittivity 2.2. Each spacing has the one that suits its k best.
 knobs:
-  g1: { tunes: 1-1, value: 1.38, unit: mm, min: 0.5, max: 3, curve: &gap [[1.0, 3500.93 MHz], [1.3, 3539.34 MHz], [1.56, 3570.67 MHz], [1.9, 3610.4 MHz], [2.2, 3645.01 MHz]] }
+  g1:
+    {
+      tunes: 1-1,
+      value: 1.38,
+      unit: mm,
+      min: 0.5,
+      max: 3,
+      curve: &gap [[1.0, 3500.93 MHz], [1.3, 3539.34 MHz], [1.56, 3570.67 MHz], [1.9, 3610.4 MHz], [2.2, 3645.01 MHz]],
+    }
   g2: { tunes: 2-2, value: 1.73, unit: mm, min: 0.5, max: 3, curve: *gap }
   g3: { tunes: 3-3, value: 1.56, unit: mm, min: 0.5, max: 3, curve: *gap }
   g4: { tunes: 4-4, value: 1.56, unit: mm, min: 0.5, max: 3, curve: *gap }
@@ -53,13 +61,29 @@ knobs:
   g14: { tunes: 14-14, value: 1.39, unit: mm, min: 0.5, max: 3, curve: *gap }
   g15: { tunes: 15-15, value: 1.56, unit: mm, min: 0.5, max: 3, curve: *gap }
   g16: { tunes: 16-16, value: 1.56, unit: mm, min: 0.5, max: 3, curve: *gap }
-  s1-2: { tunes: 1-2, value: 0.35, unit: mm, min: 0.1, max: 3, curve: &magnetic [[0.35, 0.09795], [0.6, 0.07277], [1.0, 0.04859], [1.5, 0.0316], [2.1, 0.0203]] }
+  s1-2:
+    {
+      tunes: 1-2,
+      value: 0.35,
+      unit: mm,
+      min: 0.1,
+      max: 3,
+      curve: &magnetic [[0.35, 0.09795], [0.6, 0.07277], [1.0, 0.04859], [1.5, 0.0316], [2.1, 0.0203]],
+    }
   s2-3: { tunes: 2-3, value: 0.89, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s3-4: { tunes: 3-4, value: 0.86, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s4-5: { tunes: 4-5, value: 1.74, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s5-6: { tunes: 5-6, value: 0.52, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s6-7: { tunes: 6-7, value: 1.21, unit: mm, min: 0.1, max: 3, curve: *magnetic }
-  s7-8: { tunes: 7-8, value: 1.73, unit: mm, min: 0.1, max: 3, curve: &electric [[0.35, 0.1006], [0.6, 0.06587], [1.0, 0.03737], [1.5, 0.02044], [2.1, 0.01102]] }
+  s7-8:
+    {
+      tunes: 7-8,
+      value: 1.73,
+      unit: mm,
+      min: 0.1,
+      max: 3,
+      curve: &electric [[0.35, 0.1006], [0.6, 0.06587], [1.0, 0.03737], [1.5, 0.02044], [2.1, 0.01102]],
+    }
   s8-9: { tunes: 8-9, value: 1.04, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s9-10: { tunes: 9-10, value: 1.22, unit: mm, min: 0.1, max: 3, curve: *magnetic }
   s10-11: { tunes: 10-11, value: 0.87, unit: mm, min: 0.1, max: 3, curve: *magnetic }

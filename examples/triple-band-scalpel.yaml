@@ -32,7 +32,17 @@ layout: { side: 9.71, line: 1.2 }
 manufacturing: { etch: 0.002, dimension: 0.004, shift: 0.5 MHz }
 # The curves come from openEMS runs of this loop on 0.787 mm of permittivity 2.2. Each spacing has the one that suits its k best.
 knobs:
-  g1: { tunes: 1-1, value: 1.58, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: &gap [[1.0, 3500.93 MHz], [1.3, 3539.34 MHz], [1.56, 3570.67 MHz], [1.9, 3610.4 MHz], [2.2, 3645.01 MHz]] }
+  g1:
+    {
+      tunes: 1-1,
+      value: 1.58,
+      unit: mm,
+      min: 0.5,
+      max: 3,
+      step: 0.005,
+      moves: increase,
+      curve: &gap [[1.0, 3500.93 MHz], [1.3, 3539.34 MHz], [1.56, 3570.67 MHz], [1.9, 3610.4 MHz], [2.2, 3645.01 MHz]],
+    }
   g2: { tunes: 2-2, value: 1.72, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
   g3: { tunes: 3-3, value: 1.42, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
   g4: { tunes: 4-4, value: 1.56, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
@@ -44,12 +54,39 @@ knobs:
   g10: { tunes: 10-10, value: 1.56, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
   g11: { tunes: 11-11, value: 1.72, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
   g12: { tunes: 12-12, value: 1.58, unit: mm, min: 0.5, max: 3, step: 0.005, moves: increase, curve: *gap }
-  s1-2: { tunes: 1-2, value: 0.37, unit: mm, min: 0.1, max: 3, moves: next-board, curve: &magnetic [[0.35, 0.09795], [0.6, 0.07277], [1.0, 0.04859], [1.5, 0.0316], [2.1, 0.0203]] }
+  s1-2:
+    {
+      tunes: 1-2,
+      value: 0.37,
+      unit: mm,
+      min: 0.1,
+      max: 3,
+      moves: next-board,
+      curve: &magnetic [[0.35, 0.09795], [0.6, 0.07277], [1.0, 0.04859], [1.5, 0.0316], [2.1, 0.0203]],
+    }
   s2-3: { tunes: 2-3, value: 0.7, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *magnetic }
-  s3-4: { tunes: 3-4, value: 0.71, unit: mm, min: 0.1, max: 3, moves: next-board, curve: &electric [[0.35, 0.1006], [0.6, 0.06587], [1.0, 0.03737], [1.5, 0.02044], [2.1, 0.01102]] }
+  s3-4:
+    {
+      tunes: 3-4,
+      value: 0.71,
+      unit: mm,
+      min: 0.1,
+      max: 3,
+      moves: next-board,
+      curve: &electric [[0.35, 0.1006], [0.6, 0.06587], [1.0, 0.03737], [1.5, 0.02044], [2.1, 0.01102]],
+    }
   s4-5: { tunes: 4-5, value: 1.03, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *magnetic }
   s5-6: { tunes: 5-6, value: 0.9, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *electric }
-  s6-7: { tunes: 6-7, value: 2.08, unit: mm, min: 0.1, max: 3, moves: next-board, curve: &mixed [[0.35, 0.10785], [0.6, 0.07664], [1.0, 0.04835], [1.5, 0.02972], [2.1, 0.01813]] }
+  s6-7:
+    {
+      tunes: 6-7,
+      value: 2.08,
+      unit: mm,
+      min: 0.1,
+      max: 3,
+      moves: next-board,
+      curve: &mixed [[0.35, 0.10785], [0.6, 0.07664], [1.0, 0.04835], [1.5, 0.02972], [2.1, 0.01813]],
+    }
   s7-8: { tunes: 7-8, value: 0.45, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *electric }
   s8-9: { tunes: 8-9, value: 1.38, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *electric }
   s9-10: { tunes: 9-10, value: 1.15, unit: mm, min: 0.1, max: 3, moves: next-board, curve: *electric }

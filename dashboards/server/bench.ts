@@ -25,9 +25,11 @@ export interface BenchOptions {
   readonly knowledge?: (known: Knowledge) => Knowledge;
 }
 
-export type SourceChoice = 'simulator' | { readonly resource: string } | { readonly items: readonly ReplayItem[] } | null;
+export type SourceChoice =
+  'simulator' | { readonly resource: string } | { readonly items: readonly ReplayItem[] } | null;
 
-const resourceOf = (choice: SourceChoice): string | undefined => (choice && choice !== 'simulator' && 'resource' in choice ? choice.resource : undefined);
+const resourceOf = (choice: SourceChoice): string | undefined =>
+  choice && choice !== 'simulator' && 'resource' in choice ? choice.resource : undefined;
 
 /** What one dashboard has on its bench: a design with its station, a source, and calibrations. It emits "change". */
 export class Bench extends EventEmitter {
@@ -41,7 +43,10 @@ export class Bench extends EventEmitter {
   readonly desk: CalibrationDesk;
   #choice: SourceChoice = null;
 
-  private constructor(public designFile: DesignFile, readonly options: BenchOptions) {
+  private constructor(
+    public designFile: DesignFile,
+    readonly options: BenchOptions,
+  ) {
     super();
     this.folder = new DataFolder(options.dataFolder);
     this.desk = new CalibrationDesk(options.calibrations ?? [], this.folder, () => this.station.link);
@@ -125,7 +130,11 @@ export class Bench extends EventEmitter {
     return [recordFolder, own].find(suits) ?? `${own}-${timeStamp()}`;
   }
 
-  async #stationFor(designFile: DesignFile, recordFolder?: string, extend = (known: Knowledge): Knowledge => known): Promise<Station> {
+  async #stationFor(
+    designFile: DesignFile,
+    recordFolder?: string,
+    extend = (known: Knowledge): Knowledge => known,
+  ): Promise<Station> {
     const recorder = recordFolder === undefined ? undefined : await Recorder.open(recordFolder, designFile);
     try {
       return new Station(designFile.design, {
@@ -149,6 +158,10 @@ export class Bench extends EventEmitter {
       return { kind: 'replay', name: 'replay', open: () => Promise.resolve(replay) };
     }
     const { resource } = choice === 'simulator' ? (this.simulator = await hardware.startSimulator(design)) : choice;
-    return { kind: choice === 'simulator' ? choice : 'instrument', name: resource, open: (signal) => hardware.openAnalyzer(resource, sweepPlanFor(design), signal) };
+    return {
+      kind: choice === 'simulator' ? choice : 'instrument',
+      name: resource,
+      open: (signal) => hardware.openAnalyzer(resource, sweepPlanFor(design), signal),
+    };
   }
 }

@@ -27,11 +27,22 @@ export class CalibrationDesk {
   #result: string | null = null;
   #onAnalyzer: CalibrationState['onAnalyzer'] = null;
 
-  constructor(public applied: readonly NamedCalibration[], private readonly folder: DataFolder, private readonly currentLink: () => Link | null) {}
+  constructor(
+    public applied: readonly NamedCalibration[],
+    private readonly folder: DataFolder,
+    private readonly currentLink: () => Link | null,
+  ) {}
 
   get state(): CalibrationState {
     const procedure = this.#procedure;
-    const wizard = procedure && { method: procedure.method, steps: procedure.steps.map(({ name, prompt }) => ({ name, prompt })), position: procedure.position, canGoBack: procedure.canGoBack && !this.#result, refusal: this.#refusal, result: this.#result };
+    const wizard = procedure && {
+      method: procedure.method,
+      steps: procedure.steps.map(({ name, prompt }) => ({ name, prompt })),
+      position: procedure.position,
+      canGoBack: procedure.canGoBack && !this.#result,
+      refusal: this.#refusal,
+      result: this.#result,
+    };
     return { applied: this.applied.map(({ name }) => name), wizard, onAnalyzer: this.#onAnalyzer };
   }
 
@@ -69,10 +80,16 @@ export class CalibrationDesk {
     const prompts = await link.borrow((analyzer, signal) => ownCalibration(analyzer).begin(connectors, kit, signal));
     const procedure = {
       method: `guided, ${kit}`,
-      steps: [...prompts.map((prompt, k) => ({ name: `step ${k + 1}`, prompt })), { name: 'check', prompt: GUIDED_CHECK_PROMPT }],
+      steps: [
+        ...prompts.map((prompt, k) => ({ name: `step ${k + 1}`, prompt })),
+        { name: 'check', prompt: GUIDED_CHECK_PROMPT },
+      ],
       position: 0,
       canGoBack: false,
-      cancel: (): Promise<void> => link.borrow(async (analyzer) => (procedure.position < prompts.length ? ownCalibration(analyzer).cancel() : undefined)),
+      cancel: (): Promise<void> =>
+        link.borrow(async (analyzer) =>
+          procedure.position < prompts.length ? ownCalibration(analyzer).cancel() : undefined,
+        ),
       measure: (): Promise<string | null> =>
         link.borrow(async (analyzer, signal) => {
           const reading = procedure.position === prompts.length ? checkThru(await analyzer.capture(signal)) : null;
@@ -115,7 +132,10 @@ export class CalibrationDesk {
   }
 
   async list(): Promise<void> {
-    this.#onAnalyzer = await this.#link().borrow(async (analyzer, signal) => ({ calSets: await ownCalibration(analyzer).calSets(signal), kits: await ownCalibration(analyzer).kits(signal) }));
+    this.#onAnalyzer = await this.#link().borrow(async (analyzer, signal) => ({
+      calSets: await ownCalibration(analyzer).calSets(signal),
+      kits: await ownCalibration(analyzer).kits(signal),
+    }));
   }
 
   applyCalSet(name: string): Promise<void> {
@@ -124,7 +144,10 @@ export class CalibrationDesk {
 
   addStored(name: string): void {
     this.#checkRoom();
-    const calibration = parseCalibration(readBytes(this.folder.pathOf(name, this.folder.calibrations), MAX_CALIBRATION_BYTES), name);
+    const calibration = parseCalibration(
+      readBytes(this.folder.pathOf(name, this.folder.calibrations), MAX_CALIBRATION_BYTES),
+      name,
+    );
     this.applied = [...this.applied.filter((each) => each.name !== name), { name, calibration }];
   }
 
@@ -134,11 +157,15 @@ export class CalibrationDesk {
   }
 
   #checkRoom(): void {
-    if (this.applied.length >= MOST_APPLIED) throw new InputError(`${MOST_APPLIED} calibrations are applied already; remove them first`);
+    if (this.applied.length >= MOST_APPLIED)
+      throw new InputError(`${MOST_APPLIED} calibrations are applied already; remove them first`);
   }
 
   #save(calibration: Calibration): NamedCalibration {
-    return { name: `${this.folder.save(calibration.method, { 'cal.json': formatCalibration(calibration) })}.cal.json`, calibration };
+    return {
+      name: `${this.folder.save(calibration.method, { 'cal.json': formatCalibration(calibration) })}.cal.json`,
+      calibration,
+    };
   }
 
   #open(procedure: Procedure): void {

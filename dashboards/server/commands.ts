@@ -10,14 +10,23 @@ const name = z.string().max(255);
 const amount = z.number().min(-1e6).max(1e6);
 const upload = z.strictObject({ name, base64: z.string().max(MOST_MESSAGE_BYTES) });
 const resonator = z.int().min(0).max(MAX_ORDER).nullable();
-const pair = (most: number): z.ZodTuple<[z.ZodNumber, z.ZodNumber], null> => z.tuple([z.number().min(-most).max(most), z.number().min(-most).max(most)]);
+const pair = (most: number): z.ZodTuple<[z.ZodNumber, z.ZodNumber], null> =>
+  z.tuple([z.number().min(-most).max(most), z.number().min(-most).max(most)]);
 
-const command = <T extends string, S extends z.ZodRawShape>(type: T, shape: S): z.ZodObject<{ type: z.ZodLiteral<T> } & S, z.core.$strict> => z.strictObject({ type: z.literal(type), ...shape });
+const command = <T extends string, S extends z.ZodRawShape>(
+  type: T,
+  shape: S,
+): z.ZodObject<{ type: z.ZodLiteral<T> } & S, z.core.$strict> => z.strictObject({ type: z.literal(type), ...shape });
 
 const schema = z.discriminatedUnion('type', [
   command('done', {}),
   command('next', {}),
-  command('report', { changes: z.array(z.strictObject({ knob: name, change: amount })).min(1).max(200) }),
+  command('report', {
+    changes: z
+      .array(z.strictObject({ knob: name, change: amount }))
+      .min(1)
+      .max(200),
+  }),
   command('hold', { held: z.boolean() }),
   command('save', {}),
   command('memory', { on: z.boolean() }),
@@ -39,7 +48,11 @@ const schema = z.discriminatedUnion('type', [
   command('step', { by: z.int().min(-1e6).max(1e6) }),
   command('seek', { position: z.int().min(0) }),
 
-  command('calStart', { method: z.enum(WIZARD_METHODS), kit: upload.optional(), reflect: z.enum(['open', 'short']).optional() }),
+  command('calStart', {
+    method: z.enum(WIZARD_METHODS),
+    kit: upload.optional(),
+    reflect: z.enum(['open', 'short']).optional(),
+  }),
   command('calGuided', { connectors: z.tuple([name, name]), kit: name }),
   command('calMeasure', {}),
   command('calBack', {}),

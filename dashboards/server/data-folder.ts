@@ -31,14 +31,17 @@ export class DataFolder {
   save(label: string, contents: Readonly<Record<string, string>>): string {
     const stem = `${safeName(label)}-${timeStamp()}`;
     onFile(this.path, () => mkdirSync(this.path, { recursive: true }));
-    for (const [extension, content] of Object.entries(contents)) writeWhole(join(this.path, `${stem}.${extension}`), content);
+    for (const [extension, content] of Object.entries(contents))
+      writeWhole(join(this.path, `${stem}.${extension}`), content);
     return stem;
   }
 
   /** Plain files only: a link could lead out of the folder. */
   #files(): string[] {
     try {
-      return readdirSync(this.path, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? [entry.name] : [])).sort();
+      return readdirSync(this.path, { withFileTypes: true })
+        .flatMap((entry) => (entry.isFile() ? [entry.name] : []))
+        .sort();
     } catch {
       return [];
     }

@@ -9,7 +9,12 @@ import { frameOf, setupOf } from './state.js';
 const MOST_PAGES = 32;
 
 /** Keeps each page up to date. A page gets the newest frame once it has drawn the last, so a slow one only misses frames. */
-export function serveLive(http: HttpServer, bench: Bench, token: string | undefined, handle: (message: unknown) => Promise<Reply>): () => void {
+export function serveLive(
+  http: HttpServer,
+  bench: Bench,
+  token: string | undefined,
+  handle: (message: unknown) => Promise<Reply>,
+): () => void {
   const senders = new Set<() => void>();
   const io = new Server(http, {
     transports: ['websocket'],
@@ -45,7 +50,11 @@ export function serveLive(http: HttpServer, bench: Bench, token: string | undefi
     };
     senders.add(send);
     socket.on('disconnect', () => senders.delete(send));
-    socket.on('command', (message: unknown, answer: unknown) => void handle(message).then((reply) => typeof answer === 'function' && (answer as (reply: Reply) => void)(reply)));
+    socket.on(
+      'command',
+      (message: unknown, answer: unknown) =>
+        void handle(message).then((reply) => typeof answer === 'function' && (answer as (reply: Reply) => void)(reply)),
+    );
     send();
   });
   return () => io.engine.close();

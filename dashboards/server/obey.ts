@@ -13,11 +13,25 @@ import { bytesOf, type Command } from './commands.js';
 import { toConfirm } from './state.js';
 
 /** A handler may give a message for the operator. */
-type Handlers = { [T in Command['type']]: (command: Extract<Command, { type: T }>, bench: Bench) => string | undefined | void | Promise<string | undefined | void> };
+type Handlers = {
+  [T in Command['type']]: (
+    command: Extract<Command, { type: T }>,
+    bench: Bench,
+  ) => string | undefined | void | Promise<string | undefined | void>;
+};
 
 const MOST_DROPPED = 500;
 /** These would start the sweeping again, with a standard where the filter should be. */
-const NOT_WHILE_CALIBRATING: readonly Command['type'][] = ['done', 'report', 'hold', 'flip', 'golden', 'nextUnit', 'calStart', 'calGuided'];
+const NOT_WHILE_CALIBRATING: readonly Command['type'][] = [
+  'done',
+  'report',
+  'hold',
+  'flip',
+  'golden',
+  'nextUnit',
+  'calStart',
+  'calGuided',
+];
 
 function replayOf({ replay }: Bench): Replay {
   if (!replay) throw new InputError('no replay is open');
@@ -35,7 +49,10 @@ const HANDLERS: Handlers = {
   hold: ({ held }, { station, replay }) => (replay ? replay[held ? 'pause' : 'play']() : station.hold(held)),
   save(_, { station, folder }) {
     const report = station.unitReport();
-    const stem = folder.save(report.serial || station.design.name, { s2p: captureText(station.latest!.capture), html: reportHtml([report], station.design) });
+    const stem = folder.save(report.serial || station.design.name, {
+      s2p: captureText(station.latest!.capture),
+      html: reportHtml([report], station.design),
+    });
     return `Saved the sweep and its report as ${stem} in ${folder.path}.`;
   },
   memory({ on }, bench) {
@@ -63,7 +80,8 @@ const HANDLERS: Handlers = {
     const item = contentItem(bytesOf(file), file.name);
     const { replay } = bench;
     if (!replay) return bench.use({ items: [item] });
-    if (replay.items.filter(({ isHeld }) => isHeld).length >= MOST_DROPPED) throw new InputError(`${MOST_DROPPED} files have been dropped; for more, use --replay`);
+    if (replay.items.filter(({ isHeld }) => isHeld).length >= MOST_DROPPED)
+      throw new InputError(`${MOST_DROPPED} files have been dropped; for more, use --replay`);
     replay.append(item);
     return replay.seek(replay.items.length - 1);
   },
@@ -71,7 +89,8 @@ const HANDLERS: Handlers = {
   step: ({ by }, bench) => replayOf(bench).step(by),
   seek: ({ position }, bench) => replayOf(bench).seek(position),
 
-  calStart: ({ method, kit, reflect }, { desk }) => desk.start(method, { kit: kit ? parseKit(bytesOf(kit), kit.name) : IDEAL_KIT, reflectKind: reflect }),
+  calStart: ({ method, kit, reflect }, { desk }) =>
+    desk.start(method, { kit: kit ? parseKit(bytesOf(kit), kit.name) : IDEAL_KIT, reflectKind: reflect }),
   calGuided: ({ connectors, kit }, { desk }) => desk.startGuided(connectors, kit),
   calMeasure: (_, { desk }) => desk.measure(),
   calBack: (_, { desk }) => desk.back(),
@@ -93,7 +112,8 @@ const HANDLERS: Handlers = {
 };
 
 export async function obey(command: Command, bench: Bench): Promise<string | undefined> {
-  if (bench.desk.isOpen && NOT_WHILE_CALIBRATING.includes(command.type)) throw new InputError('finish or cancel the calibration first');
+  if (bench.desk.isOpen && NOT_WHILE_CALIBRATING.includes(command.type))
+    throw new InputError('finish or cancel the calibration first');
   try {
     return (await HANDLERS[command.type](command as never, bench)) ?? undefined;
   } finally {

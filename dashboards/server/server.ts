@@ -16,9 +16,16 @@ import { stateOf } from './state.js';
 
 const DEFAULT_PORT = 8363;
 const PAGE = new URL('../web/', import.meta.url);
-const TYPES: Readonly<Record<string, string>> = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml', '.csv': 'text/csv' };
+const TYPES: Readonly<Record<string, string>> = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.csv': 'text/csv',
+};
 const HEADERS = {
-  'content-security-policy': "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+  'content-security-policy':
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
   'x-content-type-options': 'nosniff',
   'cross-origin-resource-policy': 'same-origin',
   'referrer-policy': 'same-origin',
@@ -43,7 +50,10 @@ function commandHandler(bench: Bench): (message: unknown) => Promise<Reply> {
   return (message) => {
     if (waiting >= 50 || !limit.allows()) return Promise.resolve({ error: TOO_FAST });
     waiting++;
-    return (turn = turn.then(async () => ({ message: await obey(parseCommand(message), bench) })).catch((error: unknown) => ({ error: messageOf(error) })).finally(() => waiting--));
+    return (turn = turn
+      .then(async () => ({ message: await obey(parseCommand(message), bench) }))
+      .catch((error: unknown) => ({ error: messageOf(error) }))
+      .finally(() => waiting--));
   };
 }
 
@@ -64,12 +74,18 @@ function addRoutes(app: FastifyInstance, bench: Bench, handle: (message: unknown
       if (!limit.allows()) return reply.code(429).send({ error: TOO_FAST });
       const content = make(bench);
       const file = encodeURIComponent(`${safeName(bench.station.unit.serial || bench.station.design.name)}-${name}`);
-      return reply.type(typeOf(name)).header('content-disposition', `${name.endsWith('.html') ? 'inline' : 'attachment'}; filename*=UTF-8''${file}`).send(content);
+      return reply
+        .type(typeOf(name))
+        .header('content-disposition', `${name.endsWith('.html') ? 'inline' : 'attachment'}; filename*=UTF-8''${file}`)
+        .send(content);
     });
   }
 }
 
-export async function serveDashboard(bench: Bench, { host = '127.0.0.1', port, token }: DashboardOptions): Promise<{ url: string; close(): Promise<void> }> {
+export async function serveDashboard(
+  bench: Bench,
+  { host = '127.0.0.1', port, token }: DashboardOptions,
+): Promise<{ url: string; close(): Promise<void> }> {
   if (token === undefined && host !== '127.0.0.1') throw new InputError('another host needs a token');
   const app = fastify({ bodyLimit: MOST_MESSAGE_BYTES, forceCloseConnections: true });
   app.removeContentTypeParser('text/plain');
@@ -80,15 +96,22 @@ export async function serveDashboard(bench: Bench, { host = '127.0.0.1', port, t
     if (token !== undefined) reply.header('set-cookie', `${TOKEN_COOKIE}=${token}; HttpOnly; SameSite=Strict; Path=/`);
     return undefined;
   });
-  app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) => reply.code(error instanceof InputError ? 409 : (error.statusCode ?? 500)).send({ error: error.message }));
+  app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) =>
+    reply.code(error instanceof InputError ? 409 : (error.statusCode ?? 500)).send({ error: error.message }),
+  );
   const handle = commandHandler(bench);
   addRoutes(app, bench, handle);
   const stopLive = serveLive(app.server, bench, token, handle);
 
-  await app.listen({ host, port: port ?? DEFAULT_PORT })
-    .catch((error: Error) => (port === undefined && codeOf(error) === 'EADDRINUSE' ? app.listen({ host, port: 0 }) : Promise.reject(error)))
+  await app
+    .listen({ host, port: port ?? DEFAULT_PORT })
+    .catch((error: Error) =>
+      port === undefined && codeOf(error) === 'EADDRINUSE' ? app.listen({ host, port: 0 }) : Promise.reject(error),
+    )
     .catch((error: unknown) => {
-      throw new InputError(`cannot listen on ${host}, port ${port ?? DEFAULT_PORT}: ${codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with --port' : messageOf(error)}`);
+      throw new InputError(
+        `cannot listen on ${host}, port ${port ?? DEFAULT_PORT}: ${codeOf(error) === 'EADDRINUSE' ? 'it is in use; choose another with --port' : messageOf(error)}`,
+      );
     });
   const name = ['0.0.0.0', '::'].includes(host) ? hostname() : host.includes(':') ? `[${host}]` : host;
   return {

@@ -14,7 +14,11 @@ import type { Bench } from './bench.js';
 /** The move that was just seen to be completed, until work begins on the next. Then that one. */
 export function toConfirm(advice: Advice | null): Change | null {
   if (!advice) return null;
-  const { active, finished, advice: [first] } = advice;
+  const {
+    active,
+    finished,
+    advice: [first],
+  } = advice;
   const isUntouched = !active || (first.change === active.change && !['probe', 'test'].includes(first.purpose));
   return finished && isUntouched ? finished : active;
 }
@@ -39,7 +43,10 @@ export function stateOf({ station, desk, replay, memory, simulator }: Bench): St
     golden: station.knowledge.golden,
     recording: options.recorder ? { folder: options.recorder.past.folder, ...station.saving } : null,
     replay: replay?.state ?? null,
-    memory: memory && { label: memory.label, matrix: memory.measurement.extraction.trusted ? memory.measurement.extraction.matrix : null },
+    memory: memory && {
+      label: memory.label,
+      matrix: memory.measurement.extraction.trusted ? memory.measurement.extraction.matrix : null,
+    },
     ness: station.ness,
     flipping: station.flipping,
     calibration: desk.state,
@@ -48,7 +55,14 @@ export function stateOf({ station, desk, replay, memory, simulator }: Bench): St
 }
 
 export function setupOf({ designFile: { design }, folder }: Bench): Setup {
-  return { design, limits: limitsOf(design), examples: exampleNames(), dataFolder: folder.path, designs: folder.designs, calibrations: folder.calibrations };
+  return {
+    design,
+    limits: limitsOf(design),
+    examples: exampleNames(),
+    dataFolder: folder.path,
+    designs: folder.designs,
+    calibrations: folder.calibrations,
+  };
 }
 
 function pack(traces: Traces): Buffer {
@@ -58,10 +72,18 @@ function pack(traces: Traces): Buffer {
   return Buffer.from(packed.buffer);
 }
 
-function tracesOf({ capture, fit, predicted }: Pick<Measurement, 'capture' | 'fit' | 'predicted'>, ohm: number): PackedTraces<Buffer> {
+function tracesOf(
+  { capture, fit, predicted }: Pick<Measurement, 'capture' | 'fit' | 'predicted'>,
+  ohm: number,
+): PackedTraces<Buffer> {
   const shown = shownPoints(capture.sweep);
   const { frequencyHz, s } = inSystem(capture.sweep, ohm);
-  return { frequencyHz: Buffer.from(pickReal(frequencyHz, shown).buffer), measured: pack([pick(s.S11, shown), pick(s.S21, shown), pick(s.S22, shown)]), fit: fit && pack(fit), predicted: predicted && pack(predicted) };
+  return {
+    frequencyHz: Buffer.from(pickReal(frequencyHz, shown).buffer),
+    measured: pack([pick(s.S11, shown), pick(s.S21, shown), pick(s.S22, shown)]),
+    fit: fit && pack(fit),
+    predicted: predicted && pack(predicted),
+  };
 }
 
 export function frameOf(bench: Bench): Frame<Buffer> {
@@ -70,7 +92,9 @@ export function frameOf(bench: Bench): Frame<Buffer> {
   return {
     state,
     traces: latest && tracesOf({ ...latest, predicted: state.outlook && latest.predicted }, design.impedanceOhm),
-    memory: bench.memory && tracesOf({ capture: bench.memory.measurement.capture, fit: null, predicted: null }, design.impedanceOhm),
+    memory:
+      bench.memory &&
+      tracesOf({ capture: bench.memory.measurement.capture, fit: null, predicted: null }, design.impedanceOhm),
     timeline: unit.timeline.points,
   };
 }

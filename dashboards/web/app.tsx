@@ -36,7 +36,9 @@ function useHash(): string {
 }
 
 function useTheme(): () => void {
-  const [theme, setTheme] = useState(localStorage.getItem('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light'));
+  const [theme, setTheme] = useState(
+    localStorage.getItem('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light'),
+  );
   document.documentElement.dataset.theme = theme;
   return () => {
     localStorage.setItem('theme', theme === 'dark' ? 'light' : 'dark');
@@ -56,12 +58,24 @@ function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void })
       <header>
         <h1>gaptune</h1>
         <nav aria-label="Views">
-          {VIEWS.map(({ name, label }) => <a key={name} href={`#${name}`} aria-current={name === view.name ? 'page' : undefined}>{label}</a>)}
+          {VIEWS.map(({ name, label }) => (
+            <a key={name} href={`#${name}`} aria-current={name === view.name ? 'page' : undefined}>
+              {label}
+            </a>
+          ))}
         </nav>
-        <button type="button" aria-pressed={sounding} onClick={() => setSounding(!sounding)}>Tone {sounding ? 'on' : 'off'}</button>
-        <button type="button" onClick={toggleTheme} aria-label="Switch between light and dark">◐</button>
+        <button type="button" aria-pressed={sounding} onClick={() => setSounding(!sounding)}>
+          Tone {sounding ? 'on' : 'off'}
+        </button>
+        <button type="button" onClick={toggleTheme} aria-label="Switch between light and dark">
+          ◐
+        </button>
       </header>
-      {view.name !== 'tune' && (situation?.kind === 'gone' || situation?.kind === 'stale') && <p class="banner bad" role="alert"><b>{situation.title}.</b> {situation.text}</p>}
+      {view.name !== 'tune' && (situation?.kind === 'gone' || situation?.kind === 'stale') && (
+        <p class="banner bad" role="alert">
+          <b>{situation.title}.</b> {situation.text}
+        </p>
+      )}
       <main class={`view-${view.name}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
         <view.View live={live} />
       </main>
@@ -86,11 +100,19 @@ export function App(): JSX.Element {
   };
   return (
     <div class="page" onDragOver={(event) => event.preventDefault()} onDrop={onDrop}>
-      {live ? <Station live={live} toggleTheme={toggleTheme} /> : <main><h1>Reaching the station…</h1></main>}
+      {live ? (
+        <Station live={live} toggleTheme={toggleTheme} />
+      ) : (
+        <main>
+          <h1>Reaching the station…</h1>
+        </main>
+      )}
       {notice && (
         <div class={`notice ${notice.error ? 'bad' : 'good'}`} role="alert">
           <span>{notice.error ? `Not done: ${notice.error}` : notice.message}</span>
-          <button type="button" onClick={dismiss}>Close</button>
+          <button type="button" onClick={dismiss}>
+            Close
+          </button>
         </div>
       )}
     </div>

@@ -23,13 +23,23 @@ export function useStation(): { live: Live | null; notice: Notice | null; dismis
   const [notice, setNotice] = useState<Notice | null>(null);
   useEffect(() => {
     let setup: Setup;
-    notify = (reply) => setNotice((old) => (reply.error || reply.message ? { ...reply, id: (old?.id ?? 0) + 1 } : null));
+    notify = (reply) =>
+      setNotice((old) => (reply.error || reply.message ? { ...reply, id: (old?.id ?? 0) + 1 } : null));
     socket.on('frame', (frame: Frame, acknowledge: () => void) => {
       setup = frame.setup ?? setup;
       setLive({ ...frame, ...setup, online: true });
       requestAnimationFrame(acknowledge);
     });
-    socket.on('disconnect', () => setLive((old) => old && { ...old, online: false, state: { ...old.state, advice: [], outlook: null, toConfirm: null, verdict: null } }));
+    socket.on('disconnect', () =>
+      setLive(
+        (old) =>
+          old && {
+            ...old,
+            online: false,
+            state: { ...old.state, advice: [], outlook: null, toConfirm: null, verdict: null },
+          },
+      ),
+    );
     socket.connect();
     history.replaceState(null, '', location.pathname + location.hash);
     return () => void socket.off().disconnect();
@@ -40,13 +50,19 @@ export function useStation(): { live: Live | null; notice: Notice | null; dismis
 /** Resolves with whether it was carried out. A command is never kept for later: by then it would be about something else. */
 export async function send(command: Command): Promise<boolean> {
   const gone = { error: 'The station does not answer.' };
-  const reply = socket.connected ? ((await socket.timeout(REPLY_MS).emitWithAck('command', command).catch(() => gone)) as Reply) : gone;
+  const reply = socket.connected
+    ? ((await socket
+        .timeout(REPLY_MS)
+        .emitWithAck('command', command)
+        .catch(() => gone)) as Reply)
+    : gone;
   notify(reply);
   return !reply.error;
 }
 
 async function uploadOf(file: File): Promise<{ name: string; base64: string }> {
-  if (file.size > MOST_UPLOAD_BYTES) throw new Error(`${file.name} is larger than 20 MB; open it from the command line.`);
+  if (file.size > MOST_UPLOAD_BYTES)
+    throw new Error(`${file.name} is larger than 20 MB; open it from the command line.`);
   const reader = new FileReader();
   await new Promise((resolve, reject) => {
     [reader.onload, reader.onerror] = [resolve, () => reject(new Error(`${file.name} cannot be read.`))];
@@ -55,7 +71,10 @@ async function uploadOf(file: File): Promise<{ name: string; base64: string }> {
   return { name: file.name, base64: /base64,(.*)$/.exec(reader.result as string)?.[1] ?? '' };
 }
 
-export async function sendFiles(files: readonly File[], commandOf: (uploads: { name: string; base64: string }[]) => Command): Promise<boolean> {
+export async function sendFiles(
+  files: readonly File[],
+  commandOf: (uploads: { name: string; base64: string }[]) => Command,
+): Promise<boolean> {
   try {
     return await send(commandOf(await Promise.all(files.map(uploadOf))));
   } catch (error) {
@@ -67,6 +86,12 @@ export async function sendFiles(files: readonly File[], commandOf: (uploads: { n
 /** Designs and sweeps alike, in natural order. */
 export async function openFiles(files: readonly File[]): Promise<void> {
   for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
-    if (!(await sendFiles([file], ([upload]) => ({ type: /\.(ya?ml|json)$/i.test(file.name) ? 'uploadDesign' : 'drop', file: upload })))) return;
+    if (
+      !(await sendFiles([file], ([upload]) => ({
+        type: /\.(ya?ml|json)$/i.test(file.name) ? 'uploadDesign' : 'drop',
+        file: upload,
+      })))
+    )
+      return;
   }
 }

@@ -7,13 +7,17 @@ interface Parent {
   readonly children?: ComponentChildren;
 }
 
-export const fixed = (value: number | null | undefined, digits = 2): string => value?.toFixed(digits).replace('-', '−') ?? '–';
-export const signed = (value: number, digits = 2): string => (Number(value.toFixed(digits)) === 0 ? (0).toFixed(digits) : `${value > 0 ? '+' : ''}${fixed(value, digits)}`);
+export const fixed = (value: number | null | undefined, digits = 2): string =>
+  value?.toFixed(digits).replace('-', '−') ?? '–';
+export const signed = (value: number, digits = 2): string =>
+  Number(value.toFixed(digits)) === 0 ? (0).toFixed(digits) : `${value > 0 ? '+' : ''}${fixed(value, digits)}`;
 /** Two digits or so. */
-export const brief = (value: number): string => signed(value, Math.abs(value) >= 9.95 ? 0 : Math.abs(value) >= 0.095 ? 1 : 2);
+export const brief = (value: number): string =>
+  signed(value, Math.abs(value) >= 9.95 ? 0 : Math.abs(value) >= 0.095 ? 1 : 2);
 /** Without knobs, advice names entries; an operator knows 3-3 as resonator 3. */
 export const knobLabel = (knob: string): string => knob.replace(/^(\d+)-\1$/, 'Res $1');
-export const sentence = (text: string): string => `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
+export const sentence = (text: string): string =>
+  `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
 
 export function Card({ title, children }: Parent & { title: string }): JSX.Element {
   return (
@@ -24,7 +28,18 @@ export function Card({ title, children }: Parent & { title: string }): JSX.Eleme
   );
 }
 
-export function Button({ command, hotkey, children, ...rest }: Parent & { command: Command; hotkey?: string; disabled?: boolean; class?: string; 'aria-label'?: string }): JSX.Element {
+export function Button({
+  command,
+  hotkey,
+  children,
+  ...rest
+}: Parent & {
+  command: Command;
+  hotkey?: string;
+  disabled?: boolean;
+  class?: string;
+  'aria-label'?: string;
+}): JSX.Element {
   return (
     <button type="button" {...rest} aria-keyshortcuts={hotkey} onClick={() => void send(command)}>
       {children}
@@ -42,16 +57,37 @@ export function Field({ label, children }: Parent & { label: string }): JSX.Elem
   );
 }
 
-export function Choice({ label, name, options }: { label: string; name: string; options: readonly string[] }): JSX.Element {
+export function Choice({
+  label,
+  name,
+  options,
+}: {
+  label: string;
+  name: string;
+  options: readonly string[];
+}): JSX.Element {
   return (
     <Field label={label}>
-      <select name={name}>{options.map((option) => <option key={option} value={option}>{option}</option>)}</select>
+      <select name={name}>
+        {options.map((option) => (
+          <option key={option} value={option}>
+            {option}
+          </option>
+        ))}
+      </select>
     </Field>
   );
 }
 
 /** Its fields keep their own text, so frames that arrive while the operator types do not disturb them. */
-export function Form({ submit, children, onSubmit }: Parent & { submit: string; onSubmit: (text: (name: string) => string, form: HTMLFormElement) => unknown }): JSX.Element {
+export function Form({
+  submit,
+  children,
+  onSubmit,
+}: Parent & {
+  submit: string;
+  onSubmit: (text: (name: string) => string, form: HTMLFormElement) => unknown;
+}): JSX.Element {
   const onEvent = (event: Event): void => {
     event.preventDefault();
     const form = event.currentTarget as HTMLFormElement;
@@ -68,7 +104,15 @@ export function Form({ submit, children, onSubmit }: Parent & { submit: string; 
   );
 }
 
-export function FilePicker({ label, multiple, onFiles }: { label: string; multiple?: boolean; onFiles: (files: File[]) => unknown }): JSX.Element {
+export function FilePicker({
+  label,
+  multiple,
+  onFiles,
+}: {
+  label: string;
+  multiple?: boolean;
+  onFiles: (files: File[]) => unknown;
+}): JSX.Element {
   const onChange = (event: Event): void => {
     const input = event.currentTarget as HTMLInputElement;
     onFiles(Array.from(input.files ?? []));
@@ -81,14 +125,34 @@ export function FilePicker({ label, multiple, onFiles }: { label: string; multip
   );
 }
 
-export function Table({ label, heading, rows }: { label: string; heading: readonly string[]; rows: readonly (readonly ComponentChildren[])[] }): JSX.Element {
+export function Table({
+  label,
+  heading,
+  rows,
+}: {
+  label: string;
+  heading: readonly string[];
+  rows: readonly (readonly ComponentChildren[])[];
+}): JSX.Element {
   return (
     <div class="scroll" tabIndex={0} role="group" aria-label={label}>
       <table>
         <thead>
-          <tr>{heading.map((cell) => <th key={cell}>{cell}</th>)}</tr>
+          <tr>
+            {heading.map((cell) => (
+              <th key={cell}>{cell}</th>
+            ))}
+          </tr>
         </thead>
-        <tbody>{rows.map((row, r) => <tr key={r}>{row.map((cell, c) => <td key={c}>{cell}</td>)}</tr>)}</tbody>
+        <tbody>
+          {rows.map((row, r) => (
+            <tr key={r}>
+              {row.map((cell, c) => (
+                <td key={c}>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
       </table>
     </div>
   );
@@ -96,7 +160,11 @@ export function Table({ label, heading, rows }: { label: string; heading: readon
 
 export function Download({ file, children }: Parent & { file: string }): JSX.Element {
   return (
-    <a class="button" href={`api/export/${file}`} {...(file.endsWith('.html') ? { target: '_blank' } : { download: '' })}>
+    <a
+      class="button"
+      href={`api/export/${file}`}
+      {...(file.endsWith('.html') ? { target: '_blank' } : { download: '' })}
+    >
       {children}
     </a>
   );

@@ -27,10 +27,21 @@ export function entryErrors(live: Live): EntryError[] {
     const [i, j] = entry;
     const name = entryName(entry, design.order);
     const isKnown = isCurrent(live) && !extraction!.ambiguity?.withheld.includes(name);
-    const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], (state.golden ?? design.target)[i][j]) : null;
+    const error = isKnown
+      ? deviation(design, entry, extraction!.matrix![i][j], (state.golden ?? design.target)[i][j])
+      : null;
     const sigma = isKnown ? deviationSize(design, entry, extraction!.sigma![i][j]) : 0;
-    const tolerance = isResonator(entry) ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6 : (design.limits.couplingPercent ?? 1);
-    const level = error === null ? 'unknown' : Math.abs(error) <= Math.max(tolerance, 2 * sigma) ? 'within' : error > 0 ? 'high' : 'low';
+    const tolerance = isResonator(entry)
+      ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6
+      : (design.limits.couplingPercent ?? 1);
+    const level =
+      error === null
+        ? 'unknown'
+        : Math.abs(error) <= Math.max(tolerance, 2 * sigma)
+          ? 'within'
+          : error > 0
+            ? 'high'
+            : 'low';
     const move = state.advice.find((each) => each.entry === name);
     const knob = design.knobs.find((each) => (move ? each.name === move.knob : String(each.entry) === String(entry)));
     return { entry, name, unit: deviationUnit(entry), knob, move, error, sigma, tolerance, level };
@@ -43,6 +54,14 @@ export interface Focus {
   readonly set: (name: string | null) => void;
 }
 
-export function focusable(name: string, focus: Focus): { 'data-entry': string; 'data-focus': boolean; onPointerEnter: () => void; onPointerLeave: () => void } {
-  return { 'data-entry': name, 'data-focus': focus.name === name, onPointerEnter: () => focus.set(name), onPointerLeave: () => focus.set(null) };
+export function focusable(
+  name: string,
+  focus: Focus,
+): { 'data-entry': string; 'data-focus': boolean; onPointerEnter: () => void; onPointerLeave: () => void } {
+  return {
+    'data-entry': name,
+    'data-focus': focus.name === name,
+    onPointerEnter: () => focus.set(name),
+    onPointerLeave: () => focus.set(null),
+  };
 }

@@ -25,7 +25,15 @@ export function useKeys(state: State): void {
       const isTyping = (event.target as Element).closest('input, select, textarea, dialog') !== null;
       const command = commandFor(event.key, latest.current);
       // A foot that rests on the switch must not confirm one move after another.
-      if (!command || isTyping || event.ctrlKey || event.metaKey || event.altKey || (event.repeat && command.type !== 'step')) return;
+      if (
+        !command ||
+        isTyping ||
+        event.ctrlKey ||
+        event.metaKey ||
+        event.altKey ||
+        (event.repeat && command.type !== 'step')
+      )
+        return;
       event.preventDefault();
       void send(command);
     };
@@ -36,7 +44,9 @@ export function useKeys(state: State): void {
 
 /** What remains of the move in hand, as a share of it, with the sign of the change. Null if there is none. */
 export function needleOf({ advice: [move], outlook }: State): number | null {
-  return move && outlook?.active && !['probe', 'test'].includes(move.purpose) ? Math.max(-1.2, Math.min(1.2, move.change / Math.abs(outlook.active.change))) : null;
+  return move && outlook?.active && !['probe', 'test'].includes(move.purpose)
+    ? Math.max(-1.2, Math.min(1.2, move.change / Math.abs(outlook.active.change)))
+    : null;
 }
 
 /** 440 Hz at the centre, and an octave away at the start of a move. Silent when there is no needle. */

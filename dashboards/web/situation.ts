@@ -3,7 +3,19 @@ import { fixed, sentence } from './controls.js';
 
 /** What stands in the place of the next move, when there is none to give. */
 export interface Situation {
-  readonly kind: 'gone' | 'no-instrument' | 'calibrating' | 'connecting' | 'stale' | 'flipping' | 'ness' | 'waiting' | 'distrusted' | 'ambiguous' | 'tuned' | 'stuck';
+  readonly kind:
+    | 'gone'
+    | 'no-instrument'
+    | 'calibrating'
+    | 'connecting'
+    | 'stale'
+    | 'flipping'
+    | 'ness'
+    | 'waiting'
+    | 'distrusted'
+    | 'ambiguous'
+    | 'tuned'
+    | 'stuck';
   readonly tone: 'good' | 'bad' | 'warn' | 'quiet';
   readonly title: string;
   readonly text: string;
@@ -13,27 +25,105 @@ export interface Situation {
 
 export function situationOf({ online, state }: Live): Situation | null {
   const { link, extraction, outlook, verdict, advice } = state;
-  if (!online) return { kind: 'gone', tone: 'bad', title: 'The station is gone', text: 'What is shown is old, and the advice is withdrawn. Start gaptune station again; this page reconnects by itself.' };
-  if (!link) return { kind: 'no-instrument', tone: 'quiet', title: 'No instrument', text: 'Connect an analyzer, start the simulator, or drop a sweep file on this page.', link: ['setup', 'Set up'] };
-  if (state.calibration.wizard) return { kind: 'calibrating', tone: 'quiet', title: 'Calibrating', text: 'Tuning waits until the calibration is closed.', link: ['calibrate', 'Go to the calibration'] };
+  if (!online)
+    return {
+      kind: 'gone',
+      tone: 'bad',
+      title: 'The station is gone',
+      text: 'What is shown is old, and the advice is withdrawn. Start gaptune station again; this page reconnects by itself.',
+    };
+  if (!link)
+    return {
+      kind: 'no-instrument',
+      tone: 'quiet',
+      title: 'No instrument',
+      text: 'Connect an analyzer, start the simulator, or drop a sweep file on this page.',
+      link: ['setup', 'Set up'],
+    };
+  if (state.calibration.wizard)
+    return {
+      kind: 'calibrating',
+      tone: 'quiet',
+      title: 'Calibrating',
+      text: 'Tuning waits until the calibration is closed.',
+      link: ['calibrate', 'Go to the calibration'],
+    };
   if (link.status === 'connecting') {
-    const text = link.kind === 'replay' ? 'Waiting for the first sweep of the replay.' : `${link.name}${link.fault ? `: ${link.fault}. Trying again.` : ''}`;
-    return { kind: 'connecting', tone: link.fault ? 'warn' : 'quiet', title: 'Connecting', text, link: ['setup', 'Set up'] };
+    const text =
+      link.kind === 'replay'
+        ? 'Waiting for the first sweep of the replay.'
+        : `${link.name}${link.fault ? `: ${link.fault}. Trying again.` : ''}`;
+    return {
+      kind: 'connecting',
+      tone: link.fault ? 'warn' : 'quiet',
+      title: 'Connecting',
+      text,
+      link: ['setup', 'Set up'],
+    };
   }
-  if (link.status === 'stale') return { kind: 'stale', tone: 'bad', title: link.kind === 'replay' ? 'This file cannot be used' : 'Stale data', text: `${link.fault ?? ''}${/\.$/.test(link.fault ?? '') ? '' : '.'} The advice is withdrawn${link.kind === 'replay' ? '' : ', and the station keeps trying'}.` };
-  if (state.flipping) return { kind: 'flipping', tone: 'quiet', title: 'Turn the filter round', text: 'Connect its output to port 1, then measure it.', link: ['verify', 'Go on'] };
-  if (state.ness) return { kind: 'ness', tone: 'quiet', title: 'Ness’s method is on', text: 'No fit is made while resonators are shorted.', link: ['ness', 'Go to the method'] };
+  if (link.status === 'stale')
+    return {
+      kind: 'stale',
+      tone: 'bad',
+      title: link.kind === 'replay' ? 'This file cannot be used' : 'Stale data',
+      text: `${link.fault ?? ''}${/\.$/.test(link.fault ?? '') ? '' : '.'} The advice is withdrawn${link.kind === 'replay' ? '' : ', and the station keeps trying'}.`,
+    };
+  if (state.flipping)
+    return {
+      kind: 'flipping',
+      tone: 'quiet',
+      title: 'Turn the filter round',
+      text: 'Connect its output to port 1, then measure it.',
+      link: ['verify', 'Go on'],
+    };
+  if (state.ness)
+    return {
+      kind: 'ness',
+      tone: 'quiet',
+      title: 'Ness’s method is on',
+      text: 'No fit is made while resonators are shorted.',
+      link: ['ness', 'Go to the method'],
+    };
   if (extraction && !extraction.trusted) {
-    const isFarOff = ['outside', 'misfit', 'uncertain', 'other-filter'].includes(extraction.doubt!.kind) && link.kind !== 'replay';
-    return { kind: 'distrusted', tone: 'bad', title: 'No advice: the fit is not trusted', text: extraction.doubt!.text, link: isFarOff ? ['ness', 'Far off tune? Use Ness’s method'] : undefined };
+    const isFarOff =
+      ['outside', 'misfit', 'uncertain', 'other-filter'].includes(extraction.doubt!.kind) && link.kind !== 'replay';
+    return {
+      kind: 'distrusted',
+      tone: 'bad',
+      title: 'No advice: the fit is not trusted',
+      text: extraction.doubt!.text,
+      link: isFarOff ? ['ness', 'Far off tune? Use Ness’s method'] : undefined,
+    };
   }
-  if (!extraction || !outlook) return { kind: 'waiting', tone: 'quiet', title: 'Measuring…', text: 'The advice follows with the next sweep.' };
-  if (verdict?.pass) return { kind: 'tuned', tone: 'good', title: '✓ Tuned', text: `Every limit holds, with a return loss of ${fixed(outlook.returnLossDb, 1)} dB.`, link: ['verify', 'Verify and report'] };
+  if (!extraction || !outlook)
+    return { kind: 'waiting', tone: 'quiet', title: 'Measuring…', text: 'The advice follows with the next sweep.' };
+  if (verdict?.pass)
+    return {
+      kind: 'tuned',
+      tone: 'good',
+      title: '✓ Tuned',
+      text: `Every limit holds, with a return loss of ${fixed(outlook.returnLossDb, 1)} dB.`,
+      link: ['verify', 'Verify and report'],
+    };
   if (advice.length > 0) return null;
-  if (extraction.ambiguity?.withheld.length) return { kind: 'ambiguous', tone: 'warn', title: 'More than one matrix fits', text: extraction.warnings[0] };
+  if (extraction.ambiguity?.withheld.length)
+    return { kind: 'ambiguous', tone: 'warn', title: 'More than one matrix fits', text: extraction.warnings[0] };
   const open = verdict?.limits.find(({ pass }) => !pass);
-  const text = open ? sentence(`${open.name} ${open.value === null ? `cannot be judged: ${open.note}` : `misses its limit by ${fixed(-open.margin!, 1)} ${open.unit}`}`) : '';
-  return { kind: 'stuck', tone: 'warn', title: 'No change is worth making', text, link: outlook.canMeetLimits === false && outlook.nextBoard.length > 0 ? ['board', 'See the next board'] : ['verify', 'See the limits'] };
+  const text = open
+    ? sentence(
+        `${open.name} ${open.value === null ? `cannot be judged: ${open.note}` : `misses its limit by ${fixed(-open.margin!, 1)} ${open.unit}`}`,
+      )
+    : '';
+  return {
+    kind: 'stuck',
+    tone: 'warn',
+    title: 'No change is worth making',
+    text,
+    link:
+      outlook.canMeetLimits === false && outlook.nextBoard.length > 0
+        ? ['board', 'See the next board']
+        : ['verify', 'See the limits'],
+  };
 }
 
 /** Whether the fit on show stands for the filter as it is now. */

@@ -5,25 +5,64 @@ import { Button, fixed } from './controls.js';
 
 export function StatusBar({ live: { state, design, online } }: { live: Live }): JSX.Element {
   const { link, conditions, extraction, recording, verdict, serial } = state;
-  const source = !link ? 'No source' : link.kind === 'replay' ? 'REPLAY' : link.kind === 'simulator' || conditions?.simulated ? 'SIMULATOR' : (conditions?.instrument.split(',')[1] ?? conditions?.instrument ?? 'Analyzer');
+  const source = !link
+    ? 'No source'
+    : link.kind === 'replay'
+      ? 'REPLAY'
+      : link.kind === 'simulator' || conditions?.simulated
+        ? 'SIMULATOR'
+        : (conditions?.instrument.split(',')[1] ?? conditions?.instrument ?? 'Analyzer');
   const status = !online ? 'station gone' : link?.status;
   const correction = conditions?.correction.state;
   const isJudged = verdict?.limits.some(({ margin }) => margin !== null && margin < 0);
   return (
     <ul class="status" aria-label="State">
-      <li class={`badge ${/^[A-Z]+$/.test(source) ? 'warn' : ''}`} title={link?.name} data-testid="source">{source}</li>
+      <li class={`badge ${/^[A-Z]+$/.test(source) ? 'warn' : ''}`} title={link?.name} data-testid="source">
+        {source}
+      </li>
       {status && !(link?.kind === 'replay' && status === 'live') && (
-        <li class={status === 'live' ? '' : `badge ${status === 'held' || status === 'connecting' ? 'warn' : 'bad'}`} data-testid="link">
+        <li
+          class={status === 'live' ? '' : `badge ${status === 'held' || status === 'connecting' ? 'warn' : 'bad'}`}
+          data-testid="link"
+        >
           {status === 'live' ? `${fixed(link!.sweepsPerSecond, 1)} sweeps/s` : status}
         </li>
       )}
-      {correction && <li class={correction === 'on' || correction === 'unknown' ? '' : `badge ${correction === 'off' ? 'bad' : 'warn'}`} title={conditions.correction.text}>correction {correction}</li>}
-      {extraction && <li class={extraction.trusted ? '' : 'badge bad'}>{extraction.trusted ? `fit ${extraction.fitRms!.toPrecision(2)} rms` : 'fit not trusted'}</li>}
-      {extraction?.trusted && <li class={extraction.ambiguity?.withheld.length ? 'badge warn' : ''}>{extraction.solutions} {extraction.solutions === 1 ? 'solution' : 'solutions'}</li>}
+      {correction && (
+        <li
+          class={
+            correction === 'on' || correction === 'unknown' ? '' : `badge ${correction === 'off' ? 'bad' : 'warn'}`
+          }
+          title={conditions.correction.text}
+        >
+          correction {correction}
+        </li>
+      )}
+      {extraction && (
+        <li class={extraction.trusted ? '' : 'badge bad'}>
+          {extraction.trusted ? `fit ${extraction.fitRms!.toPrecision(2)} rms` : 'fit not trusted'}
+        </li>
+      )}
+      {extraction?.trusted && (
+        <li class={extraction.ambiguity?.withheld.length ? 'badge warn' : ''}>
+          {extraction.solutions} {extraction.solutions === 1 ? 'solution' : 'solutions'}
+        </li>
+      )}
       {state.golden && <li class="badge warn">golden target</li>}
-      {recording && <li class={recording.fault ? 'badge bad' : ''} title={recording.fault ?? recording.folder}>{recording.fault ? 'NOT SAVING' : `saved ${recording.saved}`}</li>}
-      <li class="unit">{design.name}{serial && ` · ${serial}`}</li>
-      {verdict && <li class={`badge verdict ${verdict.pass ? 'good' : isJudged ? 'bad' : 'warn'}`} data-testid="verdict">{verdict.pass ? '✓ PASS' : isJudged ? '✗ FAIL' : '? NOT JUDGED'}</li>}
+      {recording && (
+        <li class={recording.fault ? 'badge bad' : ''} title={recording.fault ?? recording.folder}>
+          {recording.fault ? 'NOT SAVING' : `saved ${recording.saved}`}
+        </li>
+      )}
+      <li class="unit">
+        {design.name}
+        {serial && ` · ${serial}`}
+      </li>
+      {verdict && (
+        <li class={`badge verdict ${verdict.pass ? 'good' : isJudged ? 'bad' : 'warn'}`} data-testid="verdict">
+          {verdict.pass ? '✓ PASS' : isJudged ? '✗ FAIL' : '? NOT JUDGED'}
+        </li>
+      )}
     </ul>
   );
 }
@@ -31,11 +70,24 @@ export function StatusBar({ live: { state, design, online } }: { live: Live }): 
 export function ReplayBar({ replay: { position, count, playing, label } }: { replay: ReplayState }): JSX.Element {
   return (
     <div class="replay" role="group" aria-label="Replay">
-      <Button command={{ type: 'step', by: -1 }} aria-label="Step back">◂</Button>
+      <Button command={{ type: 'step', by: -1 }} aria-label="Step back">
+        ◂
+      </Button>
       <Button command={{ type: 'play', playing: !playing }}>{playing ? 'Pause' : 'Play'}</Button>
-      <Button command={{ type: 'step', by: 1 }} aria-label="Step forward">▸</Button>
-      <input type="range" aria-label="Position" min={0} max={Math.max(0, count - 1)} value={position} onInput={(event) => seek(event.currentTarget.valueAsNumber)} />
-      <span data-testid="position">{position + 1} of {count} · {label}</span>
+      <Button command={{ type: 'step', by: 1 }} aria-label="Step forward">
+        ▸
+      </Button>
+      <input
+        type="range"
+        aria-label="Position"
+        min={0}
+        max={Math.max(0, count - 1)}
+        value={position}
+        onInput={(event) => seek(event.currentTarget.valueAsNumber)}
+      />
+      <span data-testid="position">
+        {position + 1} of {count} · {label}
+      </span>
     </div>
   );
 }

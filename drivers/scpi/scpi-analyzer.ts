@@ -41,7 +41,10 @@ export abstract class ScpiAnalyzer implements Analyzer {
   #levels = '';
   #touched = false;
 
-  constructor(readonly session: ScpiSession, readonly plan: SweepPlan) {
+  constructor(
+    readonly session: ScpiSession,
+    readonly plan: SweepPlan,
+  ) {
     this.settings = new Settings(session);
   }
 
@@ -70,16 +73,19 @@ export abstract class ScpiAnalyzer implements Analyzer {
     const { connection } = this.session;
     try {
       if (!this.#touched) return;
-      const leave = (): Promise<void> => this.withLink(AbortSignal.timeout(Math.max(connection.timing.replyMs, 1000)), async () => {
-        await this.restore();
-        await this.session.query('*CLS;*OPC?');
-      });
+      const leave = (): Promise<void> =>
+        this.withLink(AbortSignal.timeout(Math.max(connection.timing.replyMs, 1000)), async () => {
+          await this.restore();
+          await this.session.query('*CLS;*OPC?');
+        });
       // A link that died unnoticed gets one fresh try.
       const wasOpen = connection.isOpen;
       await leave().catch((error: unknown) => (wasOpen ? leave() : Promise.reject(error as Error)));
       this.#touched = false;
     } catch (error) {
-      throw new InstrumentError(`the analyzer’s settings could not be put back, and it may be left on hold: ${messageOf(error)}`);
+      throw new InstrumentError(
+        `the analyzer’s settings could not be put back, and it may be left on hold: ${messageOf(error)}`,
+      );
     } finally {
       await connection.close();
     }
@@ -100,9 +106,12 @@ export abstract class ScpiAnalyzer implements Analyzer {
     this.#touched = true;
     const setup = (this.#setup ??= await this.setUp());
     const before = await this.#look(setup, ['*CLS']);
-    const [powerDbm, ifBandwidthHz] = [STIMULUS.power, STIMULUS.ifBandwidth].map((header) => Number(before.get(`${header}?`)));
+    const [powerDbm, ifBandwidthHz] = [STIMULUS.power, STIMULUS.ifBandwidth].map((header) =>
+      Number(before.get(`${header}?`)),
+    );
     if (isNew) this.#levels = `${powerDbm} ${ifBandwidthHz}`;
-    if (this.#levels !== `${powerDbm} ${ifBandwidthHz}` || !(powerDbm <= this.plan.maxPowerDbm)) throw new Disturbed('the power or the IF bandwidth was changed on the analyzer');
+    if (this.#levels !== `${powerDbm} ${ifBandwidthHz}` || !(powerDbm <= this.plan.maxPowerDbm))
+      throw new Disturbed('the power or the IF bandwidth was changed on the analyzer');
 
     const points = setup.frequencyHz.length;
     const s = perParameter(() => zeros(points));
@@ -117,7 +126,11 @@ export abstract class ScpiAnalyzer implements Analyzer {
         }
       }
     }
-    if (setup.axisQuery && (await session.queryDoubles(setup.axisQuery, points)).some((hz, k) => hz !== setup.frequencyHz[k])) throw new Disturbed('the segments were changed on the analyzer');
+    if (
+      setup.axisQuery &&
+      (await session.queryDoubles(setup.axisQuery, points)).some((hz, k) => hz !== setup.frequencyHz[k])
+    )
+      throw new Disturbed('the segments were changed on the analyzer');
     const after = await this.#look(setup, []);
     const changed = [...before.keys()].find((query) => before.get(query) !== after.get(query));
     if (changed) throw new Disturbed(`${changed.slice(0, -1)} changed on the analyzer during the sweep`);
@@ -140,7 +153,8 @@ export abstract class ScpiAnalyzer implements Analyzer {
     const replies = await this.session.queryAll(commands);
     const panel = new Map(commands.filter((command) => command.endsWith('?')).map((query, k) => [query, replies[k]]));
     const astray = Object.keys(required).find((header) => !sameValue(panel.get(`${header}?`)!, required[header]));
-    if (astray) throw new Disturbed(`${astray} was ${panel.get(`${astray}?`)} on the analyzer, not ${required[astray]}`);
+    if (astray)
+      throw new Disturbed(`${astray} was ${panel.get(`${astray}?`)} on the analyzer, not ${required[astray]}`);
     if (!this.hasTraces(panel)) throw new Disturbed('one of our traces was deleted or changed on the analyzer');
     if (parseInt(replies.at(-1)!) !== 0) throw new Disturbed(`the analyzer reported the error ${replies.at(-1)}`);
     return panel;

@@ -25,8 +25,10 @@ export class ScpiSession {
   async open(): Promise<void> {
     await this.connection.open();
     const identity = await this.query('*IDN?');
-    if (identity.split(',').length < 4) this.connection.fail(new InstrumentError(`the reply to *IDN? is ${quoted(identity)}, which is no identity`));
-    if (this.identity && identity !== this.identity) this.connection.fail(new InstrumentError(`another instrument answers now: ${identity}. Connect anew`));
+    if (identity.split(',').length < 4)
+      this.connection.fail(new InstrumentError(`the reply to *IDN? is ${quoted(identity)}, which is no identity`));
+    if (this.identity && identity !== this.identity)
+      this.connection.fail(new InstrumentError(`another instrument answers now: ${identity}. Connect anew`));
     this.identity = identity;
   }
 
@@ -41,20 +43,25 @@ export class ScpiSession {
   /** One message, and a reply for each query in it. */
   async queryAll(commands: readonly string[]): Promise<string[]> {
     const replies = splitOutsideQuotes(await this.query(chained(commands)), ';');
-    if (replies.length !== commands.filter((command) => /^\S+\?/.test(command)).length) throw new Disturbed('the analyzer left a query unanswered');
+    if (replies.length !== commands.filter((command) => /^\S+\?/.test(command)).length)
+      throw new Disturbed('the analyzer left a query unanswered');
     return replies;
   }
 
   async queryDoubles(message: string, count: number): Promise<Float64Array> {
     const values = doublesIn(await this.#ask(message));
-    if (values?.length !== count) throw new Disturbed(`a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`);
-    if (!values.every((value) => Math.abs(value) < 1e15)) throw new Disturbed('a trace holds values that are not numbers');
+    if (values?.length !== count)
+      throw new Disturbed(
+        `a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`,
+      );
+    if (!values.every((value) => Math.abs(value) < 1e15))
+      throw new Disturbed('a trace holds values that are not numbers');
     return values;
   }
 
   /** Whether the instrument knows a query. An unknown one gets no reply at all, so it is asked once, with a short wait. */
   async knows(message: string): Promise<boolean> {
-    for (let silences = 0; !this.#known.has(message); ) {
+    for (let silences = 0; !this.#known.has(message);) {
       try {
         await this.write('*CLS');
         await this.#ask(message, this.connection.timing.probeMs);
@@ -63,7 +70,8 @@ export class ScpiSession {
         if (!(error instanceof TimeoutError)) throw error;
         await this.open();
         // An instrument that was only slow has no error to show, and gets a second chance.
-        if ((await this.errors()).some((text) => /^-1\d\d/.test(text)) || ++silences === 2) this.#known.set(message, false);
+        if ((await this.errors()).some((text) => /^-1\d\d/.test(text)) || ++silences === 2)
+          this.#known.set(message, false);
       }
     }
     return this.#known.get(message)!;
@@ -72,7 +80,7 @@ export class ScpiSession {
   /** Empties the error queue. */
   async errors(): Promise<string[]> {
     const errors: string[] = [];
-    for (let reply; errors.length < 30 && parseInt((reply = await this.query('SYST:ERR?'))) !== 0; ) errors.push(reply);
+    for (let reply; errors.length < 30 && parseInt((reply = await this.query('SYST:ERR?'))) !== 0;) errors.push(reply);
     return errors;
   }
 
@@ -90,7 +98,8 @@ export class ScpiSession {
     const giveUpMs = performance.now() + limitMs;
     await this.query(chained(['*ESR?', command, '*OPC']));
     while (!(parseInt(await this.query('*ESR?')) & 1)) {
-      if (performance.now() > giveUpMs) throw new TimeoutError(`the sweep has not finished after ${Math.round(limitMs / 1000)} s`);
+      if (performance.now() > giveUpMs)
+        throw new TimeoutError(`the sweep has not finished after ${Math.round(limitMs / 1000)} s`);
       await sleep(POLL_MS, undefined, { signal: this.connection.signal });
     }
   }

@@ -23,7 +23,8 @@ export class Settings {
   async restore(headers: readonly string[]): Promise<void> {
     for (const header of headers) {
       const value = this.#original.get(header);
-      if (value !== undefined && !sameValue(await this.session.query(`${header}?`), value)) await this.session.write(`${header} ${value}`);
+      if (value !== undefined && !sameValue(await this.session.query(`${header}?`), value))
+        await this.session.write(`${header} ${value}`);
     }
   }
 

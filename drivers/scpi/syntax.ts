@@ -7,7 +7,7 @@ const LF = 10;
 /** A line, or a definite-length block with its line feed. A block is read by count, since its bytes hold line feeds. */
 export const replyLength: Framing = (bytes) => {
   const digits = bytes[0] === 35 ? bytes[1] - 48 : 0;
-  if (Number.isNaN(digits) || bytes.length < 2 + digits && digits > 0) return null;
+  if (Number.isNaN(digits) || (bytes.length < 2 + digits && digits > 0)) return null;
   const count = digits >= 1 && digits <= 9 ? bytes.toString('latin1', 2, 2 + digits) : '';
   return /^\d+$/.test(count) ? 2 + digits + Number(count) + 1 : bytes.indexOf(LF) + 1 || null;
 };
@@ -39,7 +39,8 @@ export function splitOutsideQuotes(text: string, separator: string): string[] {
 
 /** Text as a SCPI string, which can never end the command that it is in. */
 export function scpiString(text: string): string {
-  if (/[^\x20-\x7e\xa0-\xff]/.test(text)) throw new InputError(`${quoted(text)} has a character that an analyzer cannot take`);
+  if (/[^\x20-\x7e\xa0-\xff]/.test(text))
+    throw new InputError(`${quoted(text)} has a character that an analyzer cannot take`);
   return `'${text.replaceAll("'", "''")}'`;
 }
 
@@ -50,13 +51,28 @@ export function unquoted(reply: string): string {
 
 /** The items of a reply such as "a,b,c". */
 export function listIn(reply: string): string[] {
-  return splitOutsideQuotes(reply, ',').flatMap((part) => unquoted(part).split(',')).map((item) => item.trim()).filter((item) => item !== '');
+  return splitOutsideQuotes(reply, ',')
+    .flatMap((part) => unquoted(part).split(','))
+    .map((item) => item.trim())
+    .filter((item) => item !== '');
 }
 
 /** Whether a reply is the value that was set, however the instrument spells it. */
 export function sameValue(reply: string, value: string | number): boolean {
-  const [heard, said] = [reply, String(value)].map((text) => text.toUpperCase().replace(/^ON$/, '1').replace(/^OFF$/, '0').split(',').map((word) => word.trim()));
-  return heard.length === said.length && heard.every((word, k) => word === said[k] || Math.abs(Number(word) - Number(said[k])) <= 1e-11 * Math.abs(Number(word)));
+  const [heard, said] = [reply, String(value)].map((text) =>
+    text
+      .toUpperCase()
+      .replace(/^ON$/, '1')
+      .replace(/^OFF$/, '0')
+      .split(',')
+      .map((word) => word.trim()),
+  );
+  return (
+    heard.length === said.length &&
+    heard.every(
+      (word, k) => word === said[k] || Math.abs(Number(word) - Number(said[k])) <= 1e-11 * Math.abs(Number(word)),
+    )
+  );
 }
 
 /** Several commands as one message, each from the root. */

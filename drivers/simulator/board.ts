@@ -24,11 +24,16 @@ export class Board {
   readonly losses: readonly number[];
   readonly #knobs: TrueKnob[];
 
-  constructor(readonly design: Design, seed: number) {
+  constructor(
+    readonly design: Design,
+    seed: number,
+  ) {
     const random = new Random(seed);
     const etchMm = design.layout ? random.uniform(0.02, 0.05) : 0;
     const detuning = design.order > 16 ? 0.06 : 0.18;
-    this.losses = range(0, design.order).map(() => dissipation(design, (design.unloadedQ ?? DEFAULT_Q) * random.uniform(0.9, 1.1)));
+    this.losses = range(0, design.order).map(() =>
+      dissipation(design, (design.unloadedQ ?? DEFAULT_Q) * random.uniform(0.9, 1.1)),
+    );
     this.#knobs = knobsOf(design).map((knob) => {
       const [i, j] = knob.entry;
       const target = design.target[i][j];
@@ -42,12 +47,18 @@ export class Board {
       // What can only be cut is drawn short, though not always short enough.
       const allowance = { increase: -0.9, decrease: 0.9, both: 0, 'next-board': 0 }[knob.moves];
       const offset = scale * (random.uniform(-1, 1) + allowance) + (knob.unit === 'mm' ? 2 * etchMm : 0);
-      const neighbours = design.entries.slice(0, design.knobs.length > 0 ? design.designed : 0).filter((other) => isResonator(other) !== (i === j) && other.some((node) => node === i || node === j));
+      const neighbours = design.entries
+        .slice(0, design.knobs.length > 0 ? design.designed : 0)
+        .filter((other) => isResonator(other) !== (i === j) && other.some((node) => node === i || node === j));
       return {
         knob,
         offset: clamp(offset, knob.min - knob.value, knob.max - knob.value),
         effect: (at) => (travel ? travel.effectOf(gain * at) : pitch * at) * (1 + 0.3 * Math.tanh((bend * at) / 0.3)),
-        pulls: neighbours.map(([a, b]) => ({ i: a, j: b, share: random.uniform(-0.15, 0.15) * (i === j ? Math.abs(design.target[a][b]) : 1) })),
+        pulls: neighbours.map(([a, b]) => ({
+          i: a,
+          j: b,
+          share: random.uniform(-0.15, 0.15) * (i === j ? Math.abs(design.target[a][b]) : 1),
+        })),
       };
     });
   }
@@ -66,7 +77,10 @@ export class Board {
 
   /** The least and the most change that each knob still allows. */
   room(): [number, number][] {
-    return this.#knobs.map(({ knob: { min, max, value, moves }, offset }) => [moves === 'both' || moves === 'decrease' ? min - value - offset : 0, moves === 'both' || moves === 'increase' ? max - value - offset : 0]);
+    return this.#knobs.map(({ knob: { min, max, value, moves }, offset }) => [
+      moves === 'both' || moves === 'decrease' ? min - value - offset : 0,
+      moves === 'both' || moves === 'increase' ? max - value - offset : 0,
+    ]);
   }
 
   /** As a hand would. A knob stops at the end of its range, and copper does not grow back. */

@@ -19,7 +19,15 @@ export interface CalSet {
   readonly stimulus?: Stimulus;
 }
 
-export const PRESET: Stimulus = { type: 'LIN', startHz: 10e6, stopHz: 40e9, points: 201, ifBandwidthHz: 35e3, powerDbm: -12, segments: [] };
+export const PRESET: Stimulus = {
+  type: 'LIN',
+  startHz: 10e6,
+  stopHz: 40e9,
+  points: 201,
+  ifBandwidthHz: 35e3,
+  powerDbm: -12,
+  segments: [],
+};
 
 export class Channel {
   calSet: CalSet | null = null;
@@ -34,7 +42,10 @@ export class Channel {
   #running: { done: Promise<void>; stop: AbortController; data: Sweep } | null = null;
 
   /** `timeScale` 0 makes sweeps take no time. */
-  constructor(readonly testSet: TestSet, readonly timeScale: number) {}
+  constructor(
+    readonly testSet: TestSet,
+    readonly timeScale: number,
+  ) {}
 
   get stimulus(): Stimulus {
     return this.#stimulus;
@@ -50,13 +61,23 @@ export class Channel {
   get canCorrect(): boolean {
     const calibrated = this.calSet?.stimulus;
     const f = this.frequencyHz;
-    return this.calSet !== null && (!calibrated || (calibrated.type === this.#stimulus.type && f[0] >= gridOf(calibrated)[0] && f.at(-1)! <= gridOf(calibrated).at(-1)!));
+    return (
+      this.calSet !== null &&
+      (!calibrated ||
+        (calibrated.type === this.#stimulus.type &&
+          f[0] >= gridOf(calibrated)[0] &&
+          f.at(-1)! <= gridOf(calibrated).at(-1)!))
+    );
   }
 
   get indicator(): 'NONE' | 'MAST' | 'INT' | 'DELT' {
     const calibrated = this.calSet?.stimulus ?? this.#stimulus;
     if (!this.corrected) return 'NONE';
-    return !sameFrequencies(gridOf(calibrated), this.frequencyHz) ? 'INT' : calibrated.ifBandwidthHz === this.#stimulus.ifBandwidthHz ? 'MAST' : 'DELT';
+    return !sameFrequencies(gridOf(calibrated), this.frequencyHz)
+      ? 'INT'
+      : calibrated.ifBandwidthHz === this.#stimulus.ifBandwidthHz
+        ? 'MAST'
+        : 'DELT';
   }
 
   get frequencyHz(): Float64Array {
@@ -78,14 +99,25 @@ export class Channel {
     const fresh = this.#measure();
     const old = this.#current();
     const weight = this.averaging && old ? 1 / Math.min(++this.#averaged, this.averageCount) : 1;
-    const data = weight === 1 ? fresh : mapSweep(fresh, (point, k) => perParameter((name) => add(pointAt(old!, k)[name], scale(sub(point[name], pointAt(old!, k)[name]), weight))));
+    const data =
+      weight === 1
+        ? fresh
+        : mapSweep(fresh, (point, k) =>
+            perParameter((name) =>
+              add(pointAt(old!, k)[name], scale(sub(point[name], pointAt(old!, k)[name]), weight)),
+            ),
+          );
     if (!old) this.#averaged = 1;
     const waitMs = 2000 * this.sweepSeconds + this.stallMs - (performance.now() - startedMs);
     this.stallMs = 0;
     if (waitMs <= 0) return void (this.#data = data);
     const stop = new AbortController();
     const finish = (): void => void ([this.#data, this.#running] = [data, null]);
-    this.#running = { stop, data, done: sleep(waitMs, undefined, { signal: stop.signal, ref: false }).then(finish, () => undefined) };
+    this.#running = {
+      stop,
+      data,
+      done: sleep(waitMs, undefined, { signal: stop.signal, ref: false }).then(finish, () => undefined),
+    };
   }
 
   abort(): void {
@@ -100,7 +132,12 @@ export class Channel {
   /** In mid-sweep, and in free run, a trace is new up to some point and old from there on. */
   read(freeRunning: boolean): Sweep {
     const old = this.#current();
-    const fresh = this.#running?.data.frequencyHz.length === this.frequencyHz.length ? this.#running.data : freeRunning || !old ? this.#measure() : null;
+    const fresh =
+      this.#running?.data.frequencyHz.length === this.frequencyHz.length
+        ? this.#running.data
+        : freeRunning || !old
+          ? this.#measure()
+          : null;
     if (!fresh) return old!;
     if (!this.#running) this.#data = fresh;
     return old ? mapSweep(fresh, (point, k) => (2 * k < fresh.frequencyHz.length ? point : pointAt(old, k))) : fresh;
@@ -120,7 +157,10 @@ const grids = new WeakMap<Stimulus, Float64Array>();
 function gridOf(stimulus: Stimulus): Float64Array {
   if (!grids.has(stimulus)) {
     const segments = stimulus.type === 'SEGM' && stimulus.segments.length > 0 ? stimulus.segments : [stimulus];
-    grids.set(stimulus, Float64Array.from(segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)])));
+    grids.set(
+      stimulus,
+      Float64Array.from(segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)])),
+    );
   }
   return grids.get(stimulus)!;
 }

@@ -17,7 +17,10 @@ export class Conversation {
   #turn = Promise.resolve();
   #cleared = new AbortController();
 
-  constructor(readonly instrument: SimulatedInstrument, readonly outlet: Outlet) {}
+  constructor(
+    readonly instrument: SimulatedInstrument,
+    readonly outlet: Outlet,
+  ) {}
 
   /** A message ends at a line feed or, on a link that has one, at END. */
   receive(bytes: Buffer, end = false): void {
@@ -29,7 +32,9 @@ export class Conversation {
     }
     const { signal } = this.#cleared;
     for (const message of messages.filter((text) => text.trim())) {
-      this.#turn = this.#turn.then(() => this.#answer(message.trim(), signal)).catch(() => (signal.aborted ? undefined : this.outlet.drop()));
+      this.#turn = this.#turn
+        .then(() => this.#answer(message.trim(), signal))
+        .catch(() => (signal.aborted ? undefined : this.outlet.drop()));
     }
   }
 
@@ -58,14 +63,20 @@ export class Conversation {
     }
     if (due.includes('short')) {
       const count = String(Math.max(0, reply.length - head - 17));
-      reply = Buffer.concat([Buffer.from(`#${count.length}${count}`), reply.subarray(head, head + Number(count)), Buffer.from('\n')]);
+      reply = Buffer.concat([
+        Buffer.from(`#${count.length}${count}`),
+        reply.subarray(head, head + Number(count)),
+        Buffer.from('\n'),
+      ]);
     }
     if (due.includes('late')) await sleep(faults.delayMs, undefined, { signal, ref: false });
     if (due.includes('drop')) {
       this.outlet.send(reply.subarray(0, faults.random.integer(1, reply.length - 1)), false);
       return this.outlet.drop();
     }
-    const cuts = due.includes('split') ? [1, 2, head - 1, faults.random.integer(head, reply.length - 1), reply.length - 1] : [];
+    const cuts = due.includes('split')
+      ? [1, 2, head - 1, faults.random.integer(head, reply.length - 1), reply.length - 1]
+      : [];
     let sent = 0;
     for (const cut of cuts.filter((each, k) => each > (cuts[k - 1] ?? 0))) {
       this.outlet.send(reply.subarray(sent, (sent = cut)), false);

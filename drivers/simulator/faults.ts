@@ -3,7 +3,16 @@ import { Random } from '../../src/numeric/random.js';
 /** Of the link or of one reply. They strike the next reply that carries a trace. */
 export const REPLY_FAULTS = ['split', 'line-feeds', 'short', 'late', 'drop'] as const;
 /** Of the instrument, or of a hand on its front panel. They strike between two messages. */
-export const PANEL_FAULTS = ['error', 'stall', 'free-run', 'span', 'format', 'byte-order', 'delete-trace', 'correction-off'] as const;
+export const PANEL_FAULTS = [
+  'error',
+  'stall',
+  'free-run',
+  'span',
+  'format',
+  'byte-order',
+  'delete-trace',
+  'correction-off',
+] as const;
 export const FAULTS = [...REPLY_FAULTS, ...PANEL_FAULTS, 'mute', 'unmute'] as const;
 export type Fault = (typeof FAULTS)[number];
 

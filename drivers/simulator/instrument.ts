@@ -2,7 +2,19 @@
 import type { Parameter } from '../../src/sweep/sweep.js';
 import type { Channel } from './channel.js';
 import { FAULTS, Faults, type Fault } from './faults.js';
-import { choiceSetting, confirmed, numberAt, numberSetting, ScpiDevice, ScpiError, scpiInteger, scpiNumber, switchSetting, textAt, type Command } from './scpi-device.js';
+import {
+  choiceSetting,
+  confirmed,
+  numberAt,
+  numberSetting,
+  ScpiDevice,
+  ScpiError,
+  scpiInteger,
+  scpiNumber,
+  switchSetting,
+  textAt,
+  type Command,
+} from './scpi-device.js';
 import { CONNECTIONS } from './test-set.js';
 
 export interface Model {
@@ -18,9 +30,16 @@ export abstract class SimulatedInstrument {
   protected format: 'ASC' | 32 | 64 = 'ASC';
   protected swapped = false;
 
-  constructor(readonly channel: Channel, model: Model, oldFirmware: boolean) {
+  constructor(
+    readonly channel: Channel,
+    model: Model,
+    oldFirmware: boolean,
+  ) {
     this.device = new ScpiDevice(oldFirmware);
-    this.device.add([...confirmed([...this.#common(model), ...this.#stimulus(model), ...this.#simulation()]), ...this.#unconfirmed()]);
+    this.device.add([
+      ...confirmed([...this.#common(model), ...this.#stimulus(model), ...this.#simulation()]),
+      ...this.#unconfirmed(),
+    ]);
   }
 
   protected abstract freeRunning: boolean;
@@ -85,21 +104,66 @@ export abstract class SimulatedInstrument {
       { header: '*STB', query: () => scpiInteger(device.errors.length > 0 ? 4 : 0) },
       { header: 'SYSTem:ERRor[:NEXT]', query: () => device.errors.shift() ?? '+0,"No error"' },
       { header: 'SYSTem:PRESet', set: () => this.preset() },
-      choiceSetting('FORMat:BORDer', ['NORMal', 'SWAPped'], () => (this.swapped ? 'SWAP' : 'NORM'), (choice) => (this.swapped = choice === 'SWAP')),
+      choiceSetting(
+        'FORMat:BORDer',
+        ['NORMal', 'SWAPped'],
+        () => (this.swapped ? 'SWAP' : 'NORM'),
+        (choice) => (this.swapped = choice === 'SWAP'),
+      ),
     ];
   }
 
   #stimulus({ rangeHz, mostPoints, widestIfHz }: Model): Command[] {
     const { channel } = this;
-    const listed = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((decade) => [1, 1.5, 2, 3, 5, 7].map((factor) => factor * decade)).concat(35e3, widestIfHz).sort((a, b) => a - b);
+    const listed = [1, 10, 100, 1e3, 1e4, 1e5]
+      .flatMap((decade) => [1, 1.5, 2, 3, 5, 7].map((factor) => factor * decade))
+      .concat(35e3, widestIfHz)
+      .sort((a, b) => a - b);
     return [
-      numberSetting('SENSe1:FREQuency:STARt', rangeHz, () => channel.stimulus.startHz, (startHz) => channel.set({ startHz, stopHz: Math.max(startHz, channel.stimulus.stopHz) })),
-      numberSetting('SENSe1:FREQuency:STOP', rangeHz, () => channel.stimulus.stopHz, (stopHz) => channel.set({ stopHz, startHz: Math.min(stopHz, channel.stimulus.startHz) })),
-      numberSetting('SENSe1:SWEep:POINts', [2, mostPoints], () => channel.stimulus.points, (points) => channel.set({ points: Math.round(points) }), scpiInteger),
-      ...['BANDwidth', 'BWIDth'].map((name) => numberSetting(`SENSe1:${name}[:RESolution]`, [1, widestIfHz], () => channel.stimulus.ifBandwidthHz, (hz) => channel.set({ ifBandwidthHz: listed.find((each) => each >= hz) }))),
-      numberSetting('SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]', [-27, 3], () => channel.stimulus.powerDbm, (powerDbm) => channel.set({ powerDbm })),
-      choiceSetting('SENSe1:SWEep:TYPE', ['LINear', 'SEGMent'], () => channel.stimulus.type, (type) => channel.set({ type: type as 'LIN' | 'SEGM' })),
-      switchSetting('SENSe1:AVERage[:STATe]', () => channel.averaging, (on) => [(channel.averaging = on), channel.restartAverage()]),
+      numberSetting(
+        'SENSe1:FREQuency:STARt',
+        rangeHz,
+        () => channel.stimulus.startHz,
+        (startHz) => channel.set({ startHz, stopHz: Math.max(startHz, channel.stimulus.stopHz) }),
+      ),
+      numberSetting(
+        'SENSe1:FREQuency:STOP',
+        rangeHz,
+        () => channel.stimulus.stopHz,
+        (stopHz) => channel.set({ stopHz, startHz: Math.min(stopHz, channel.stimulus.startHz) }),
+      ),
+      numberSetting(
+        'SENSe1:SWEep:POINts',
+        [2, mostPoints],
+        () => channel.stimulus.points,
+        (points) => channel.set({ points: Math.round(points) }),
+        scpiInteger,
+      ),
+      ...['BANDwidth', 'BWIDth'].map((name) =>
+        numberSetting(
+          `SENSe1:${name}[:RESolution]`,
+          [1, widestIfHz],
+          () => channel.stimulus.ifBandwidthHz,
+          (hz) => channel.set({ ifBandwidthHz: listed.find((each) => each >= hz) }),
+        ),
+      ),
+      numberSetting(
+        'SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]',
+        [-27, 3],
+        () => channel.stimulus.powerDbm,
+        (powerDbm) => channel.set({ powerDbm }),
+      ),
+      choiceSetting(
+        'SENSe1:SWEep:TYPE',
+        ['LINear', 'SEGMent'],
+        () => channel.stimulus.type,
+        (type) => channel.set({ type: type as 'LIN' | 'SEGM' }),
+      ),
+      switchSetting(
+        'SENSe1:AVERage[:STATe]',
+        () => channel.averaging,
+        (on) => [(channel.averaging = on), channel.restartAverage()],
+      ),
     ];
   }
 
@@ -110,8 +174,16 @@ export abstract class SimulatedInstrument {
       channel.corrected = on;
     };
     return [
-      ...['SENSe1', 'CALCulate1'].map((root) => switchSetting(`${root}:CORRection[:STATe]`, () => channel.corrected, correct)),
-      numberSetting('SENSe1:AVERage:COUNt', [1, 65536], () => channel.averageCount, (count) => (channel.averageCount = Math.round(count)), scpiInteger),
+      ...['SENSe1', 'CALCulate1'].map((root) =>
+        switchSetting(`${root}:CORRection[:STATe]`, () => channel.corrected, correct),
+      ),
+      numberSetting(
+        'SENSe1:AVERage:COUNt',
+        [1, 65536],
+        () => channel.averageCount,
+        (count) => (channel.averageCount = Math.round(count)),
+        scpiInteger,
+      ),
       { header: 'SENSe1:AVERage:CLEar', set: () => channel.restartAverage() },
       { header: 'SENSe1:SWEep:TIME', query: () => scpiNumber(channel.sweepSeconds) },
       { header: 'ABORt', set: () => channel.abort() },
@@ -127,7 +199,10 @@ export abstract class SimulatedInstrument {
       return choice;
     };
     return [
-      { header: 'SIMulate:KNOB', set: (parameters) => testSet.board.change(textAt(parameters), numberAt(parameters, 1)) },
+      {
+        header: 'SIMulate:KNOB',
+        set: (parameters) => testSet.board.change(textAt(parameters), numberAt(parameters, 1)),
+      },
       { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, textAt(parameters))) },
       { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, textAt(parameters))) },
     ];

@@ -20,7 +20,9 @@ export async function listen(port: number, serve: (socket: Socket) => void, allo
     serve(socket);
   });
   await once(server.listen(port, LOOPBACK), 'listening').catch((error: NodeJS.ErrnoException) => {
-    throw new InputError(`cannot listen on port ${port}: ${error.code === 'EADDRINUSE' ? 'it is in use; choose another with --port' : messageOf(error)}`);
+    throw new InputError(
+      `cannot listen on port ${port}: ${error.code === 'EADDRINUSE' ? 'it is in use; choose another with --port' : messageOf(error)}`,
+    );
   });
   const dropClients = (): void => clients.forEach((socket) => socket.destroy());
   return {

@@ -9,7 +9,11 @@ const [LF, CR, ESCAPE, PLUS] = [10, 13, 27, 43];
 
 export function servePrologix(instrument: SimulatedInstrument, port: number): Promise<Listener> {
   // The adapter and the instrument keep their state, whoever opens the port.
-  const settings = new Map([['addr', 1], ['auto', 1], ['read_tmo_ms', 500]]);
+  const settings = new Map([
+    ['addr', 1],
+    ['auto', 1],
+    ['read_tmo_ms', 500],
+  ]);
   let cutOff = (): void => undefined;
   const queue = new ReplyQueue(instrument, () => cutOff());
   let reading = 0;
@@ -17,7 +21,7 @@ export function servePrologix(instrument: SimulatedInstrument, port: number): Pr
     const isAddressed = (): boolean => settings.get('addr') === GPIB_ADDRESS;
     const talk = async (): Promise<void> => {
       const own = reading;
-      for (let piece; own === reading && (piece = await queue.read(Math.min(settings.get('read_tmo_ms')!, 3000))); ) {
+      for (let piece; own === reading && (piece = await queue.read(Math.min(settings.get('read_tmo_ms')!, 3000)));) {
         if (socket.writable) socket.write(piece.bytes);
         if (piece.isLast) break;
       }

@@ -7,8 +7,14 @@ export class ReplyQueue {
   #wake = (): void => undefined;
   readonly #conversation: Conversation;
 
-  constructor(readonly instrument: SimulatedInstrument, drop: () => void) {
-    this.#conversation = new Conversation(instrument, { drop, send: (bytes, isLast) => [this.#pieces.push({ bytes, isLast }), this.#wake()] });
+  constructor(
+    readonly instrument: SimulatedInstrument,
+    drop: () => void,
+  ) {
+    this.#conversation = new Conversation(instrument, {
+      drop,
+      send: (bytes, isLast) => [this.#pieces.push({ bytes, isLast }), this.#wake()],
+    });
   }
 
   write(bytes: Buffer, end: boolean): void {
@@ -18,7 +24,11 @@ export class ReplyQueue {
   }
 
   /** Up to `count` bytes, and no further than `stopByte`. Null if nothing comes in time, or if `interrupt` is called. */
-  async read(timeoutMs: number, count = Infinity, stopByte?: number): Promise<{ bytes: Buffer; isLast: boolean } | null> {
+  async read(
+    timeoutMs: number,
+    count = Infinity,
+    stopByte?: number,
+  ): Promise<{ bytes: Buffer; isLast: boolean } | null> {
     if (this.#pieces.length === 0) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, Math.min(timeoutMs, 2 ** 31 - 1)).unref();

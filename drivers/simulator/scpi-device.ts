@@ -3,7 +3,10 @@ import { InputError } from '../../src/errors.js';
 import { splitOutsideQuotes, unquoted } from '../scpi/syntax.js';
 
 export class ScpiError extends Error {
-  constructor(readonly code: number, text: string) {
+  constructor(
+    readonly code: number,
+    text: string,
+  ) {
     super(text);
   }
 }
@@ -22,10 +25,13 @@ export interface Command {
 const MOST_ERRORS = 20;
 
 function patternOf(header: string): RegExp {
-  const source = header.replace(/\[|\]|([A-Z*]+)([a-z]*)([1#]?)/g, (whole, short?: string, rest?: string, suffix?: string) => {
-    if (!short) return whole === '[' ? '(?:' : ')?';
-    return `${short.replace('*', '\\*')}${rest ? `(?:${rest})?` : ''}${{ 1: '1?', '#': '(\\d*)' }[suffix!] ?? ''}`;
-  });
+  const source = header.replace(
+    /\[|\]|([A-Z*]+)([a-z]*)([1#]?)/g,
+    (whole, short?: string, rest?: string, suffix?: string) => {
+      if (!short) return whole === '[' ? '(?:' : ')?';
+      return `${short.replace('*', '\\*')}${rest ? `(?:${rest})?` : ''}${{ 1: '1?', '#': '(\\d*)' }[suffix!] ?? ''}`;
+    },
+  );
   return new RegExp(`^${source}$`, 'i');
 }
 
@@ -43,7 +49,8 @@ export class ScpiDevice {
 
   report(code: number, text: string): void {
     this.events |= code <= -100 && code > -200 ? 32 : 16;
-    if (this.errors.length < MOST_ERRORS) this.errors.push(`${code > 0 ? '+' : ''}${code},"${text.replaceAll('"', '""')}"`);
+    if (this.errors.length < MOST_ERRORS)
+      this.errors.push(`${code > 0 ? '+' : ''}${code},"${text.replaceAll('"', '""')}"`);
     else this.errors[MOST_ERRORS - 1] = '-350,"Queue overflow"';
   }
 
@@ -59,7 +66,11 @@ export class ScpiDevice {
         const outcome = this.#run(header, rest ? splitOutsideQuotes(rest, ',') : []);
         // Only a command that waits lets another client in, so a selection and its query stay together.
         const reply = outcome instanceof Promise ? ((await outcome) as unknown) : outcome;
-        if (header.endsWith('?')) replies.push(Buffer.from(replies.length > 0 ? ';' : ''), typeof reply === 'string' ? Buffer.from(reply, 'latin1') : (reply as Buffer));
+        if (header.endsWith('?'))
+          replies.push(
+            Buffer.from(replies.length > 0 ? ';' : ''),
+            typeof reply === 'string' ? Buffer.from(reply, 'latin1') : (reply as Buffer),
+          );
       } catch (error) {
         if (!(error instanceof ScpiError || error instanceof InputError)) throw error;
         const code = error instanceof ScpiError ? error.code : -224;
@@ -76,7 +87,11 @@ export class ScpiDevice {
     for (const command of this.#commands) {
       const match = command[kind] && command.pattern.exec(bare);
       const allowed = !this.oldFirmware || command.confirmed === true || command.confirmed === kind;
-      if (match && allowed) return command[kind]!(parameters, match.slice(1).map((digits) => Number(digits || 1)));
+      if (match && allowed)
+        return command[kind]!(
+          parameters,
+          match.slice(1).map((digits) => Number(digits || 1)),
+        );
     }
     throw new ScpiError(-113, 'Undefined header');
   }
@@ -94,7 +109,17 @@ export function choiceAt(parameters: readonly string[], choices: readonly string
   return choice.replace(/[a-z]/g, '');
 }
 
-const UNITS: Readonly<Record<string, number>> = { '': 1, HZ: 1, KHZ: 1e3, MHZ: 1e6, GHZ: 1e9, DBM: 1, S: 1, NS: 1e-9, PS: 1e-12 };
+const UNITS: Readonly<Record<string, number>> = {
+  '': 1,
+  HZ: 1,
+  KHZ: 1e3,
+  MHZ: 1e6,
+  GHZ: 1e9,
+  DBM: 1,
+  S: 1,
+  NS: 1e-9,
+  PS: 1e-12,
+};
 
 export function numberAt(parameters: readonly string[], index = 0, least = -Infinity, most = Infinity): number {
   const text = textAt(parameters, index).toUpperCase();
@@ -116,16 +141,37 @@ export function scpiNumber(value: number): string {
 export const scpiInteger = (value: number): string => `+${value}`;
 export const scpiText = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
-export function numberSetting(header: string, [least, most]: readonly [number, number], get: () => number, put: (value: number) => unknown, format = scpiNumber): Command {
-  return { header, set: (parameters) => put(numberAt(parameters, 0, least, most)), query: (parameters) => format(parameters.length > 0 ? numberAt(parameters, 0, least, most) : get()) };
+export function numberSetting(
+  header: string,
+  [least, most]: readonly [number, number],
+  get: () => number,
+  put: (value: number) => unknown,
+  format = scpiNumber,
+): Command {
+  return {
+    header,
+    set: (parameters) => put(numberAt(parameters, 0, least, most)),
+    query: (parameters) => format(parameters.length > 0 ? numberAt(parameters, 0, least, most) : get()),
+  };
 }
 
 export function switchSetting(header: string, get: () => boolean, put: (on: boolean) => unknown): Command {
-  return { header, set: (parameters) => put(/^(ON|OFF)$/i.test(textAt(parameters)) ? /ON/i.test(parameters[0]) : numberAt(parameters) !== 0), query: () => String(Number(get())) };
+  return {
+    header,
+    set: (parameters) =>
+      put(/^(ON|OFF)$/i.test(textAt(parameters)) ? /ON/i.test(parameters[0]) : numberAt(parameters) !== 0),
+    query: () => String(Number(get())),
+  };
 }
 
-export function choiceSetting(header: string, choices: readonly string[], get: () => string, put: (choice: string) => unknown): Command {
+export function choiceSetting(
+  header: string,
+  choices: readonly string[],
+  get: () => string,
+  put: (choice: string) => unknown,
+): Command {
   return { header, set: (parameters) => put(choiceAt(parameters, choices)), query: get };
 }
 
-export const confirmed = (commands: readonly Command[]): Command[] => commands.map((command) => ({ confirmed: true, ...command }));
+export const confirmed = (commands: readonly Command[]): Command[] =>
+  commands.map((command) => ({ confirmed: true, ...command }));

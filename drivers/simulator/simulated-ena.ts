@@ -10,7 +10,16 @@ export class SimulatedEna extends SimulatedInstrument {
   #continuous = true;
 
   constructor(channel: Channel) {
-    super(channel, { identity: 'Agilent Technologies,E5071C,SIMULATED,B.13.30', rangeHz: [9e3, 20e9], mostPoints: 20001, widestIfHz: 500e3 }, false);
+    super(
+      channel,
+      {
+        identity: 'Agilent Technologies,E5071C,SIMULATED,B.13.30',
+        rangeHz: [9e3, 20e9],
+        mostPoints: 20001,
+        widestIfHz: 500e3,
+      },
+      false,
+    );
     const indexOf = ([trace]: readonly number[]): number => {
       if (trace < 1 || trace > this.#traces.length) throw new ScpiError(50, 'Specified trace does not exist');
       return trace - 1;
@@ -25,14 +34,34 @@ export class SimulatedEna extends SimulatedInstrument {
       channel.trigger();
     };
     this.device.add([
-      numberSetting('CALCulate1:PARameter:COUNt', [1, 16], () => this.#traces.length, (count) => this.#resize(count), scpiInteger),
+      numberSetting(
+        'CALCulate1:PARameter:COUNt',
+        [1, 16],
+        () => this.#traces.length,
+        (count) => this.#resize(count),
+        scpiInteger,
+      ),
       { header: 'CALCulate1:PARameter#:DEFine', set: define, query: (_, suffixes) => this.#traces[indexOf(suffixes)] },
       { header: 'CALCulate1:PARameter#:SELect', set: (_, suffixes) => (this.#selected = indexOf(suffixes)) },
       { header: 'CALCulate1[:SELected]:DATA:SDATa', query: () => this.trace(this.#traces[this.#selected]) },
       { header: 'SENSe1:FREQuency:DATA', query: () => this.encode(channel.frequencyHz) },
-      choiceSetting('FORMat:DATA', ['ASCii', 'REAL', 'REAL32'], () => ({ ASC: 'ASC', 32: 'REAL32', 64: 'REAL' })[this.format], (choice) => (this.format = choice === 'ASC' ? choice : choice === 'REAL' ? 64 : 32)),
-      choiceSetting('TRIGger[:SEQuence]:SOURce', ['INTernal', 'EXTernal', 'MANual', 'BUS'], () => this.#source, (source) => [(this.#source = source), channel.abort()]),
-      switchSetting('INITiate1:CONTinuous', () => this.#continuous, (on) => (this.#continuous = on)),
+      choiceSetting(
+        'FORMat:DATA',
+        ['ASCii', 'REAL', 'REAL32'],
+        () => ({ ASC: 'ASC', 32: 'REAL32', 64: 'REAL' })[this.format],
+        (choice) => (this.format = choice === 'ASC' ? choice : choice === 'REAL' ? 64 : 32),
+      ),
+      choiceSetting(
+        'TRIGger[:SEQuence]:SOURce',
+        ['INTernal', 'EXTernal', 'MANual', 'BUS'],
+        () => this.#source,
+        (source) => [(this.#source = source), channel.abort()],
+      ),
+      switchSetting(
+        'INITiate1:CONTinuous',
+        () => this.#continuous,
+        (on) => (this.#continuous = on),
+      ),
       { header: 'TRIGger[:SEQuence]:SINGle', set: trigger },
     ]);
   }

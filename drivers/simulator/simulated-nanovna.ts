@@ -8,15 +8,28 @@ const LEVELS = { ifBandwidthHz: 40e3, powerDbm: -15 };
 const SECONDS_PER_POINT = 3e-4;
 
 /** A NanoVNA's shell on a socket. A pseudo-terminal can be bridged to it. */
-export function serveNanoVna({ testSet, timeScale, corrected }: Channel, faults: Faults, port: number): Promise<Listener> {
+export function serveNanoVna(
+  { testSet, timeScale, corrected }: Channel,
+  faults: Faults,
+  port: number,
+): Promise<Listener> {
   const reply = async ([name, ...words]: string[]): Promise<string[]> => {
     if (name === 'version') return ['1.2.40 SIMULATED'];
     if (name !== 'scan') return ['', 'pause', 'resume'].includes(name) ? [] : [`${name}?`];
     const [startHz, stopHz, points, mask] = words.map(Number);
-    if (!(startHz > 0 && stopHz > startHz && points >= 2 && points <= 401 && mask === 7)) return ['usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]'];
-    const { frequencyHz, s } = testSet.measure(linspace(startHz, stopHz, Math.round(points)).map(Math.round), corrected, LEVELS);
+    if (!(startHz > 0 && stopHz > startHz && points >= 2 && points <= 401 && mask === 7))
+      return ['usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]'];
+    const { frequencyHz, s } = testSet.measure(
+      linspace(startHz, stopHz, Math.round(points)).map(Math.round),
+      corrected,
+      LEVELS,
+    );
     await sleep(1000 * timeScale * points * SECONDS_PER_POINT);
-    const lines = Array.from(frequencyHz, (hz, k) => `${hz} ${[s.S11.re[k], s.S11.im[k], s.S21.re[k], s.S21.im[k]].map((value) => value.toFixed(9)).join(' ')} `);
+    const lines = Array.from(
+      frequencyHz,
+      (hz, k) =>
+        `${hz} ${[s.S11.re[k], s.S11.im[k], s.S21.re[k], s.S21.im[k]].map((value) => value.toFixed(9)).join(' ')} `,
+    );
     return faults.take(['short']).length > 0 ? lines.slice(1) : lines;
   };
   return listen(port, (socket) => {

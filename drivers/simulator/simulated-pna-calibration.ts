@@ -1,6 +1,15 @@
 /** The simulated PNA's cal sets and guided calibration. It refuses a wrong standard, and otherwise corrects perfectly. */
 import type { CalSet, Channel } from './channel.js';
-import { numberAt, numberSetting, ScpiError, scpiInteger, scpiText, switchSetting, textAt, type Command } from './scpi-device.js';
+import {
+  numberAt,
+  numberSetting,
+  ScpiError,
+  scpiInteger,
+  scpiText,
+  switchSetting,
+  textAt,
+  type Command,
+} from './scpi-device.js';
 import type { Connected } from './test-set.js';
 
 const CONNECTORS = ['APC 3.5 female', 'APC 3.5 male'];
@@ -24,12 +33,24 @@ export function calibrationCommands(channel: Channel): Command[] {
     if (!choices.includes(textAt(parameters))) throw new ScpiError(-224, 'Illegal parameter value');
     return textAt(parameters);
   };
-  const stepAt = (number: string): (typeof steps)[number] => steps[Math.round(numberAt([number], 0, 1, steps.length)) - 1];
+  const stepAt = (number: string): (typeof steps)[number] =>
+    steps[Math.round(numberAt([number], 0, 1, steps.length)) - 1];
   return [
     { header: 'CALCulate1:CORRection:INDicator', query: () => channel.indicator },
     { header: 'CALCulate1:CORRection:TYPE', query: () => scpiText(channel.corrected ? 'Full 2 Port SOLT' : '') },
-    switchSetting('SENSe1:CORRection:EXTension[:STATe]', () => extension.on, (on) => (extension.on = on)),
-    ...[0, 1].map((port) => numberSetting(`SENSe1:CORRection:EXTension:PORT${port + 1}[:TIME]`, [-10, 10], () => extension.seconds[port], (seconds) => (extension.seconds[port] = seconds))),
+    switchSetting(
+      'SENSe1:CORRection:EXTension[:STATe]',
+      () => extension.on,
+      (on) => (extension.on = on),
+    ),
+    ...[0, 1].map((port) =>
+      numberSetting(
+        `SENSe1:CORRection:EXTension:PORT${port + 1}[:TIME]`,
+        [-10, 10],
+        () => extension.seconds[port],
+        (seconds) => (extension.seconds[port] = seconds),
+      ),
+    ),
     { header: 'SENSe1:CORRection:CSET:CATalog', query: () => scpiText(sets.map(({ name }) => name).join(',')) },
     {
       header: 'SENSe1:CORRection:CSET:ACTivate',
@@ -44,20 +65,30 @@ export function calibrationCommands(channel: Channel): Command[] {
     { header: `${GUIDED}:CONNector:PORT#`, set: (parameters) => oneOf(CONNECTORS, parameters) },
     { header: `${GUIDED}:CKIT:PORT#:CATalog`, query: () => scpiText(`${MECHANICAL}, ${ECAL}`) },
     { header: `${GUIDED}:CKIT:PORT#`, set: (parameters) => (kit = oneOf([MECHANICAL, ECAL], parameters)) },
-    { header: `${GUIDED}:INITiate`, set: () => (steps = kit === ECAL ? [{ done: false }] : STANDARDS.map((standard) => ({ standard, done: false }))) },
+    {
+      header: `${GUIDED}:INITiate`,
+      set: () => (steps = kit === ECAL ? [{ done: false }] : STANDARDS.map((standard) => ({ standard, done: false }))),
+    },
     { header: `${GUIDED}:STEPs`, query: () => scpiInteger(steps.length) },
     {
       header: `${GUIDED}:DESCription`,
       query(parameters) {
         const { standard } = stepAt(textAt(parameters));
-        return scpiText(!standard ? 'Connect the ECal module to both ports' : standard === 'thru' ? 'Connect the thru between the ports' : `Connect the ${standard.slice(0, -1)} to port ${standard.at(-1)}`);
+        return scpiText(
+          !standard
+            ? 'Connect the ECal module to both ports'
+            : standard === 'thru'
+              ? 'Connect the thru between the ports'
+              : `Connect the ${standard.slice(0, -1)} to port ${standard.at(-1)}`,
+        );
       },
     },
     {
       header: `${GUIDED}:ACQuire`,
       set(parameters) {
         const step = stepAt(textAt(parameters).replace(/^STAN/i, ''));
-        if (step.standard && step.standard !== channel.testSet.connected) throw new ScpiError(-221, 'Settings conflict; this is not the standard of this step');
+        if (step.standard && step.standard !== channel.testSet.connected)
+          throw new ScpiError(-221, 'Settings conflict; this is not the standard of this step');
         step.done = true;
       },
     },

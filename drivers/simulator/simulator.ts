@@ -28,14 +28,19 @@ export interface Simulator extends Listener {
 }
 
 /** An analyzer on loopback, calibrated and set to the design's span, with a filter that misses its specification. */
-export async function startSimulator(design: Design, { seed = 1, port = 0, model = 'pna', link = 'socket', timeScale = 1 }: SimulatorOptions = {}): Promise<Simulator> {
+export async function startSimulator(
+  design: Design,
+  { seed = 1, port = 0, model = 'pna', link = 'socket', timeScale = 1 }: SimulatorOptions = {},
+): Promise<Simulator> {
   const testSet = new TestSet(design, seed);
   const channel = new Channel(testSet, timeScale);
   const { segments } = sweepPlanFor(design);
   channel.set({ startHz: segments[0].startHz, stopHz: segments.at(-1)!.stopHz, points: 401, ifBandwidthHz: 10e3 });
   [channel.calSet, channel.corrected] = [{ name: 'Factory' }, true];
   const instrument = model === 'ena' ? new SimulatedEna(channel) : new SimulatedPna(channel, model === 'old-pna');
-  const listener = await (model === 'nanovna' ? serveNanoVna(channel, instrument.faults, port) : { socket: serveSocket, vxi11: serveVxi11, prologix: servePrologix }[link](instrument, port));
+  const listener = await (model === 'nanovna'
+    ? serveNanoVna(channel, instrument.faults, port)
+    : { socket: serveSocket, vxi11: serveVxi11, prologix: servePrologix }[link](instrument, port));
   const resource = {
     socket: `TCPIP::${LOOPBACK}::${listener.port}::SOCKET`,
     vxi11: `TCPIP::${LOOPBACK},${listener.port}::hpib7,16::INSTR`,

@@ -9,7 +9,20 @@ import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort }
 import { Board } from './board.js';
 
 /** The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the filter. */
-export const CONNECTIONS = ['filter', 'flipped', 'open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru', 'board-thru', 'board-reflect', 'board-line'] as const;
+export const CONNECTIONS = [
+  'filter',
+  'flipped',
+  'open1',
+  'short1',
+  'load1',
+  'open2',
+  'short2',
+  'load2',
+  'thru',
+  'board-thru',
+  'board-reflect',
+  'board-line',
+] as const;
 export type Connected = (typeof CONNECTIONS)[number];
 
 export interface Levels {
@@ -47,10 +60,17 @@ export class TestSet {
   readonly #idlePorts: ((hz: number) => Complex)[];
   readonly #crosstalk = complex(2e-6, -2e-6);
 
-  constructor(readonly design: Design, private seed: number) {
+  constructor(
+    readonly design: Design,
+    private seed: number,
+  ) {
     const random = (this.#random = new Random(seed + 0x10000));
     const wave = (least: number, most: number, longestSeconds: number): ((hz: number) => Complex) => {
-      const [size, phase, seconds] = [random.uniform(least, most), random.uniform(-3, 3), random.uniform(0.4, 1) * longestSeconds];
+      const [size, phase, seconds] = [
+        random.uniform(least, most),
+        random.uniform(-3, 3),
+        random.uniform(0.4, 1) * longestSeconds,
+      ];
       return (hz) => polar(size, phase - 2 * Math.PI * hz * seconds);
     };
     this.board = new Board(design, seed);
@@ -60,8 +80,16 @@ export class TestSet {
     });
     // The sizes are those of the E8363B's uncorrected test set, from its service guide.
     this.#boxes = [0, 1].map((port) => {
-      const [directivity, match, out, back] = [wave(0.04, 0.08, 1e-9), wave(0.08, 0.16, 2e-9), wave(0.85, 1, 3e-9), wave(0.85, 1, 3e-9)];
-      return (hz) => (port === 0 ? { S11: directivity(hz), S21: out(hz), S12: back(hz), S22: match(hz) } : { S11: match(hz), S21: back(hz), S12: out(hz), S22: directivity(hz) });
+      const [directivity, match, out, back] = [
+        wave(0.04, 0.08, 1e-9),
+        wave(0.08, 0.16, 2e-9),
+        wave(0.85, 1, 3e-9),
+        wave(0.85, 1, 3e-9),
+      ];
+      return (hz) =>
+        port === 0
+          ? { S11: directivity(hz), S21: out(hz), S12: back(hz), S22: match(hz) }
+          : { S11: match(hz), S21: back(hz), S12: out(hz), S22: directivity(hz) };
     });
     this.#idlePorts = [wave(0.03, 0.08, 2e-9), wave(0.03, 0.08, 2e-9)];
   }
@@ -90,10 +118,14 @@ export class TestSet {
   #atCables(frequencyHz: Float64Array): (k: number, hz: number) => TwoPort {
     const { connected, design, board, kit } = this;
     const [first, second] = connected === 'flipped' ? this.#feeds.toReversed() : this.#feeds;
-    const onBoard = (inner: (k: number, hz: number) => TwoPort) => (k: number, hz: number): TwoPort => cascade(cascade(first(hz), inner(k, hz)), second(hz));
+    const onBoard =
+      (inner: (k: number, hz: number) => TwoPort) =>
+      (k: number, hz: number): TwoPort =>
+        cascade(cascade(first(hz), inner(k, hz)), second(hz));
     if (connected === 'thru') return (_, hz) => offsetLine(kit.thru, hz);
     if (connected === 'board-thru') return onBoard(() => line(ONE));
-    if (connected === 'board-line') return onBoard((_, hz) => line(polar(0.99, (-Math.PI / 2) * (hz / design.centerHz))));
+    if (connected === 'board-line')
+      return onBoard((_, hz) => line(polar(0.99, (-Math.PI / 2) * (hz / design.centerHz))));
     if (connected === 'board-reflect') return onBoard(() => ends(polar(0.98, 3), polar(0.98, 3)));
     if (connected !== 'filter' && connected !== 'flipped') {
       return (_, hz) => {
@@ -103,7 +135,9 @@ export class TestSet {
     }
     const matrix = this.shortedAfter === null ? board.matrix() : shortedAfter(board.matrix(), this.shortedAfter);
     const { device } = this;
-    const forward = device ? tabulateSweep(frequencyHz, (_, hz) => device(hz)) : responseSweep(matrix, board.losses, design, frequencyHz);
+    const forward = device
+      ? tabulateSweep(frequencyHz, (_, hz) => device(hz))
+      : responseSweep(matrix, board.losses, design, frequencyHz);
     const sweep = connected === 'flipped' ? flipped(forward) : forward;
     return device ? (k) => pointAt(sweep, k) : onBoard((k) => pointAt(sweep, k));
   }
@@ -113,6 +147,11 @@ export class TestSet {
     const whole = cascade(cascade(this.#boxes[0](hz), inner), this.#boxes[1](hz));
     const [first, second] = this.#idlePorts.map((port) => ({ ...line(ONE), S11: port(hz), S22: port(hz) }));
     const [forward, reverse] = [cascade(whole, second), cascade(first, whole)];
-    return { S11: forward.S11, S21: add(forward.S21, this.#crosstalk), S12: add(reverse.S12, this.#crosstalk), S22: reverse.S22 };
+    return {
+      S11: forward.S11,
+      S21: add(forward.S21, this.#crosstalk),
+      S12: add(reverse.S12, this.#crosstalk),
+      S22: reverse.S22,
+    };
   }
 }

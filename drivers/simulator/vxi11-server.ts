@@ -1,5 +1,15 @@
 import type { Socket } from 'node:net';
-import { CORE, DEVICE_ERROR, FLAG_END, PORTMAPPER, PROCEDURE, record, RecordReader, type Field, type XdrReader } from '../transports/rpc.js';
+import {
+  CORE,
+  DEVICE_ERROR,
+  FLAG_END,
+  PORTMAPPER,
+  PROCEDURE,
+  record,
+  RecordReader,
+  type Field,
+  type XdrReader,
+} from '../transports/rpc.js';
 import type { SimulatedInstrument } from './instrument.js';
 import { listen, type Listener } from './listen.js';
 import { ReplyQueue } from './reply-queue.js';
@@ -17,13 +27,14 @@ function serveRpc(socket: Socket, program: number, service: Service): void {
   let turn = Promise.resolve();
   const answerAll = async (chunk: Buffer): Promise<void> => {
     records.add(chunk);
-    for (let call; (call = records.next()); ) {
+    for (let call; (call = records.next());) {
       const [id, , , wanted, , procedure] = call.words(7);
       call.opaque();
       call.word();
       call.opaque();
       const results = wanted !== program ? null : procedure === 0 ? [] : await service(procedure, call);
-      if (socket.writable) socket.write(record([id, 1, 0, 0, 0, results ? 0 : wanted === program ? 3 : 1, ...(results ?? [])]));
+      if (socket.writable)
+        socket.write(record([id, 1, 0, 0, 0, results ? 0 : wanted === program ? 3 : 1, ...(results ?? [])]));
     }
   };
   socket.on('data', (chunk) => (turn = turn.then(() => answerAll(chunk)).catch(() => void socket.destroy())));
@@ -55,7 +66,11 @@ export function serveVxi11(instrument: SimulatedInstrument, port: number): Promi
         const stopByte = flags & FLAG_TERM_CHAR ? termChar : undefined;
         const piece = await queue.read(timeoutMs, count, stopByte);
         if (!piece) return [DEVICE_ERROR.timeout, 0, NOTHING];
-        return [0, Number(piece.bytes.length === count) | (piece.bytes.at(-1) === stopByte ? 2 : 0) | (piece.isLast ? 4 : 0), piece.bytes];
+        return [
+          0,
+          Number(piece.bytes.length === count) | (piece.bytes.at(-1) === stopByte ? 2 : 0) | (piece.isLast ? 4 : 0),
+          piece.bytes,
+        ];
       }
       if (procedure === PROCEDURE.readStatus) return [0, instrument.device.errors.length > 0 ? 4 : 0];
       if (procedure === PROCEDURE.clear) queue.clear();
@@ -67,5 +82,9 @@ export function serveVxi11(instrument: SimulatedInstrument, port: number): Promi
 
 /** Tells clients the core port. It has to listen on port 111, which needs the rights for it. */
 export function servePortmapper(corePort: number): Promise<Listener> {
-  return listen(PORTMAPPER.port, (socket) => serveRpc(socket, PORTMAPPER.program, (procedure, call) => (procedure === PORTMAPPER.getPort ? [call.word() === CORE.program ? corePort : 0] : null)));
+  return listen(PORTMAPPER.port, (socket) =>
+    serveRpc(socket, PORTMAPPER.program, (procedure, call) =>
+      procedure === PORTMAPPER.getPort ? [call.word() === CORE.program ? corePort : 0] : null,
+    ),
+  );
 }

@@ -7,13 +7,27 @@ const SPECIAL = new Set([10, 13, ESCAPE, 43]);
 const READ_AGAIN_MS = 3200;
 
 export async function openPrologix(line: Transport, address: number, signal: AbortSignal): Promise<Transport> {
-  const tell = (...commands: string[]): Promise<void> => line.write(Buffer.from(commands.map((command) => `++${command}\n`).join('')));
+  const tell = (...commands: string[]): Promise<void> =>
+    line.write(Buffer.from(commands.map((command) => `++${command}\n`).join('')));
   try {
     // The line end finishes whatever was cut off. All that comes before the adapter's name is an old reply.
     await line.write(Buffer.from('\n'));
-    await tell('savecfg 0', 'mode 1', 'auto 0', 'eoi 1', 'eos 3', 'eot_enable 0', 'read_tmo_ms 3000', `addr ${address}`, 'clr', 'ver');
-    for (let heard = ''; !/(Prologix|GPIB)[^\n]*\n$/i.test(heard); ) {
-      heard = heard.slice(-200) + (await within(4000, 'the Prologix adapter’s ++ver', line.read(4000), signal)).toString('latin1');
+    await tell(
+      'savecfg 0',
+      'mode 1',
+      'auto 0',
+      'eoi 1',
+      'eos 3',
+      'eot_enable 0',
+      'read_tmo_ms 3000',
+      `addr ${address}`,
+      'clr',
+      'ver',
+    );
+    for (let heard = ''; !/(Prologix|GPIB)[^\n]*\n$/i.test(heard);) {
+      heard =
+        heard.slice(-200) +
+        (await within(4000, 'the Prologix adapter’s ++ver', line.read(4000), signal)).toString('latin1');
     }
   } catch (error) {
     await line.close();

@@ -4,7 +4,16 @@ import { MOST_REPLY_BYTES } from './transport.js';
 
 export const PORTMAPPER = { port: 111, program: 100000, version: 2, getPort: 3 };
 export const CORE = { program: 0x0607af, version: 1 };
-export const PROCEDURE = { createLink: 10, write: 11, read: 12, readStatus: 13, clear: 15, remote: 16, local: 17, destroyLink: 23 };
+export const PROCEDURE = {
+  createLink: 10,
+  write: 11,
+  read: 12,
+  readStatus: 13,
+  clear: 15,
+  remote: 16,
+  local: 17,
+  destroyLink: 23,
+};
 export const FLAG_END = 8;
 export const DEVICE_ERROR = { unknownName: 3, badLink: 4, timeout: 15 };
 
@@ -59,7 +68,8 @@ export class RecordReader {
     while (this.#pending.length >= 4) {
       const mark = this.#pending.readUInt32BE();
       const end = 4 + (mark & 0x7fffffff);
-      if (end + this.#fragments.length > MOST_REPLY_BYTES) throw new InstrumentError('this is not VXI-11: a record is far too long');
+      if (end + this.#fragments.length > MOST_REPLY_BYTES)
+        throw new InstrumentError('this is not VXI-11: a record is far too long');
       if (this.#pending.length < end) break;
       const joined = Buffer.concat([this.#fragments, this.#pending.subarray(4, end)]);
       this.#pending = this.#pending.subarray(end);

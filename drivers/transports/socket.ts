@@ -12,6 +12,8 @@ export async function openSocket(host: string, port: number, signal: AbortSignal
   } catch (error) {
     socket.destroy();
     const refused = (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
-    throw new InstrumentError(`cannot connect to ${host}, port ${port}: ${refused ? 'nothing listens there; check that the analyzer’s remote interface is enabled' : messageOf(error)}`);
+    throw new InstrumentError(
+      `cannot connect to ${host}, port ${port}: ${refused ? 'nothing listens there; check that the analyzer’s remote interface is enabled' : messageOf(error)}`,
+    );
   }
 }

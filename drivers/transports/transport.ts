@@ -22,7 +22,10 @@ export const MOST_REPLY_BYTES = 16 * 2 ** 20;
 export async function within<T>(timeoutMs: number, what: string, work: Promise<T>, signal?: AbortSignal): Promise<T> {
   let giveUp: (reason: Error) => void;
   const failure = new Promise<never>((_, reject) => (giveUp = reject));
-  const timer = setTimeout(() => giveUp(new TimeoutError(`no answer to ${what} within ${Number((timeoutMs / 1000).toPrecision(2))} s`)), timeoutMs);
+  const timer = setTimeout(
+    () => giveUp(new TimeoutError(`no answer to ${what} within ${Number((timeoutMs / 1000).toPrecision(2))} s`)),
+    timeoutMs,
+  );
   const onAbort = (): void => giveUp(signal!.reason as Error);
   if (signal?.aborted) onAbort();
   signal?.addEventListener('abort', onAbort);
@@ -49,12 +52,17 @@ export function streamTransport(stream: Duplex, close: () => Promise<void>): Tra
     chunks.push(chunk);
     wake();
   });
-  stream.on('error', (error) => fail(`the link failed: ${messageOf(error)}`)).on('close', () => fail('the link was dropped'));
+  stream
+    .on('error', (error) => fail(`the link failed: ${messageOf(error)}`))
+    .on('close', () => fail('the link was dropped'));
   return {
     write: (message) =>
       new Promise((resolve, reject) => {
         if (failure) reject(failure);
-        else stream.write(message, (error) => error ? reject(new InstrumentError(`the link failed: ${error.message}`)) : resolve());
+        else
+          stream.write(message, (error) =>
+            error ? reject(new InstrumentError(`the link failed: ${error.message}`)) : resolve(),
+          );
       }),
     async read() {
       while (chunks.length === 0) {

@@ -47,7 +47,14 @@ async function loadVisa(): Promise<Visa> {
               const code = status >>> 0;
               if (error) reject(error);
               else if (status >= 0) resolve();
-              else reject(code === TIMEOUT ? new TimeoutError('the instrument did not answer in time') : new InstrumentError(`${call} failed with 0x${code.toString(16)}${CAUSES[code] ? `: ${CAUSES[code]}` : ''}`));
+              else
+                reject(
+                  code === TIMEOUT
+                    ? new TimeoutError('the instrument did not answer in time')
+                    : new InstrumentError(
+                        `${call} failed with 0x${code.toString(16)}${CAUSES[code] ? `: ${CAUSES[code]}` : ''}`,
+                      ),
+                );
             });
           });
         return [call, checked] as const;
@@ -57,7 +64,9 @@ async function loadVisa(): Promise<Visa> {
       continue;
     }
   }
-  throw new InstrumentError(`no VISA library could be loaded (tried ${names.join(', ')}); install Keysight IO Libraries, NI-VISA or R&S VISA of Node's bitness, or name one in GAPTUNE_VISA`);
+  throw new InstrumentError(
+    `no VISA library could be loaded (tried ${names.join(', ')}); install Keysight IO Libraries, NI-VISA or R&S VISA of Node's bitness, or name one in GAPTUNE_VISA`,
+  );
 }
 
 export async function openVisa(resource: string): Promise<Transport> {
@@ -80,12 +89,15 @@ export async function openVisa(resource: string): Promise<Transport> {
   let running: Promise<unknown> = Promise.resolve();
   const transfer = async (call: Visa['viRead'], bytes: Buffer, timeoutMs: number): Promise<number> => {
     const done = [0];
-    await (running = visa.viSetAttribute(session[0], ATTRIBUTE.timeout, Math.ceil(timeoutMs)).then(() => call(session[0], bytes, bytes.length, done)));
+    await (running = visa
+      .viSetAttribute(session[0], ATTRIBUTE.timeout, Math.ceil(timeoutMs))
+      .then(() => call(session[0], bytes, bytes.length, done)));
     return done[0];
   };
   return {
     async write(message) {
-      if ((await transfer(visa.viWrite, message, CALL_MS)) < message.length) throw new InstrumentError('the instrument took only part of a message');
+      if ((await transfer(visa.viWrite, message, CALL_MS)) < message.length)
+        throw new InstrumentError('the instrument took only part of a message');
     },
     async read(timeoutMs) {
       const bytes = Buffer.alloc(2 ** 16);

@@ -24,12 +24,18 @@ interface Options extends KnowledgeOptions {
 }
 
 function parseApplied(text: string): Change[] {
-  return text.split(',').filter((part) => part.trim()).map((part) => {
-    const [knob, amount = '', ...rest] = part.split('=').map((word) => word.trim());
-    const change = parseDecimal(amount);
-    if (rest.length > 0 || !(Math.abs(change) < 1e9)) throw new InputError(`--applied: ${quoted(part)} is not a knob and a number, like g2=-0.1; write decimals with a point`);
-    return { knob, change };
-  });
+  return text
+    .split(',')
+    .filter((part) => part.trim())
+    .map((part) => {
+      const [knob, amount = '', ...rest] = part.split('=').map((word) => word.trim());
+      const change = parseDecimal(amount);
+      if (rest.length > 0 || !(Math.abs(change) < 1e9))
+        throw new InputError(
+          `--applied: ${quoted(part)} is not a knob and a number, like g2=-0.1; write decimals with a point`,
+        );
+      return { knob, change };
+    });
 }
 
 export async function run(file: string, options: Options): Promise<void> {
@@ -39,7 +45,8 @@ export async function run(file: string, options: Options): Promise<void> {
   // All that can be refused is read before the recording is touched.
   const applied = (options.applied ?? []).flatMap(parseApplied);
   checkKnobNames(applied, design);
-  if (record === undefined && (applied.length > 0 || serial !== undefined || note !== undefined)) throw new InputError('--applied, --serial and --note need --record');
+  if (record === undefined && (applied.length > 0 || serial !== undefined || note !== undefined))
+    throw new InputError('--applied, --serial and --note need --record');
   for (const path of nextBoard) checkWritable(path, options.force ?? false);
   const input = sweepInputOf([file], options);
   const capture = orFailure(() => readInput(file, input));
@@ -54,7 +61,8 @@ export async function run(file: string, options: Options): Promise<void> {
     const past = recorder?.past.latestKnowledge() ?? NO_KNOWLEDGE;
     const knowledge = withFlags(isNew ? { ...past, memory: null } : past);
     recorder?.past.warnings.forEach(remark);
-    if (applied.length > 0 && !knowledge.memory) remark('The recording has no trusted sweep of this unit yet, so nothing is learnt from --applied.');
+    if (applied.length > 0 && !knowledge.memory)
+      remark('The recording has no trusted sweep of this unit yet, so nothing is learnt from --applied.');
     const analysis = new Analysis(design);
     analysis.resume(knowledge);
     findings = analysis.analyse(capture.sweep, applied);
@@ -73,8 +81,14 @@ export async function run(file: string, options: Options): Promise<void> {
   for (const path of nextBoard) writeNextBoard(path, line, designFile, options.force);
 }
 
-function writeNextBoard(path: string, { nextBoard }: AdviceLine, { design, source }: DesignFile, force?: boolean): void {
-  if (nextBoard.length === 0) throw new InputError('--next-board needs knobs with curves, and a first sweep that only one matrix fits');
+function writeNextBoard(
+  path: string,
+  { nextBoard }: AdviceLine,
+  { design, source }: DesignFile,
+  force?: boolean,
+): void {
+  if (nextBoard.length === 0)
+    throw new InputError('--next-board needs knobs with curves, and a first sweep that only one matrix fits');
   writeWhole(path, /\.csv$/i.test(path) ? nextBoardCsv(nextBoard) : nextBoardDesign(source, design, nextBoard), force);
 }
 
@@ -85,7 +99,13 @@ function describe(file: string, line: AdviceLine): string[] {
     `${file}: return loss ${fixed(line.returnLossDb, 1)} dB${advice.length > 0 ? `; ${fixed(line.predictedReturnLossDb, 1)} dB predicted after these changes` : '; nothing is worth changing'}`,
     ...warningLines(line.warnings),
     ...table(advice.map(({ knob, action, reason }) => [knob, action, reason])),
-    ...(overEtchMm ? [`  The whole board is ${overEtchMm > 0 ? 'over' : 'under'}-etched by ${Math.abs(overEtchMm)} mm per edge.`] : []),
-    ...(commonShiftHz ? [`  As made, all resonators were ${formatHz(Math.abs(commonShiftHz), 2)} ${commonShiftHz > 0 ? 'high' : 'low'}${overEtchMm ? ' beyond that' : ''}.`] : []),
+    ...(overEtchMm
+      ? [`  The whole board is ${overEtchMm > 0 ? 'over' : 'under'}-etched by ${Math.abs(overEtchMm)} mm per edge.`]
+      : []),
+    ...(commonShiftHz
+      ? [
+          `  As made, all resonators were ${formatHz(Math.abs(commonShiftHz), 2)} ${commonShiftHz > 0 ? 'high' : 'low'}${overEtchMm ? ' beyond that' : ''}.`,
+        ]
+      : []),
   ];
 }

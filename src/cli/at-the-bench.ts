@@ -7,7 +7,11 @@ import { aborted, interruption } from './exit.js';
 import { remark } from './output.js';
 
 /** For work that needs an analyzer, but no design: a quick sweep that every analyzer can make. */
-export const PLAIN_PLAN: SweepPlan = { segments: [{ startHz: 100e6, stopHz: 200e6, points: 101 }], maxPowerDbm: -10, averages: 1 };
+export const PLAIN_PLAN: SweepPlan = {
+  segments: [{ startHz: 100e6, stopHz: 200e6, points: 101 }],
+  maxPowerDbm: -10,
+  averages: 1,
+};
 
 export interface Bench {
   readonly analyzer: Analyzer;
@@ -17,7 +21,11 @@ export interface Bench {
 }
 
 /** However `work` ends, the analyzer is put back as it was. */
-export async function atTheBench(resource: string, plan: SweepPlan, work: (bench: Bench) => Promise<void>): Promise<void> {
+export async function atTheBench(
+  resource: string,
+  plan: SweepPlan,
+  work: (bench: Bench) => Promise<void>,
+): Promise<void> {
   const signal = interruption();
   let lines: AsyncIterator<string, undefined> | undefined;
   const ask = async (prompt: string): Promise<string> => {

@@ -20,19 +20,29 @@ export function required<T>(value: T | undefined, method: string, flag: string):
   return value;
 }
 
-export async function calibrateOnAnalyzer(method: 'list' | 'apply' | 'guided', options: AnalyzerOptions): Promise<void> {
+export async function calibrateOnAnalyzer(
+  method: 'list' | 'apply' | 'guided',
+  options: AnalyzerOptions,
+): Promise<void> {
   const resource = required(options.instrument, method, '--instrument');
   if (method === 'guided') {
     const [first, second = first] = required(options.connector, method, '--connector');
     const kit = required(options.kit, method, '--kit');
-    return atTheBench(resource, sweepPlanFor(designNamed(required(options.design, method, '--design')).design), (bench) => guide(bench, [first, second], kit));
+    return atTheBench(
+      resource,
+      sweepPlanFor(designNamed(required(options.design, method, '--design')).design),
+      (bench) => guide(bench, [first, second], kit),
+    );
   }
   const name = method === 'apply' ? required(options.set, method, '--set') : null;
   return atTheBench(resource, PLAIN_PLAN, async ({ analyzer, signal }) => {
     const own = ownCalibration(analyzer);
     if (name !== null) return own.applyCalSet(name, signal).then(() => print(`Applied ${name}.`));
     print('Cal sets:', ...(await own.calSets(signal)).map((each) => `  ${each}`));
-    print('Connectors, and their kits:', ...(await own.kits(signal)).map(({ connector, kits }) => `  ${connector}: ${kits.join('; ')}`));
+    print(
+      'Connectors, and their kits:',
+      ...(await own.kits(signal)).map(({ connector, kits }) => `  ${connector}: ${kits.join('; ')}`),
+    );
   });
 }
 
@@ -40,7 +50,7 @@ async function guide({ analyzer, signal, ask }: Bench, connectors: [string, stri
   const own = ownCalibration(analyzer);
   const prompts = await own.begin(connectors, kit, signal);
   try {
-    for (let step = 0; step < prompts.length; ) {
+    for (let step = 0; step < prompts.length;) {
       await ask(`Step ${step + 1} of ${prompts.length}: ${prompts[step]}.`);
       try {
         await own.acquire(step, signal);

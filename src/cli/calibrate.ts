@@ -31,7 +31,10 @@ interface Options extends AnalyzerOptions {
   readonly force?: boolean;
 }
 
-export async function run(method: WizardMethod | 'fixture' | 'extension' | 'list' | 'apply' | 'guided', options: Options): Promise<void> {
+export async function run(
+  method: WizardMethod | 'fixture' | 'extension' | 'list' | 'apply' | 'guided',
+  options: Options,
+): Promise<void> {
   if (method === 'list' || method === 'apply' || method === 'guided') return calibrateOnAnalyzer(method, options);
   const out = required(options.out, method, '--out');
   checkWritable(out, options.force ?? false);
@@ -43,32 +46,51 @@ export async function run(method: WizardMethod | 'fixture' | 'extension' | 'list
   if (method === 'extension') return save(extension(options));
 
   const kit = options.kit === undefined ? IDEAL_KIT : parseKit(readBytes(options.kit, MAX_DESIGN_BYTES), options.kit);
-  const wizard = new Wizard(method, { kit, reflectKind: options.reflect, switchTerms: options.switchTerms === undefined ? undefined : readSweep(options.switchTerms) });
-  const finish = (): void => save(wizard.result!.calibration, `The check passed, off by ${wizard.result!.checkError.toPrecision(2)}. `);
+  const wizard = new Wizard(method, {
+    kit,
+    reflectKind: options.reflect,
+    switchTerms: options.switchTerms === undefined ? undefined : readSweep(options.switchTerms),
+  });
+  const finish = (): void =>
+    save(wizard.result!.calibration, `The check passed, off by ${wizard.result!.checkError.toPrecision(2)}. `);
   if (options.standards !== undefined) {
     fromFiles(wizard, options.standards);
     return finish();
   }
   const resource = required(options.instrument, method, '--instrument or --standards');
-  await atTheBench(resource, sweepPlanFor(designNamed(required(options.design, method, '--design')).design), async ({ analyzer, signal, ask }) => {
-    remark('Type b and Enter to go back a step.');
-    while (!wizard.result) {
-      if ((await ask(`Step ${wizard.position + 1} of ${wizard.steps.length}: ${wizard.steps[wizard.position].prompt}`)) === 'b') wizard.back();
-      else {
-        const { sweep, conditions } = await analyzer.capture(signal);
-        const refusal = orFailure(() => wizard.accept(sweep, isCorrected(conditions.correction)));
-        if (refusal) remark(`Not accepted: ${refusal.error}.`);
+  await atTheBench(
+    resource,
+    sweepPlanFor(designNamed(required(options.design, method, '--design')).design),
+    async ({ analyzer, signal, ask }) => {
+      remark('Type b and Enter to go back a step.');
+      while (!wizard.result) {
+        if (
+          (await ask(
+            `Step ${wizard.position + 1} of ${wizard.steps.length}: ${wizard.steps[wizard.position].prompt}`,
+          )) === 'b'
+        )
+          wizard.back();
+        else {
+          const { sweep, conditions } = await analyzer.capture(signal);
+          const refusal = orFailure(() => wizard.accept(sweep, isCorrected(conditions.correction)));
+          if (refusal) remark(`Not accepted: ${refusal.error}.`);
+        }
       }
-    }
-    finish();
-  });
+      finish();
+    },
+  );
 }
 
 function fromFiles(wizard: Wizard, folder: string): void {
   const files = sweepFilesIn(folder);
   for (const { name } of wizard.steps) {
     const path = files.find((file) => basename(file).toLowerCase().startsWith(`${name}.`));
-    if (!path) throw errorAt(join(folder, `${name}.s2p`), undefined, `there is no such file; this method needs ${wizard.steps.map((step) => step.name).join(', ')}`);
+    if (!path)
+      throw errorAt(
+        join(folder, `${name}.s2p`),
+        undefined,
+        `there is no such file; this method needs ${wizard.steps.map((step) => step.name).join(', ')}`,
+      );
     const { sweep, conditions } = readCapture(path);
     inPlace(path, () => wizard.accept(sweep, isCorrected(conditions.correction)));
   }
@@ -79,7 +101,8 @@ function fixture({ halves, thru }: Options): Calibration {
     const sweep = readSweep(thru);
     return inPlace(thru, () => splitThru(sweep));
   }
-  if (thru !== undefined || halves?.length !== 2) throw new InputError('fixture needs either --thru, or --halves with two files');
+  if (thru !== undefined || halves?.length !== 2)
+    throw new InputError('fixture needs either --thru, or --halves with two files');
   const [first, second] = halves.map((path) => readSweep(path));
   return inPlace(halves.join(' and '), () => fixtureHalves(first, second));
 }
@@ -88,11 +111,18 @@ function extension({ delay, loss }: Options): Calibration {
   const pair = (flag: string, text: string, parse: (word: string) => number | string): [number, number] => {
     const values = text.split(',').map((word) => {
       const value = parse(word.trim());
-      if (typeof value === 'string' || Number.isNaN(value)) throw new InputError(`${flag}: ${quoted(word)} ${typeof value === 'string' ? value : 'is not a number'}`);
+      if (typeof value === 'string' || Number.isNaN(value))
+        throw new InputError(`${flag}: ${quoted(word)} ${typeof value === 'string' ? value : 'is not a number'}`);
       return value;
     });
     if (values.length !== 2) throw new InputError(`${flag} needs two values, one for each port`);
     return [values[0], values[1]];
   };
-  return { method: 'extension', delaySeconds: pair('--delay', required(delay, 'extension', '--delay'), (word) => parseQuantity(word, TIME_UNITS, '120ps')), lossDb: pair('--loss', loss, parseDecimal) };
+  return {
+    method: 'extension',
+    delaySeconds: pair('--delay', required(delay, 'extension', '--delay'), (word) =>
+      parseQuantity(word, TIME_UNITS, '120ps'),
+    ),
+    lossDb: pair('--loss', loss, parseDecimal),
+  };
 }

@@ -29,19 +29,28 @@ export async function run(files: string[], options: SweepOptions & { design: str
       if (options.json) printJson({ file: files[k], ...outcome });
       else print(...describe(files[k], outcome, design));
     });
-  const threads = job.track ? 1 : Math.min(availableParallelism(), MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
+  const threads = job.track
+    ? 1
+    : Math.min(availableParallelism(), MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
   if (threads > 1) return inThreads(files, job, threads, report);
   const extractor = new FileExtractor(job);
   files.forEach((file, k) => report(k, extractor.extract(file)));
 }
 
 /** Each thread takes the next file that is free. The results are reported in the files' order. */
-async function inThreads(files: readonly string[], job: ExtractJob, threads: number, report: (k: number, outcome: Outcome) => void): Promise<void> {
-  const workers = range(0, threads).map(() => new Remote<FileExtractor>(new URL('./extract-worker.js', import.meta.url), job));
+async function inThreads(
+  files: readonly string[],
+  job: ExtractJob,
+  threads: number,
+  report: (k: number, outcome: Outcome) => void,
+): Promise<void> {
+  const workers = range(0, threads).map(
+    () => new Remote<FileExtractor>(new URL('./extract-worker.js', import.meta.url), job),
+  );
   const done = new Map<number, Outcome>();
   let [taken, reported] = [0, 0];
   const work = async (worker: Remote<FileExtractor>): Promise<void> => {
-    for (let k; (k = taken++) < files.length; ) {
+    for (let k; (k = taken++) < files.length;) {
       done.set(k, await worker.call('extract', files[k]));
       for (; done.has(reported); done.delete(reported++)) report(reported, done.get(reported)!);
     }
@@ -51,12 +60,25 @@ async function inThreads(files: readonly string[], job: ExtractJob, threads: num
 
 function describe(file: string, extraction: Extraction, design: Design): string[] {
   const { trusted, matrix, sigma, unloadedQ, fitRms, solutions, warnings } = extraction;
-  const heading = [`${file}: ${trusted ? 'trusted' : 'NOT TRUSTED'}${matrix ? `; fit ${fitRms.toPrecision(2)} rms; ${solutions} ${solutions === 1 ? 'solution' : 'solutions'}` : ''}`, ...warningLines(warnings)];
+  const heading = [
+    `${file}: ${trusted ? 'trusted' : 'NOT TRUSTED'}${matrix ? `; fit ${fitRms.toPrecision(2)} rms; ${solutions} ${solutions === 1 ? 'solution' : 'solutions'}` : ''}`,
+    ...warningLines(warnings),
+  ];
   if (!matrix || !trusted) return heading;
   const rows = design.entries.map((entry, k) => {
     const [value, target, spread] = [matrix, design.target, sigma].map((each) => each[entry[0]][entry[1]]);
-    const off = k < design.designed ? `${signed(deviation(design, entry, value, target))} ± ${significant(deviationSize(design, entry, spread), 2)} ${deviationUnit(entry)}` : 'stray';
-    return [entryName(entry, design.order), signed(value, 4), significant(spread, 2), signed(target, 4), off, k < design.order ? fixed(unloadedQ[k], 0) : ''];
+    const off =
+      k < design.designed
+        ? `${signed(deviation(design, entry, value, target))} ± ${significant(deviationSize(design, entry, spread), 2)} ${deviationUnit(entry)}`
+        : 'stray';
+    return [
+      entryName(entry, design.order),
+      signed(value, 4),
+      significant(spread, 2),
+      signed(target, 4),
+      off,
+      k < design.order ? fixed(unloadedQ[k], 0) : '',
+    ];
   });
   return [...heading, ...table([['entry', 'measured', 'sigma', 'target', 'off by', 'Q'], ...rows])];
 }

@@ -20,13 +20,24 @@ function fromMatrix(path: string, name: string, { center, bandwidth }: Options):
   if (!center || !bandwidth) throw new InputError('--matrix needs --center and --bandwidth');
   const frequency = (text: string): string | number => Number(text) || text;
   const couplings = couplingsByName(parseMatrixCsv(readBytes(path, MAX_DESIGN_BYTES), path));
-  const text = stringify({ format: DESIGN_FORMAT, name, center: frequency(center), bandwidth: frequency(bandwidth), couplings });
+  const text = stringify({
+    format: DESIGN_FORMAT,
+    name,
+    center: frequency(center),
+    bandwidth: frequency(bandwidth),
+    couplings,
+  });
   designFileOf(text, `the design from ${path}`);
   return `${text}# Add unloadedQ, bands, knobs and limits as docs/design-file.md describes.\n`;
 }
 
 export function run(file = 'design.yaml', options: Options): void {
-  const text = options.matrix === undefined ? readExample(options.example).source.text : fromMatrix(options.matrix, basename(file).replace(/\.\w+$/, ''), options);
+  const text =
+    options.matrix === undefined
+      ? readExample(options.example).source.text
+      : fromMatrix(options.matrix, basename(file).replace(/\.\w+$/, ''), options);
   writeWhole(file, text, options.force);
-  print(`Wrote ${file}. Try it on the simulator with: gaptune station --design ${/\s/.test(file) ? `"${file}"` : file}`);
+  print(
+    `Wrote ${file}. Try it on the simulator with: gaptune station --design ${/\s/.test(file) ? `"${file}"` : file}`,
+  );
 }

@@ -27,7 +27,9 @@ export function requireOne(files: readonly string[], flags: Readonly<Record<stri
 export function readInput(path: string, { ports, flipped, calibrations }: SweepInput): Capture {
   const read = readCapture(path, ports);
   const turned = flipped === undefined ? null : readSweep(flipped, ports);
-  const { sweep, conditions } = inPlace(path, () => correctCapture({ ...read, sweep: turned ? mergeFlipped(read.sweep, turned) : read.sweep }, calibrations));
+  const { sweep, conditions } = inPlace(path, () =>
+    correctCapture({ ...read, sweep: turned ? mergeFlipped(read.sweep, turned) : read.sweep }, calibrations),
+  );
   const warning = correctionWarning(conditions.correction);
   return { conditions, sweep: warning ? { ...sweep, warnings: [warning, ...sweep.warnings] } : sweep };
 }

@@ -20,10 +20,23 @@ export function run(files: string[], options: SweepOptions & { out?: string; for
     const { frequencyHz, s, missing, referenceOhm, warnings } = capture.sweep;
     const [points, startHz, stopHz] = [frequencyHz.length, frequencyHz[0], frequencyHz.at(-1)!];
     if (out) writeWhole(out, /\.csv$/i.test(out) ? formatSweepCsv(capture.sweep) : captureText(capture), options.force);
-    if (json) printJson({ file, points, startHz, stopHz, first: perParameter((name) => [s[name].re[0], s[name].im[0]]), missing, referenceOhm, warnings });
+    if (json)
+      printJson({
+        file,
+        points,
+        startHz,
+        stopHz,
+        first: perParameter((name) => [s[name].re[0], s[name].im[0]]),
+        missing,
+        referenceOhm,
+        warnings,
+      });
     else {
       const measured = PARAMETERS.filter((name) => !missing.includes(name)).join(', ');
-      print(`${file}: ${points} points, ${formatHz(startHz)} to ${formatHz(stopHz)}, ${[...new Set(referenceOhm)].join(' and ')} Ω; ${measured}${missing.length > 0 ? `; missing ${missing.join(', ')}` : ''}`, ...warningLines(warnings));
+      print(
+        `${file}: ${points} points, ${formatHz(startHz)} to ${formatHz(stopHz)}, ${[...new Set(referenceOhm)].join(' and ')} Ω; ${measured}${missing.length > 0 ? `; missing ${missing.join(', ')}` : ''}`,
+        ...warningLines(warnings),
+      );
     }
   }
 }

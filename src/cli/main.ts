@@ -5,7 +5,9 @@ import { printable } from './output.js';
 import { program } from './program.js';
 
 // A reader that has seen enough, such as `head`, is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.input));
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.input),
+);
 
 try {
   await program.parseAsync();

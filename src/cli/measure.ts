@@ -33,7 +33,11 @@ export async function run(options: Options): Promise<void> {
     writeWhole(out, captureText(capture), force);
     const warnings = [correctionWarning(conditions.correction) ?? [], conditions.warnings, sweep.warnings].flat();
     warnings.forEach(remark);
-    if (options.json) printJson({ file: out, points: sweep.frequencyHz.length, missing: sweep.missing, ...conditions, warnings });
-    else print(`${out}: ${sweep.frequencyHz.length} points from ${conditions.instrument}; correction ${conditions.correction.text}`);
+    if (options.json)
+      printJson({ file: out, points: sweep.frequencyHz.length, missing: sweep.missing, ...conditions, warnings });
+    else
+      print(
+        `${out}: ${sweep.frequencyHz.length} points from ${conditions.instrument}; correction ${conditions.correction.text}`,
+      );
   });
 }

@@ -39,6 +39,7 @@ export class ProgressBar {
     const shown = process.stderr.isTTY && this.total > 1;
     if (shown) process.stderr.write('\r\x1b[K');
     printResult();
-    if (shown && done < this.total) process.stderr.write(`[${'#'.repeat((30 * done) / this.total).padEnd(30)}] ${done} of ${this.total}`);
+    if (shown && done < this.total)
+      process.stderr.write(`[${'#'.repeat((30 * done) / this.total).padEnd(30)}] ${done} of ${this.total}`);
   }
 }

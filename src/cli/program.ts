@@ -2,29 +2,39 @@
 import { createRequire } from 'node:module';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 
-const { version, description } = createRequire(import.meta.url)('gaptune/package.json') as { version: string; description: string };
-
-const integer = (least: number, most: number) => (text: string): number => {
-  if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most) throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-  return Number(text);
+const { version, description } = createRequire(import.meta.url)('gaptune/package.json') as {
+  version: string;
+  description: string;
 };
+
+const integer =
+  (least: number, most: number) =>
+  (text: string): number => {
+    if (!/^\d+$/.test(text) || Number(text) < least || Number(text) > most)
+      throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    return Number(text);
+  };
 function portPair(text: string): number[] {
   const ports = text.split(',').map(integer(1, 99));
-  if (ports.length !== 2 || ports[0] === ports[1]) throw new InvalidArgumentError('It must be two different ports, like 1,2.');
+  if (ports.length !== 2 || ports[0] === ports[1])
+    throw new InvalidArgumentError('It must be two different ports, like 1,2.');
   return ports;
 }
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const OPTIONS = {
   design: () => new Option('--design <file>', 'the design, or the name of an example'),
-  instrument: () => new Option('--instrument <resource>', 'a VISA resource string, such as TCPIP::192.168.1.10::5025::SOCKET'),
-  calibration: () => new Option('--calibration <file>', 'apply a calibration; repeat it for a chain').argParser(repeated),
+  instrument: () =>
+    new Option('--instrument <resource>', 'a VISA resource string, such as TCPIP::192.168.1.10::5025::SOCKET'),
+  calibration: () =>
+    new Option('--calibration <file>', 'apply a calibration; repeat it for a chain').argParser(repeated),
   ports: () => new Option('--ports <a,b>', 'the two ports to take from a larger file').argParser(portPair),
   flipped: () => new Option('--flipped <file>', 'a sweep of the filter turned round, for S12 and S22'),
   golden: () => new Option('--golden <file>', 'tune toward the sweep of a good unit'),
   record: () => new Option('--record <folder>', 'keep the history in this folder, new or empty at first'),
   learnt: () => new Option('--learnt <folder>', 'start from what another recording has learnt of the knobs'),
-  seed: () => new Option('--seed <number>', 'the seed of the random numbers').argParser(integer(0, 2 ** 32 - 1)).default(1),
+  seed: () =>
+    new Option('--seed <number>', 'the seed of the random numbers').argParser(integer(0, 2 ** 32 - 1)).default(1),
   force: () => new Option('--force', 'overwrite files that exist'),
   json: () => new Option('--json', 'print JSON, a line for each input'),
 };
@@ -35,75 +45,180 @@ export const program = new Command('gaptune')
   .version(version)
   .exitOverride()
   .showHelpAfterError('Add --help for the usage.')
-  .addHelpText('afterAll', '\nExit status: 0 done; 1 a fit is distrusted or a limit fails; 2 bad usage or input; 3 an instrument fault.');
+  .addHelpText(
+    'afterAll',
+    '\nExit status: 0 done; 1 a fit is distrusted or a limit fails; 2 bad usage or input; 3 an instrument fault.',
+  );
 
-function command(usage: string, summary: string, load: () => Promise<{ run(...given: never[]): unknown }>, required: readonly (keyof typeof OPTIONS)[], optional: readonly (keyof typeof OPTIONS)[]): Command {
+function command(
+  usage: string,
+  summary: string,
+  load: () => Promise<{ run(...given: never[]): unknown }>,
+  required: readonly (keyof typeof OPTIONS)[],
+  optional: readonly (keyof typeof OPTIONS)[],
+): Command {
   const made = program.command(usage).description(summary);
   for (const name of required) made.addOption(OPTIONS[name]().makeOptionMandatory());
   for (const name of optional) made.addOption(OPTIONS[name]());
   return made.action(async (...given: unknown[]) => void (await (await load()).run(...(given as never[]))));
 }
 
-command('station', 'tune live, in the browser; with no source, on the simulator', () => import('./station.js'), [], ['design', 'instrument', 'record', 'golden', 'learnt', 'calibration', 'ports', 'seed'])
+command(
+  'station',
+  'tune live, in the browser; with no source, on the simulator',
+  () => import('./station.js'),
+  [],
+  ['design', 'instrument', 'record', 'golden', 'learnt', 'calibration', 'ports', 'seed'],
+)
   .addOption(new Option('--replay <paths...>', 'play files, folders or recordings').conflicts('instrument'))
   .addOption(new Option('--watch <folder>', 'play a folder, and each file that appears in it').conflicts('instrument'))
   .option('--data <folder>', 'where the page saves sweeps, reports and calibrations, and finds designs', 'gaptune-data')
   .option('--port <number>', 'the page’s port; 0 picks a free one (default: 8363, or a free one)', integer(0, 65535))
   .option('--host <address>', 'listen on this address; every request then needs the token')
-  .addOption(new Option('--token <text>', 'the token, of 16 characters or more (default: a random one)').env('GAPTUNE_TOKEN'));
+  .addOption(
+    new Option('--token <text>', 'the token, of 16 characters or more (default: a random one)').env('GAPTUNE_TOKEN'),
+  );
 
-command('simulate', 'serve a simulated analyzer with a mis-etched filter', () => import('./simulate.js'), ['design'], ['seed'])
+command(
+  'simulate',
+  'serve a simulated analyzer with a mis-etched filter',
+  () => import('./simulate.js'),
+  ['design'],
+  ['seed'],
+)
   .option('--port <number>', '0 picks a free one', integer(0, 65535), 5025)
-  .addOption(new Option('--model <name>', 'old-pna refuses all that is not confirmed on the E8363B').choices(['pna', 'old-pna', 'ena', 'nanovna']).default('pna'))
-  .addOption(new Option('--link <name>', 'how it is reached').choices(['socket', 'vxi11', 'prologix']).default('socket'))
+  .addOption(
+    new Option('--model <name>', 'old-pna refuses all that is not confirmed on the E8363B')
+      .choices(['pna', 'old-pna', 'ena', 'nanovna'])
+      .default('pna'),
+  )
+  .addOption(
+    new Option('--link <name>', 'how it is reached').choices(['socket', 'vxi11', 'prologix']).default('socket'),
+  )
   .option('--portmapper', 'with vxi11, also answer on port 111');
 
-command('measure', 'write one sweep as Touchstone', () => import('./measure.js'), ['instrument', 'design'], ['calibration', 'force', 'json'])
+command(
+  'measure',
+  'write one sweep as Touchstone',
+  () => import('./measure.js'),
+  ['instrument', 'design'],
+  ['calibration', 'force', 'json'],
+)
   .requiredOption('--out <file>', 'the file to write')
   .option('--flip', 'with S11 and S21 alone, ask for the filter to be turned round, and measure again');
 
-command('inspect <files...>', 'say what a sweep file holds', () => import('./inspect.js'), [], [...SWEEP_INPUT, 'force']).option('--out <file>', 'write the sweep as Touchstone 1, or as CSV if the name ends in .csv');
+command(
+  'inspect <files...>',
+  'say what a sweep file holds',
+  () => import('./inspect.js'),
+  [],
+  [...SWEEP_INPUT, 'force'],
+).option('--out <file>', 'write the sweep as Touchstone 1, or as CSV if the name ends in .csv');
 
-command('extract <files...>', 'fit the coupling matrix', () => import('./extract.js'), ['design'], SWEEP_INPUT).option('--track', 'the files are successive sweeps of one unit');
+command('extract <files...>', 'fit the coupling matrix', () => import('./extract.js'), ['design'], SWEEP_INPUT).option(
+  '--track',
+  'the files are successive sweeps of one unit',
+);
 
-command('advise <file>', 'say which knob to change, which way and by how much', () => import('./advise.js'), ['design'], ['golden', 'record', 'learnt', ...SWEEP_INPUT, 'force'])
+command(
+  'advise <file>',
+  'say which knob to change, which way and by how much',
+  () => import('./advise.js'),
+  ['design'],
+  ['golden', 'record', 'learnt', ...SWEEP_INPUT, 'force'],
+)
   .option('--applied <changes>', 'what was changed since the recording’s last sweep, like g2=-0.1,s1-2=0.05', repeated)
   .option('--serial <text>', 'the unit’s serial number; another one starts the next unit')
   .option('--note <text>', 'a note for the recording')
   .option('--next-board <file>', 'write the next board: a table if the name ends in .csv, or else a design', repeated);
 
-command('verify <files...>', 'judge sweeps, or each unit of a recording, against the limits', () => import('./verify.js'), ['design'], [...SWEEP_INPUT, 'force'])
+command(
+  'verify <files...>',
+  'judge sweeps, or each unit of a recording, against the limits',
+  () => import('./verify.js'),
+  ['design'],
+  [...SWEEP_INPUT, 'force'],
+)
   .option('--report <file>', 'write an HTML report')
   .option('--csv <file>', 'write a summary with a row for each unit')
   .option('--serial <text>', 'the serial number, for one file (default: its name)')
   .option('--before <file>', 'the same unit before tuning, for the report');
 
-command('synth <design>', 'synthesize the coupling matrix and the dimensions', () => import('./synth.js'), [], ['force', 'json'])
+command(
+  'synth <design>',
+  'synthesize the coupling matrix and the dimensions',
+  () => import('./synth.js'),
+  [],
+  ['force', 'json'],
+)
   .option('--s2p <file>', 'write the response as Touchstone')
   .option('--csv <file>', 'write the matrix as CSV')
   .option('--out <file>', 'write a complete design file')
   .option('--plot <file>', 'write the response as SVG')
   .option('--solution <number>', 'which of a cascade’s solutions to use', integer(1, 1e6), 1);
 
-command('yield <design>', 'estimate the yield from the manufacturing tolerances', () => import('./yield.js'), [], ['seed', 'json']).option('--trials <number>', 'how many units to draw', integer(10, 1e6), 1000);
+command(
+  'yield <design>',
+  'estimate the yield from the manufacturing tolerances',
+  () => import('./yield.js'),
+  [],
+  ['seed', 'json'],
+).option('--trials <number>', 'how many units to draw', integer(10, 1e6), 1000);
 
-command('calibrate', 'make a calibration, or use the analyzer’s own', () => import('./calibrate.js'), [], ['instrument', 'design', 'force'])
-  .addArgument(new Argument('<method>', 'the last three work on the analyzer').choices(['solt', 'one-path', 'trl', 'fixture', 'extension', 'list', 'apply', 'guided']))
+command(
+  'calibrate',
+  'make a calibration, or use the analyzer’s own',
+  () => import('./calibrate.js'),
+  [],
+  ['instrument', 'design', 'force'],
+)
+  .addArgument(
+    new Argument('<method>', 'the last three work on the analyzer').choices([
+      'solt',
+      'one-path',
+      'trl',
+      'fixture',
+      'extension',
+      'list',
+      'apply',
+      'guided',
+    ]),
+  )
   .option('--out <file>', 'the calibration file to write')
   .option('--standards <folder>', 'take each step from a file named after it, and not from an analyzer')
-  .option('--kit <kit>', 'a kit file (default: ideal standards); for guided, one of the analyzer’s kits or ECal modules')
-  .addOption(new Option('--reflect <kind>', 'trl: what the reflect is near').choices(['short', 'open']).default('short'))
+  .option(
+    '--kit <kit>',
+    'a kit file (default: ideal standards); for guided, one of the analyzer’s kits or ECal modules',
+  )
+  .addOption(
+    new Option('--reflect <kind>', 'trl: what the reflect is near').choices(['short', 'open']).default('short'),
+  )
   .option('--switch-terms <file>', 'trl on raw data: the forward term as S21, the reverse one as S12')
-  .option('--halves <files...>', 'fixture: the half at port 1, then that at port 2, each with its port 1 toward the analyzer')
+  .option(
+    '--halves <files...>',
+    'fixture: the half at port 1, then that at port 2, each with its port 1 toward the analyzer',
+  )
   .option('--thru <file>', 'fixture: a 2x-thru')
   .option('--delay <a,b>', 'extension: each port’s delay, like 120ps,135ps')
   .option('--loss <a,b>', 'extension: each port’s loss in dB at 1 GHz', '0,0')
   .option('--set <name>', 'apply: the cal set')
   .option('--connector <name>', 'guided: the filter’s connector; repeat it if port 2 differs', repeated);
 
-command('doctor', 'try each command that the driver relies on, and write a report', () => import('./doctor.js'), ['instrument'], ['design', 'force', 'json']).option('--out <file>', 'the report (default: gaptune-doctor and the time, here)');
+command(
+  'doctor',
+  'try each command that the driver relies on, and write a report',
+  () => import('./doctor.js'),
+  ['instrument'],
+  ['design', 'force', 'json'],
+).option('--out <file>', 'the report (default: gaptune-doctor and the time, here)');
 
-command('init [file]', 'start a design from an example, or from a matrix in CSV', () => import('./init.js'), [], ['force'])
+command(
+  'init [file]',
+  'start a design from an example, or from a matrix in CSV',
+  () => import('./init.js'),
+  [],
+  ['force'],
+)
   .option('--example <name>', 'the example to copy', 'triple-band')
   .addOption(new Option('--matrix <file>', 'a CSV of N + 2 rows: source, resonators, load').conflicts('example'))
   .option('--center <frequency>', 'with --matrix, like "3.56 GHz"')

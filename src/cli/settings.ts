@@ -18,7 +18,10 @@ export function designNamed(name: string): DesignFile {
 }
 
 export function calibrationsOf({ calibration = [] }: SweepOptions): NamedCalibration[] {
-  return calibration.map((path) => ({ name: basename(path), calibration: parseCalibration(readBytes(path, MAX_CALIBRATION_BYTES), path) }));
+  return calibration.map((path) => ({
+    name: basename(path),
+    calibration: parseCalibration(readBytes(path, MAX_CALIBRATION_BYTES), path),
+  }));
 }
 
 export function sweepInputOf(files: readonly string[], options: SweepOptions): SweepInput {
@@ -40,5 +43,9 @@ export function knowledgeOf(options: KnowledgeOptions, design: Design): (known: 
   const teacher = learnt === undefined ? null : new Recording(learnt);
   teacher?.checkDesign(design);
   const lessons = teacher?.latestKnowledge().lessons ?? [];
-  return (known) => ({ memory: known.memory, golden: golden ?? known.golden, lessons: known.lessons.length > 0 ? known.lessons : lessons });
+  return (known) => ({
+    memory: known.memory,
+    golden: golden ?? known.golden,
+    lessons: known.lessons.length > 0 ? known.lessons : lessons,
+  });
 }

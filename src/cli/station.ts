@@ -43,7 +43,12 @@ function hardwareWith(seed: number): Hardware {
       const { testSet, instrument, resource } = simulator;
       return {
         resource,
-        state: () => ({ connected: testSet.connected, shortedAfter: testSet.shortedAfter, connections: CONNECTIONS, faults: FAULTS }),
+        state: () => ({
+          connected: testSet.connected,
+          shortedAfter: testSet.shortedAfter,
+          connections: CONNECTIONS,
+          faults: FAULTS,
+        }),
         change: (knob, amount) => testSet.board.change(knob, amount),
         connect: (what) => void (testSet.connected = oneOf(CONNECTIONS, what)),
         short: (after) => void (testSet.shortedAfter = after),
@@ -58,19 +63,32 @@ function hardwareWith(seed: number): Hardware {
 export async function run(options: Options): Promise<void> {
   const { instrument, watch, record, host, ports } = options;
   const paths = [...(options.replay ?? []), ...(watch === undefined ? [] : [watch])];
-  const recorded = [...paths, ...(record === undefined ? [] : [record])].filter(isRecording).map((folder) => new Recording(folder));
-  const designFile = options.design === undefined ? (recorded[0]?.designFile ?? readExample('triple-band')) : designNamed(options.design);
+  const recorded = [...paths, ...(record === undefined ? [] : [record])]
+    .filter(isRecording)
+    .map((folder) => new Recording(folder));
+  const designFile =
+    options.design === undefined
+      ? (recorded[0]?.designFile ?? readExample('triple-band'))
+      : designNamed(options.design);
   recorded.flatMap(({ warnings }) => warnings).forEach(remark);
   const items = replayItems(paths, designFile.design, ports);
-  if (paths.length > 0 && items.length === 0 && watch === undefined) throw errorAt(paths[0], undefined, 'there is no sweep in it');
+  if (paths.length > 0 && items.length === 0 && watch === undefined)
+    throw errorAt(paths[0], undefined, 'there is no sweep in it');
   // One bad file among many is shown when its turn comes. A lone one is refused now.
   if (items.length === 1 && watch === undefined) items[0].load();
   if (instrument !== undefined) parseResource(instrument);
   const token = options.token ?? (host === undefined ? undefined : randomBytes(18).toString('base64url'));
-  if (token !== undefined && !/^[\w~.-]{16,200}$/.test(token)) throw new InputError('--token needs 16 or more letters, digits, dots or dashes');
+  if (token !== undefined && !/^[\w~.-]{16,200}$/.test(token))
+    throw new InputError('--token needs 16 or more letters, digits, dots or dashes');
 
   const signal = interruption();
-  const bench = await Bench.open(designFile, { hardware: hardwareWith(options.seed), dataFolder: options.data, recordFolder: record, calibrations: calibrationsOf(options), knowledge: knowledgeOf(options, designFile.design) });
+  const bench = await Bench.open(designFile, {
+    hardware: hardwareWith(options.seed),
+    dataFolder: options.data,
+    recordFolder: record,
+    calibrations: calibrationsOf(options),
+    knowledge: knowledgeOf(options, designFile.design),
+  });
   try {
     const server = await serveDashboard(bench, { host, port: options.port, token });
     const stopWatching = watch === undefined ? null : watchFolder(watch, (path) => bench.offer(fileItem(path, ports)));

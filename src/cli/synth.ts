@@ -39,7 +39,12 @@ export function run(name: string, options: Options): void {
   if (!matrix) throw new InputError(`--solution: this topology has ${solutions.length}`);
   const [bands, dimensions] = [bandTable(matrix, design), dimensionsOf(matrix, design)];
 
-  const writers = { s2p: () => formatTouchstone(responseOf(matrix, design), [`The synthesized response of ${design.name}`]), csv: () => matrixCsv(matrix), out: () => completeDesign(designFile, matrix), plot: () => plotOf(matrix, design) };
+  const writers = {
+    s2p: () => formatTouchstone(responseOf(matrix, design), [`The synthesized response of ${design.name}`]),
+    csv: () => matrixCsv(matrix),
+    out: () => completeDesign(designFile, matrix),
+    plot: () => plotOf(matrix, design),
+  };
   const outputs = Object.entries(writers).flatMap(([flag, write]) => {
     const path = options[flag as keyof typeof writers];
     return path === undefined ? [] : [{ path, content: write() }];
@@ -47,36 +52,90 @@ export function run(name: string, options: Options): void {
   for (const { path } of outputs) checkWritable(path, options.force ?? false);
   for (const { path, content } of outputs) writeWhole(path, content, options.force);
 
-  if (options.json) printJson({ ...synthesis, matrix, alternatives: solutions.filter((other) => other !== matrix), bands, dimensions });
-  else print(`${design.name}: ${orderOf(matrix)} poles${synthesis ? `, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}` : ''}`, ...describe(matrix, bands, dimensions));
+  if (options.json)
+    printJson({ ...synthesis, matrix, alternatives: solutions.filter((other) => other !== matrix), bands, dimensions });
+  else
+    print(
+      `${design.name}: ${orderOf(matrix)} poles${synthesis ? `, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}` : ''}`,
+      ...describe(matrix, bands, dimensions),
+    );
 }
 
 function responseOf(matrix: CouplingMatrix, design: Design): Sweep {
-  const frequencyHz = Float64Array.from(sweepPlanFor(design).segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)]));
-  return { ...responseSweep(matrix, designLoss(design), design, frequencyHz), referenceOhm: [design.impedanceOhm, design.impedanceOhm] };
+  const frequencyHz = Float64Array.from(
+    sweepPlanFor(design).segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)]),
+  );
+  return {
+    ...responseSweep(matrix, designLoss(design), design, frequencyHz),
+    referenceOhm: [design.impedanceOhm, design.impedanceOhm],
+  };
 }
 
 function plotOf(matrix: CouplingMatrix, design: Design): string {
   const frequencyHz = linspace(hzAt(design, design.bands[0][0] - 1), hzAt(design, design.bands.at(-1)![1] + 1), 2001);
   const { s } = responseSweep(matrix, designLoss(design), design, frequencyHz);
-  return svgPlot(design.name, [{ label: 'S21', frequencyHz, db: decibels(s.S21), colour: '#0b57d0' }, { label: 'S11', frequencyHz, db: decibels(s.S11), colour: '#b35900', dash: '5 2' }], [], -80).text;
+  return svgPlot(
+    design.name,
+    [
+      { label: 'S21', frequencyHz, db: decibels(s.S21), colour: '#0b57d0' },
+      { label: 'S11', frequencyHz, db: decibels(s.S11), colour: '#b35900', dash: '5 2' },
+    ],
+    [],
+    -80,
+  ).text;
 }
 
 /** The design with its couplings written out. It is read back, so that a file that would not load is never written. */
 function completeDesign({ design, source }: DesignFile, matrix: CouplingMatrix): string {
-  const text = stringify({ format: source.data.format, name: design.name, ...source.plain(), bands: design.bands, couplings: couplingsByName(matrix) }, { aliasDuplicateObjects: false });
+  const text = stringify(
+    {
+      format: source.data.format,
+      name: design.name,
+      ...source.plain(),
+      bands: design.bands,
+      couplings: couplingsByName(matrix),
+    },
+    { aliasDuplicateObjects: false },
+  );
   designFileOf(text, 'the completed design');
   return text;
 }
 
-function describe(matrix: CouplingMatrix, bands: readonly BandFigures[], { resonatorsHz, k, externalQ, nessDelaysSeconds, knobs }: Dimensions): string[] {
-  const couplings = Object.entries(couplingsByName(matrix)).map(([entry, value]) => [entry, signed(value, 5), entry in k ? `k = ${significant(k[entry], 4)}` : entry in externalQ ? `Qe = ${significant(externalQ[entry], 4)}` : '']);
-  const bandRows = bands.map((band) => [`${formatHz(band.fromHz, 5)} to ${formatHz(band.toHz, 5)}`, `${fixed(band.returnLossDb)} dB`, `${fixed(band.leastInsertionLossDb)} to ${fixed(band.worstInsertionLossDb)} dB`, `${fixed(band.delayVariationSeconds * 1e9)} ns`, band.isolationDb === null ? '' : `${fixed(band.isolationDb, 1)} dB`]);
-  const knobRows = knobs.map(({ knob, setting, unit, outsideCurve, outsideRange }) => [knob, `${fixed(setting, 3)} ${unit}`, [outsideCurve && 'outside its curve, so extrapolated', outsideRange && 'outside its range'].filter((text) => text).join('; ')]);
+function describe(
+  matrix: CouplingMatrix,
+  bands: readonly BandFigures[],
+  { resonatorsHz, k, externalQ, nessDelaysSeconds, knobs }: Dimensions,
+): string[] {
+  const couplings = Object.entries(couplingsByName(matrix)).map(([entry, value]) => [
+    entry,
+    signed(value, 5),
+    entry in k
+      ? `k = ${significant(k[entry], 4)}`
+      : entry in externalQ
+        ? `Qe = ${significant(externalQ[entry], 4)}`
+        : '',
+  ]);
+  const bandRows = bands.map((band) => [
+    `${formatHz(band.fromHz, 5)} to ${formatHz(band.toHz, 5)}`,
+    `${fixed(band.returnLossDb)} dB`,
+    `${fixed(band.leastInsertionLossDb)} to ${fixed(band.worstInsertionLossDb)} dB`,
+    `${fixed(band.delayVariationSeconds * 1e9)} ns`,
+    band.isolationDb === null ? '' : `${fixed(band.isolationDb, 1)} dB`,
+  ]);
+  const knobRows = knobs.map(({ knob, setting, unit, outsideCurve, outsideRange }) => [
+    knob,
+    `${fixed(setting, 3)} ${unit}`,
+    [outsideCurve && 'outside its curve, so extrapolated', outsideRange && 'outside its range']
+      .filter((text) => text)
+      .join('; '),
+  ]);
   return [
     table([['entry', 'M', ''], ...couplings]),
     table([['band', 'return loss', 'insertion loss', 'delay variation', 'isolation to the next'], ...bandRows]),
-    table([['resonator', 'frequency', 'Ness delay'], ...resonatorsHz.map((hz, n) => [n + 1, formatHz(hz), `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns`])]),
+    table([
+      ['resonator', 'frequency', 'Ness delay'],
+      ...resonatorsHz.map((hz, n) => [n + 1, formatHz(hz), `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns`]),
+    ]),
     ...(knobs.length > 0 ? [table([['knob', 'setting on its curve', ''], ...knobRows])] : []),
   ].flatMap((lines) => ['', ...lines]);
 }

@@ -28,7 +28,16 @@ interface Options extends SweepOptions {
 function judge({ sweep, conditions }: Capture, design: Design, serial: string, first?: Sweep): UnitReport {
   const extraction = extract(sweep, design);
   const before = first && { sweep: first, verdict: verdictOf(first, design, extract(first, design)) };
-  return { serial, instrument: conditions.instrument, correction: conditions.correction.text, time: conditions.time, sweep, extraction, verdict: verdictOf(sweep, design, extraction), before };
+  return {
+    serial,
+    instrument: conditions.instrument,
+    correction: conditions.correction.text,
+    time: conditions.time,
+    sweep,
+    extraction,
+    verdict: verdictOf(sweep, design, extraction),
+    before,
+  };
 }
 
 /** Each unit by its last sweep. */
@@ -37,12 +46,19 @@ function judgeRecording(folder: string, design: Design): UnitReport[] {
   recording.checkDesign(design);
   recording.warnings.forEach(remark);
   if (!recording.lastSweep) throw errorAt(folder, undefined, 'this recording has no sweep');
-  return recording.units.filter(({ sweeps }) => sweeps.length > 0).map(({ serial, sweeps, notes }, k) => {
-    const last = sweeps.at(-1)!;
-    const first = sweeps.find(({ values }) => values) ?? last;
-    const report = judge({ sweep: recording.sweep(last), conditions: last.conditions }, design, serial || `unit ${k + 1}`, first === last ? undefined : recording.sweep(first));
-    return { ...report, notes, changes: recording.knowledge(last).memory?.made };
-  });
+  return recording.units
+    .filter(({ sweeps }) => sweeps.length > 0)
+    .map(({ serial, sweeps, notes }, k) => {
+      const last = sweeps.at(-1)!;
+      const first = sweeps.find(({ values }) => values) ?? last;
+      const report = judge(
+        { sweep: recording.sweep(last), conditions: last.conditions },
+        design,
+        serial || `unit ${k + 1}`,
+        first === last ? undefined : recording.sweep(first),
+      );
+      return { ...report, notes, changes: recording.knowledge(last).memory?.made };
+    });
 }
 
 export function run(files: string[], options: Options): void {
@@ -56,7 +72,11 @@ export function run(files: string[], options: Options): void {
   const reports: UnitReport[] = [];
   const bar = new ProgressBar(files.length);
   files.forEach((file, k) => {
-    const judged = orFailure(() => isRecording(file) ? judgeRecording(file, design) : [judge(readInput(file, input), design, serial ?? basename(file).replace(/\.\w+$/, ''), first)]);
+    const judged = orFailure(() =>
+      isRecording(file)
+        ? judgeRecording(file, design)
+        : [judge(readInput(file, input), design, serial ?? basename(file).replace(/\.\w+$/, ''), first)],
+    );
     bar.around(k + 1, () => {
       if ('error' in judged) {
         units.push({ file, error: judged.error });
@@ -80,12 +100,28 @@ export function run(files: string[], options: Options): void {
 
 function describe(file: string, { serial, verdict, extraction }: UnitReport): string[] {
   const rows = verdict.limits.map((result) => [
-    outcomeOf(result), result.name, `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`, fixed(result.value), result.margin === null ? '–' : signed(result.margin), result.note ?? (result.worstHz ? formatHz(result.worstHz, 5) : ''),
+    outcomeOf(result),
+    result.name,
+    `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`,
+    fixed(result.value),
+    result.margin === null ? '–' : signed(result.margin),
+    result.note ?? (result.worstHz ? formatHz(result.worstHz, 5) : ''),
   ]);
-  return [`${file} (${serial}): ${verdict.pass ? 'PASS' : 'FAIL'}`, ...warningLines(extraction.warnings), ...table([['', 'limit', 'required', 'value', 'margin', 'worst at'], ...rows])];
+  return [
+    `${file} (${serial}): ${verdict.pass ? 'PASS' : 'FAIL'}`,
+    ...warningLines(extraction.warnings),
+    ...table([['', 'limit', 'required', 'value', 'margin', 'worst at'], ...rows]),
+  ];
 }
 
 function describeBatch({ units, passed, yield: share, spread }: BatchSummary): string[] {
-  const rows = spread.map(({ entry, unit, mean, standardDeviation }) => [entry, `${signed(mean)} ${unit}`, `${fixed(standardDeviation)} ${unit}`]);
-  return [`${passed} of ${units} units pass: a yield of ${fixed(100 * share, 1)} %`, ...(rows.length > 0 ? table([['entry', 'mean deviation', 'standard deviation'], ...rows]) : [])];
+  const rows = spread.map(({ entry, unit, mean, standardDeviation }) => [
+    entry,
+    `${signed(mean)} ${unit}`,
+    `${fixed(standardDeviation)} ${unit}`,
+  ]);
+  return [
+    `${passed} of ${units} units pass: a yield of ${fixed(100 * share, 1)} %`,
+    ...(rows.length > 0 ? table([['entry', 'mean deviation', 'standard deviation'], ...rows]) : []),
+  ];
 }

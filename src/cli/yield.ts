@@ -13,8 +13,14 @@ export function run(name: string, { trials, seed, json }: { trials: number; seed
   print(
     `${design.name}: ${percent(estimate.yield)} ± ${percent(estimate.yieldSigma)} of untuned units pass, in ${trials} trials`,
     '',
-    ...table([['what matters most', 'share'], ...estimate.causes.slice(0, LISTED).map(({ cause, share }) => [cause, percent(share)])]),
+    ...table([
+      ['what matters most', 'share'],
+      ...estimate.causes.slice(0, LISTED).map(({ cause, share }) => [cause, percent(share)]),
+    ]),
     '',
-    ...table([['limit', 'fails in'], ...estimate.failures.slice(0, LISTED).map(({ limit, rate }) => [limit, percent(rate)])]),
+    ...table([
+      ['limit', 'fails in'],
+      ...estimate.failures.slice(0, LISTED).map(({ limit, rate }) => [limit, percent(rate)]),
+    ]),
   );
 }

@@ -21,28 +21,48 @@ export const TEST_DETUNING = 0.05;
 
 type Values = readonly number[];
 
-const gap = (a: Values, b: Values, indices: readonly number[]): number => Math.sqrt(sumOfSquares(indices.map((k) => a[k] - b[k])));
+const gap = (a: Values, b: Values, indices: readonly number[]): number =>
+  Math.sqrt(sumOfSquares(indices.map((k) => a[k] - b[k])));
 
 /**
  * The solutions that can have grown from those that were possible before, the heir of the chosen one first. A known
  * change rules out those in which it shows up on other entries than the ones that were touched.
  */
-export function survivors(solutions: readonly Solution[], before: readonly Values[], changed: readonly Entry[], design: Design): Solution[] {
+export function survivors(
+  solutions: readonly Solution[],
+  before: readonly Values[],
+  changed: readonly Entry[],
+  design: Design,
+): Solution[] {
   const all = range(0, design.entries.length);
   const touched = changed.map((entry) => indexOfEntry(design.entries, entry));
   const untouched = all.filter((k) => !touched.includes(k));
   const pairs = before.flatMap((old) => {
     const heirs = sortedBy(solutions, ({ values }) => gap(values, old, all));
     const nearest = gap(heirs[0].values, old, all);
-    return heirs.filter(({ values }) => gap(values, old, all) <= 1.5 * nearest).map((solution) => {
-      const noise = Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) * Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
-      const explained = gap(solution.values, old, touched);
-      return { solution, visible: explained > Math.max(0.005, 3 * noise), astray: gap(solution.values, old, untouched) / explained };
-    });
+    return heirs
+      .filter(({ values }) => gap(values, old, all) <= 1.5 * nearest)
+      .map((solution) => {
+        const noise =
+          Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) *
+          Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
+        const explained = gap(solution.values, old, touched);
+        return {
+          solution,
+          visible: explained > Math.max(0.005, 3 * noise),
+          astray: gap(solution.values, old, untouched) / explained,
+        };
+      });
   });
   const best = minBy(pairs, ({ astray }) => astray);
   const decisive = touched.length > 0 && best.visible && best.astray < 0.5;
-  return [...new Set(pairs.filter(({ astray }) => !decisive || astray <= Math.max(0.15, 3 * best.astray)).map(({ solution }) => solution))];
+  return [
+    ...new Set(
+      pairs
+        .filter(({ astray }) => !decisive || astray <= Math.max(0.15, 3 * best.astray))
+        .map(({ solution }) => solution),
+    ),
+  ];
 }
 
 /** `possible` has the chosen solution first. */
@@ -51,10 +71,14 @@ export function ambiguityOf(possible: readonly Solution[], design: Design): Ambi
   if (others.length === 0) return null;
   const rivals = others.filter(({ cost }) => cost < chosen.cost + IMPLAUSIBLE);
   const differing = (among: readonly Solution[]): string[] =>
-    design.entries.filter((_, k) => among.some((other) => differsAt(chosen, other, k))).map((entry) => entryName(entry, design.order));
+    design.entries
+      .filter((_, k) => among.some((other) => differsAt(chosen, other, k)))
+      .map((entry) => entryName(entry, design.order));
 
   const contenders = rivals.length > 0 ? rivals : others;
-  const tunable = range(0, design.order).filter((k) => design.knobs.some(({ entry, moves }) => moves !== 'next-board' && indexOfEntry(design.entries, entry) === k));
+  const tunable = range(0, design.order).filter((k) =>
+    design.knobs.some(({ entry, moves }) => moves !== 'next-board' && indexOfEntry(design.entries, entry) === k),
+  );
   const telling = (k: number): number => {
     const row = range(0, design.entries.length).filter((e) => design.entries[e].includes(k + 1));
     return contenders.reduce((total, other) => total + Math.log(1e-3 + gap(chosen.values, other.values, row)), 0);
@@ -63,12 +87,17 @@ export function ambiguityOf(possible: readonly Solution[], design: Design): Ambi
   return {
     disputed: differing(others),
     withheld: differing(rivals),
-    testMove: { entry: entryName(resonator, design.order), changeMHz: significant(deviationSize(design, resonator, TEST_DETUNING), 2) },
+    testMove: {
+      entry: entryName(resonator, design.order),
+      changeMHz: significant(deviationSize(design, resonator, TEST_DETUNING), 2),
+    },
   };
 }
 
 export function describeAmbiguity({ disputed, withheld, testMove }: Ambiguity, count: number, design: Design): string {
-  const agreed = design.entries.map((entry) => entryName(entry, design.order)).filter((name) => !disputed.includes(name));
+  const agreed = design.entries
+    .map((entry) => entryName(entry, design.order))
+    .filter((name) => !disputed.includes(name));
   const stance = withheld.length > 0 ? 'More than one is plausible.' : 'Only this one is near the design.';
   return `${count} matrices fit equally well. ${stance} They agree on ${agreed.join(', ') || 'no entry'}. To settle the rest, move resonator ${parseInt(testMove.entry)} by about ${testMove.changeMHz} MHz and report the change.`;
 }

@@ -1,5 +1,13 @@
 /** From a rational model to matrices in the design's topology: one for each way to share the zeros among its sections. */
-import { isResonator, matrixOf, nodeSigns, strongestTree, valuesAt, withSigns, type Entry } from '../filter/coupling-matrix.js';
+import {
+  isResonator,
+  matrixOf,
+  nodeSigns,
+  strongestTree,
+  valuesAt,
+  withSigns,
+  type Entry,
+} from '../filter/coupling-matrix.js';
 import { designedEntries, designLoss, type Design } from '../filter/design.js';
 import { realize } from '../filter/realization.js';
 import { forceNodes, shares, splitSection, type Zero } from '../filter/rotations.js';
@@ -39,7 +47,10 @@ export class CandidateBuilder {
   readonly #sections: Section[];
 
   /** `entries` are those that shape the solutions; weak strays are better left to the refinement. */
-  constructor(readonly design: Design, readonly entries: readonly Entry[] = designedEntries(design)) {
+  constructor(
+    readonly design: Design,
+    readonly entries: readonly Entry[] = designedEntries(design),
+  ) {
     this.#topology = topologyOf(design.order, entries);
     this.#sections = sectionsOf(this.#topology);
     this.zeroCount = sum(this.#sections.map(({ zeros }) => zeros));
@@ -55,25 +66,40 @@ export class CandidateBuilder {
       const before = open;
       open = open.filter((node) => node !== last && !inner.includes(node));
       const grown = partials.flatMap((partial) => {
-        const splits = final ? [partial] : shares(partial.zeros, section.zeros).slice(0, MOST_SHARES).map(({ taken, left }) => {
-          const matrix = section.zeros > 0 ? copyMatrix(partial.matrix) : partial.matrix;
-          splitSection(matrix, first, [...inner, last], taken, before);
-          return { matrix, zeros: left };
-        });
-        return splits.flatMap(({ matrix, zeros }) => this.#arrange(matrix, section, options.effort).map((arranged) => ({ matrix: arranged, zeros })));
+        const splits = final
+          ? [partial]
+          : shares(partial.zeros, section.zeros)
+              .slice(0, MOST_SHARES)
+              .map(({ taken, left }) => {
+                const matrix = section.zeros > 0 ? copyMatrix(partial.matrix) : partial.matrix;
+                splitSection(matrix, first, [...inner, last], taken, before);
+                return { matrix, zeros: left };
+              });
+        return splits.flatMap(({ matrix, zeros }) =>
+          this.#arrange(matrix, section, options.effort).map((arranged) => ({ matrix: arranged, zeros })),
+        );
       });
       partials = grown.length > options.beam ? this.#best(grown, open, options.beam) : grown;
     }
-    return partials.map(({ matrix }) => this.#candidate(matrix, model)).filter(({ leak, surprise }) => Number.isFinite(leak + surprise));
+    return partials
+      .map(({ matrix }) => this.#candidate(matrix, model))
+      .filter(({ leak, surprise }) => Number.isFinite(leak + surprise));
   }
 
   /** The sections in the order of work, each turned to face the port that it is reached from. The last is what is left. */
   #plan(from: CandidateOptions['from']): Section[] {
     const sections = this.#sections;
-    const depth = (k: number): number => sum(sections.slice(0, k).map(({ inner }) => inner.length + 1)) + (sections[k].inner.length + 1) / 2;
-    const central = minBy(range(0, sections.length), (k) => Math.abs(depth(k) - (this.design.order + 1) / 2) - sections[k].inner.length);
+    const depth = (k: number): number =>
+      sum(sections.slice(0, k).map(({ inner }) => inner.length + 1)) + (sections[k].inner.length + 1) / 2;
+    const central = minBy(
+      range(0, sections.length),
+      (k) => Math.abs(depth(k) - (this.design.order + 1) / 2) - sections[k].inner.length,
+    );
     const pivot = { both: central, source: sections.length - 1, load: 0 }[from];
-    const fromLoad = sections.slice(pivot + 1).reverse().map((section) => ({ ...section, first: section.last, last: section.first }));
+    const fromLoad = sections
+      .slice(pivot + 1)
+      .reverse()
+      .map((section) => ({ ...section, first: section.last, last: section.first }));
     return [...sections.slice(0, pivot), ...fromLoad, sections[pivot]];
   }
 
@@ -90,7 +116,8 @@ export class CandidateBuilder {
   #leak({ size, re }: ComplexMatrix, open: readonly number[]): number {
     const placed = range(0, size).filter((node) => !open.includes(node));
     let total = 0;
-    for (const i of placed) for (const j of placed) if (j > i && !this.#topology[i].includes(j)) total += re[i * size + j] ** 2;
+    for (const i of placed)
+      for (const j of placed) if (j > i && !this.#topology[i].includes(j)) total += re[i * size + j] ** 2;
     return Math.sqrt(total);
   }
 
@@ -100,7 +127,9 @@ export class CandidateBuilder {
     const placed = this.entries.filter((entry) => !entry.some((node) => open.includes(node)));
     const scored = partials.map((partial) => {
       const { size, re } = partial.matrix;
-      const values = placed.map(([i, j]) => (i === j ? re[i * size + j] : Math.abs(re[i * size + j]) * (target[i][j] < 0 ? -1 : 1)));
+      const values = placed.map(([i, j]) =>
+        i === j ? re[i * size + j] : Math.abs(re[i * size + j]) * (target[i][j] < 0 ? -1 : 1),
+      );
       return { partial, leak: this.#leak(partial.matrix, open), surprise: surprise(placed, values, target) };
     });
     return shortlist(scored, beam).map(({ partial }) => partial);

@@ -51,12 +51,26 @@ export function isTrusted(extraction: Extraction): extraction is Fitted {
 
 export function unfitted(doubt: Doubt, warnings: readonly string[]): Extraction {
   return {
-    trusted: false, solutions: 0, matrix: null, sigma: null, unloadedQ: null, fitRms: null, noiseRms: null, feeds: null,
-    doubt, alternatives: [], ambiguity: null, warnings: [doubt.text, ...warnings],
+    trusted: false,
+    solutions: 0,
+    matrix: null,
+    sigma: null,
+    unloadedQ: null,
+    fitRms: null,
+    noiseRms: null,
+    feeds: null,
+    doubt,
+    alternatives: [],
+    ambiguity: null,
+    warnings: [doubt.text, ...warnings],
   };
 }
 
-export function fitted(design: Design, [chosen, ...others]: readonly Solution[], findings: Omit<Findings, 'trusted' | 'alternatives'>): Fitted {
+export function fitted(
+  design: Design,
+  [chosen, ...others]: readonly Solution[],
+  findings: Omit<Findings, 'trusted' | 'alternatives'>,
+): Fitted {
   const { doubt, ambiguity, solutions } = findings;
   const asMatrix = (values: readonly number[]): CouplingMatrix => matrixOf(design.order, design.entries, values);
   return {
@@ -75,7 +89,11 @@ export function fitted(design: Design, [chosen, ...others]: readonly Solution[],
     doubt,
     alternatives: others.map(({ values }) => asMatrix(values)),
     ambiguity,
-    warnings: [...(doubt ? [doubt.text] : []), ...(ambiguity ? [describeAmbiguity(ambiguity, solutions, design)] : []), ...findings.warnings],
+    warnings: [
+      ...(doubt ? [doubt.text] : []),
+      ...(ambiguity ? [describeAmbiguity(ambiguity, solutions, design)] : []),
+      ...findings.warnings,
+    ],
   };
 }
 
@@ -84,11 +102,26 @@ export function lossesOf({ unloadedQ }: Pick<Fitted, 'unloadedQ'>, design: Desig
 }
 
 /** What the analyzer would show for `matrix`, with the losses and feed lines of this extraction. */
-export function throughFeeds(extraction: Fitted, design: Design, frequencyHz: Float64Array, matrix = extraction.matrix): Traces {
-  const [first, second] = extraction.feeds.map(({ phaseRadians, delaySeconds, lossDb }): Feed => ({ phase: phaseRadians, slope: 2 * Math.PI * delaySeconds, nepers: lossDb / DB_PER_NEPER }));
-  const [s11, s21, s22] = response(matrix, lossesOf(extraction, design), frequencyHz.map((hz) => omegaAt(design, hz))).map((trace, t) => {
+export function throughFeeds(
+  extraction: Fitted,
+  design: Design,
+  frequencyHz: Float64Array,
+  matrix = extraction.matrix,
+): Traces {
+  const [first, second] = extraction.feeds.map(({ phaseRadians, delaySeconds, lossDb }): Feed => ({
+    phase: phaseRadians,
+    slope: 2 * Math.PI * delaySeconds,
+    nepers: lossDb / DB_PER_NEPER,
+  }));
+  const [s11, s21, s22] = response(
+    matrix,
+    lossesOf(extraction, design),
+    frequencyHz.map((hz) => omegaAt(design, hz)),
+  ).map((trace, t) => {
     const { phase, slope, nepers } = pathOf([first, second], t);
-    return tabulate(frequencyHz.length, (k) => mul(at(trace, k), polar(Math.exp(-nepers), -phase - slope * (frequencyHz[k] - design.centerHz))));
+    return tabulate(frequencyHz.length, (k) =>
+      mul(at(trace, k), polar(Math.exp(-nepers), -phase - slope * (frequencyHz[k] - design.centerHz))),
+    );
   });
   return [s11, s21, s22];
 }

@@ -2,7 +2,16 @@ import type { Design } from '../filter/design.js';
 import { response } from '../filter/response.js';
 import { range, slopeOf, sum } from '../numeric/arrays.js';
 import { arg, conj, mul } from '../numeric/complex.js';
-import { at, magnitudes, pick, pickReal, tabulate, turned, unwrappedPhase, type ComplexVector } from '../numeric/complex-vector.js';
+import {
+  at,
+  magnitudes,
+  pick,
+  pickReal,
+  tabulate,
+  turned,
+  unwrappedPhase,
+  type ComplexVector,
+} from '../numeric/complex-vector.js';
 import type { Numerator } from './numerator.js';
 import type { Observation } from './observation.js';
 import type { PoleFit } from './vector-fit.js';
@@ -54,7 +63,11 @@ export function throughSlope(numerator: Numerator, s21: ComplexVector, x: Float6
     const value = mul(at(s21, k), conj(at(overE, k)));
     return mul(value, value);
   });
-  const steps = range(1, x.length).map((k) => ({ weight: (size[k] * size[k - 1]) ** 2, turn: arg(mul(at(squared, k), conj(at(squared, k - 1)))), dx: x[k] - x[k - 1] }));
+  const steps = range(1, x.length).map((k) => ({
+    weight: (size[k] * size[k - 1]) ** 2,
+    turn: arg(mul(at(squared, k), conj(at(squared, k - 1)))),
+    dx: x[k] - x[k - 1],
+  }));
   let best = -sum(steps.map(({ weight, turn }) => weight * turn)) / sum(steps.map(({ weight, dx }) => 2 * weight * dx));
   for (const step of [0.4, 0.08, 0.016]) {
     const slopes = range(-4, 5).map((k) => best + k * step);

@@ -35,7 +35,11 @@ export class FitProblem {
 
   /** Losses are fitted in their logarithm, which keeps every Q positive. */
   pack({ values, losses, feeds }: Estimate): Float64Array {
-    return new Float64Array([...values, ...losses.map(Math.log), ...feeds.flatMap(({ phase, slope, nepers }) => [phase, slope, nepers])]);
+    return new Float64Array([
+      ...values,
+      ...losses.map(Math.log),
+      ...feeds.flatMap(({ phase, slope, nepers }) => [phase, slope, nepers]),
+    ]);
   }
 
   unpack(x: Float64Array): Estimate {
@@ -72,7 +76,11 @@ export class FitProblem {
   }
 
   /** The feeds' phase is taken off the data, not put on the model, so that no derivative has to be turned. */
-  #forEachBlock({ values, losses, feeds }: Estimate, { omega, x, traces }: Observation, use: (trace: number, from: number, count: number, gain: number) => void): void {
+  #forEachBlock(
+    { values, losses, feeds }: Estimate,
+    { omega, x, traces }: Observation,
+    use: (trace: number, from: number, count: number, gain: number) => void,
+  ): void {
     const { source, load } = this.#network;
     const { re, im } = this.#model;
     const columns = this.#columns;
@@ -128,7 +136,8 @@ export class FitProblem {
       const j = entries[e][1] * BLOCK;
       const own = e * STRIDE;
       for (let k = 0; k < count; k++) {
-        const a = i + k, b = j + k;
+        const a = i + k,
+          b = j + k;
         columns[own + k] = gain * (ur[a] * vi[b] + ui[a] * vr[b] + ur[b] * vi[a] + ui[b] * vr[a]);
         columns[own + count + k] = gain * (ui[a] * vi[b] - ur[a] * vr[b] + ui[b] * vi[a] - ur[b] * vr[a]);
       }

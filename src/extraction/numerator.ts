@@ -14,10 +14,15 @@ export class Numerator {
   readonly #centres: number[] = [];
   readonly #norms: number[] = [];
 
-  constructor(poles: readonly Complex[], omega: Float64Array, readonly degree: number) {
+  constructor(
+    poles: readonly Complex[],
+    omega: Float64Array,
+    readonly degree: number,
+  ) {
     let next = zeros(omega.length);
     for (let k = 0; k < omega.length; k++) {
-      let re = 1, im = 0;
+      let re = 1,
+        im = 0;
       for (const pole of poles) {
         const real = re * (omega[k] - pole.re) + im * pole.im;
         im = im * (omega[k] - pole.re) - re * pole.im;
@@ -59,7 +64,10 @@ export class Numerator {
       slope = add(slope, mul(term, ownSlope));
       const offset = sub(z, complex(this.#centres[m]));
       const next = scale(sub(mul(offset, own), scale(before, this.#norms[m])), 1 / this.#norms[m + 1]);
-      const nextSlope = scale(sub(add(own, mul(offset, ownSlope)), scale(slopeBefore, this.#norms[m])), 1 / this.#norms[m + 1]);
+      const nextSlope = scale(
+        sub(add(own, mul(offset, ownSlope)), scale(slopeBefore, this.#norms[m])),
+        1 / this.#norms[m + 1],
+      );
       [before, slopeBefore, own, ownSlope] = [own, ownSlope, next, nextSlope];
     });
     return { value, slope };
@@ -67,9 +75,13 @@ export class Numerator {
 
   zeros(coefficients: readonly Complex[]): Complex[] {
     const starts = range(0, this.degree).map((k) => polar(1.1, (2 * Math.PI * (k + 0.3)) / this.degree));
-    return aberth(starts, (z) => {
-      const { value, slope } = this.evaluate(coefficients, z);
-      return div(value, slope);
-    }, 1e-9);
+    return aberth(
+      starts,
+      (z) => {
+        const { value, slope } = this.evaluate(coefficients, z);
+        return div(value, slope);
+      },
+      1e-9,
+    );
   }
 }

@@ -24,9 +24,14 @@ export function observe(sweep: Sweep, design: Design): Observation {
   const span = fitSpanOf(design);
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
-  const [S11, S21, S12, S22] = (['S11', 'S21', 'S12', 'S22'] as const).map((name) => (has(sweep, name) ? sweep.s[name] : null));
+  const [S11, S21, S12, S22] = (['S11', 'S21', 'S12', 'S22'] as const).map((name) =>
+    has(sweep, name) ? sweep.s[name] : null,
+  );
   const whole = { omega, x, traces: [S11, S21 && S12 ? average(S21, S12) : (S21 ?? S12), S22] };
-  return subset(whole, range(0, omega.length).filter((k) => Math.abs(omega[k]) <= span));
+  return subset(
+    whole,
+    range(0, omega.length).filter((k) => Math.abs(omega[k]) <= span),
+  );
 }
 
 function average(a: ComplexVector, b: ComplexVector): ComplexVector {
@@ -34,7 +39,11 @@ function average(a: ComplexVector, b: ComplexVector): ComplexVector {
 }
 
 function subset({ omega, x, traces }: Observation, indices: readonly number[]): Observation {
-  return { omega: pickReal(omega, indices), x: pickReal(x, indices), traces: traces.map((trace) => trace && pick(trace, indices)) };
+  return {
+    omega: pickReal(omega, indices),
+    x: pickReal(x, indices),
+    traces: traces.map((trace) => trace && pick(trace, indices)),
+  };
 }
 
 /** About `count` of the points, four times as dense around the passbands, where the response changes fastest. */

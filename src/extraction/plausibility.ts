@@ -7,10 +7,12 @@ const TAIL = 8;
 
 /** −log of the chance of these errors, if they share one of the scales. The tails allow for one badly wrong part. */
 function mixtureCost(errors: readonly (readonly [error: number, sigma: number])[], scales: readonly number[]): number {
-  const costs = scales.map((scale) => errors.reduce((total, [error, sigma]) => {
-    const variance = scale * scale + sigma * sigma;
-    return total + ((TAIL + 1) * Math.log1p((error * error) / variance / TAIL) + Math.log(variance)) / 2;
-  }, 0));
+  const costs = scales.map((scale) =>
+    errors.reduce((total, [error, sigma]) => {
+      const variance = scale * scale + sigma * sigma;
+      return total + ((TAIL + 1) * Math.log1p((error * error) / variance / TAIL) + Math.log(variance)) / 2;
+    }, 0),
+  );
   const least = Math.min(...costs);
   return least - Math.log(sum(costs.map((cost) => Math.exp(least - cost))));
 }
@@ -24,7 +26,12 @@ export function relativeError(value: number, expected: number): number {
  * How surprising `values` are for a filter that was meant to be `expected`, in nats; only differences mean anything.
  * How well the filter was made is not known beforehand, so resonators and couplings each find their own scale.
  */
-export function surprise(entries: readonly Entry[], values: readonly number[], expected: CouplingMatrix, sigma: readonly number[] = []): number {
+export function surprise(
+  entries: readonly Entry[],
+  values: readonly number[],
+  expected: CouplingMatrix,
+  sigma: readonly number[] = [],
+): number {
   const detunings: [number, number][] = [];
   const errors: [number, number][] = [];
   entries.forEach((entry, k) => {

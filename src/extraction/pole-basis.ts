@@ -7,7 +7,12 @@ export class PoleBasis {
   readonly size: number;
   readonly #functions: ComplexVector[];
 
-  constructor(readonly poles: readonly Complex[], omega: Float64Array, readonly x: Float64Array, readonly degree: number) {
+  constructor(
+    readonly poles: readonly Complex[],
+    omega: Float64Array,
+    readonly x: Float64Array,
+    readonly degree: number,
+  ) {
     this.size = poles.length + degree + 1;
     this.#functions = poles.map((pole) => {
       const values = zeros(omega.length);
@@ -47,7 +52,8 @@ export class PoleBasis {
         if (i < count) put(gram, (count + d) * size + i, at(plain, i));
       }
       for (let i = 0; i < count && d === 0; i++) {
-        for (let j = 0; j < count; j++) put(gram, i * size + j, div(sub(at(conjugate, i), at(plain, j)), sub(conj(poles[i]), poles[j])));
+        for (let j = 0; j < count; j++)
+          put(gram, i * size + j, div(sub(at(conjugate, i), at(plain, j)), sub(conj(poles[i]), poles[j])));
       }
       for (let k = 0; k < this.x.length; k++) {
         weighted.re[k] *= this.x[k];
@@ -63,9 +69,15 @@ export class PoleBasis {
     const plain = zeros(this.size);
     for (let i = 0; i < this.size; i++) {
       const { re: fr, im: fi } = this.#functions[i];
-      let rr = 0, ii = 0, ri = 0, ir = 0;
+      let rr = 0,
+        ii = 0,
+        ri = 0,
+        ir = 0;
       for (let k = 0; k < re.length; k++) {
-        rr += fr[k] * re[k]; ii += fi[k] * im[k]; ri += fr[k] * im[k]; ir += fi[k] * re[k];
+        rr += fr[k] * re[k];
+        ii += fi[k] * im[k];
+        ri += fr[k] * im[k];
+        ir += fi[k] * re[k];
       }
       put(conjugate, i, complex(rr + ii, ri - ir));
       put(plain, i, complex(rr - ii, ri + ir));

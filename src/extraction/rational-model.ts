@@ -2,7 +2,23 @@
 import type { Design } from '../filter/design.js';
 import type { Mode } from '../filter/realization.js';
 import { clamp, largest, linspace, sum } from '../numeric/arrays.js';
-import { abs, abs2, add, arg, complex, conj, distance, div, mul, neg, polar, scale, sqrt, ZERO, type Complex } from '../numeric/complex.js';
+import {
+  abs,
+  abs2,
+  add,
+  arg,
+  complex,
+  conj,
+  distance,
+  div,
+  mul,
+  neg,
+  polar,
+  scale,
+  sqrt,
+  ZERO,
+  type Complex,
+} from '../numeric/complex.js';
 import { at, turned, type ComplexVector } from '../numeric/complex-vector.js';
 import { productAt } from '../numeric/roots.js';
 import { coarseSlope, slopeCorrection, throughSlope, type Feed, type Feeds } from './feeds.js';
@@ -27,10 +43,19 @@ export interface RationalOptions {
 }
 
 export function reversedModel(model: RationalModel): RationalModel {
-  return { ...model, modes: model.modes.map(({ pole, source, load }) => ({ pole, source: load, load: source })), feeds: [model.feeds[1], model.feeds[0]] };
+  return {
+    ...model,
+    modes: model.modes.map(({ pole, source, load }) => ({ pole, source: load, load: source })),
+    feeds: [model.feeds[1], model.feeds[0]],
+  };
 }
 
-export function fitRational(observation: Observation, design: Design, zeroCount: number, options: RationalOptions): RationalModel {
+export function fitRational(
+  observation: Observation,
+  design: Design,
+  zeroCount: number,
+  options: RationalOptions,
+): RationalModel {
   if (!observation.traces[0]) return reversedModel(fitRational(turnedRound(observation), design, zeroCount, options));
   const { omega, x } = observation;
   const { poles, slopes } = findPoles(observation, design, zeroCount, options);
@@ -51,31 +76,45 @@ export function fitRational(observation: Observation, design: Design, zeroCount:
   const residues = poles.map((pole, k) => ({
     pole,
     r11: div(at(first!, k), mul(twiceJ, mul(gain1, gain1))),
-    r21: neg(div(div(numerator.evaluate(terms, pole).value, productAt(poles.toSpliced(k, 1), pole)), mul(twiceJ, gain1))),
+    r21: neg(
+      div(div(numerator.evaluate(terms, pole).value, productAt(poles.toSpliced(k, 1), pole)), mul(twiceJ, gain1)),
+    ),
     r22: second && div(at(second, k), mul(twiceJ, mul(known2, known2))),
   }));
   // Without S22, the second feed's phase is the one that makes the load's coupling real.
   const loadPower = residues.reduce((total, { r11, r21 }) => add(total, div(mul(r21, r21), r11)), ZERO);
   const gain2 = second ? known2 : polar(abs(gain1), arg(neg(loadPower)) / 2);
   const modes = residues.map(({ pole, r11, r21, r22 }) => ({ pole, ...rankOne(r11, div(r21, gain2), r22) }));
-  const feed = (gain: Complex, slope: number): Feed => ({ phase: -arg(gain), slope, nepers: clamp(-Math.log(abs(gain)), -0.5, 5) });
+  const feed = (gain: Complex, slope: number): Feed => ({
+    phase: -arg(gain),
+    slope,
+    nepers: clamp(-Math.log(abs(gain)), -0.5, 5),
+  });
   return {
     modes,
     zeros: numerator.zeros(terms),
     sourceToLoad: div(far21, mul(gain1, gain2)).im > 0 ? -direct : direct,
     feeds: [feed(gain1, slopes[0] / 2), feed(gain2, slopes[1] - slopes[0] / 2)],
-    rms: Math.sqrt(Math.max(0, sum(traces.map((trace) => (trace ? fit.leftover(trace, trace).re : 0)))) / sizeOf(observation)),
+    rms: Math.sqrt(
+      Math.max(0, sum(traces.map((trace) => (trace ? fit.leftover(trace, trace).re : 0)))) / sizeOf(observation),
+    ),
   };
 }
 
 /** Vector fitting, with each trace's phase slope corrected between the iterations. */
-function findPoles(observation: Observation, design: Design, zeroCount: number, { extraPoles, degree }: RationalOptions): { poles: Complex[]; slopes: number[] } {
+function findPoles(
+  observation: Observation,
+  design: Design,
+  zeroCount: number,
+  { extraPoles, degree }: RationalOptions,
+): { poles: Complex[]; slopes: number[] } {
   const { omega, x, traces } = observation;
   const slopes = [coarseSlope(observation, 0, design), NaN, coarseSlope(observation, 2, design)];
   const [low, high] = [design.bands[0][0], design.bands[design.bands.length - 1][1]];
   const count = design.order + extraPoles;
   let poles = Array.from(linspace(low - 0.1, high + 0.1, count), (re) => complex(re, (0.7 * (high - low)) / count));
-  const straightened = (): ComplexVector[] => traces.flatMap((trace, t) => (trace && !Number.isNaN(slopes[t]) ? [turned(trace, x, slopes[t])] : []));
+  const straightened = (): ComplexVector[] =>
+    traces.flatMap((trace, t) => (trace && !Number.isNaN(slopes[t]) ? [turned(trace, x, slopes[t])] : []));
 
   const correctSlopes = (): number => {
     const fit = new PoleFit(poles, omega, x, 0);
@@ -119,7 +158,10 @@ function findPoles(observation: Observation, design: Design, zeroCount: number, 
  */
 function rankOne(r11: Complex, r21: Complex, r22: Complex | null): { source: Complex; load: Complex } {
   if (!r22) return { source: sqrt(r11), load: div(r21, sqrt(r11)) };
-  const times = ([a, b]: Complex[]): Complex[] => [add(mul(r11, conj(a)), mul(r21, conj(b))), add(mul(r21, conj(a)), mul(r22, conj(b)))];
+  const times = ([a, b]: Complex[]): Complex[] => [
+    add(mul(r11, conj(a)), mul(r21, conj(b))),
+    add(mul(r21, conj(a)), mul(r22, conj(b))),
+  ];
   const unit = ([a, b]: Complex[]): Complex[] => [a, b].map((part) => scale(part, 1 / Math.sqrt(abs2(a) + abs2(b))));
   const direction = unit(times(unit(times(unit(abs2(r11) > abs2(r22) ? [r11, r21] : [r21, r22])))));
   const [a, b] = times(direction);

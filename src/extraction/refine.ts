@@ -3,7 +3,13 @@ import type { Design } from '../filter/design.js';
 import { mean, range, sortedBy } from '../numeric/arrays.js';
 import { cholesky, inverseDiagonal } from '../numeric/cholesky.js';
 import { zeros } from '../numeric/complex-vector.js';
-import { minimize, type LeastSquaresProblem, type MinimizeOptions, type Minimum, type NormalEquations } from '../numeric/least-squares.js';
+import {
+  minimize,
+  type LeastSquaresProblem,
+  type MinimizeOptions,
+  type Minimum,
+  type NormalEquations,
+} from '../numeric/least-squares.js';
 import { FitProblem, type Estimate } from './fit-problem.js';
 import { sizeOf, type Observation } from './observation.js';
 import { analyseResidual, effectiveVariance, isNoiseOnly, type Residual } from './residual.js';
@@ -30,7 +36,10 @@ export class Refiner {
   readonly #problem: FitProblem;
   readonly #tree: ReturnType<typeof strongestTree>;
 
-  constructor(readonly design: Design, readonly straySigma = STRAY_SIGMA) {
+  constructor(
+    readonly design: Design,
+    readonly straySigma = STRAY_SIGMA,
+  ) {
     this.#problem = new FitProblem(design);
     this.#tree = strongestTree(design.target);
   }
@@ -40,14 +49,21 @@ export class Refiner {
   }
 
   /** Downhill, toward the residual `goal`. Gives up when `patience` more steps at its present pace would not get there. */
-  improve(start: Estimate, observation: Observation, goal: number, patience: number, damping: number): Estimate & { rms: number } {
+  improve(
+    start: Estimate,
+    observation: Observation,
+    goal: number,
+    patience: number,
+    damping: number,
+  ): Estimate & { rms: number } {
     const variance = effectiveVariance({ rms: goal, correlationLength: 1 });
     const goalCost = 2 * sizeOf(observation);
     const { x } = this.#minimize(start, observation, variance, {
       iterations: 60,
       damping,
       tolerance: (cost) => 0.01 * cost,
-      hopeless: (before, after, iteration) => iteration > patience / 8 && after * (after / before) ** patience > 2 * goalCost,
+      hopeless: (before, after, iteration) =>
+        iteration > patience / 8 && after * (after / before) ** patience > 2 * goalCost,
     });
     const estimate = this.#withTargetSigns(this.#problem.unpack(x));
     return { ...estimate, rms: this.rms(estimate, observation) };
@@ -57,7 +73,11 @@ export class Refiner {
   finish(start: Estimate, observation: Observation, expected = this.#residual(start, observation)): Fit {
     let variance = effectiveVariance(expected);
     for (let pass = 1, estimate = start; ; pass++) {
-      const { x, hessian } = this.#minimize(estimate, observation, variance, { iterations: 60, damping: 1e-8, tolerance: (cost) => 0.05 + 1e-4 * Math.min(cost, 3000) });
+      const { x, hessian } = this.#minimize(estimate, observation, variance, {
+        iterations: 60,
+        damping: 1e-8,
+        tolerance: (cost) => 0.05 + 1e-4 * Math.min(cost, 3000),
+      });
       estimate = this.#withTargetSigns(this.#problem.unpack(x));
       const residual = this.#residual(estimate, observation);
       const ratio = effectiveVariance(residual) / variance;
@@ -65,7 +85,11 @@ export class Refiner {
         const freedom = 1 - this.#problem.size / (2 * sizeOf(observation));
         const factor = cholesky(hessian, x.length);
         const variances = factor && inverseDiagonal(factor, x.length);
-        return { ...estimate, residual, sigma: estimate.values.map((_, k) => (variances ? Math.sqrt((variances[k] * ratio) / freedom) : 10)) };
+        return {
+          ...estimate,
+          residual,
+          sigma: estimate.values.map((_, k) => (variances ? Math.sqrt((variances[k] * ratio) / freedom) : 10)),
+        };
       }
       variance *= ratio;
     }
@@ -80,13 +104,18 @@ export class Refiner {
     if (!isNoiseOnly(fit.residual)) return sigma;
     const variance = effectiveVariance(fit.residual);
     const options = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
-    const loose = sortedBy(range(0, this.design.designed).filter((k) => sigma[k] > 0.015), (k) => -sigma[k]).slice(0, 4);
+    const loose = sortedBy(
+      range(0, this.design.designed).filter((k) => sigma[k] > 0.015),
+      (k) => -sigma[k],
+    ).slice(0, 4);
     for (const index of loose) {
       for (const offset of [-3, 3]) {
         const held = { index, centre: fit.values[index] + offset * fit.sigma[index], sigma: fit.sigma[index] / 5 };
         const moved = this.#problem.unpack(this.#minimize(fit, observation, variance, options, [held]).x);
         const rise = ((this.rms(moved, observation) ** 2 - fit.residual.rms ** 2) * sizeOf(observation)) / variance;
-        moved.values.forEach((value, k) => (sigma[k] = Math.max(sigma[k], Math.abs(value - fit.values[k]) / Math.sqrt(Math.max(rise, 4)))));
+        moved.values.forEach(
+          (value, k) => (sigma[k] = Math.max(sigma[k], Math.abs(value - fit.values[k]) / Math.sqrt(Math.max(rise, 4)))),
+        );
       }
     }
     return sigma;
@@ -105,7 +134,11 @@ export class Refiner {
     if (!signs.includes(-1)) return estimate;
     const [first, second] = estimate.feeds;
     const phase = second.phase + (signs[order + 1] < 0 ? Math.PI : 0);
-    return { losses: estimate.losses, values: valuesAt(withSigns(matrix, signs), entries), feeds: [first, { ...second, phase }] };
+    return {
+      losses: estimate.losses,
+      values: valuesAt(withSigns(matrix, signs), entries),
+      feeds: [first, { ...second, phase }],
+    };
   }
 
   #priors(start: Estimate, observation: Observation): Prior[] {
@@ -115,21 +148,34 @@ export class Refiner {
     const priors: Prior[] = [
       ...entries.map((entry, index) => {
         const centre = target[entry[0]][entry[1]];
-        return { index, centre, sigma: index >= designed ? this.straySigma : isResonator(entry) ? 3 : 0.05 + 0.4 * Math.abs(centre) };
+        return {
+          index,
+          centre,
+          sigma: index >= designed ? this.straySigma : isResonator(entry) ? 3 : 0.05 + 0.4 * Math.abs(centre),
+        };
       }),
       ...start.losses.map((_, k) => ({ index: entries.length + k, centre: typicalLoss, sigma: 0.7 })),
       ...nepers.map((index) => ({ index, centre: 0, sigma: 1 })),
     ];
     // With one reflection, the far feed's loss trades off against the last coupling and Q; it is tied to the near feed's.
-    if (observation.traces.includes(null)) priors.push({ index: nepers[1], relativeTo: nepers[0], centre: 0, sigma: 0.01 });
+    if (observation.traces.includes(null))
+      priors.push({ index: nepers[1], relativeTo: nepers[0], centre: 0, sigma: 0.01 });
     return priors;
   }
 
-  #minimize(start: Estimate, observation: Observation, variance: number, options: MinimizeOptions, extra: readonly Prior[] = []): Minimum {
+  #minimize(
+    start: Estimate,
+    observation: Observation,
+    variance: number,
+    options: MinimizeOptions,
+    extra: readonly Prior[] = [],
+  ): Minimum {
     const data = this.#problem;
     const priors = [...this.#priors(start, observation), ...extra];
-    const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number => x[index] - centre - (relativeTo === undefined ? 0 : x[relativeTo]);
-    const priorCost = (x: Float64Array): number => priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
+    const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number =>
+      x[index] - centre - (relativeTo === undefined ? 0 : x[relativeTo]);
+    const priorCost = (x: Float64Array): number =>
+      priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
     const problem: LeastSquaresProblem = {
       cost: (x) => data.squares(data.unpack(x), observation) / variance + priorCost(x),
       linearize(x): NormalEquations {

@@ -14,13 +14,15 @@ export interface Residual {
 
 function covariance(traces: readonly ComplexVector[], lag: number): number {
   let total = 0;
-  for (const { re, im } of traces) for (let k = lag; k < re.length; k++) total += re[k] * re[k - lag] + im[k] * im[k - lag];
+  for (const { re, im } of traces)
+    for (let k = lag; k < re.length; k++) total += re[k] * re[k - lag] + im[k] * im[k - lag];
   return total;
 }
 
 /** The rms of white noise, from the median of the fourth differences, which anything smooth hardly enters. */
 function roughness(traces: readonly ComplexVector[]): number {
-  const fourth = (v: Float64Array): Float64Array => v.subarray(4).map((_, k) => Math.abs(v[k] - 4 * v[k + 1] + 6 * v[k + 2] - 4 * v[k + 3] + v[k + 4]));
+  const fourth = (v: Float64Array): Float64Array =>
+    v.subarray(4).map((_, k) => Math.abs(v[k] - 4 * v[k + 1] + 6 * v[k + 2] - 4 * v[k + 3] + v[k + 4]));
   const medians = traces.flatMap(({ re, im }) => [median(fourth(re)), median(fourth(im))]);
   return Math.sqrt((2 * sumOfSquares(medians)) / medians.length / 70) / 0.6745;
 }

@@ -41,7 +41,10 @@ export class Search {
   readonly refiner: Refiner;
   readonly #builders: CandidateBuilder[];
 
-  constructor(readonly design: Design, straySigma?: number) {
+  constructor(
+    readonly design: Design,
+    straySigma?: number,
+  ) {
     this.refiner = new Refiner(design, straySigma);
     this.#builders = [new CandidateBuilder(design)];
     if (design.entries.length > design.designed) this.#builders.push(new CandidateBuilder(design, design.entries));
@@ -85,9 +88,13 @@ export class Search {
   /** Keeps the fits that are as good as the best, once each, the most likely first. */
   rank(fits: readonly Fit[], observation: Observation): Solution[] {
     const best = minBy(fits, ({ residual }) => residual.rms);
-    const scored = fits.map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, observation) })).map((fit) => ({ ...fit, cost: fit.excess / 2 + this.#surprise(fit, best.sigma) }));
+    const scored = fits
+      .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, observation) }))
+      .map((fit) => ({ ...fit, cost: fit.excess / 2 + this.#surprise(fit, best.sigma) }));
     const ranked = sortedBy(scored, ({ cost }) => cost);
-    const equal = ranked.filter(({ excess, cost }) => excess < EQUAL_CHI_SQUARE || cost < ranked[0].cost + EQUAL_CHI_SQUARE / 2);
+    const equal = ranked.filter(
+      ({ excess, cost }) => excess < EQUAL_CHI_SQUARE || cost < ranked[0].cost + EQUAL_CHI_SQUARE / 2,
+    );
     return equal.filter((fit, k) => !equal.slice(0, k).some((other) => sameSolution(fit, other)));
   }
 
@@ -96,7 +103,10 @@ export class Search {
   }
 
   #startAt(matrix: CouplingMatrix, { feeds }: RationalModel): Estimate {
-    const start = { values: valuesAt(matrix, this.design.entries), losses: new Array<number>(this.design.order).fill(designLoss(this.design) || 0.01) };
+    const start = {
+      values: valuesAt(matrix, this.design.entries),
+      losses: new Array<number>(this.design.order).fill(designLoss(this.design) || 0.01),
+    };
     return { ...start, feeds };
   }
 
@@ -104,15 +114,30 @@ export class Search {
    * The starts descend on few points, the most promising first. Once one has reached the `floor`, the others get little
    * patience, since an equal solution starts near its own minimum, unless they are nearer to the target. Those that keep up are fitted to all points.
    */
-  #refineInto(fits: Fit[], starts: readonly Estimate[], observation: Observation, floor: number, rival = Infinity): void {
+  #refineInto(
+    fits: Fit[],
+    starts: readonly Estimate[],
+    observation: Observation,
+    floor: number,
+    rival = Infinity,
+  ): void {
     const { refiner } = this;
     const coarse = this.coarse(observation);
     const scored = starts.map((start) => {
       // S21 gives the sign of the load's coupling only through the feeds' phase, which is known to within π.
-      const turned: Estimate = { ...start, feeds: [start.feeds[0], { ...start.feeds[1], phase: start.feeds[1].phase + Math.PI }] };
-      return minBy([start, turned].map((estimate) => ({ ...estimate, rms: refiner.rms(estimate, coarse) })), ({ rms }) => rms);
+      const turned: Estimate = {
+        ...start,
+        feeds: [start.feeds[0], { ...start.feeds[1], phase: start.feeds[1].phase + Math.PI }],
+      };
+      return minBy(
+        [start, turned].map((estimate) => ({ ...estimate, rms: refiner.rms(estimate, coarse) })),
+        ({ rms }) => rms,
+      );
     });
-    const ordered = sortedBy(scored.filter(({ rms }) => Number.isFinite(rms)), ({ rms }) => rms);
+    const ordered = sortedBy(
+      scored.filter(({ rms }) => Number.isFinite(rms)),
+      ({ rms }) => rms,
+    );
     let leader = Math.min(rival, ...fits.map((fit) => refiner.rms(fit, coarse)));
     let leastSurprise = Infinity;
     const runners: typeof ordered = [];
@@ -120,7 +145,13 @@ export class Search {
       const reached = leader < 1.3 * floor + 1e-6;
       const favoured = this.#surprise(start, []) < leastSurprise + 3;
       if (reached && !favoured && start.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
-      const runner = refiner.improve(start, coarse, reached ? leader : Math.max(floor, Math.min(leader, 0.01)), reached ? (favoured ? 20 : 5) : 30, start.rms > 0.05 ? 1e-4 : 1e-7);
+      const runner = refiner.improve(
+        start,
+        coarse,
+        reached ? leader : Math.max(floor, Math.min(leader, 0.01)),
+        reached ? (favoured ? 20 : 5) : 30,
+        start.rms > 0.05 ? 1e-4 : 1e-7,
+      );
       leader = Math.min(leader, runner.rms);
       if (runner.rms < 1.3 * floor + 1e-6) leastSurprise = Math.min(leastSurprise, this.#surprise(runner, []));
       if (![...fits, ...runners].some((other) => distance(runner, other) < 0.003)) runners.push(runner);
@@ -137,8 +168,12 @@ export class Search {
   /** Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns. */
   #isPerfect(fit: Fit, medium: Observation, rationalRms: number): boolean {
     const { order, entries } = this.design;
-    const spare = Math.max(4, 2 * (order + 1) * (1 + sizeOf(medium) / medium.omega.length) - entries.length - order - 6);
-    const excess = ((this.refiner.rms(fit, medium) ** 2 - rationalRms ** 2) * sizeOf(medium)) / effectiveVariance(fit.residual);
+    const spare = Math.max(
+      4,
+      2 * (order + 1) * (1 + sizeOf(medium) / medium.omega.length) - entries.length - order - 6,
+    );
+    const excess =
+      ((this.refiner.rms(fit, medium) ** 2 - rationalRms ** 2) * sizeOf(medium)) / effectiveVariance(fit.residual);
     return isNoiseOnly(fit.residual) && (excess < spare + 2.5 * Math.sqrt(2 * spare) || fit.residual.rms < 1e-5);
   }
 
@@ -146,18 +181,27 @@ export class Search {
   #backward(observation: Observation, models: readonly RationalModel[], forward: Solution): Solution[] | null {
     const [builder] = this.#builders;
     const turned = turnedRound(observation);
-    const model = reversedModel(minBy(models.filter(({ zeros }) => zeros.length === builder.zeroCount), ({ rms }) => rms) ?? models[0]);
+    const model = reversedModel(
+      minBy(
+        models.filter(({ zeros }) => zeros.length === builder.zeroCount),
+        ({ rms }) => rms,
+      ) ?? models[0],
+    );
     const fitsWell = isNoiseOnly(forward.residual);
     const ownSurprise = this.#surprise(forward, forward.sigma);
     const candidates = builder.build(model, { from: splitFrom(turned, 'both'), beam: fitsWell ? 4 : 32, effort: 1 });
-    const starts = promising(candidates, false).filter((candidate) => !fitsWell || this.#surprise(candidate, forward.sigma) < ownSurprise - 4);
+    const starts = promising(candidates, false).filter(
+      (candidate) => !fitsWell || this.#surprise(candidate, forward.sigma) < ownSurprise - 4,
+    );
     const fits: Fit[] = [];
     this.#refineInto(fits, starts, turned, model.rms, forward.residual.rms);
     if (fits.length === 0) return null;
     const solutions = this.rank(fits, turned);
     const [backward] = solutions;
     const better = backward.residual.rms < forward.residual.rms;
-    const evidence = better ? excessChiSquare(forward, backward, observation) : -excessChiSquare(backward, forward, observation);
+    const evidence = better
+      ? excessChiSquare(forward, backward, observation)
+      : -excessChiSquare(backward, forward, observation);
     const sigma = forward.sigma.map((own, k) => Math.max(own, backward.sigma[k]));
     return evidence / 2 + this.#surprise(forward, sigma) - this.#surprise(backward, sigma) > 12 ? solutions : null;
   }
@@ -172,7 +216,9 @@ function splitFrom({ traces }: Observation, wish: CandidateOptions['from']): Can
 function promising(candidates: readonly Candidate[], thorough: boolean): Candidate[] {
   if (candidates.length === 0) return [];
   const least = Math.min(...candidates.map(({ leak }) => leak));
-  return shortlist(candidates, MOST_CANDIDATES).filter(({ leak }, k) => k < (thorough ? 6 : 2) || leak < 4 * least + 0.02);
+  return shortlist(candidates, MOST_CANDIDATES).filter(
+    ({ leak }, k) => k < (thorough ? 6 : 2) || leak < 4 * least + 0.02,
+  );
 }
 
 function excessChiSquare(fit: Fit, best: Fit, observation: Observation): number {

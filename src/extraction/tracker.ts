@@ -22,7 +22,10 @@ export class Tracker {
   #possible: readonly CouplingMatrix[] = [];
 
   /** `straySigma` says how firmly the stray couplings are held at the target's. */
-  constructor(readonly design: Design, straySigma?: number) {
+  constructor(
+    readonly design: Design,
+    straySigma?: number,
+  ) {
     this.#search = new Search(design, straySigma);
   }
 
@@ -44,9 +47,14 @@ export class Tracker {
     const found = warm ?? this.#search.run(observation, this.#possible.slice(0, MOST_FOLLOWED));
     if (found.solutions.length === 0) return unfitted(NO_FIT, sweep.warnings);
     const before = (change?.since ?? this.#possible).map((matrix) => valuesAt(matrix, design.entries));
-    const possible = before.length > 0 && !found.reversed ? survivors(found.solutions, before, change?.entries ?? [], design) : [...found.solutions];
-    if (!warm && !found.reversed) possible[0] = { ...possible[0], sigma: this.#search.refiner.profiledSigma(possible[0], observation) };
-    const doubt = doubtAboutFit(possible[0], sweep, observation, design, found.rationalRms) ?? (found.reversed ? REVERSED : null);
+    const possible =
+      before.length > 0 && !found.reversed
+        ? survivors(found.solutions, before, change?.entries ?? [], design)
+        : [...found.solutions];
+    if (!warm && !found.reversed)
+      possible[0] = { ...possible[0], sigma: this.#search.refiner.profiledSigma(possible[0], observation) };
+    const doubt =
+      doubtAboutFit(possible[0], sweep, observation, design, found.rationalRms) ?? (found.reversed ? REVERSED : null);
     if (!warm || found.solutions.length < this.#last!.solutions.length) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,
@@ -74,7 +82,11 @@ export class Tracker {
       if (distance(near, old) > LONGEST_WARM_STEP) return null;
       const fit = refiner.finish(near, observation, old.residual);
       const smoothPartGrew = fit.residual.modelError > 1.5 * old.residual.modelError + 0.4 * fit.residual.noise;
-      if (old === followed[0] && (!(fit.residual.rms < 1.5 * rms + 1e-6) || smoothPartGrew || largest(fit.sigma) > 3 * largest(old.sigma))) return null;
+      if (
+        old === followed[0] &&
+        (!(fit.residual.rms < 1.5 * rms + 1e-6) || smoothPartGrew || largest(fit.sigma) > 3 * largest(old.sigma))
+      )
+        return null;
       fits.push(fit);
     }
     return { ...this.#last, solutions: this.#search.rank(fits, observation) };

@@ -52,7 +52,8 @@ export class PoleFit {
   withoutWeakest(traces: readonly ComplexVector[]): Complex[] {
     const { poles, size } = this.basis;
     const fits = traces.map((trace) => this.coefficients(trace));
-    const worth = (k: number): number => sum(fits.map((fit) => abs2(at(fit, k)))) / this.solve(tabulate(size, (i) => (i === k ? ONE : ZERO))).re[k];
+    const worth = (k: number): number =>
+      sum(fits.map((fit) => abs2(at(fit, k)))) / this.solve(tabulate(size, (i) => (i === k ? ONE : ZERO))).re[k];
     return poles.toSpliced(minBy(range(0, poles.length), worth), 1);
   }
 
@@ -70,15 +71,25 @@ function withRidge(gram: ComplexMatrix): ComplexMatrix {
 
 /** The zeros of Σ cₖ/(z − pₖ) + d, where `terms` holds the cₖ and then d. */
 function zerosOf(poles: readonly Complex[], terms: ComplexVector): Complex[] {
-  const starts = poles.map(({ re, im }, k) => complex(re + 0.03 * im * Math.cos(2 * k + 1), im * (1 + 0.03 * Math.sin(2 * k + 1))));
+  const starts = poles.map(({ re, im }, k) =>
+    complex(re + 0.03 * im * Math.cos(2 * k + 1), im * (1 + 0.03 * Math.sin(2 * k + 1))),
+  );
   const newtonStep = (z: Complex): Complex => {
-    let vr = terms.re[poles.length], vi = terms.im[poles.length], sr = 0, si = 0;
+    let vr = terms.re[poles.length],
+      vi = terms.im[poles.length],
+      sr = 0,
+      si = 0;
     for (let k = 0; k < poles.length; k++) {
-      const dr = z.re - poles[k].re, di = z.im - poles[k].im;
-      const ur = dr / (dr * dr + di * di), ui = -di / (dr * dr + di * di);
-      const tr = terms.re[k] * ur - terms.im[k] * ui, ti = terms.re[k] * ui + terms.im[k] * ur;
-      vr += tr; vi += ti;
-      sr -= tr * ur - ti * ui; si -= tr * ui + ti * ur;
+      const dr = z.re - poles[k].re,
+        di = z.im - poles[k].im;
+      const ur = dr / (dr * dr + di * di),
+        ui = -di / (dr * dr + di * di);
+      const tr = terms.re[k] * ur - terms.im[k] * ui,
+        ti = terms.re[k] * ui + terms.im[k] * ur;
+      vr += tr;
+      vi += ti;
+      sr -= tr * ur - ti * ui;
+      si -= tr * ui + ti * ur;
     }
     const value = complex(vr, vi);
     return div(value, add(complex(sr, si), mul(value, logDerivativeAt(poles, z))));

@@ -1,18 +1,41 @@
 /** From a design file of valid shape to a Design that makes sense. */
 import { quoted } from '../errors.js';
 import { complex, type Complex } from '../numeric/complex.js';
-import { couplingsOf, entryOf, indexOfEntry, isResonator, matrixOf, nodeName, orderOf, resonatorEntries, type CouplingMatrix, type Entry } from './coupling-matrix.js';
-import { MAX_ORDER, MAX_POWER_DBM, type Design, type Knob, type Limits, type Specification, type SweepWishes } from './design.js';
+import {
+  couplingsOf,
+  entryOf,
+  indexOfEntry,
+  isResonator,
+  matrixOf,
+  nodeName,
+  orderOf,
+  resonatorEntries,
+  type CouplingMatrix,
+  type Entry,
+} from './coupling-matrix.js';
+import {
+  MAX_ORDER,
+  MAX_POWER_DBM,
+  type Design,
+  type Knob,
+  type Limits,
+  type Specification,
+  type SweepWishes,
+} from './design.js';
 import type { Position } from './design-schema.js';
 import type { DesignSource, Path } from './design-source.js';
 import { omegaAt, type Band, type FrequencyMap } from './frequency-map.js';
 import { hopsFrom, topologyOf } from './topology.js';
 
 /** `synthesize` is asked for the target only when the file names no couplings. */
-export function buildDesign(source: DesignSource, synthesize: (specification: Specification) => CouplingMatrix): Design {
+export function buildDesign(
+  source: DesignSource,
+  synthesize: (specification: Specification) => CouplingMatrix,
+): Design {
   const { data } = source;
   if (data.bandwidth >= data.center) throw source.error(['bandwidth'], 'must be less than the centre frequency');
-  if (data.bandwidth < 1e-6 * data.center) throw source.error(['bandwidth'], 'is under a millionth of the centre frequency; is its unit missing?');
+  if (data.bandwidth < 1e-6 * data.center)
+    throw source.error(['bandwidth'], 'is under a millionth of the centre frequency; is its unit missing?');
   const specification = readSpecification(source);
   const { target, couplings } = readTarget(source, specification && (() => synthesize(specification)));
   const order = orderOf(target);
@@ -23,9 +46,14 @@ export function buildDesign(source: DesignSource, synthesize: (specification: Sp
     if (indexOfEntry(entries, entry) >= 0) throw source.error(['stray', k], `${name} is already part of the design`);
     entries.push(entry);
   });
-  const bands = data.bands ? readBands(source, ['bands'], data.bands) : specification && 'bands' in specification ? specification.bands : [[-1, 1] as const];
+  const bands = data.bands
+    ? readBands(source, ['bands'], data.bands)
+    : specification && 'bands' in specification
+      ? specification.bands
+      : [[-1, 1] as const];
   const { layout, manufacturing } = data;
-  if (layout?.loops && layout.loops.length !== order) throw source.error(['layout', 'loops'], `needs one place for each of the ${order} resonators`);
+  if (layout?.loops && layout.loops.length !== order)
+    throw source.error(['layout', 'loops'], `needs one place for each of the ${order} resonators`);
   return {
     name: data.name ?? source.file.replace(/^.*[\\/]|\.\w+$/g, ''),
     ...mapOf(source),
@@ -41,7 +69,13 @@ export function buildDesign(source: DesignSource, synthesize: (specification: Sp
     limits: readLimits(source, bands.length),
     sweep: readSweep(source),
     layout: layout && { sideMm: layout.side, lineMm: layout.line, loops: layout.loops },
-    manufacturing: { etchMm: manufacturing.etch, dimensionMm: manufacturing.dimension, shiftHz: manufacturing.shift, resonatorHz: manufacturing.resonator, couplingPercent: manufacturing.coupling },
+    manufacturing: {
+      etchMm: manufacturing.etch,
+      dimensionMm: manufacturing.dimension,
+      shiftHz: manufacturing.shift,
+      resonatorHz: manufacturing.resonator,
+      couplingPercent: manufacturing.coupling,
+    },
     specification,
   };
 }
@@ -59,7 +93,10 @@ function readBands(source: DesignSource, path: Path, given: readonly (readonly [
   bands.forEach(([low, high], k) => {
     if (low >= high) throw source.error([...path, k], 'the lower edge must come first');
     if (k > 0 && low <= bands[k - 1][1]) {
-      throw source.error([...path, k], high < bands[k - 1][0] ? 'the bands must be in ascending order' : `band ${k + 1} overlaps band ${k}`);
+      throw source.error(
+        [...path, k],
+        high < bands[k - 1][0] ? 'the bands must be in ascending order' : `band ${k + 1} overlaps band ${k}`,
+      );
     }
   });
   return bands;
@@ -68,18 +105,34 @@ function readBands(source: DesignSource, path: Path, given: readonly (readonly [
 function readSpecification(source: DesignSource): Specification | undefined {
   const given = source.data.synthesis;
   if (!given) return undefined;
-  const roots = (list: readonly (Position | [number, number])[]): Complex[] => list.map((root) => (Array.isArray(root) ? complex(...root) : complex(omegaOf(source, root))));
+  const roots = (list: readonly (Position | [number, number])[]): Complex[] =>
+    list.map((root) => (Array.isArray(root) ? complex(...root) : complex(omegaOf(source, root))));
   const { topology } = given;
   if (given.method === 'roots') {
-    return { method: 'roots', topology, returnLossDb: given.returnLoss, zeros: roots(given.zeros), reflectionZeros: roots(given.reflectionZeros) };
+    return {
+      method: 'roots',
+      topology,
+      returnLossDb: given.returnLoss,
+      zeros: roots(given.zeros),
+      reflectionZeros: roots(given.reflectionZeros),
+    };
   }
   const bands = readBands(source, ['synthesis', 'bands'], given.bands);
   if (given.method === 'transform') {
     const { order, returnLoss, zeros } = given.prototype;
     return { method: 'transform', topology, bands, order, returnLossDb: returnLoss, zeros: roots(zeros) };
   }
-  if (given.orders.length !== bands.length) throw source.error(['synthesis', 'orders'], `needs one order for each of the ${bands.length} bands`);
-  return { method: 'equiripple', topology, bands, orders: given.orders, returnLossDb: given.returnLoss, zeros: roots(given.zeros), equalize: given.equalize };
+  if (given.orders.length !== bands.length)
+    throw source.error(['synthesis', 'orders'], `needs one order for each of the ${bands.length} bands`);
+  return {
+    method: 'equiripple',
+    topology,
+    bands,
+    orders: given.orders,
+    returnLossDb: given.returnLoss,
+    zeros: roots(given.zeros),
+    equalize: given.equalize,
+  };
 }
 
 function readEntry(source: DesignSource, path: Path, name: string, order: number): Entry {
@@ -88,11 +141,15 @@ function readEntry(source: DesignSource, path: Path, name: string, order: number
   const unknown = nodes.find((node) => Number(node) > order);
   if (unknown) throw source.error(path, `there is no resonator ${unknown}; the filter has ${order}`);
   const [a, b] = nodes.map((node) => (node === 'S' ? 0 : node === 'L' ? order + 1 : Number(node)));
-  if (a === b && (a === 0 || a > order)) throw source.error(path, 'a port has no entry of its own; it cannot be told from the feed line’s phase');
+  if (a === b && (a === 0 || a > order))
+    throw source.error(path, 'a port has no entry of its own; it cannot be told from the feed line’s phase');
   return entryOf(a, b);
 }
 
-function readTarget(source: DesignSource, synthesize?: () => CouplingMatrix): { target: CouplingMatrix; couplings: Entry[] } {
+function readTarget(
+  source: DesignSource,
+  synthesize?: () => CouplingMatrix,
+): { target: CouplingMatrix; couplings: Entry[] } {
   const given = source.data.couplings;
   if (!given) {
     if (!synthesize) throw source.error([], 'a design needs "couplings", "synthesis" or both');
@@ -101,34 +158,49 @@ function readTarget(source: DesignSource, synthesize?: () => CouplingMatrix): { 
   }
   const names = Object.keys(given);
   const order = Math.max(0, ...names.flatMap((name) => name.match(/\d+/g) ?? []).map(Number));
-  if (order < 1 || order > MAX_ORDER) throw source.error(['couplings'], `names ${order} resonators; 1 to ${MAX_ORDER} are possible`);
+  if (order < 1 || order > MAX_ORDER)
+    throw source.error(['couplings'], `names ${order} resonators; 1 to ${MAX_ORDER} are possible`);
   const entries = names.map((name) => readEntry(source, ['couplings', name], name, order));
   entries.forEach((entry, k) => {
     const first = indexOfEntry(entries, entry);
     if (first < k) throw source.error(['couplings', names[k]], `is the same entry as ${names[first]}`);
-    if (Math.abs(given[names[k]]) > 100) throw source.error(['couplings', names[k]], 'is too large for a normalised coupling');
+    if (Math.abs(given[names[k]]) > 100)
+      throw source.error(['couplings', names[k]], 'is too large for a normalised coupling');
   });
   const target = matrixOf(order, entries, Object.values(given));
   const hops = hopsFrom(topologyOf(order, couplingsOf(target)), 0);
   const cutOff = hops.flatMap((count, node) => (count === Infinity ? [nodeName(node, order)] : []));
-  if (cutOff.length > 0) throw source.error(['couplings'], `the topology is disconnected: no path of couplings leads from S to ${cutOff.join(', ')}`);
-  return { target, couplings: entries.filter((entry) => !isResonator(entry)).sort((a, b) => a[0] - b[0] || a[1] - b[1]) };
+  if (cutOff.length > 0)
+    throw source.error(
+      ['couplings'],
+      `the topology is disconnected: no path of couplings leads from S to ${cutOff.join(', ')}`,
+    );
+  return {
+    target,
+    couplings: entries.filter((entry) => !isResonator(entry)).sort((a, b) => a[0] - b[0] || a[1] - b[1]),
+  };
 }
 
 function readKnobs(source: DesignSource, designed: readonly Entry[], order: number): Knob[] {
   return Object.entries(source.data.knobs).map(([name, given]) => {
     const path = ['knobs', name];
-    if (!/^[^,=\p{Cc}]{1,40}$/u.test(name)) throw source.error(path, 'a knob’s name has 1 to 40 characters, and no "," or "="');
+    if (!/^[^,=\p{Cc}]{1,40}$/u.test(name))
+      throw source.error(path, 'a knob’s name has 1 to 40 characters, and no "," or "="');
     const entry = readEntry(source, [...path, 'tunes'], given.tunes, order);
-    if (indexOfEntry(designed, entry) < 0) throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
+    if (indexOfEntry(designed, entry) < 0)
+      throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
     const { value, unit, probe, moves, min = -Number.MAX_VALUE, max = Number.MAX_VALUE, step = 0 } = given;
     if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
     const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
     if (curve) {
       const slopes = curve.slice(1).map(([x, y], k) => (y - curve[k][1]) / (x - curve[k][0]));
-      if (!slopes.every((slope) => Number.isFinite(slope) && slope * slopes[0] > 0)) throw source.error([...path, 'curve'], 'must rise all the way or fall all the way');
+      if (!slopes.every((slope) => Number.isFinite(slope) && slope * slopes[0] > 0))
+        throw source.error([...path, 'curve'], 'must rise all the way or fall all the way');
       if (isResonator(entry) ? curve[0][1] < source.data.center / 10 : curve[0][1] > 1) {
-        throw source.error([...path, 'curve'], isResonator(entry) ? 'must give frequencies in Hz, or with a unit' : 'must give |k|, which is below 1');
+        throw source.error(
+          [...path, 'curve'],
+          isResonator(entry) ? 'must give frequencies in Hz, or with a unit' : 'must give |k|, which is below 1',
+        );
       }
     }
     return { name, entry, value, unit, min, max, curve, step, probe, moves };
@@ -140,8 +212,10 @@ function readLimits(source: DesignSource, bandCount: number): Limits {
   for (const key of ['returnLoss', 'insertionLoss', 'ripple', 'groupDelayVariation', 'isolation'] as const) {
     const figure = limits[key];
     const count = key === 'isolation' ? bandCount - 1 : bandCount;
-    if (Array.isArray(figure) && figure.length !== count) throw source.error(['limits', key], `needs one figure, or a list of ${count}`);
-    if (figure !== undefined && count === 0) throw source.error(['limits', key], 'applies between bands, and there is one band; use "rejection"');
+    if (Array.isArray(figure) && figure.length !== count)
+      throw source.error(['limits', key], `needs one figure, or a list of ${count}`);
+    if (figure !== undefined && count === 0)
+      throw source.error(['limits', key], 'applies between bands, and there is one band; use "rejection"');
   }
   return {
     returnLossDb: limits.returnLoss,
@@ -163,15 +237,26 @@ function readLimits(source: DesignSource, bandCount: number): Limits {
 function readSweep(source: DesignSource): SweepWishes {
   const { start, stop, points, ifBandwidth, power, maxPower, averages, segments } = source.data.sweep;
   if (start && stop && start >= stop) throw source.error(['sweep', 'stop'], 'must be above the start');
-  if (segments && (start ?? stop ?? points)) throw source.error(['sweep', 'segments'], 'give either segments, or start, stop and points');
+  if (segments && (start ?? stop ?? points))
+    throw source.error(['sweep', 'segments'], 'give either segments, or start, stop and points');
   segments?.forEach((segment, k) => {
-    if (segment.start >= segment.stop || segment.start <= segments[k - 1]?.stop) throw source.error(['sweep', 'segments', k], 'segments must ascend and not overlap');
+    if (segment.start >= segment.stop || segment.start <= segments[k - 1]?.stop)
+      throw source.error(['sweep', 'segments', k], 'segments must ascend and not overlap');
   });
   if (power !== undefined && power > Math.min(maxPower ?? Infinity, MAX_POWER_DBM)) {
-    throw source.error(['sweep', 'power'], `is above the ceiling of ${Math.min(maxPower ?? Infinity, MAX_POWER_DBM)} dBm`);
+    throw source.error(
+      ['sweep', 'power'],
+      `is above the ceiling of ${Math.min(maxPower ?? Infinity, MAX_POWER_DBM)} dBm`,
+    );
   }
   return {
-    startHz: start, stopHz: stop, points, ifBandwidthHz: ifBandwidth, powerDbm: power, maxPowerDbm: maxPower, averages,
+    startHz: start,
+    stopHz: stop,
+    points,
+    ifBandwidthHz: ifBandwidth,
+    powerDbm: power,
+    maxPowerDbm: maxPower,
+    averages,
     segments: segments?.map((segment) => ({ startHz: segment.start, stopHz: segment.stop, points: segment.points })),
   };
 }

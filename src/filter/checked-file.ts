@@ -8,7 +8,12 @@ export function versioned(format: number): z.ZodLiteral<number> {
   return z.literal(format, `must be ${format}; a higher one needs a newer gaptune`);
 }
 
-export function parseChecked<T>(content: Uint8Array | string, file: string, schema: z.ZodType<T>, syntax: 'json' | 'yaml'): T {
+export function parseChecked<T>(
+  content: Uint8Array | string,
+  file: string,
+  schema: z.ZodType<T>,
+  syntax: 'json' | 'yaml',
+): T {
   const text = typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content);
   let plain: unknown;
   try {
@@ -19,6 +24,7 @@ export function parseChecked<T>(content: Uint8Array | string, file: string, sche
   const parsed = schema.safeParse(plain);
   if (parsed.success) return parsed.data;
   const { issues } = parsed.error;
-  const { path, message } = issues.find((issue) => issue.path[0] === 'kind') ?? issues.find((issue) => issue.path[0] === 'format') ?? issues[0];
+  const { path, message } =
+    issues.find((issue) => issue.path[0] === 'kind') ?? issues.find((issue) => issue.path[0] === 'format') ?? issues[0];
   throw errorAt(file, undefined, `${path.length > 0 ? `${path.join('.')}: ` : ''}${message}`);
 }

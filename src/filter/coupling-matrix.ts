@@ -53,7 +53,11 @@ export function resonatorEntries(order: number): Entry[] {
 
 /** The couplings that are not zero. */
 export function couplingsOf(matrix: CouplingMatrix): Entry[] {
-  return matrix.flatMap((row, i) => range(i + 1, row.length).filter((j) => row[j] !== 0).map((j): Entry => [i, j]));
+  return matrix.flatMap((row, i) =>
+    range(i + 1, row.length)
+      .filter((j) => row[j] !== 0)
+      .map((j): Entry => [i, j]),
+  );
 }
 
 /** The same filter, connected the other way round. */

@@ -7,13 +7,16 @@ import { MAX_BANDS, MAX_ORDER } from './design.js';
 export const DESIGN_FORMAT = 1;
 
 function quantity(units: Units, example: string, least = 0): z.ZodType<number, number | string> {
-  return z.union([z.number(), z.string()], `must be a number or text such as ${example}`).transform((given, context) => {
-    const value = typeof given === 'string' ? parseQuantity(given, units, example) : given;
-    if (typeof value === 'number' && value > 0 && (typeof given === 'string' || value >= least)) return value;
-    const cause = typeof value === 'string' ? value : value > 0 ? `has no unit; write it like ${example}` : 'must be positive';
-    context.addIssue({ code: 'custom', message: `${JSON.stringify(given)} ${cause}` });
-    return z.NEVER;
-  });
+  return z
+    .union([z.number(), z.string()], `must be a number or text such as ${example}`)
+    .transform((given, context) => {
+      const value = typeof given === 'string' ? parseQuantity(given, units, example) : given;
+      if (typeof value === 'number' && value > 0 && (typeof given === 'string' || value >= least)) return value;
+      const cause =
+        typeof value === 'string' ? value : value > 0 ? `has no unit; write it like ${example}` : 'must be positive';
+      context.addIssue({ code: 'custom', message: `${JSON.stringify(given)} ${cause}` });
+      return z.NEVER;
+    });
 }
 
 /** A plain number below 1000 is taken for a forgotten unit, not for hertz. */
@@ -24,7 +27,8 @@ const positive = z.number().positive();
 const decibels = positive.max(200);
 const order = z.int().min(1).max(MAX_ORDER, `is above the limit of ${MAX_ORDER} poles`);
 const points = z.int().min(2).max(100_001);
-const perBand = <T extends z.ZodType>(figure: T): z.ZodUnion<readonly [T, z.ZodArray<T>]> => z.union([figure, z.array(figure)]);
+const perBand = <T extends z.ZodType>(figure: T): z.ZodUnion<readonly [T, z.ZodArray<T>]> =>
+  z.union([figure, z.array(figure)]);
 
 /** A plain number is Ω; text is a frequency with its unit. */
 const position = z.union([
@@ -32,26 +36,66 @@ const position = z.union([
   z.string().transform((text, context) => {
     const hz = parseQuantity(text, FREQUENCY_UNITS, '"3.48 GHz"');
     if (typeof hz === 'number' && hz > 0) return { hz };
-    context.addIssue({ code: 'custom', message: `${JSON.stringify(text)} ${typeof hz === 'string' ? hz : 'must be positive'}` });
+    context.addIssue({
+      code: 'custom',
+      message: `${JSON.stringify(text)} ${typeof hz === 'string' ? hz : 'must be positive'}`,
+    });
     return z.NEVER;
   }),
 ]);
-const bands = z.array(z.tuple([position, position])).min(1).max(MAX_BANDS, `has more than the limit of ${MAX_BANDS} bands`);
-const roots = z.array(z.union([position, z.tuple([z.number(), z.number()])])).max(MAX_ORDER, `has more than the limit of ${MAX_ORDER} roots`);
+const bands = z
+  .array(z.tuple([position, position]))
+  .min(1)
+  .max(MAX_BANDS, `has more than the limit of ${MAX_BANDS} bands`);
+const roots = z
+  .array(z.union([position, z.tuple([z.number(), z.number()])]))
+  .max(MAX_ORDER, `has more than the limit of ${MAX_ORDER} roots`);
 const returnLoss = z.number().min(0.1).max(80);
 
 /** Text is allowed so that a decimal comma, which YAML reads as text, is understood. */
-const decimal = z.union([z.number(), z.string().refine((text) => Number.isFinite(parseDecimal(text)), 'must be a number').transform(parseDecimal)]);
+const decimal = z.union([
+  z.number(),
+  z
+    .string()
+    .refine((text) => Number.isFinite(parseDecimal(text)), 'must be a number')
+    .transform(parseDecimal),
+]);
 
 const topology = z
-  .union([z.enum(['folded', 'transversal', 'wheel']), z.strictObject({ triplets: z.array(order).default([]), quadruplets: z.array(order).default([]) })])
+  .union([
+    z.enum(['folded', 'transversal', 'wheel']),
+    z.strictObject({ triplets: z.array(order).default([]), quadruplets: z.array(order).default([]) }),
+  ])
   .default('folded');
 
-const synthesis = z.discriminatedUnion('method', [
-  z.strictObject({ method: z.literal('transform'), topology, bands, prototype: z.strictObject({ order, returnLoss, zeros: z.array(z.number()).max(MAX_ORDER).default([]) }) }),
-  z.strictObject({ method: z.literal('roots'), topology, reflectionZeros: roots.min(1), zeros: roots.default([]), returnLoss }),
-  z.strictObject({ method: z.literal('equiripple'), topology, bands, orders: z.array(order), returnLoss, zeros: roots.default([]), equalize: z.boolean().default(false) }),
-], 'must be transform, roots or equiripple');
+const synthesis = z.discriminatedUnion(
+  'method',
+  [
+    z.strictObject({
+      method: z.literal('transform'),
+      topology,
+      bands,
+      prototype: z.strictObject({ order, returnLoss, zeros: z.array(z.number()).max(MAX_ORDER).default([]) }),
+    }),
+    z.strictObject({
+      method: z.literal('roots'),
+      topology,
+      reflectionZeros: roots.min(1),
+      zeros: roots.default([]),
+      returnLoss,
+    }),
+    z.strictObject({
+      method: z.literal('equiripple'),
+      topology,
+      bands,
+      orders: z.array(order),
+      returnLoss,
+      zeros: roots.default([]),
+      equalize: z.boolean().default(false),
+    }),
+  ],
+  'must be transform, roots or equiripple',
+);
 
 const knob = z.strictObject({
   tunes: z.string(),
@@ -59,7 +103,11 @@ const knob = z.strictObject({
   unit: z.string().min(1).max(20),
   min: decimal.optional(),
   max: decimal.optional(),
-  curve: z.array(z.tuple([z.number(), hertz])).min(2).max(1000).optional(),
+  curve: z
+    .array(z.tuple([z.number(), hertz]))
+    .min(2)
+    .max(1000)
+    .optional(),
   step: positive.optional(),
   probe: positive.optional(),
   moves: z.enum(['both', 'increase', 'decrease', 'next-board']).default('both'),
@@ -71,7 +119,10 @@ const limits = z.strictObject({
   ripple: perBand(decibels).optional(),
   groupDelayVariation: perBand(seconds).optional(),
   isolation: perBand(decibels).optional(),
-  rejection: z.array(z.strictObject({ from: position, to: position, atLeast: decibels })).max(100).default([]),
+  rejection: z
+    .array(z.strictObject({ from: position, to: position, atLeast: decibels }))
+    .max(100)
+    .default([]),
   bandEdges: z.strictObject({ drop: decibels.default(3), within: frequency }).optional(),
   resonator: frequency.optional(),
   coupling: positive.optional(),
@@ -85,12 +136,18 @@ const sweep = z.strictObject({
   power: z.number().optional(),
   maxPower: z.number().optional(),
   averages: z.int().min(1).max(1024).optional(),
-  segments: z.array(z.strictObject({ start: frequency, stop: frequency, points })).min(1).max(100).optional(),
+  segments: z
+    .array(z.strictObject({ start: frequency, stop: frequency, points }))
+    .min(1)
+    .max(100)
+    .optional(),
 });
 
 export const designSchema = z.strictObject({
   $schema: z.string().optional(),
-  format: z.literal(DESIGN_FORMAT, `must be ${DESIGN_FORMAT}; a higher one needs a newer gaptune`).default(DESIGN_FORMAT),
+  format: z
+    .literal(DESIGN_FORMAT, `must be ${DESIGN_FORMAT}; a higher one needs a newer gaptune`)
+    .default(DESIGN_FORMAT),
   name: z.union([z.string().max(200), z.number().transform(String)]).optional(),
   center: frequency,
   bandwidth: frequency,
@@ -104,8 +161,22 @@ export const designSchema = z.strictObject({
   knobs: z.record(z.string(), knob).default({}),
   limits: limits.prefault({}),
   sweep: sweep.prefault({}),
-  layout: z.strictObject({ side: positive, line: positive, loops: z.array(z.tuple([z.int(), z.int(), z.enum(['top', 'bottom', 'left', 'right'])])).optional() }).optional(),
-  manufacturing: z.strictObject({ etch: positive.optional(), dimension: positive.optional(), shift: frequency.optional(), resonator: frequency.optional(), coupling: positive.optional() }).prefault({}),
+  layout: z
+    .strictObject({
+      side: positive,
+      line: positive,
+      loops: z.array(z.tuple([z.int(), z.int(), z.enum(['top', 'bottom', 'left', 'right'])])).optional(),
+    })
+    .optional(),
+  manufacturing: z
+    .strictObject({
+      etch: positive.optional(),
+      dimension: positive.optional(),
+      shift: frequency.optional(),
+      resonator: frequency.optional(),
+      coupling: positive.optional(),
+    })
+    .prefault({}),
 });
 
 export type DesignFile = z.output<typeof designSchema>;

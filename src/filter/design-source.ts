@@ -16,14 +16,21 @@ export class DesignSource {
   readonly #document: Document;
   readonly #lines = new LineCounter();
 
-  constructor(content: Uint8Array | string, readonly file: string) {
-    if (content.length > MAX_DESIGN_BYTES) throw errorAt(file, undefined, 'it is larger than 1 MB, which is the limit for a design');
+  constructor(
+    content: Uint8Array | string,
+    readonly file: string,
+  ) {
+    if (content.length > MAX_DESIGN_BYTES)
+      throw errorAt(file, undefined, 'it is larger than 1 MB, which is the limit for a design');
     this.text = linesOf(typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content)).join('\n');
     // YAML forbids tabs and no-break spaces as indentation, but editors put them there.
-    const spaced = this.text.replace(/^[\t \u00a0]+/gm, (indent) => indent.replaceAll('\t', '    ').replaceAll('\u00a0', ' '));
+    const spaced = this.text.replace(/^[\t \u00a0]+/gm, (indent) =>
+      indent.replaceAll('\t', '    ').replaceAll('\u00a0', ' '),
+    );
     this.#document = parseDocument(spaced, { lineCounter: this.#lines, prettyErrors: false, logLevel: 'error' });
     const [syntax] = this.#document.errors;
-    if (syntax) throw errorAt(file, this.#lines.linePos(syntax.pos[0]).line, `not valid YAML or JSON: ${syntax.message}`);
+    if (syntax)
+      throw errorAt(file, this.#lines.linePos(syntax.pos[0]).line, `not valid YAML or JSON: ${syntax.message}`);
     const parsed = designSchema.safeParse(this.plain(), { reportInput: true });
     if (!parsed.success) throw this.#explain(parsed.error.issues, []);
     this.data = parsed.data;
@@ -31,7 +38,8 @@ export class DesignSource {
 
   /** The file's content as it was written, with no defaults filled in. */
   plain(): Record<string, unknown> {
-    if (!isMap(this.#document.contents)) throw errorAt(this.file, 1, 'a design is a set of keys, such as "center: 3.56 GHz"');
+    if (!isMap(this.#document.contents))
+      throw errorAt(this.file, 1, 'a design is a set of keys, such as "center: 3.56 GHz"');
     try {
       return this.#document.toJS() as Record<string, unknown>;
     } catch (error) {
@@ -40,7 +48,9 @@ export class DesignSource {
   }
 
   error(path: Path, cause: string): InputError {
-    const place = path.map((key, k) => (typeof key === 'number' ? `[${key + 1}]` : `${k ? '.' : ''}${String(key)}`)).join('');
+    const place = path
+      .map((key, k) => (typeof key === 'number' ? `[${key + 1}]` : `${k ? '.' : ''}${String(key)}`))
+      .join('');
     return errorAt(this.file, this.#lineOf(path), place ? `${place}: ${cause}` : cause);
   }
 
@@ -48,7 +58,9 @@ export class DesignSource {
     let node: unknown = this.#document.contents;
     let offset = 0;
     for (const key of path) {
-      const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key) : undefined;
+      const pair = isMap(node)
+        ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+        : undefined;
       node = isSeq(node) ? node.items[Number(key)] : pair?.value;
       const marker = pair?.key ?? node;
       if (isNode(marker) && marker.range) offset = marker.range[0];
@@ -58,16 +70,26 @@ export class DesignSource {
 
   #explain(issues: readonly z.core.$ZodIssue[], above: Path): InputError {
     // A misspelt key also makes the right one missing; the misspelling is the cause.
-    const issue = issues.find(({ path }) => path[0] === 'format') ?? issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+    const issue =
+      issues.find(({ path }) => path[0] === 'format') ??
+      issues.find(({ code }) => code === 'unrecognized_keys') ??
+      issues[0];
     const path = [...above, ...issue.path];
     if (issue.code === 'unrecognized_keys') return this.error([...path, issue.keys[0]], unknownKey(issue.keys[0]));
     if (issue.code === 'invalid_union') {
-      const nearest = issue.errors.find(([first]) => first.path.length > 0 || !['invalid_type', 'invalid_value', 'invalid_union'].includes(first.code));
+      const nearest = issue.errors.find(
+        ([first]) => first.path.length > 0 || !['invalid_type', 'invalid_value', 'invalid_union'].includes(first.code),
+      );
       if (nearest) return this.#explain(nearest, path);
       const choices = issue.errors.flat().find(({ code }) => code === 'invalid_value');
       if (choices) return this.error(path, choices.message);
     }
-    return this.error(path, issue.input === undefined && issue.code !== 'custom' ? 'this key is missing' : issue.message.replace(/^Invalid input: /, ''));
+    return this.error(
+      path,
+      issue.input === undefined && issue.code !== 'custom'
+        ? 'this key is missing'
+        : issue.message.replace(/^Invalid input: /, ''),
+    );
   }
 }
 

@@ -79,10 +79,19 @@ export interface Cascade {
 
 export type Form = 'folded' | 'transversal' | 'wheel' | Cascade;
 
-export type Specification = { readonly topology: Form; readonly returnLossDb: number; readonly zeros: readonly Complex[] } & (
+export type Specification = {
+  readonly topology: Form;
+  readonly returnLossDb: number;
+  readonly zeros: readonly Complex[];
+} & (
   | { readonly method: 'transform'; readonly bands: readonly Band[]; readonly order: number }
   | { readonly method: 'roots'; readonly reflectionZeros: readonly Complex[] }
-  | { readonly method: 'equiripple'; readonly bands: readonly Band[]; readonly orders: readonly number[]; readonly equalize: boolean }
+  | {
+      readonly method: 'equiripple';
+      readonly bands: readonly Band[];
+      readonly orders: readonly number[];
+      readonly equalize: boolean;
+    }
 );
 
 /** A validated design. Plain data, so it can be sent to a worker or a page. */

@@ -20,7 +20,8 @@ export function knobCurve(knob: Knob, map: FrequencyMap, target: number, anchore
   if (!knob.curve || (!resonator && target === 0)) return undefined;
   const fraction = map.bandwidthHz / map.centerHz;
   const sign = Math.sign(target);
-  const levelOf = (entry: number): number => resonator ? resonanceHz(map, entry) : Math.log(Math.max(entry * sign, 0.01 * Math.abs(target)) * fraction);
+  const levelOf = (entry: number): number =>
+    resonator ? resonanceHz(map, entry) : Math.log(Math.max(entry * sign, 0.01 * Math.abs(target)) * fraction);
   const entryOf = (level: number): number => (resonator ? -omegaAt(map, level) : (sign * Math.exp(level)) / fraction);
   const settings = knob.curve.map(([setting]) => setting);
   const levels = knob.curve.map(([, y]) => (resonator ? y : Math.log(y)));

@@ -20,7 +20,9 @@ export function limitsOf(design: Design): Limits {
     ...limits,
     returnLossDb: limits.returnLossDb ?? tenth(worstReturnLossDb(target, loss, bands) - 1),
     // Without a Q, the target says nothing about loss.
-    insertionLossDb: limits.insertionLossDb ?? (loss ? bands.map((band) => tenth(1.25 * insertionLoss(band) + 0.5)) : undefined),
-    isolationDb: limits.isolationDb ?? isolationBands(bands).map((gap) => tenth(Math.min(isolation(gap) - 3, DEEPEST_DEFAULT_DB))),
+    insertionLossDb:
+      limits.insertionLossDb ?? (loss ? bands.map((band) => tenth(1.25 * insertionLoss(band) + 0.5)) : undefined),
+    isolationDb:
+      limits.isolationDb ?? isolationBands(bands).map((gap) => tenth(Math.min(isolation(gap) - 3, DEEPEST_DEFAULT_DB))),
   };
 }

@@ -11,5 +11,7 @@ export function shortedAfter(matrix: CouplingMatrix, step: number): CouplingMatr
 
 /** The group delay of S11 at the centre, for each step. */
 export function nessDelaysSeconds(matrix: CouplingMatrix, losses: Losses, map: FrequencyMap): number[] {
-  return range(1, orderOf(matrix) + 1).map((step) => groupDelaySeconds(shortedAfter(matrix, step), losses, map, Float64Array.of(map.centerHz), 0)[0]);
+  return range(1, orderOf(matrix) + 1).map(
+    (step) => groupDelaySeconds(shortedAfter(matrix, step), losses, map, Float64Array.of(map.centerHz), 0)[0],
+  );
 }

@@ -48,14 +48,22 @@ export class Network {
 
     const linked = range(0, size).map(() => new Set<number>());
     const link = (a: number, b: number): void => {
-      if (a !== b) { linked[a].add(b); linked[b].add(a); }
+      if (a !== b) {
+        linked[a].add(b);
+        linked[b].add(a);
+      }
     };
     for (const [i, j] of entries) link(i, j);
-    for (let waiting = range(1, size - 1); waiting.length > 0; ) {
+    for (let waiting = range(1, size - 1); waiting.length > 0;) {
       const node = minBy(waiting, (candidate) => linked[candidate].size);
       const neighbours = [...linked[node]];
       const pairs = neighbours.flatMap((a, k) => neighbours.slice(k).map((b) => [a, b]));
-      this.#steps.push({ node, neighbours, links: neighbours.map((a) => slot(node, a)), fills: pairs.map(([a, b]) => slot(a, b)) });
+      this.#steps.push({
+        node,
+        neighbours,
+        links: neighbours.map((a) => slot(node, a)),
+        fills: pairs.map(([a, b]) => slot(a, b)),
+      });
       for (const a of neighbours) linked[a].delete(node);
       for (const [a, b] of pairs) link(a, b);
       waiting = waiting.filter((other) => other !== node);
@@ -137,8 +145,12 @@ export class Network {
     const { source, load } = this;
     const last = (this.#size - 1) * BLOCK;
     for (let k = 0; k < count; k++) {
-      const ar = re[k], ai = im[k], dr = re[last + k], di = im[last + k];
-      const br = re[this.#portLink + k], bi = im[this.#portLink + k];
+      const ar = re[k],
+        ai = im[k],
+        dr = re[last + k],
+        di = im[last + k];
+      const br = re[this.#portLink + k],
+        bi = im[this.#portLink + k];
       const detRe = ar * dr - ai * di - br * br + bi * bi;
       const detIm = ar * di + ai * dr - 2 * br * bi;
       const vr = detRe / (detRe * detRe + detIm * detIm);

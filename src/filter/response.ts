@@ -1,7 +1,14 @@
 import { largest } from '../numeric/arrays.js';
 import { magnitudes, toDb, zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { makeSweep, type Sweep } from '../sweep/sweep.js';
-import { couplingsOf, orderOf, resonatorEntries, valuesAt, type CouplingMatrix, type Entry } from './coupling-matrix.js';
+import {
+  couplingsOf,
+  orderOf,
+  resonatorEntries,
+  valuesAt,
+  type CouplingMatrix,
+  type Entry,
+} from './coupling-matrix.js';
 import { acrossBands, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
 import { BLOCK, Network } from './network.js';
 
@@ -15,7 +22,10 @@ export type Losses = number | readonly number[];
 export class ResponseModel {
   readonly #network: Network;
 
-  constructor(readonly order: number, readonly entries: readonly Entry[]) {
+  constructor(
+    readonly order: number,
+    readonly entries: readonly Entry[],
+  ) {
     this.#network = new Network(order, entries);
   }
 
@@ -41,7 +51,8 @@ export class ResponseModel {
           const weight = i === j ? gain / 2 : gain;
           const { re, im } = slope[t];
           for (let k = 0; k < count; k++) {
-            const a = i + k, b = j + k;
+            const a = i + k,
+              b = j + k;
             re[from + k] = weight * (u.re[a] * v.im[b] + u.im[a] * v.re[b] + u.re[b] * v.im[a] + u.im[b] * v.re[a]);
             im[from + k] = -weight * (u.re[a] * v.re[b] - u.im[a] * v.im[b] + u.re[b] * v.re[a] - u.im[b] * v.im[a]);
           }
@@ -61,17 +72,42 @@ export function response(matrix: CouplingMatrix, losses: Losses, omega: Float64A
   return new ResponseModel(orderOf(matrix), entries).evaluate(valuesAt(matrix, entries), losses, omega);
 }
 
-export function responseSweep(matrix: CouplingMatrix, losses: Losses, map: FrequencyMap, frequencyHz: Float64Array): Sweep {
-  const [S11, S21, S22] = response(matrix, losses, frequencyHz.map((hz) => omegaAt(map, hz)));
+export function responseSweep(
+  matrix: CouplingMatrix,
+  losses: Losses,
+  map: FrequencyMap,
+  frequencyHz: Float64Array,
+): Sweep {
+  const [S11, S21, S22] = response(
+    matrix,
+    losses,
+    frequencyHz.map((hz) => omegaAt(map, hz)),
+  );
   return makeSweep(frequencyHz, { S11, S21, S12: S21, S22 });
 }
 
 /** The group delay of S11 (trace 0), S21 (1) or S22 (2). */
-export function groupDelaySeconds(matrix: CouplingMatrix, losses: Losses, map: FrequencyMap, frequencyHz: Float64Array, trace = 1): Float64Array {
+export function groupDelaySeconds(
+  matrix: CouplingMatrix,
+  losses: Losses,
+  map: FrequencyMap,
+  frequencyHz: Float64Array,
+  trace = 1,
+): Float64Array {
   const step = 1e-5;
-  const [below, above] = [-step, step].map((offset) => response(matrix, losses, frequencyHz.map((hz) => omegaAt(map, hz) + offset))[trace]);
+  const [below, above] = [-step, step].map(
+    (offset) =>
+      response(
+        matrix,
+        losses,
+        frequencyHz.map((hz) => omegaAt(map, hz) + offset),
+      )[trace],
+  );
   return frequencyHz.map((hz, k) => {
-    const turn = Math.atan2(above.im[k] * below.re[k] - above.re[k] * below.im[k], above.re[k] * below.re[k] + above.im[k] * below.im[k]);
+    const turn = Math.atan2(
+      above.im[k] * below.re[k] - above.re[k] * below.im[k],
+      above.re[k] * below.re[k] + above.im[k] * below.im[k],
+    );
     return (-turn / (2 * step)) * secondsPerOmega(map, hz);
   });
 }

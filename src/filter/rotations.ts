@@ -1,6 +1,13 @@
 /** Similarity transforms that move a matrix toward a topology and leave its response alone. They work in place. */
 import { abs2, add, complex, div, mul, sqrt, type Complex } from '../numeric/complex.js';
-import { complexSolver, element, rotate, rotatePair, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import {
+  complexSolver,
+  element,
+  rotate,
+  rotatePair,
+  zeroMatrix,
+  type ComplexMatrix,
+} from '../numeric/complex-matrix.js';
 import { at, put, tabulate, type ComplexVector } from '../numeric/complex-vector.js';
 import { minBy, sum } from '../numeric/arrays.js';
 import type { Topology } from './topology.js';
@@ -31,7 +38,12 @@ function couplingsInto(matrix: ComplexMatrix, from: number, open: readonly numbe
  * filter. It works inward from all of `fixed` in turn, so errors are not carried further than they must be.
  * Returns the nodes that are still open.
  */
-export function forceNodes(matrix: ComplexMatrix, topology: Topology, fixed: readonly number[], nodes: readonly number[]): number[] {
+export function forceNodes(
+  matrix: ComplexMatrix,
+  topology: Topology,
+  fixed: readonly number[],
+  nodes: readonly number[],
+): number[] {
   const known = [...fixed];
   let open = [...nodes];
   while (open.length > 0) {
@@ -51,7 +63,13 @@ export function forceNodes(matrix: ComplexMatrix, topology: Topology, fixed: rea
  * gets past it, so (M + z)⁻¹b lies within it, where b is the coupling from `from`. `nodes` are its inner nodes and
  * then its far end; `zeros` fill the first of them, and the others are zeros at infinity.
  */
-export function splitSection(matrix: ComplexMatrix, from: number, nodes: readonly number[], zeros: readonly Zero[], open: readonly number[]): void {
+export function splitSection(
+  matrix: ComplexMatrix,
+  from: number,
+  nodes: readonly number[],
+  zeros: readonly Zero[],
+  open: readonly number[],
+): void {
   const done = [from];
   let rest = [...open];
   nodes.forEach((onto, k) => {
@@ -67,7 +85,9 @@ export function splitSection(matrix: ComplexMatrix, from: number, nodes: readonl
 
 function shiftedBlock(matrix: ComplexMatrix, nodes: readonly number[], shift: Complex): ComplexMatrix {
   const block = zeroMatrix(nodes.length);
-  nodes.forEach((i, a) => nodes.forEach((j, b) => put(block, a * nodes.length + b, add(element(matrix, i, j), a === b ? shift : complex(0)))));
+  nodes.forEach((i, a) =>
+    nodes.forEach((j, b) => put(block, a * nodes.length + b, add(element(matrix, i, j), a === b ? shift : complex(0)))),
+  );
   return block;
 }
 
@@ -79,6 +99,9 @@ export function shares(zeros: readonly Zero[], count: number): { taken: Zero[]; 
   return sorted.flatMap((zero, k) =>
     k > 0 && same(zero, sorted[k - 1])
       ? []
-      : shares(sorted.slice(k + 1), count - 1).map(({ taken, left }) => ({ taken: [zero, ...taken], left: [...sorted.slice(0, k), ...left] })),
+      : shares(sorted.slice(k + 1), count - 1).map(({ taken, left }) => ({
+          taken: [zero, ...taken],
+          left: [...sorted.slice(0, k), ...left],
+        })),
   );
 }

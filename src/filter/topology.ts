@@ -16,7 +16,9 @@ export interface Section {
 }
 
 export function topologyOf(order: number, entries: readonly Entry[]): Topology {
-  return range(0, order + 2).map((node) => entries.flatMap(([i, j]) => (i === j ? [] : i === node ? [j] : j === node ? [i] : [])));
+  return range(0, order + 2).map((node) =>
+    entries.flatMap(([i, j]) => (i === j ? [] : i === node ? [j] : j === node ? [i] : [])),
+  );
 }
 
 /** The number of couplings from `start` to each node, never passing `avoided`; Infinity where there is no way. */
@@ -58,5 +60,7 @@ export function mainLine(order: number): Entry[] {
 /** The folded form of a chain of nodes: its main line, the couplings across the fold, and one diagonal at each. */
 export function foldedCouplings(nodes: readonly number[]): Entry[] {
   const last = nodes.length - 1;
-  return nodes.flatMap((node, i) => [...new Set([i + 1, last - i, last + 1 - i])].filter((j) => j > i && j <= last).map((j) => entryOf(node, nodes[j])));
+  return nodes.flatMap((node, i) =>
+    [...new Set([i + 1, last - i, last + 1 - i])].filter((j) => j > i && j <= last).map((j) => entryOf(node, nodes[j])),
+  );
 }

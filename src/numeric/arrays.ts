@@ -8,7 +8,9 @@ export function range(from: number, to: number): number[] {
 }
 
 export function linspace(first: number, last: number, count: number): Float64Array {
-  return new Float64Array(count).map((_, k) => (k === count - 1 && k > 0 ? last : first + ((last - first) * k) / Math.max(1, count - 1)));
+  return new Float64Array(count).map((_, k) =>
+    k === count - 1 && k > 0 ? last : first + ((last - first) * k) / Math.max(1, count - 1),
+  );
 }
 
 export function sum(values: Numbers): number {

@@ -35,7 +35,10 @@ export function putSymmetric(matrix: ComplexMatrix, i: number, j: number, value:
 
 /** Replaces elements a and b by c·a + s·b and c·b − s·a. */
 export function rotatePair({ re, im }: ComplexVector, a: number, b: number, c: Complex, s: Complex): void {
-  const ar = re[a], ai = im[a], br = re[b], bi = im[b];
+  const ar = re[a],
+    ai = im[a],
+    br = re[b],
+    bi = im[b];
   re[a] = c.re * ar - c.im * ai + s.re * br - s.im * bi;
   im[a] = c.re * ai + c.im * ar + s.re * bi + s.im * br;
   re[b] = c.re * br - c.im * bi - s.re * ar + s.im * ai;
@@ -58,7 +61,10 @@ export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => 
     let largest = -1;
     for (let i = k; i < n; i++) {
       const size = Math.abs(re[rows[i] + k]) + Math.abs(im[rows[i] + k]);
-      if (size > largest) { largest = size; best = i; }
+      if (size > largest) {
+        largest = size;
+        best = i;
+      }
     }
     const top = rows[best];
     rows[best] = rows[k];

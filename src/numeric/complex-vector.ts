@@ -61,6 +61,7 @@ export function turned(vector: ComplexVector, x: Float64Array, slope: number): C
 
 export function unwrappedPhase({ re, im }: ComplexVector): Float64Array {
   const phase = re.map((x, k) => Math.atan2(im[k], x));
-  for (let k = 1; k < phase.length; k++) phase[k] -= 2 * Math.PI * Math.round((phase[k] - phase[k - 1]) / (2 * Math.PI));
+  for (let k = 1; k < phase.length; k++)
+    phase[k] -= 2 * Math.PI * Math.round((phase[k] - phase[k - 1]) / (2 * Math.PI));
   return phase;
 }

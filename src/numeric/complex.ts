@@ -21,7 +21,8 @@ export const arg = (a: Complex): number => Math.atan2(a.im, a.re);
 export const distance = (a: Complex, b: Complex): number => abs(sub(a, b));
 export const inv = (a: Complex): Complex => scale(conj(a), 1 / abs2(a));
 export const div = (a: Complex, b: Complex): Complex => mul(a, inv(b));
-export const polar = (size: number, radians: number): Complex => complex(size * Math.cos(radians), size * Math.sin(radians));
+export const polar = (size: number, radians: number): Complex =>
+  complex(size * Math.cos(radians), size * Math.sin(radians));
 export const product = (...factors: Complex[]): Complex => factors.reduce(mul, ONE);
 
 /** The root with a non-negative real part. */

@@ -53,7 +53,12 @@ export function normalEquations(columns: readonly ArrayLike<number>[], residual:
 }
 
 /** The damped Gauss-Newton step, within the bounds. Variables that press against a bound are held there. */
-function trialStep(x: Float64Array, at: NormalEquations, damping: number, bounds: MinimizeOptions['bounds']): Float64Array | null {
+function trialStep(
+  x: Float64Array,
+  at: NormalEquations,
+  damping: number,
+  bounds: MinimizeOptions['bounds'],
+): Float64Array | null {
   const n = at.gradient.length;
   const system = at.hessian.slice();
   const right = at.gradient.slice();
@@ -66,7 +71,9 @@ function trialStep(x: Float64Array, at: NormalEquations, damping: number, bounds
   }
   const lower = cholesky(system, n);
   if (!lower) return null;
-  return choleskySolve(lower, right).map((back, i) => bounds ? clamp(-back, bounds.lower[i] - x[i], bounds.upper[i] - x[i]) : -back);
+  return choleskySolve(lower, right).map((back, i) =>
+    bounds ? clamp(-back, bounds.lower[i] - x[i], bounds.upper[i] - x[i]) : -back,
+  );
 }
 
 function predictedGain(step: Float64Array, { gradient, hessian }: NormalEquations): number {
@@ -85,7 +92,8 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
   let x = start;
   let damping = options.damping ?? 1e-4;
   let at = problem.linearize(x);
-  const moved = (from: Float64Array, step: Float64Array): Float64Array => problem.move?.(from, step) ?? from.map((value, i) => value + step[i]);
+  const moved = (from: Float64Array, step: Float64Array): Float64Array =>
+    problem.move?.(from, step) ?? from.map((value, i) => value + step[i]);
   const stepAgain = (from: Float64Array): { trial: Float64Array; cost: number } | null => {
     const step = trialStep(from, problem.linearize(from), damping, options.bounds);
     const trial = step && moved(from, step);
@@ -118,7 +126,8 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
     const foretold = !options.bounds && damping < 1e-6 && gain < cost && Math.abs(gain - predicted) < tolerance;
     const converged = foretold || (gain < tolerance && predicted < tolerance);
     x = trial;
-    if (converged || iteration >= options.iterations || options.hopeless?.(at.cost, cost, iteration)) return { x, cost, hessian: at.hessian, converged };
+    if (converged || iteration >= options.iterations || options.hopeless?.(at.cost, cost, iteration))
+      return { x, cost, hessian: at.hessian, converged };
     damping *= gain > 0.75 * predicted ? 0.1 : gain > 0.25 * predicted ? 0.5 : 2;
     at = problem.linearize(x);
   }

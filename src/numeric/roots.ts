@@ -31,7 +31,10 @@ export function aberth(starts: readonly Complex[], newtonStep: (z: Complex) => C
 
 /** The monic polynomial with these roots, in ascending powers. */
 export function coefficientsOf(roots: readonly Complex[]): Complex[] {
-  return roots.reduce((terms, root) => [ZERO, ...terms].map((shifted, k) => sub(shifted, mul(root, terms[k] ?? ZERO))), [ONE]);
+  return roots.reduce(
+    (terms, root) => [ZERO, ...terms].map((shifted, k) => sub(shifted, mul(root, terms[k] ?? ZERO))),
+    [ONE],
+  );
 }
 
 /** The value at z of the monic polynomial with these roots. */

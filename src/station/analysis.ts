@@ -49,7 +49,8 @@ export class Analysis {
   }
 
   resume({ memory, lessons, golden }: Knowledge): void {
-    if (String(golden) !== String(this.#tuner.golden ?? null)) this.#tuner = new Tuner(this.design, golden ?? undefined);
+    if (String(golden) !== String(this.#tuner.golden ?? null))
+      this.#tuner = new Tuner(this.design, golden ?? undefined);
     this.#tuner.resume(memory, lessons);
     this.#told = {};
   }
@@ -67,7 +68,10 @@ export class Analysis {
       verdict: verdictOf(sweep, design, extraction, this.#limits),
       knowledge: isNews ? { memory, lessons, golden } : null,
       fit: extraction.matrix && throughFeeds(extraction, design, shownHz),
-      predicted: isTrusted(extraction) && advice?.advice.length ? throughFeeds(extraction, design, shownHz, advice.predictedMatrix) : null,
+      predicted:
+        isTrusted(extraction) && advice?.advice.length
+          ? throughFeeds(extraction, design, shownHz, advice.predictedMatrix)
+          : null,
     };
   }
 

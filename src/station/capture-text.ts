@@ -19,12 +19,28 @@ export function captureText({ sweep, conditions }: Capture): string {
 
 /** What the first lines of a file tell. `fallbackTime` stands in for a missing date. */
 export function conditionsIn(head: Uint8Array, fallbackTime: string): Conditions {
-  const comments = linesOf(decodeText(head.subarray(0, 8192))).flatMap((line) => (line.startsWith('!') ? [line.slice(1).trim()] : []));
-  const field = (name: string): string | undefined => comments.find((line) => line.startsWith(`${name}:`))?.slice(name.length + 1).trim() || undefined;
-  const instrument = field('Instrument') ?? comments.find((line) => /^(Agilent|Keysight|Rohde|Anritsu|Copper Mountain)/.test(line)) ?? 'not stated in the file';
+  const comments = linesOf(decodeText(head.subarray(0, 8192))).flatMap((line) =>
+    line.startsWith('!') ? [line.slice(1).trim()] : [],
+  );
+  const field = (name: string): string | undefined =>
+    comments
+      .find((line) => line.startsWith(`${name}:`))
+      ?.slice(name.length + 1)
+      .trim() || undefined;
+  const instrument =
+    field('Instrument') ??
+    comments.find((line) => /^(Agilent|Keysight|Rohde|Anritsu|Copper Mountain)/.test(line)) ??
+    'not stated in the file';
   const text = field('Correction') ?? 'not stated in the file';
   const state = CORRECTION_STATES.find((each) => text.startsWith(each)) ?? 'unknown';
-  return { instrument, simulated: /SIMULATED/.test(instrument), time: field('Date') ?? fallbackTime, correction: { state, text }, settings: {}, warnings: [] };
+  return {
+    instrument,
+    simulated: /SIMULATED/.test(instrument),
+    time: field('Date') ?? fallbackTime,
+    correction: { state, text },
+    settings: {},
+    warnings: [],
+  };
 }
 
 export function readCapture(path: string, ports?: PortPair): Capture {

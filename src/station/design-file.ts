@@ -25,10 +25,13 @@ export function readDesignFile(path: string): DesignFile {
 }
 
 export function exampleNames(): string[] {
-  return readdirSync(EXAMPLES).flatMap((file) => (file.endsWith('.yaml') ? [file.slice(0, -5)] : [])).sort();
+  return readdirSync(EXAMPLES)
+    .flatMap((file) => (file.endsWith('.yaml') ? [file.slice(0, -5)] : []))
+    .sort();
 }
 
 export function readExample(name: string): DesignFile {
-  if (!exampleNames().includes(name)) throw new InputError(`there is no example ${quoted(name)}; there are ${exampleNames().join(', ')}`);
+  if (!exampleNames().includes(name))
+    throw new InputError(`there is no example ${quoted(name)}; there are ${exampleNames().join(', ')}`);
   return readDesignFile(join(EXAMPLES, `${name}.yaml`));
 }

@@ -40,7 +40,8 @@ export function readBytes(path: string, mostBytes: number): Uint8Array {
   return onFile(path, () => {
     const stats = statSync(path);
     if (stats.isCharacterDevice()) throw errorAt(path, undefined, 'this is a device, not a file');
-    if (stats.size > mostBytes) throw errorAt(path, undefined, `it is larger than ${mostBytes / 2 ** 20} MB, which is the limit`);
+    if (stats.size > mostBytes)
+      throw errorAt(path, undefined, `it is larger than ${mostBytes / 2 ** 20} MB, which is the limit`);
     return readFileSync(path);
   });
 }
@@ -55,7 +56,8 @@ export function checkWritable(path: string, overwrite: boolean): void {
   if (!existsSync(dirname(path))) throw errorAt(path, undefined, 'its folder does not exist');
   const stats = onFile(path, () => statSync(path, { throwIfNoEntry: false }));
   if (stats?.isDirectory()) throw errorAt(path, undefined, CAUSES.EISDIR);
-  if (!overwrite && stats?.size) throw errorAt(path, undefined, 'it exists already; choose another name, or add --force to overwrite it');
+  if (!overwrite && stats?.size)
+    throw errorAt(path, undefined, 'it exists already; choose another name, or add --force to overwrite it');
 }
 
 /** A failed write leaves no part of a file behind, and an old file as it was. */
@@ -74,7 +76,10 @@ export function writeWhole(path: string, content: string, overwrite = false): vo
 
 /** The user's text as a file name that is safe on any system. */
 export function safeName(text: string): string {
-  const name = text.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^[_-]+|_+$/g, '').slice(0, 60);
+  const name = text
+    .replace(/[^\p{L}\p{N}_-]+/gu, '_')
+    .replace(/^[_-]+|_+$/g, '')
+    .slice(0, 60);
   return /^(con|prn|aux|nul|com\d|lpt\d)$/i.test(name) ? `${name}_` : name || 'unnamed';
 }
 

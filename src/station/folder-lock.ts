@@ -26,7 +26,12 @@ export function lockFolder(folder: string): () => void {
       return () => rmSync(path, { force: true });
     } catch (error) {
       if (codeOf(error) !== 'EEXIST') throw fileError(folder, error);
-      if (attempt > 1 || isHeld(path)) throw errorAt(folder, undefined, `another gaptune is recording here. Stop it, or choose another folder. If there is none, delete ${LOCK_FILE}`);
+      if (attempt > 1 || isHeld(path))
+        throw errorAt(
+          folder,
+          undefined,
+          `another gaptune is recording here. Stop it, or choose another folder. If there is none, delete ${LOCK_FILE}`,
+        );
       rmSync(path, { force: true });
     }
   }

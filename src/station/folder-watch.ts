@@ -10,7 +10,9 @@ const POLL_MS = 250;
 export function watchFolder(folder: string, onFile: (path: string) => void): () => void {
   const look = (): Map<string, string> => {
     const stamps = sweepFilesIn(folder).map((path) => ({ path, stats: statSync(path, { throwIfNoEntry: false }) }));
-    return new Map(stamps.flatMap(({ path, stats }) => (stats?.size ? [[path, `${stats.size} ${stats.mtimeMs}`]] : [])));
+    return new Map(
+      stamps.flatMap(({ path, stats }) => (stats?.size ? [[path, `${stats.size} ${stats.mtimeMs}`]] : [])),
+    );
   };
   const reported = look();
   let last = new Map(reported);

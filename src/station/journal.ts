@@ -20,7 +20,10 @@ export function parseJournal(text: string): { entries: unknown[]; damagedLines: 
 
 export class JournalWriter {
   /** A line that was left without its end is closed first, so that it cannot spoil the next. */
-  private constructor(readonly file: FileHandle, private midLine: boolean) {}
+  private constructor(
+    readonly file: FileHandle,
+    private midLine: boolean,
+  ) {}
 
   static async open(path: string): Promise<JournalWriter> {
     const file = await open(path, 'a+');

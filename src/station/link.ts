@@ -33,14 +33,24 @@ export class Link {
   readonly #stop = new AbortController();
   readonly #running: Promise<void>;
 
-  constructor(readonly source: Source, private readonly consume: Consumer, private readonly onChange: () => void) {
+  constructor(
+    readonly source: Source,
+    private readonly consume: Consumer,
+    private readonly onChange: () => void,
+  ) {
     this.#running = this.#run();
   }
 
   get state(): LinkState {
     const { kind, name } = this.source;
     const status = this.#held && this.#status === 'live' ? 'held' : this.#status;
-    return { kind, name, status, fault: this.#fault, sweepsPerSecond: status === 'live' && this.#periodMs ? 1000 / this.#periodMs : 0 };
+    return {
+      kind,
+      name,
+      status,
+      fault: this.#fault,
+      sweepsPerSecond: status === 'live' && this.#periodMs ? 1000 / this.#periodMs : 0,
+    };
   }
 
   get held(): boolean {
@@ -60,7 +70,10 @@ export class Link {
       return work((this.#analyzer ??= await this.source.open(signal)), signal);
     });
     // The result is not kept: a chain of them would hold every sweep.
-    this.#turn = done.then(() => undefined, () => undefined);
+    this.#turn = done.then(
+      () => undefined,
+      () => undefined,
+    );
     return done;
   }
 
@@ -85,7 +98,10 @@ export class Link {
         continue;
       }
       const startedMs = performance.now();
-      const overdue = setTimeout(() => !isReplay && this.#status === 'live' && this.#set('stale', 'The analyzer is late with its sweep.'), 2000 + 3 * (this.#periodMs || 10_000));
+      const overdue = setTimeout(
+        () => !isReplay && this.#status === 'live' && this.#set('stale', 'The analyzer is late with its sweep.'),
+        2000 + 3 * (this.#periodMs || 10_000),
+      );
       try {
         const capture = await this.borrow((analyzer) => analyzer.capture(signal)).finally(() => clearTimeout(overdue));
         await consuming;
@@ -93,12 +109,18 @@ export class Link {
         if (lastMs) this.#periodMs = this.#periodMs ? 0.8 * this.#periodMs + 0.2 * (nowMs - lastMs) : nowMs - lastMs;
         [failures, lastMs] = [0, nowMs];
         if (this.#held) continue;
-        consuming = this.consume(capture, startedMs).then(() => this.#set('live', null), (error: unknown) => this.#set('stale', messageOf(error)));
+        consuming = this.consume(capture, startedMs).then(
+          () => this.#set('live', null),
+          (error: unknown) => this.#set('stale', messageOf(error)),
+        );
         if (isReplay) await consuming;
       } catch (error) {
         await consuming;
         if (signal.aborted) break;
-        this.#set(this.#status === 'connecting' && !(error instanceof InputError) ? 'connecting' : 'stale', messageOf(error));
+        this.#set(
+          this.#status === 'connecting' && !(error instanceof InputError) ? 'connecting' : 'stale',
+          messageOf(error),
+        );
         lastMs = 0;
         if (!isReplay) await pause(RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);
       }

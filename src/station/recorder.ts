@@ -34,7 +34,10 @@ async function writeDurably(path: string, text: string): Promise<void> {
 
 async function create(folder: string, { design, source }: DesignFile): Promise<void> {
   const { name, target, entries, designed } = design;
-  await writeDurably(join(folder, DRAFT), `${JSON.stringify({ kind: 'gaptune recording', format: RECORDING_FORMAT, name, design: source.text, target, entries, designed })}\n`);
+  await writeDurably(
+    join(folder, DRAFT),
+    `${JSON.stringify({ kind: 'gaptune recording', format: RECORDING_FORMAT, name, design: source.text, target, entries, designed })}\n`,
+  );
   await rename(join(folder, DRAFT), join(folder, MANIFEST));
   await writeFile(join(folder, 'design.yaml'), source.text, { flag: 'wx' });
 }
@@ -47,7 +50,11 @@ export class Recorder {
   #queue: Promise<unknown> = Promise.resolve();
 
   /** `past` is the recording as it was found. */
-  private constructor(readonly past: Recording, private readonly journal: JournalWriter, private readonly unlock: () => void) {
+  private constructor(
+    readonly past: Recording,
+    private readonly journal: JournalWriter,
+    private readonly unlock: () => void,
+  ) {
     // A file that the journal does not name is still somebody's measurement, so its number is not used again.
     const taken = readdirSync(join(past.folder, 'sweeps')).map((name) => parseInt(name) || 0);
     this.#number = taken.reduce((most, number) => Math.max(most, number), past.lastSweep?.number ?? 0);
@@ -60,9 +67,12 @@ export class Recorder {
       try {
         mkdirSync(folder, { recursive: true });
       } catch (error) {
-        throw codeOf(error) === 'EEXIST' ? errorAt(folder, undefined, 'this is a file, not a folder') : fileError(folder, error);
+        throw codeOf(error) === 'EEXIST'
+          ? errorAt(folder, undefined, 'this is a file, not a folder')
+          : fileError(folder, error);
       }
-      if (onFile(folder, () => readdirSync(folder)).some((name) => !CLUTTER.includes(name))) throw errorAt(folder, undefined, 'this folder is not empty, and not a recording; choose a new or an empty one');
+      if (onFile(folder, () => readdirSync(folder)).some((name) => !CLUTTER.includes(name)))
+        throw errorAt(folder, undefined, 'this folder is not empty, and not a recording; choose a new or an empty one');
     }
     const unlock = lockFolder(folder);
     try {
@@ -76,7 +86,12 @@ export class Recorder {
   }
 
   /** Resolves with the sweep's number once it is on the disk. */
-  addSweep(capture: Capture, applied: readonly Change[], { extraction, advice, verdict }: Findings, knowledge: Knowledge): Promise<number> {
+  addSweep(
+    capture: Capture,
+    applied: readonly Change[],
+    { extraction, advice, verdict }: Findings,
+    knowledge: Knowledge,
+  ): Promise<number> {
     return this.#inTurn(async () => {
       const { folder, designFile } = this.past;
       const number = this.#number + 1;
@@ -86,8 +101,18 @@ export class Recorder {
         await writeDurably(sweepPath(folder, number, 'json'), `${JSON.stringify({ advice, ...knowledge })}\n`);
         [this.#knowledgeAt, this.#lastKnowledge] = [number, knowledge];
       }
-      const values = extraction.trusted ? valuesAt(extraction.matrix!, designFile.design.entries).map((value) => significant(value, 6)) : null;
-      await this.journal.append({ type: 'sweep', number, conditions: capture.conditions, applied, values, pass: verdict.pass, knowledge: this.#knowledgeAt } satisfies JournalEntry);
+      const values = extraction.trusted
+        ? valuesAt(extraction.matrix!, designFile.design.entries).map((value) => significant(value, 6))
+        : null;
+      await this.journal.append({
+        type: 'sweep',
+        number,
+        conditions: capture.conditions,
+        applied,
+        values,
+        pass: verdict.pass,
+        knowledge: this.#knowledgeAt,
+      } satisfies JournalEntry);
       return number;
     });
   }

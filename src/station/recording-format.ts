@@ -32,7 +32,13 @@ const reading = z.object({
   sigma: numbers,
   scatter: numbers,
   unloadedQ: numbers,
-  ambiguity: z.object({ disputed: z.array(z.string()), withheld: z.array(z.string()), testMove: z.object({ entry: z.string(), changeMHz: z.number() }) }).nullable(),
+  ambiguity: z
+    .object({
+      disputed: z.array(z.string()),
+      withheld: z.array(z.string()),
+      testMove: z.object({ entry: z.string(), changeMHz: z.number() }),
+    })
+    .nullable(),
 });
 const landmark = reading.extend({ possible: z.array(numbers) });
 
@@ -50,6 +56,8 @@ export const knowledgeSchema = z.object({
       active: changes.element.nullable(),
       finished: changes.element.extend({ baseline: landmark, made: changes }).nullable(),
       notes: z.array(z.string()),
+      aim: numbers.nullable(),
+      isWide: z.boolean(),
     })
     .nullable(),
 });

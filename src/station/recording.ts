@@ -10,7 +10,15 @@ import { NO_KNOWLEDGE, type Knowledge } from './analysis.js';
 import { designFileOf, type DesignFile } from './design-file.js';
 import { readBytes, readSweep } from './files.js';
 import { parseJournal } from './journal.js';
-import { JOURNAL, knowledgeSchema, MANIFEST, manifestSchema, sweepPath, type JournalEntry, type SweepEntry } from './recording-format.js';
+import {
+  JOURNAL,
+  knowledgeSchema,
+  MANIFEST,
+  manifestSchema,
+  sweepPath,
+  type JournalEntry,
+  type SweepEntry,
+} from './recording-format.js';
 
 export interface RecordedUnit {
   serial: string;
@@ -31,14 +39,26 @@ export class Recording {
   constructor(readonly folder: string) {
     if (!isRecording(folder)) throw errorAt(folder, undefined, `this is not a recording: it has no ${MANIFEST}`);
     const [manifestPath, journalPath] = [MANIFEST, JOURNAL].map((name) => join(folder, name));
-    const { name, design: text, target, entries, designed } = parseChecked(readBytes(manifestPath, MOST_BYTES), manifestPath, manifestSchema, 'json');
+    const {
+      name,
+      design: text,
+      target,
+      entries,
+      designed,
+    } = parseChecked(readBytes(manifestPath, MOST_BYTES), manifestPath, manifestSchema, 'json');
     const { design, source } = designFileOf(text, manifestPath);
-    if (target.length !== design.target.length || target.some((row) => row.length !== target.length) || entries.flat().some((node) => !target[node])) {
+    if (
+      target.length !== design.target.length ||
+      target.some((row) => row.length !== target.length) ||
+      entries.flat().some((node) => !target[node])
+    ) {
       throw errorAt(manifestPath, undefined, 'target: does not suit the design');
     }
     this.designFile = { design: { ...design, name, target, entries, designed }, source };
     const journal = parseJournal(existsSync(journalPath) ? decodeText(readBytes(journalPath, MOST_BYTES)) : '');
-    this.warnings = journal.damagedLines.map((line) => `${journalPath}, line ${line}: this entry is torn or damaged, and is left out.`);
+    this.warnings = journal.damagedLines.map(
+      (line) => `${journalPath}, line ${line}: this entry is torn or damaged, and is left out.`,
+    );
     for (const entry of journal.entries as JournalEntry[]) {
       if (entry.type === 'unit' && entry.isNew) this.units.push({ serial: '', sweeps: [], notes: [] });
       const unit = this.units.at(-1)!;
@@ -71,10 +91,21 @@ export class Recording {
   /** Limits, ranges and names may change. The filter and the meaning of its knobs may not. */
   checkDesign(design: Design): void {
     const own = this.designFile.design;
-    const sameKnobs = own.knobs.every((knob) => design.knobs.every((other) => other.name !== knob.name || (String(other.entry) === String(knob.entry) && other.unit === knob.unit)));
-    const sameFilter = own.centerHz === design.centerHz && own.bandwidthHz === design.bandwidthHz && String(own.entries) === String(design.entries) && largestDifference(own.target, design.target) < 1e-5;
+    const sameKnobs = own.knobs.every((knob) =>
+      design.knobs.every(
+        (other) => other.name !== knob.name || (String(other.entry) === String(knob.entry) && other.unit === knob.unit),
+      ),
+    );
+    const sameFilter =
+      own.centerHz === design.centerHz &&
+      own.bandwidthHz === design.bandwidthHz &&
+      String(own.entries) === String(design.entries) &&
+      largestDifference(own.target, design.target) < 1e-5;
     if (sameFilter && sameKnobs) return;
-    const other = own.name === design.name ? `another design of the name ${quoted(own.name)}, with other ${sameFilter ? 'knobs' : 'frequencies or couplings'}` : `the design ${quoted(own.name)}, not of ${quoted(design.name)}`;
+    const other =
+      own.name === design.name
+        ? `another design of the name ${quoted(own.name)}, with other ${sameFilter ? 'knobs' : 'frequencies or couplings'}`
+        : `the design ${quoted(own.name)}, not of ${quoted(design.name)}`;
     throw errorAt(this.folder, undefined, `this is a recording of ${other}`);
   }
 }

@@ -24,7 +24,9 @@ export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEnt
 
 /** In natural order: 2 before 10. */
 export function sweepFilesIn(folder: string): string[] {
-  const names = onFile(folder, () => readdirSync(folder)).filter((name) => SWEEP_FILE_NAME.test(name) && !name.startsWith('.'));
+  const names = onFile(folder, () => readdirSync(folder)).filter(
+    (name) => SWEEP_FILE_NAME.test(name) && !name.startsWith('.'),
+  );
   return names.sort(natural.compare).map((name) => join(folder, name));
 }
 
@@ -42,7 +44,12 @@ export function recordedItems(recording: Recording): ReplayItem[] {
     sweeps.map((entry) => ({
       label: `sweep ${entry.number}`,
       values: entry.values,
-      load: () => ({ sweep: recording.sweep(entry), conditions: entry.conditions, resume: recording.knowledge(entry), recorded: { serial, first: recording.sweep(sweeps[0]) } }),
+      load: () => ({
+        sweep: recording.sweep(entry),
+        conditions: entry.conditions,
+        resume: recording.knowledge(entry),
+        recorded: { serial, first: recording.sweep(sweeps[0]) },
+      }),
     })),
   );
 }

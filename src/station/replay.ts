@@ -20,13 +20,21 @@ export class Replay implements Analyzer {
   #sought: number | null = null;
   readonly #events = new EventEmitter();
 
-  constructor(items: readonly ReplayItem[], readonly intervalMs = 300) {
+  constructor(
+    items: readonly ReplayItem[],
+    readonly intervalMs = 300,
+  ) {
     this.items = [...items];
   }
 
   get state(): ReplayState {
     const { length } = this.items;
-    return { position: this.#position, count: length, playing: this.#playing && this.#position < length - 1, label: this.items[this.#position]?.label ?? '' };
+    return {
+      position: this.#position,
+      count: length,
+      playing: this.#playing && this.#position < length - 1,
+      label: this.items[this.#position]?.label ?? '',
+    };
   }
 
   play(): void {

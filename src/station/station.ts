@@ -58,12 +58,20 @@ export class Station {
   #forward: Capture | null = null;
   #recording = Promise.resolve();
 
-  constructor(readonly design: Design, readonly options: StationOptions = {}) {
+  constructor(
+    readonly design: Design,
+    readonly options: StationOptions = {},
+  ) {
     this.#changed = options.onChange ?? ((): void => undefined);
     this.#analysis = new Remote(new URL('./analysis-worker.js', import.meta.url), design);
     const past = options.recorder?.past;
     const unit = past?.units.at(-1);
-    this.unit = { serial: unit?.serial ?? '', notes: unit?.notes ?? [], first: unit?.sweeps[0] ? past!.sweep(unit.sweeps[0]) : null, timeline: new Timeline(design) };
+    this.unit = {
+      serial: unit?.serial ?? '',
+      notes: unit?.notes ?? [],
+      first: unit?.sweeps[0] ? past!.sweep(unit.sweeps[0]) : null,
+      timeline: new Timeline(design),
+    };
     this.knowledge = options.knowledge ?? NO_KNOWLEDGE;
     this.#resume(this.knowledge);
   }
@@ -126,7 +134,8 @@ export class Station {
 
   /** Makes the unit on the bench the target for those that follow, or goes back to the design's. */
   useGolden(on: boolean): void {
-    if (on && (!this.advice || this.latest!.extraction.ambiguity?.withheld.length)) throw new InputError('a golden unit needs a trusted fit with one matrix');
+    if (on && (!this.advice || this.latest!.extraction.ambiguity?.withheld.length))
+      throw new InputError('a golden unit needs a trusted fit with one matrix');
     const golden = on ? this.latest!.extraction.matrix : null;
     this.#restart({ ...this.knowledge, golden });
   }
@@ -136,13 +145,15 @@ export class Station {
     if (step !== null && step > this.design.order) throw new InputError(`there is no resonator ${step}`);
     [this.#nessStep, this.ness] = [step, null];
     if (step === null || step === 0) this.#nessFeed = null;
-    if (this.latest && step !== null) this.ness = nessGuide(this.latest.capture.sweep, this.design, step, this.#nessFeed);
+    if (this.latest && step !== null)
+      this.ness = nessGuide(this.latest.capture.sweep, this.design, step, this.#nessFeed);
   }
 
   /** For an analyzer with one path. The first call keeps the forward sweep; the second measures the filter turned round, and holds. */
   async flip(): Promise<void> {
     const { link } = this;
-    if (!link || !this.#raw || link.source.kind === 'replay') throw new InputError('there is no live sweep to start from');
+    if (!link || !this.#raw || link.source.kind === 'replay')
+      throw new InputError('there is no live sweep to start from');
     if (!this.#forward) {
       this.#forward = this.#raw;
       return link.hold(true);
@@ -159,12 +170,25 @@ export class Station {
   }
 
   unitReport(): UnitReport {
-    if (!this.latest || this.link?.state.status === 'stale') throw new InputError('there is no fresh sweep to report on');
+    if (!this.latest || this.link?.state.status === 'stale')
+      throw new InputError('there is no fresh sweep to report on');
     const { capture, extraction, verdict } = this.latest;
     const { instrument, time, correction } = capture.conditions;
     const { serial, notes, first } = this.unit;
-    const before = first && first !== capture.sweep ? { sweep: first, verdict: verdictOf(first, this.design, null) } : undefined;
-    return { serial, instrument, time, correction: correction.text, sweep: capture.sweep, extraction, verdict, before, notes, changes: this.knowledge.memory?.made };
+    const before =
+      first && first !== capture.sweep ? { sweep: first, verdict: verdictOf(first, this.design, null) } : undefined;
+    return {
+      serial,
+      instrument,
+      time,
+      correction: correction.text,
+      sweep: capture.sweep,
+      extraction,
+      verdict,
+      before,
+      notes,
+      changes: this.knowledge.memory?.made,
+    };
   }
 
   async close(): Promise<void> {
@@ -177,7 +201,12 @@ export class Station {
   }
 
   #restart(knowledge: Knowledge): void {
-    [this.#validFromMs, this.#reports, this.latest, this.#forward] = [this.link?.source.kind === 'replay' ? 0 : performance.now(), [], null, null];
+    [this.#validFromMs, this.#reports, this.latest, this.#forward] = [
+      this.link?.source.kind === 'replay' ? 0 : performance.now(),
+      [],
+      null,
+      null,
+    ];
     this.#resume(knowledge);
     this.link?.hold(false);
   }
@@ -193,7 +222,13 @@ export class Station {
     if (startedMs < this.#validFromMs) return;
     const corrected = raw.recorded ? raw : (this.options.correct?.(raw) ?? raw);
     const warning = correctionWarning(corrected.conditions.correction);
-    const capture = { ...corrected, sweep: { ...corrected.sweep, warnings: [...(warning ? [warning] : []), ...corrected.conditions.warnings, ...corrected.sweep.warnings] } };
+    const capture = {
+      ...corrected,
+      sweep: {
+        ...corrected.sweep,
+        warnings: [...(warning ? [warning] : []), ...corrected.conditions.warnings, ...corrected.sweep.warnings],
+      },
+    };
     if (raw.sweep.missing.length > 0) this.#raw = raw;
     if (this.#nessStep !== null) return this.#takeForNess(capture, this.#nessStep, capturedAtMs);
 
@@ -209,7 +244,10 @@ export class Station {
     if (capture.recorded) Object.assign(this.unit, capture.recorded);
     if (findings.extraction.trusted) {
       this.unit.first ??= capture.sweep;
-      this.unit.timeline.add(capture.position === undefined ? this.sweeps : capture.position + 1, valuesAt(findings.extraction.matrix!, this.design.entries));
+      this.unit.timeline.add(
+        capture.position === undefined ? this.sweeps : capture.position + 1,
+        valuesAt(findings.extraction.matrix!, this.design.entries),
+      );
     }
     this.#changed();
     await (this.#recording = this.#record(corrected, applied, findings));
@@ -220,7 +258,16 @@ export class Station {
     if (step === 0) this.#nessFeed = reflectionAtCentre(capture.sweep, this.design);
     this.ness = nessGuide(capture.sweep, this.design, step, this.#nessFeed);
     const extraction = unfitted({ kind: 'open', text: 'No fit is made during Ness’s method.' }, []);
-    this.latest = { capture, capturedAtMs, extraction, advice: null, verdict: verdictOf(capture.sweep, this.design, null), knowledge: null, fit: null, predicted: null };
+    this.latest = {
+      capture,
+      capturedAtMs,
+      extraction,
+      advice: null,
+      verdict: verdictOf(capture.sweep, this.design, null),
+      knowledge: null,
+      fit: null,
+      predicted: null,
+    };
     this.sweeps++;
   }
 

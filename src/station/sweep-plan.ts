@@ -13,13 +13,20 @@ export function sweepPlanFor(design: Design): SweepPlan {
   const reach = (skirt: number): [number, number] => {
     const edges = [bands[0][0] - skirt, bands.at(-1)![1] + skirt, ...limits.rejection.flatMap(({ band }) => band)];
     const grain = 10 ** Math.floor(Math.log10(design.bandwidthHz / 50));
-    return [Math.floor(hzAt(design, Math.min(...edges)) / grain) * grain, Math.ceil(hzAt(design, Math.max(...edges)) / grain) * grain];
+    return [
+      Math.floor(hzAt(design, Math.min(...edges)) / grain) * grain,
+      Math.ceil(hzAt(design, Math.max(...edges)) / grain) * grain,
+    ];
   };
   const { startHz = reach(SKIRT)[0], stopHz = reach(SKIRT)[1] } = sweep;
   const narrowestHz = Math.min(...bands.map(([low, high]) => hzAt(design, high) - hzAt(design, low)));
   const perRipple = limits.delayVariationSeconds === undefined ? POINTS_PER_RIPPLE : 2 * POINTS_PER_RIPPLE;
-  const stepHz = Math.min(narrowestHz / (perRipple * Math.ceil(design.order / bands.length)), limits.bandEdges?.withinHz ?? Infinity);
-  const points = sweep.points ?? [401, 801, 1601, 3201, 6401].find((count) => (stopHz - startHz) / (count - 1) <= stepHz) ?? 16001;
+  const stepHz = Math.min(
+    narrowestHz / (perRipple * Math.ceil(design.order / bands.length)),
+    limits.bandEdges?.withinHz ?? Infinity,
+  );
+  const points =
+    sweep.points ?? [401, 801, 1601, 3201, 6401].find((count) => (stopHz - startHz) / (count - 1) <= stepHz) ?? 16001;
   return {
     segments: sweep.segments ?? [{ startHz, stopHz, points }],
     essentialHz: (sweep.segments ?? sweep.startHz ?? sweep.stopHz) ? undefined : reach(LEAST_SKIRT),

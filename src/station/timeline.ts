@@ -23,7 +23,9 @@ export class Timeline {
 
   add(sweep: number, values: readonly number[]): void {
     const { design } = this;
-    const detuningMHz = values.slice(0, design.order).map((value, k) => significant(deviation(design, [k + 1, k + 1], value, design.target[k + 1][k + 1]), 4));
+    const detuningMHz = values
+      .slice(0, design.order)
+      .map((value, k) => significant(deviation(design, [k + 1, k + 1], value, design.target[k + 1][k + 1]), 4));
     this.#points.set(Math.floor(sweep / this.#stride), { sweep, detuningMHz });
     if (this.#points.size <= MOST_POINTS) return;
     const { points } = this;

@@ -21,14 +21,21 @@ export class Remote<T> {
       this.#ended ??= { error: { message, isInput: false } };
       for (const settle of this.#waiting.splice(0)) settle(this.#ended);
     };
-    this.#worker.on('error', (error) => end(`the worker failed: ${messageOf(error)}`)).on('exit', () => end('the worker has ended'));
+    this.#worker
+      .on('error', (error) => end(`the worker failed: ${messageOf(error)}`))
+      .on('exit', () => end('the worker has ended'));
   }
 
-  async call<K extends keyof T>(method: K, ...parameters: Parameters<Extract<T[K], Method>>): Promise<ReturnType<Extract<T[K], Method>>> {
-    const { value, error } = this.#ended ?? (await new Promise<Answer>((settle) => {
-      this.#waiting.push(settle);
-      this.#worker.postMessage({ method, parameters });
-    }));
+  async call<K extends keyof T>(
+    method: K,
+    ...parameters: Parameters<Extract<T[K], Method>>
+  ): Promise<ReturnType<Extract<T[K], Method>>> {
+    const { value, error } =
+      this.#ended ??
+      (await new Promise<Answer>((settle) => {
+        this.#waiting.push(settle);
+        this.#worker.postMessage({ method, parameters });
+      }));
     if (error) throw new (error.isInput ? InputError : Error)(error.message);
     return value as ReturnType<Extract<T[K], Method>>;
   }

@@ -1,8 +1,22 @@
 import { errorAt, quoted } from '../errors.js';
 import { linspace } from '../numeric/arrays.js';
-import { checkedFrequency, checkPointCount, choosePorts, numberAt, parameterOf, type Columns, type PairColumn, type PairFormat, type PortPair } from './columns.js';
+import {
+  checkedFrequency,
+  checkPointCount,
+  choosePorts,
+  numberAt,
+  parameterOf,
+  type Columns,
+  type PairColumn,
+  type PairFormat,
+  type PortPair,
+} from './columns.js';
 
-const FORMATS = new Map<string, PairFormat>([['RI', 'ri'], ['MAGANGLE', 'ma'], ['DBANGLE', 'db']]);
+const FORMATS = new Map<string, PairFormat>([
+  ['RI', 'ri'],
+  ['MAGANGLE', 'ma'],
+  ['DBANGLE', 'db'],
+]);
 
 interface DataArray {
   readonly name: string;
@@ -36,25 +50,35 @@ export function parseCitifile(lines: readonly string[], file: string, chosen?: P
     const number = (k: number): number => numberAt(words[k] ?? '', file, line);
     if (keyword === 'CITIFILE') declared = undefined;
     else if (keyword === 'VAR') {
-      if (words[0] === 'TIME' || words[0] === 'POWER') throw errorAt(file, line, `the axis is ${words[0].toLowerCase()}, not frequency`);
-      if (!words[0]?.startsWith('FREQ') || declared !== undefined) throw errorAt(file, line, `it is swept over ${quoted(words[0] ?? '')}; only one frequency sweep can be read`);
+      if (words[0] === 'TIME' || words[0] === 'POWER')
+        throw errorAt(file, line, `the axis is ${words[0].toLowerCase()}, not frequency`);
+      if (!words[0]?.startsWith('FREQ') || declared !== undefined)
+        throw errorAt(file, line, `it is swept over ${quoted(words[0] ?? '')}; only one frequency sweep can be read`);
       declared = number(2);
       checkPointCount(declared, file, line);
-    } else if (keyword === 'DATA') arrays.push({ name: words[0] ?? '', format: words[1] ?? '', line, first: [], second: [] });
+    } else if (keyword === 'DATA')
+      arrays.push({ name: words[0] ?? '', format: words[1] ?? '', line, first: [], second: [] });
     else if (keyword === 'VAR_LIST_BEGIN' || keyword === 'SEG_LIST_BEGIN') [block, listed] = ['frequencies', []];
     else if (keyword === 'SEG') {
       checkPointCount(listed.length + number(2), file, line);
-      listed = listed.concat(Array.from(linspace(number(0), number(1), Math.max(0, Math.floor(number(2)))), (hz) => checkedFrequency(hz, file, line)));
+      listed = listed.concat(
+        Array.from(linspace(number(0), number(1), Math.max(0, Math.floor(number(2)))), (hz) =>
+          checkedFrequency(hz, file, line),
+        ),
+      );
     } else if (keyword === 'VAR_LIST_END' || keyword === 'SEG_LIST_END') {
-      if (listed.length !== declared) throw errorAt(file, line, `${listed.length} frequencies are listed, but VAR declares ${declared ?? 'none'}`);
-      if (frequencyHz.length > 0 && listed.join() !== frequencyHz.join()) throw errorAt(file, line, 'its packages have different frequencies');
+      if (listed.length !== declared)
+        throw errorAt(file, line, `${listed.length} frequencies are listed, but VAR declares ${declared ?? 'none'}`);
+      if (frequencyHz.length > 0 && listed.join() !== frequencyHz.join())
+        throw errorAt(file, line, 'its packages have different frequencies');
       [block, frequencyHz] = ['none', listed];
     } else if (keyword === 'BEGIN') {
       if (filled >= arrays.length) throw errorAt(file, line, 'a block of data that no DATA line declares');
       block = 'data';
     } else if (keyword === 'END' && block === 'data') {
       const { name, first } = arrays[filled++];
-      if (first.length !== frequencyHz.length) throw errorAt(file, line, `${name} has ${first.length} points for ${frequencyHz.length} frequencies`);
+      if (first.length !== frequencyHz.length)
+        throw errorAt(file, line, `${name} has ${first.length} points for ${frequencyHz.length} frequencies`);
       block = 'none';
     } else if (block === 'frequencies') listed.push(checkedFrequency(numberAt(text, file, line), file, line));
     else if (block === 'data') {
@@ -63,23 +87,38 @@ export function parseCitifile(lines: readonly string[], file: string, chosen?: P
       arrays[filled].second.push(second);
     }
   }
-  if (filled < arrays.length) throw errorAt(file, lines.length, `the file ends before the data of ${arrays[filled].name} does`);
+  if (filled < arrays.length)
+    throw errorAt(file, lines.length, `the file ends before the data of ${arrays[filled].name} does`);
   return { frequencyHz, ...scatteringOf(arrays, file, chosen) };
 }
 
-function scatteringOf(arrays: readonly DataArray[], file: string, chosen?: PortPair): Pick<Columns, 'pairs' | 'referenceOhm'> {
+function scatteringOf(
+  arrays: readonly DataArray[],
+  file: string,
+  chosen?: PortPair,
+): Pick<Columns, 'pairs' | 'referenceOhm'> {
   const mixed = arrays.find(({ name }) => /^S[DC][DC]/.test(name));
   const found = arrays.flatMap((array) => {
     const match = /^S\[(\d+),(\d+)\]$/.exec(array.name) ?? /^S(\d)(\d)$/.exec(array.name);
     return match ? [{ array, i: Number(match[1]), j: Number(match[2]) }] : [];
   });
-  if (found.length === 0) throw errorAt(file, (mixed ?? arrays.at(0))?.line, mixed ? 'mixed-mode data cannot be used' : 'no S-parameters: no DATA line names one, such as S[1,1]');
-  const ports = choosePorts(found.flatMap(({ i, j }) => [i, j]), chosen, file);
+  if (found.length === 0)
+    throw errorAt(
+      file,
+      (mixed ?? arrays.at(0))?.line,
+      mixed ? 'mixed-mode data cannot be used' : 'no S-parameters: no DATA line names one, such as S[1,1]',
+    );
+  const ports = choosePorts(
+    found.flatMap(({ i, j }) => [i, j]),
+    chosen,
+    file,
+  );
   const pairs: Columns['pairs'] = {};
   for (const { array, i, j } of found) {
     const name = parameterOf(i, j, ports);
     const format = FORMATS.get(array.format);
-    if (!format) throw errorAt(file, array.line, `${array.name} has the format ${quoted(array.format)}, which holds no phase`);
+    if (!format)
+      throw errorAt(file, array.line, `${array.name} has the format ${quoted(array.format)}, which holds no phase`);
     if (name) pairs[name] = { ...array, format } satisfies PairColumn;
   }
   const [first, second] = ports.map((port) => {

@@ -76,14 +76,18 @@ export function sweepFromColumns(columns: Columns, file: string): Sweep {
   for (const name of PARAMETERS) {
     const vector = columns.pairs[name] && measured(columns.pairs[name]);
     const overflow = vector ? magnitudes(vector).findIndex((size) => !Number.isFinite(size)) : -1;
-    if (overflow >= 0) throw errorAt(file, undefined, `${name} at point ${overflow + 1} is too large to be an S-parameter`);
+    if (overflow >= 0)
+      throw errorAt(file, undefined, `${name} at point ${overflow + 1} is too large to be an S-parameter`);
     if (vector) s[name] = vector;
   }
   let sweep = makeSweep(new Float64Array(frequencyHz), s);
   const warnings = [...(columns.warnings ?? [])];
   if (frequencyHz.some((hz, k) => hz < frequencyHz[k - 1])) {
     warnings.push('The frequencies are not in ascending order; the points were sorted.');
-    sweep = pickPoints(sweep, sortedBy(range(0, frequencyHz.length), (k) => frequencyHz[k]));
+    sweep = pickPoints(
+      sweep,
+      sortedBy(range(0, frequencyHz.length), (k) => frequencyHz[k]),
+    );
   }
   const repeats = sweep.frequencyHz.filter((hz, k, all) => hz === all[k - 1]);
   if (repeats.length > 0) warnings.push(`${repeats.length} frequencies are repeated, the first at ${repeats[0]} Hz.`);

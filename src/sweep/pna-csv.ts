@@ -1,5 +1,15 @@
 import { errorAt, quoted } from '../errors.js';
-import { checkedFrequency, checkPointCount, choosePorts, numberAt, parameterOf, type Columns, type PairColumn, type PairFormat, type PortPair } from './columns.js';
+import {
+  checkedFrequency,
+  checkPointCount,
+  choosePorts,
+  numberAt,
+  parameterOf,
+  type Columns,
+  type PairColumn,
+  type PairFormat,
+  type PortPair,
+} from './columns.js';
 import { has, PARAMETERS, type Sweep } from './sweep.js';
 import { csvCells, csvLine, csvSeparator } from './text.js';
 import { FREQUENCY_UNITS, timesPowerOfTen } from './units.js';
@@ -26,7 +36,8 @@ function tableHead(text: string, file: string, line: number): Table {
   const axis = /^(time|power)/i.exec(titles[0]);
   if (axis) throw errorAt(file, line, `the axis is ${axis[1].toLowerCase()}, not frequency`);
   const unitPower = FREQUENCY_UNITS.get(/[kmgt]?hz/i.exec(titles[0])?.[0].toLowerCase() ?? '');
-  if (unitPower === undefined) throw errorAt(file, line, `the first column, ${quoted(titles[0])}, names no frequency unit`);
+  if (unitPower === undefined)
+    throw errorAt(file, line, `the first column, ${quoted(titles[0])}, names no frequency unit`);
   return { line, separator, unitPower, titles, columns: titles.map(() => []) };
 }
 
@@ -41,7 +52,8 @@ function readTables(lines: readonly string[], file: string): Table[] {
     else if (table) {
       const cells = csvCells(text, table.separator);
       while (cells.at(-1) === '') cells.pop();
-      if (cells.length !== table.titles.length) throw errorAt(file, k + 1, `the row has ${cells.length} numbers, not ${table.titles.length}`);
+      if (cells.length !== table.titles.length)
+        throw errorAt(file, k + 1, `the row has ${cells.length} numbers, not ${table.titles.length}`);
       const numbers = cells.map((cell) => numberAt(cell, file, k + 1));
       numbers[0] = checkedFrequency(timesPowerOfTen(numbers[0], table.unitPower), file, k + 1);
       table.columns.forEach((column, c) => column.push(numbers[c]));
@@ -49,7 +61,8 @@ function readTables(lines: readonly string[], file: string): Table[] {
     }
   });
   if (unended) throw errorAt(file, lines.length, 'the file is cut short: its last block has no END');
-  if (tables.length === 0) throw errorAt(file, undefined, 'no S-parameters: there is no heading such as "Freq(Hz),S11(REAL),S11(IMAG)"');
+  if (tables.length === 0)
+    throw errorAt(file, undefined, 'no S-parameters: there is no heading such as "Freq(Hz),S11(REAL),S11(IMAG)"');
   return tables;
 }
 
@@ -59,7 +72,12 @@ function tracesOf(table: Table, file: string): { i: number; j: number; pair: Pai
     if (!name) return [];
     const find = (part: RegExp): number => table.titles.findIndex((title, c) => names[c] === name && part.test(title));
     const form = FIRST_PARTS.find(([, first, second]) => find(first) > 0 && find(second) > 0);
-    if (!form) throw errorAt(file, table.line, `S${name} lacks its phase or its magnitude; save real and imaginary parts, or dB and degrees`);
+    if (!form)
+      throw errorAt(
+        file,
+        table.line,
+        `S${name} lacks its phase or its magnitude; save real and imaginary parts, or dB and degrees`,
+      );
     const pair = { format: form[0], first: table.columns[find(form[1])], second: table.columns[find(form[2])] };
     return [{ i: Number(name[0]), j: Number(name[1]), pair, table }];
   });
@@ -72,14 +90,25 @@ export function parsePnaCsv(lines: readonly string[], file: string, chosen?: Por
   if (traces.length === 0) {
     const { titles, line } = tables[0];
     const mixed = titles.some((title) => /S[dc][dcs]\d\d/i.test(title));
-    throw errorAt(file, line, mixed ? 'mixed-mode data cannot be used' : `no S-parameters among the columns ${quoted(titles.slice(1).join(', '))}`);
+    throw errorAt(
+      file,
+      line,
+      mixed
+        ? 'mixed-mode data cannot be used'
+        : `no S-parameters among the columns ${quoted(titles.slice(1).join(', '))}`,
+    );
   }
-  const ports = choosePorts(traces.flatMap(({ i, j }) => [i, j]), chosen, file);
+  const ports = choosePorts(
+    traces.flatMap(({ i, j }) => [i, j]),
+    chosen,
+    file,
+  );
   const frequencyHz = traces[0].table.columns[0];
   const pairs: Columns['pairs'] = {};
   for (const { i, j, pair, table } of traces) {
     const own = table.columns[0];
-    if (own.length !== frequencyHz.length || own.some((hz, k) => hz !== frequencyHz[k])) throw errorAt(file, table.line, 'its blocks have different frequencies; save one channel');
+    if (own.length !== frequencyHz.length || own.some((hz, k) => hz !== frequencyHz[k]))
+      throw errorAt(file, table.line, 'its blocks have different frequencies; save one channel');
     const name = parameterOf(i, j, ports);
     if (name) pairs[name] ??= pair;
   }
@@ -88,6 +117,8 @@ export function parsePnaCsv(lines: readonly string[], file: string, chosen?: Por
 
 export function formatSweepCsv(sweep: Sweep): string {
   const names = PARAMETERS.filter((name) => has(sweep, name));
-  const rows = Array.from(sweep.frequencyHz, (hz, k) => csvLine([hz, ...names.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]])]));
+  const rows = Array.from(sweep.frequencyHz, (hz, k) =>
+    csvLine([hz, ...names.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]])]),
+  );
   return csvLine(['Freq(Hz)', ...names.flatMap((name) => [`${name}(REAL)`, `${name}(IMAG)`])]) + rows.join('');
 }

@@ -7,7 +7,9 @@ export function renormalized(sweep: Sweep, ohm = 50): Sweep {
   const [g1, g2] = sweep.referenceOhm.map((old) => (ohm - old) / (ohm + old));
   if (g1 === 0 && g2 === 0) return sweep;
   if (sweep.missing.length > 0) {
-    throw new InputError(`data referred to ${sweep.referenceOhm.join(' and ')} Ω cannot be renormalised to ${ohm} Ω without ${sweep.missing.join(' and ')}`);
+    throw new InputError(
+      `data referred to ${sweep.referenceOhm.join(' and ')} Ω cannot be renormalised to ${ohm} Ω without ${sweep.missing.join(' and ')}`,
+    );
   }
   const through = Math.sqrt((1 - g1 * g1) * (1 - g2 * g2));
   const result = mapSweep(sweep, ({ S11, S21, S12, S22 }) => {
@@ -27,7 +29,8 @@ export function renormalized(sweep: Sweep, ohm = 50): Sweep {
 
 /** The sweep as a system of `ohm` sees it. An incomplete sweep cannot be converted, and is kept with a warning. */
 export function inSystem(sweep: Sweep, ohm: number): Sweep {
-  if (sweep.missing.length === 0 || sweep.referenceOhm.every((reference) => reference === ohm)) return renormalized(sweep, ohm);
+  if (sweep.missing.length === 0 || sweep.referenceOhm.every((reference) => reference === ohm))
+    return renormalized(sweep, ohm);
   const warning = `The sweep is referred to ${sweep.referenceOhm[0]} Ω, not ${ohm} Ω, and is used as it is, since it lacks ${sweep.missing.join(' and ')}.`;
   return { ...sweep, referenceOhm: [ohm, ohm], warnings: [...sweep.warnings, warning] };
 }

@@ -56,7 +56,11 @@ export function mapSweep(sweep: Sweep, change: (point: TwoPort, index: number, h
 }
 
 export function pickPoints(sweep: Sweep, indices: readonly number[]): Sweep {
-  return { ...sweep, frequencyHz: pickReal(sweep.frequencyHz, indices), s: perParameter((name) => pick(sweep.s[name], indices)) };
+  return {
+    ...sweep,
+    frequencyHz: pickReal(sweep.frequencyHz, indices),
+    s: perParameter((name) => pick(sweep.s[name], indices)),
+  };
 }
 
 /** The same device with its ports exchanged. */

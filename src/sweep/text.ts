@@ -1,8 +1,10 @@
 /** Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or else a legacy code page. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return new TextDecoder('utf-16be').decode(bytes);
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
+    return new TextDecoder('utf-16le').decode(bytes);
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
+    return new TextDecoder('utf-16be').decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
@@ -24,7 +26,9 @@ export function parseDecimal(word: string): number {
   const prefixed = word.charCodeAt(0) === 48 && word.charCodeAt(1) > 57 && (word.charCodeAt(1) | 32) !== 101;
   if (Number.isFinite(plain) && word !== '' && !prefixed) return plain;
   const mended = word.replace(',', '.').replaceAll('−', '-').replace(/d/i, 'e');
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(mended) && Number.isFinite(Number(mended)) ? Number(mended) : NaN;
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(mended) && Number.isFinite(Number(mended))
+    ? Number(mended)
+    : NaN;
 }
 
 /** The cells of one CSV line. Quotes hide separators, and are removed. */

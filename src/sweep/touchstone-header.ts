@@ -26,7 +26,12 @@ export class TouchstoneHeader {
   readOptions(text: string, line: number): void {
     if (this.hasOptions) return; // The specification has later option lines ignored.
     this.hasOptions = true;
-    const words = text.slice(1).toLowerCase().replace(/\br(?=\d)/, 'r ').split(/\s+/).filter(Boolean);
+    const words = text
+      .slice(1)
+      .toLowerCase()
+      .replace(/\br(?=\d)/, 'r ')
+      .split(/\s+/)
+      .filter(Boolean);
     for (let k = 0; k < words.length; k++) {
       const word = words[k];
       const power = FREQUENCY_UNITS.get(word);
@@ -36,16 +41,22 @@ export class TouchstoneHeader {
         this.referenceOhm = [];
         do this.#addReference(words[++k] ?? '', line);
         while (/^\d/.test(words[k + 1] ?? ''));
-      } else if (/^[yzgh]$/.test(word)) throw errorAt(this.file, line, `no S-parameters: it holds ${word.toUpperCase()}-parameters`);
-      else if (/^([munp]?sec|[munp]s|seconds?)$/.test(word)) throw errorAt(this.file, line, 'the axis is time, not frequency; turn the transform off and save again');
+      } else if (/^[yzgh]$/.test(word))
+        throw errorAt(this.file, line, `no S-parameters: it holds ${word.toUpperCase()}-parameters`);
+      else if (/^([munp]?sec|[munp]s|seconds?)$/.test(word))
+        throw errorAt(this.file, line, 'the axis is time, not frequency; turn the transform off and save again');
       else if (/^(dbm|m?w)$/.test(word)) throw errorAt(this.file, line, 'the axis is power, not frequency');
-      else if (word !== 's' && !/^ohms?$/.test(word)) throw errorAt(this.file, line, `unknown word ${quoted(word)} on the option line`);
+      else if (word !== 's' && !/^ohms?$/.test(word))
+        throw errorAt(this.file, line, `unknown word ${quoted(word)} on the option line`);
     }
   }
 
   readKeyword(text: string, line: number): void {
     const [, name = text, rest = ''] = /^\[([^\]]*)\](.*)$/.exec(text) ?? [];
-    const keyword = name.trim().toLowerCase().replace(/[\s_]+/g, ' ');
+    const keyword = name
+      .trim()
+      .toLowerCase()
+      .replace(/[\s_]+/g, ' ');
     const value = rest.trim().toLowerCase();
     const oneOf = (...choices: string[]): string => {
       if (choices.includes(value)) return value;
@@ -56,12 +67,14 @@ export class TouchstoneHeader {
     switch (keyword) {
       case 'version':
         this.version = numberAt(value, this.file, line);
-        if (this.version < 1 || this.version >= 3) throw errorAt(this.file, line, `Touchstone ${value} is not known; 1, 2.0 and 2.1 are`);
+        if (this.version < 1 || this.version >= 3)
+          throw errorAt(this.file, line, `Touchstone ${value} is not known; 1, 2.0 and 2.1 are`);
         if (this.version >= 2) this.s21First = undefined;
         break;
       case 'number of ports':
         this.ports = numberAt(value, this.file, line);
-        if (!Number.isInteger(this.ports) || this.ports < 1 || this.ports > MAX_PORTS) throw errorAt(this.file, line, `the number of ports must be 1 to ${MAX_PORTS}`);
+        if (!Number.isInteger(this.ports) || this.ports < 1 || this.ports > MAX_PORTS)
+          throw errorAt(this.file, line, `the number of ports must be 1 to ${MAX_PORTS}`);
         break;
       case 'number of frequencies':
         this.declaredPoints = numberAt(value, this.file, line);

@@ -1,6 +1,15 @@
 import { errorAt } from '../errors.js';
 import { range } from '../numeric/arrays.js';
-import { checkedFrequency, checkPointCount, choosePorts, numberAt, parameterOf, type Columns, type PairColumn, type PortPair } from './columns.js';
+import {
+  checkedFrequency,
+  checkPointCount,
+  choosePorts,
+  numberAt,
+  parameterOf,
+  type Columns,
+  type PairColumn,
+  type PortPair,
+} from './columns.js';
 import { PARAMETERS, type Sweep } from './sweep.js';
 import { TouchstoneHeader } from './touchstone-header.js';
 import { timesPowerOfTen } from './units.js';
@@ -13,7 +22,12 @@ interface RowLayout {
   readonly wanted: readonly { offset: number; column: PairColumn }[];
 }
 
-function rowLayout(header: TouchstoneHeader, firstRowLength: number, chosen: PortPair | undefined, line: number): RowLayout {
+function rowLayout(
+  header: TouchstoneHeader,
+  firstRowLength: number,
+  chosen: PortPair | undefined,
+  line: number,
+): RowLayout {
   const count = header.ports ?? (firstRowLength === 3 ? 1 : 2);
   const all = range(1, count + 1);
   const ports = choosePorts(all, chosen, header.file);
@@ -21,7 +35,9 @@ function rowLayout(header: TouchstoneHeader, firstRowLength: number, chosen: Por
   if (count === 2 && matrixFormat === 'full' && header.s21First === undefined) {
     throw errorAt(header.file, line, '[Two-Port Data Order] is missing, so S21 cannot be told from S12');
   }
-  const cells = all.flatMap((i) => all.filter((j) => (matrixFormat === 'lower' ? j <= i : matrixFormat === 'full' || j >= i)).map((j) => [i, j]));
+  const cells = all.flatMap((i) =>
+    all.filter((j) => (matrixFormat === 'lower' ? j <= i : matrixFormat === 'full' || j >= i)).map((j) => [i, j]),
+  );
   const pairs: Columns['pairs'] = {};
   const wanted = cells.flatMap(([row, col], k) => {
     const [i, j] = count === 2 && header.s21First ? [col, row] : [row, col];
@@ -51,14 +67,20 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
   let row: number[] = [];
   let rowLine = 0;
   const badRow = (length: number): Error =>
-    errorAt(file, rowLine, `the row is too ${length < layout!.width ? 'short' : 'long'}: it has ${length} numbers, not ${layout!.width}`);
+    errorAt(
+      file,
+      rowLine,
+      `the row is too ${length < layout!.width ? 'short' : 'long'}: it has ${length} numbers, not ${layout!.width}`,
+    );
 
   for (let line = 1; line <= lines.length && header.section !== 'end'; line++) {
     let text = lines[line - 1];
     const comment = text.indexOf('!');
     if (comment >= 0) {
-      if (!layout && /\bS(dd|dc|cd|cc|[dc]s|s[dc])\d\d\b/i.test(text)) throw errorAt(file, line, 'mixed-mode data cannot be used; save single-ended S-parameters');
-      if (!layout && /not renormalized/i.test(text)) warnings.add('The data is referred to the solver’s own port impedances, which are taken as matched.');
+      if (!layout && /\bS(dd|dc|cd|cc|[dc]s|s[dc])\d\d\b/i.test(text))
+        throw errorAt(file, line, 'mixed-mode data cannot be used; save single-ended S-parameters');
+      if (!layout && /not renormalized/i.test(text))
+        warnings.add('The data is referred to the solver’s own port impedances, which are taken as matched.');
       text = text.slice(0, comment);
     }
     text = text.trim();
@@ -68,16 +90,23 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
     else if (text[0] === '#') header.readOptions(text, line);
     else if (header.section === 'reference') header.readReferences(text, line);
     else {
-      if (!header.hasOptions) throw errorAt(file, line, 'an option line such as "# Hz S RI R 50" must come before the data; is this a Touchstone file?');
+      if (!header.hasOptions)
+        throw errorAt(
+          file,
+          line,
+          'an option line such as "# Hz S RI R 50" must come before the data; is this a Touchstone file?',
+        );
       const numbers = wordsOf(text).map((word) => numberAt(word, file, line));
       layout ??= rowLayout(header, numbers.length, chosen, line);
       if (row.length === 0) {
         rowLine = line;
         // In version 1, only a step back in frequency marks the start of the noise block.
-        const stepsBack = numbers.length === 5 && timesPowerOfTen(numbers[0], header.unitPower) <= (frequencyHz.at(-1) ?? -1);
+        const stepsBack =
+          numbers.length === 5 && timesPowerOfTen(numbers[0], header.unitPower) <= (frequencyHz.at(-1) ?? -1);
         if (header.version < 2 && layout.width === 9 && stepsBack) header.section = 'noise';
         if (header.section === 'noise') {
-          if (numbers.length !== 5) throw errorAt(file, line, `a row of the noise block has ${numbers.length} numbers, not 5`);
+          if (numbers.length !== 5)
+            throw errorAt(file, line, `a row of the noise block has ${numbers.length} numbers, not 5`);
           continue;
         }
         row = numbers;
@@ -97,9 +126,15 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
   }
   if (row.length > 0) throw badRow(row.length);
   if (header.declaredPoints !== undefined && header.declaredPoints !== frequencyHz.length) {
-    throw errorAt(file, rowLine || undefined, `it declares ${header.declaredPoints} frequencies but holds ${frequencyHz.length}`);
+    throw errorAt(
+      file,
+      rowLine || undefined,
+      `it declares ${header.declaredPoints} frequencies but holds ${frequencyHz.length}`,
+    );
   }
-  const [first, second] = (layout?.ports ?? [1, 2]).map((port) => header.referenceOhm[port - 1] ?? header.referenceOhm[0]);
+  const [first, second] = (layout?.ports ?? [1, 2]).map(
+    (port) => header.referenceOhm[port - 1] ?? header.referenceOhm[0],
+  );
   return { frequencyHz, pairs: layout?.pairs ?? {}, referenceOhm: [first, second], warnings: [...warnings] };
 }
 

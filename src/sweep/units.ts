@@ -20,12 +20,20 @@ export function parseQuantity(text: string, units: Units, example: string): numb
   const power = units.get(unit.toLowerCase());
   if (Number.isNaN(value)) return `is not a number with a unit, such as ${example}`;
   if (power === undefined) return `${unit ? 'has an unknown unit' : 'has no unit'}; write it like ${example}`;
-  if (/^[1-9]\d{0,2},\d{3}$/.test(digits)) return 'is ambiguous: the comma may mark decimals or thousands; use a point or neither';
+  if (/^[1-9]\d{0,2},\d{3}$/.test(digits))
+    return 'is ambiguous: the comma may mark decimals or thousands; use a point or neither';
   return timesPowerOfTen(value, power);
 }
 
 export function formatHz(hz: number, digits = 6): string {
-  const [divisor, unit] = Math.abs(hz) >= 1e9 ? [1e9, 'GHz'] : Math.abs(hz) >= 1e6 ? [1e6, 'MHz'] : Math.abs(hz) >= 1e3 ? [1e3, 'kHz'] : [1, 'Hz'];
+  const [divisor, unit] =
+    Math.abs(hz) >= 1e9
+      ? [1e9, 'GHz']
+      : Math.abs(hz) >= 1e6
+        ? [1e6, 'MHz']
+        : Math.abs(hz) >= 1e3
+          ? [1e3, 'kHz']
+          : [1, 'Hz'];
   return `${significant(hz / divisor, digits)} ${unit}`;
 }
 

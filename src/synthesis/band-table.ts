@@ -23,7 +23,12 @@ export function bandTable(matrix: CouplingMatrix, design: Design): BandFigures[]
   return design.bands.map((band, k) => {
     const omega = rippleGrid([band], orderOf(matrix), 24);
     const through = decibels(response(matrix, loss, omega)[1]);
-    const delay = groupDelaySeconds(matrix, loss, design, omega.map((value) => hzAt(design, value)));
+    const delay = groupDelaySeconds(
+      matrix,
+      loss,
+      design,
+      omega.map((value) => hzAt(design, value)),
+    );
     return {
       fromHz: hzAt(design, band[0]),
       toHz: hzAt(design, band[1]),

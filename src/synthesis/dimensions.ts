@@ -21,7 +21,11 @@ export function dimensionsOf(matrix: CouplingMatrix, design: Design): Dimensions
   const order = orderOf(matrix);
   const fraction = design.bandwidthHz / design.centerHz;
   const byPorts = (ports: number, figure: (value: number) => number): Record<string, number> =>
-    Object.fromEntries(couplingsOf(matrix).filter(([i, j]) => Number(i === 0) + Number(j > order) === ports).map((entry) => [entryName(entry, order), figure(matrix[entry[0]][entry[1]])]));
+    Object.fromEntries(
+      couplingsOf(matrix)
+        .filter(([i, j]) => Number(i === 0) + Number(j > order) === ports)
+        .map((entry) => [entryName(entry, order), figure(matrix[entry[0]][entry[1]])]),
+    );
   return {
     resonatorsHz: range(1, order + 1).map((i) => resonanceHz(design, matrix[i][i])),
     k: byPorts(0, (value) => value * fraction),
@@ -33,7 +37,15 @@ export function dimensionsOf(matrix: CouplingMatrix, design: Design): Dimensions
       if (!curve || (isResonator(knob.entry) && knob.entry[0] > order)) return [];
       const setting = curve.settingFor(value);
       const outside = ([low, high]: readonly [number, number]): boolean => setting < low || setting > high;
-      return [{ knob: knob.name, setting, unit: knob.unit, outsideCurve: outside(curve.range), outsideRange: outside([knob.min, knob.max]) }];
+      return [
+        {
+          knob: knob.name,
+          setting,
+          unit: knob.unit,
+          outsideCurve: outside(curve.range),
+          outsideRange: outside([knob.min, knob.max]),
+        },
+      ];
     }),
   };
 }

@@ -63,7 +63,8 @@ export function equalize(bands: readonly Band[], orders: readonly number[], give
     return tracks.map((position, k) => {
       const moves = follows.getColumn(k);
       const levels = moves.slice(roots.length);
-      const isolationSlope = (omega: number): number => roots.reduce((total, root, r) => total + moves[r] / (root - omega), 1 / (omega - zeros[k].re) - mean(levels));
+      const isolationSlope = (omega: number): number =>
+        roots.reduce((total, root, r) => total + moves[r] / (root - omega), 1 / (omega - zeros[k].re) - mean(levels));
       const slope = position(x[k])[1];
       return [
         ...levels.map((level) => slope * weight * (level - mean(levels))),
@@ -78,7 +79,9 @@ export function equalize(bands: readonly Band[], orders: readonly number[], give
     const problem = {
       cost(trial: Float64Array): number {
         try {
-          return trial.every((move) => Math.abs(move) < 6) ? sumOfSquares(residuals(trial, shapeAt(trial), weight)) : Infinity;
+          return trial.every((move) => Math.abs(move) < 6)
+            ? sumOfSquares(residuals(trial, shapeAt(trial), weight))
+            : Infinity;
         } catch (error) {
           if (error instanceof InputError) return Infinity;
           throw error;

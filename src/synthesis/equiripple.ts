@@ -36,7 +36,11 @@ function peakBetween(roots: readonly number[], zeros: readonly Complex[], low: n
 /** How log|F/P| minus its band's level changes at each peak: a column for each root, then one for each level. */
 export function peakJacobian({ roots, peaks }: Pick<Ripple, 'roots' | 'peaks'>): Matrix {
   const all = roots.flat();
-  return new Matrix(peaks.flatMap((tops, band) => tops.map((top) => [...all.map((root) => 1 / (root - top)), ...peaks.map((_, k) => -Number(k === band))])));
+  return new Matrix(
+    peaks.flatMap((tops, band) =>
+      tops.map((top) => [...all.map((root) => 1 / (root - top)), ...peaks.map((_, k) => -Number(k === band))]),
+    ),
+  );
 }
 
 function chebyshevRoots([low, high]: Band, order: number): number[] {
@@ -44,23 +48,44 @@ function chebyshevRoots([low, high]: Band, order: number): number[] {
 }
 
 /** Newton's method on the heights of the peaks, with the roots as the unknowns, which stays accurate at any order. */
-export function equiripple(bands: readonly Band[], orders: readonly number[], zeros: readonly Complex[], start?: Ripple['roots']): Ripple {
+export function equiripple(
+  bands: readonly Band[],
+  orders: readonly number[],
+  zeros: readonly Complex[],
+  start?: Ripple['roots'],
+): Ripple {
   let roots = start ?? bands.map((band, k) => chebyshevRoots(band, orders[k]));
   for (let iteration = 0; iteration < 200; iteration++) {
     const all = roots.flat();
-    const peaks = roots.map((own, k) => [bands[k][0], ...own.slice(1).map((root, r) => peakBetween(all, zeros, own[r], root)), bands[k][1]]);
+    const peaks = roots.map((own, k) => [
+      bands[k][0],
+      ...own.slice(1).map((root, r) => peakBetween(all, zeros, own[r], root)),
+      bands[k][1],
+    ]);
     const heights = peaks.map((tops) => tops.map((top) => logRatio(all, zeros, top)));
     if (!heights.flat().every(Number.isFinite)) break;
-    if (heights.every((own) => Math.max(...own) - Math.min(...own) < 1e-9)) return { roots, peaks, levels: heights.map(largest) };
+    if (heights.every((own) => Math.max(...own) - Math.min(...own) < 1e-9))
+      return { roots, peaks, levels: heights.map(largest) };
     const steps = solve(peakJacobian({ roots, peaks }), Matrix.columnVector(heights.flat()).neg()).to1DArray();
     const moves = roots.map((own) => steps.splice(0, own.length));
-    const fraction = Math.min(...roots.map((own, k) => safeFraction([bands[k][0], ...own, bands[k][1]], [0, ...moves[k], 0])));
+    const fraction = Math.min(
+      ...roots.map((own, k) => safeFraction([bands[k][0], ...own, bands[k][1]], [0, ...moves[k], 0])),
+    );
     roots = roots.map((own, k) => own.map((root, r) => root + fraction * moves[k][r]));
   }
-  throw new InputError('the equiripple iteration does not converge; move the zeros further from the band edges, or widen the narrowest band');
+  throw new InputError(
+    'the equiripple iteration does not converge; move the zeros further from the band edges, or widen the narrowest band',
+  );
 }
 
 /** The part of a step that closes no interval by more than 70 %, so the roots keep their order and their band. */
 function safeFraction(positions: readonly number[], moves: readonly number[]): number {
-  return Math.min(1, ...positions.slice(1).map((position, k) => (moves[k] > moves[k + 1] ? (0.7 * (position - positions[k])) / (moves[k] - moves[k + 1]) : 1)));
+  return Math.min(
+    1,
+    ...positions
+      .slice(1)
+      .map((position, k) =>
+        moves[k] > moves[k + 1] ? (0.7 * (position - positions[k])) / (moves[k] - moves[k + 1]) : 1,
+      ),
+  );
 }

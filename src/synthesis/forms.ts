@@ -1,6 +1,13 @@
 /** From the transversal matrix to a topology that can be built. */
 import { InputError } from '../errors.js';
-import { couplingsOf, nodeSigns, orderOf, withSigns, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
+import {
+  couplingsOf,
+  nodeSigns,
+  orderOf,
+  withSigns,
+  type CouplingMatrix,
+  type Entry,
+} from '../filter/coupling-matrix.js';
 import type { Cascade, Form } from '../filter/design.js';
 import { forceNodes, shares, splitSection, type Zero } from '../filter/rotations.js';
 import { foldedCouplings, mainLine, sectionsOf, topologyOf } from '../filter/topology.js';
@@ -33,7 +40,9 @@ export function inForm(transversal: CouplingMatrix, form: Form, zeros: readonly 
 
 /** The strongest coupling between resonators over the weakest. One range of spacings has to give them all. */
 export function couplingSpread(matrix: CouplingMatrix): number {
-  const sizes = couplingsOf(matrix).filter(([i, j]) => i > 0 && j <= orderOf(matrix)).map(([i, j]) => Math.abs(matrix[i][j]));
+  const sizes = couplingsOf(matrix)
+    .filter(([i, j]) => i > 0 && j <= orderOf(matrix))
+    .map(([i, j]) => Math.abs(matrix[i][j]));
   return Math.max(...sizes) / Math.min(...sizes);
 }
 
@@ -42,15 +51,33 @@ function tidy(matrix: ComplexMatrix, couplings: readonly Entry[]): CouplingMatri
   const order = matrix.size - 2;
   const topology = topologyOf(order, couplings);
   const rows = realRows(matrix);
-  const clean = rows.map((row, i) => row.map((value, j) => (i === j || topology[i].includes(j)) && Math.abs(value) > ROUNDING ? (value + rows[j][i]) / 2 : 0));
-  return withSigns(clean, nodeSigns(clean, clean.map((row) => row.map(() => 1)), mainLine(order)));
+  const clean = rows.map((row, i) =>
+    row.map((value, j) =>
+      (i === j || topology[i].includes(j)) && Math.abs(value) > ROUNDING ? (value + rows[j][i]) / 2 : 0,
+    ),
+  );
+  return withSigns(
+    clean,
+    nodeSigns(
+      clean,
+      clean.map((row) => row.map(() => 1)),
+      mainLine(order),
+    ),
+  );
 }
 
 function cascadeCouplings({ triplets, quadruplets }: Cascade, order: number): { across: Entry[]; diagonals: Entry[] } {
-  const across = sortedBy([...triplets.map((i): Entry => [i, i + 2]), ...quadruplets.map((i): Entry => [i, i + 3])], ([i]) => i);
+  const across = sortedBy(
+    [...triplets.map((i): Entry => [i, i + 2]), ...quadruplets.map((i): Entry => [i, i + 3])],
+    ([i]) => i,
+  );
   across.forEach(([first, last], k) => {
-    if (last > order) throw new InputError(`the section that begins at resonator ${first} needs resonator ${last}, but the filter has ${order}`);
-    if (k > 0 && first < across[k - 1][1]) throw new InputError(`the sections that begin at resonators ${across[k - 1][0]} and ${first} overlap`);
+    if (last > order)
+      throw new InputError(
+        `the section that begins at resonator ${first} needs resonator ${last}, but the filter has ${order}`,
+      );
+    if (k > 0 && first < across[k - 1][1])
+      throw new InputError(`the sections that begin at resonators ${across[k - 1][0]} and ${first} overlap`);
   });
   return { across, diagonals: quadruplets.map((i) => [i + 1, i + 3]) };
 }
@@ -67,16 +94,24 @@ function cascades(transversal: CouplingMatrix, cascade: Cascade, zeros: readonly
     const found: CouplingMatrix[] = [];
     const extend = (matrix: ComplexMatrix, index: number, unused: readonly Zero[]): void => {
       if (index === sections.length) {
-        if (found.push(tidy(matrix, couplings)) > MAX_SOLUTIONS) throw new InputError(`this cascade has more than ${MAX_SOLUTIONS} solutions, which is the limit; use fewer sections`);
+        if (found.push(tidy(matrix, couplings)) > MAX_SOLUTIONS)
+          throw new InputError(
+            `this cascade has more than ${MAX_SOLUTIONS} solutions, which is the limit; use fewer sections`,
+          );
         return;
       }
       const { first, last, inner } = sections[index];
       for (const { taken, left } of shares(unused, inner.length)) {
-        if (Math.abs(sum(taken.map((zero) => zero?.im ?? 0))) > ROUNDING || (taken.length === 2 && taken[0]?.im && taken[0].re !== taken[1]?.re)) continue;
+        if (
+          Math.abs(sum(taken.map((zero) => zero?.im ?? 0))) > ROUNDING ||
+          (taken.length === 2 && taken[0]?.im && taken[0].re !== taken[1]?.re)
+        )
+          continue;
         const next = copyMatrix(matrix);
         splitSection(next, first, [...inner, last], taken, range(first + 1, order + 1));
         forceNodes(next, topology, [first, last], inner);
-        if (!plain || inner.length < 2 || Math.abs(next.re[inner[0] * next.size + last]) < 1e-6) extend(next, index + 1, left);
+        if (!plain || inner.length < 2 || Math.abs(next.re[inner[0] * next.size + last]) < 1e-6)
+          extend(next, index + 1, left);
       }
     };
     const atInfinity = range(zeros.length, zeroCapacity(cascade, order)).map(() => null);
@@ -86,6 +121,7 @@ function cascades(transversal: CouplingMatrix, cascade: Cascade, zeros: readonly
   // Quadruplets get a diagonal coupling only when no solution does without.
   const plain = build(true);
   const solutions = plain.length > 0 ? plain : build(false);
-  if (solutions.length === 0) throw new InputError('a pair of complex zeros needs a quadruplet of its own; a triplet holds one real zero');
+  if (solutions.length === 0)
+    throw new InputError('a pair of complex zeros needs a quadruplet of its own; a triplet holds one real zero');
   return solutions;
 }

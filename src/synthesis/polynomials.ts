@@ -10,7 +10,12 @@ export interface FilteringFunction {
 }
 
 /** The function whose return loss is `returnLossDb` where |F/P| is `ratio`. */
-export function filteringFunction(reflectionZeros: readonly Complex[], zeros: readonly Complex[], ratio: number, returnLossDb: number): FilteringFunction {
+export function filteringFunction(
+  reflectionZeros: readonly Complex[],
+  zeros: readonly Complex[],
+  ratio: number,
+  returnLossDb: number,
+): FilteringFunction {
   const gain = 1 / (ratio * Math.sqrt(10 ** (returnLossDb / 10) - 1));
   if (!(gain > 0 && Number.isFinite(gain))) throw new InputError('a root lies at Ω = 1, where the return loss is set');
   return { reflectionZeros, zeros, gain };
@@ -46,7 +51,9 @@ export function modeRoots({ reflectionZeros, zeros, gain }: FilteringFunction): 
 /** The poles of S, as the upper roots of FF* + PP*∕gain². Works for any reflection zeros. */
 export function polesOf({ reflectionZeros, zeros, gain }: FilteringFunction): Complex[] {
   const doubled = (roots: readonly Complex[]): Complex[] => roots.flatMap((root) => [root, conj(root)]);
-  return rootsOfSum(doubled(reflectionZeros), doubled(zeros), scale(ONE, gain ** -2)).sort((a, b) => b.im - a.im).slice(0, reflectionZeros.length);
+  return rootsOfSum(doubled(reflectionZeros), doubled(zeros), scale(ONE, gain ** -2))
+    .sort((a, b) => b.im - a.im)
+    .slice(0, reflectionZeros.length);
 }
 
 /** The monic polynomial in s = jΩ with these roots in Ω, ascending, as [re, im]. */

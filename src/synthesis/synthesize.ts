@@ -33,17 +33,29 @@ export function synthesize(specification: Specification): Synthesis {
   const { matrix: start, poles } = transversal(shape);
   const [matrix, ...alternatives] = inForm(start, specification.topology, shape.zeros);
   for (const solution of [matrix, ...alternatives]) checkAgainst(shape, solution);
-  const pairs = (roots: readonly Complex[]): [number, number][] => roots.map(({ re, im }): [number, number] => [re, im]).sort((a, b) => a[0] - b[0]);
+  const pairs = (roots: readonly Complex[]): [number, number][] =>
+    roots.map(({ re, im }): [number, number] => [re, im]).sort((a, b) => a[0] - b[0]);
   return {
-    matrix, alternatives, epsilon: epsilonOf(shape),
-    P: inS(shape.zeros), F: inS(shape.reflectionZeros), E: inS(poles),
-    zeros: pairs(shape.zeros), reflectionZeros: pairs(shape.reflectionZeros), transformed,
+    matrix,
+    alternatives,
+    epsilon: epsilonOf(shape),
+    P: inS(shape.zeros),
+    F: inS(shape.reflectionZeros),
+    E: inS(poles),
+    zeros: pairs(shape.zeros),
+    reflectionZeros: pairs(shape.reflectionZeros),
+    transformed,
   };
 }
 
 function approximate(specification: Specification): { shape: FilteringFunction; transformed?: PooledRoots } {
   const { zeros, returnLossDb, topology } = specification;
-  const order = specification.method === 'roots' ? specification.reflectionZeros.length : specification.method === 'transform' ? specification.order * specification.bands.length : sum(specification.orders);
+  const order =
+    specification.method === 'roots'
+      ? specification.reflectionZeros.length
+      : specification.method === 'transform'
+        ? specification.order * specification.bands.length
+        : sum(specification.orders);
   if (order > MAX_ORDER) throw new InputError(`the order is ${order}, above the limit of ${MAX_ORDER} poles`);
   const capacity = Math.min(order, zeroCapacity(topology, order));
   const checkCount = (count: number, most: number, holder: string): void => {
@@ -51,25 +63,45 @@ function approximate(specification: Specification): { shape: FilteringFunction; 
   };
   const fromRipple = ({ zeros: final, ripple }: Shape): FilteringFunction => {
     checkCount(final.length, capacity, 'this topology');
-    return filteringFunction(ripple.roots.flat().map((root) => complex(root)), final, Math.exp(largest(ripple.levels)), returnLossDb);
+    return filteringFunction(
+      ripple.roots.flat().map((root) => complex(root)),
+      final,
+      Math.exp(largest(ripple.levels)),
+      returnLossDb,
+    );
   };
 
   if (specification.method === 'transform') {
     checkCount(zeros.length, specification.order, 'the prototype');
     checkZeros(zeros, [[-1, 1]]);
-    const transformed = pooledRoots(specification.bands, specification.order, zeros.map(({ re }) => re));
-    return { shape: fromRipple(evenRipple(specification.bands, specification.order, transformed, capacity)), transformed };
+    const transformed = pooledRoots(
+      specification.bands,
+      specification.order,
+      zeros.map(({ re }) => re),
+    );
+    return {
+      shape: fromRipple(evenRipple(specification.bands, specification.order, transformed, capacity)),
+      transformed,
+    };
   }
   checkCount(zeros.length, capacity, 'this topology');
   if (specification.method === 'roots') {
     const { reflectionZeros } = specification;
-    checkZeros(zeros, reflectionZeros.filter(({ im }) => im === 0).map(({ re }) => [re, re]));
+    checkZeros(
+      zeros,
+      reflectionZeros.filter(({ im }) => im === 0).map(({ re }) => [re, re]),
+    );
     return { shape: filteringFunction(reflectionZeros, zeros, ratioAt(specification, 1), returnLossDb) };
   }
   const { bands, orders } = specification;
   checkZeros(zeros, bands);
-  const shape = specification.equalize ? equalize(bands, orders, zeros) : { zeros, ripple: equiripple(bands, orders, zeros) };
-  if (!shape) throw new InputError('equalize does not converge: these zeros cannot give every band the same return loss; add zeros between the bands, or change the orders');
+  const shape = specification.equalize
+    ? equalize(bands, orders, zeros)
+    : { zeros, ripple: equiripple(bands, orders, zeros) };
+  if (!shape)
+    throw new InputError(
+      'equalize does not converge: these zeros cannot give every band the same return loss; add zeros between the bands, or change the orders',
+    );
   return { shape: fromRipple(shape) };
 }
 
@@ -77,8 +109,10 @@ function checkZeros(zeros: readonly Complex[], bands: readonly Band[]): void {
   for (const { re, im } of zeros) {
     const band = bands.find(([low, high]) => im === 0 && low <= re && re <= high);
     if (band) throw new InputError(`the zero at Ω = ${re} lies inside the passband ${band[0]} to ${band[1]}`);
-    const copies = (imaginary: number): number => zeros.filter((other) => other.re === re && other.im === imaginary).length;
-    if (copies(im) !== copies(-im)) throw new InputError(`the complex zero [${re}, ${im}] needs its partner [${re}, ${-im}]`);
+    const copies = (imaginary: number): number =>
+      zeros.filter((other) => other.re === re && other.im === imaginary).length;
+    if (copies(im) !== copies(-im))
+      throw new InputError(`the complex zero [${re}, ${im}] needs its partner [${re}, ${-im}]`);
   }
 }
 
@@ -86,11 +120,20 @@ function checkZeros(zeros: readonly Complex[], bands: readonly Band[]): void {
 function checkAgainst(shape: FilteringFunction, matrix: CouplingMatrix): void {
   const roots = [...shape.reflectionZeros, ...shape.zeros].map(({ re }) => re).sort((a, b) => a - b);
   const between = roots.slice(1).map((root, k) => (root + roots[k]) / 2);
-  const omega = new Float64Array([...roots, ...between, ...linspace(roots[0] - 1, roots[roots.length - 1] + 1, 2 * orderOf(matrix))]);
+  const omega = new Float64Array([
+    ...roots,
+    ...between,
+    ...linspace(roots[0] - 1, roots[roots.length - 1] + 1, 2 * orderOf(matrix)),
+  ]);
   const [s11, s21] = response(matrix, 0, omega).map(magnitudes);
-  const error = largest(omega.map((point, k) => {
-    const ratio = shape.gain * ratioAt(shape, point);
-    return Math.max(Math.abs(s21[k] - 1 / Math.hypot(1, ratio)), Math.abs(s11[k] - 1 / Math.hypot(1, 1 / ratio)));
-  }));
-  if (!(error < 1e-4)) throw new InputError(`the matrix misses its own polynomials by ${error.toPrecision(2)}, so it is withheld; this specification is too ill-conditioned, try a lower order or wider bands`);
+  const error = largest(
+    omega.map((point, k) => {
+      const ratio = shape.gain * ratioAt(shape, point);
+      return Math.max(Math.abs(s21[k] - 1 / Math.hypot(1, ratio)), Math.abs(s11[k] - 1 / Math.hypot(1, 1 / ratio)));
+    }),
+  );
+  if (!(error < 1e-4))
+    throw new InputError(
+      `the matrix misses its own polynomials by ${error.toPrecision(2)}, so it is withheld; this specification is too ill-conditioned, try a lower order or wider bands`,
+    );
 }

@@ -16,9 +16,16 @@ const ascending = (values: number[]): number[] => values.sort((a, b) => a - b);
 /** The prototype's roots, mapped into every band and pooled. */
 export function pooledRoots(bands: readonly Band[], order: number, zeros: readonly number[]): PooledRoots {
   bands.forEach(([low], k) => {
-    if (Math.abs(low + bands[bands.length - 1 - k][1]) > 1e-3) throw new InputError('the transform method needs bands that are symmetric about Ω = 0; the equiripple method takes any');
+    if (Math.abs(low + bands[bands.length - 1 - k][1]) > 1e-3)
+      throw new InputError(
+        'the transform method needs bands that are symmetric about Ω = 0; the equiripple method takes any',
+      );
   });
-  const [reflectionZeros] = equiripple([[-1, 1]], [order], zeros.map((zero) => complex(zero))).roots;
+  const [reflectionZeros] = equiripple(
+    [[-1, 1]],
+    [order],
+    zeros.map((zero) => complex(zero)),
+  ).roots;
   const intoBands = (roots: readonly number[], atInfinity: number): number[] =>
     ascending(
       bands.slice(Math.floor(bands.length / 2)).flatMap(([inner, outer]) => {
@@ -45,7 +52,8 @@ export function evenRipple(bands: readonly Band[], order: number, pooled: Pooled
     const roots = zeros.map((zero) => complex(zero));
     return { zeros: roots, ripple: equiripple(bands, orders, roots) };
   };
-  const weakest = (shape: Shape): { omega: number; nepers: number } => minBy(isolations(bands, shape), ({ nepers }) => nepers);
+  const weakest = (shape: Shape): { omega: number; nepers: number } =>
+    minBy(isolations(bands, shape), ({ nepers }) => nepers);
 
   const tried = [plain([...offCentre, ...central])];
   while (bands.length > 1 && tried[0].zeros.length + 2 <= Math.min(capacity, pooled.zeros.length)) {

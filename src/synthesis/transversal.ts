@@ -23,11 +23,13 @@ export function transversal(shape: FilteringFunction): { matrix: CouplingMatrix;
   const load = poles.length + 1;
   const matrix = emptyMatrix(poles.length);
   matrix[0][load] = matrix[load][0] = sourceToLoad;
-  resonances.sort((a, b) => a.omega - b.omega).forEach(({ omega, toSource, toLoad }, k) => {
-    matrix[k + 1][k + 1] = -omega;
-    matrix[0][k + 1] = matrix[k + 1][0] = toSource;
-    matrix[load][k + 1] = matrix[k + 1][load] = toLoad;
-  });
+  resonances
+    .sort((a, b) => a.omega - b.omega)
+    .forEach(({ omega, toSource, toLoad }, k) => {
+      matrix[k + 1][k + 1] = -omega;
+      matrix[0][k + 1] = matrix[k + 1][0] = toSource;
+      matrix[load][k + 1] = matrix[k + 1][load] = toLoad;
+    });
   return { matrix, poles };
 }
 
@@ -40,7 +42,8 @@ function fromModes(shape: FilteringFunction, sourceToLoad: number): { poles: Com
   const modes = [roots.filter(({ im }) => im < 0).map(conj), roots.filter(({ im }) => im >= 0)];
   const resonances = modes.flatMap((poles, odd) => {
     const sign = odd ? -1 : 1;
-    const phase = (omega: number): number => 2 * sum(poles.map(({ re, im }) => Math.atan2(im, omega - re))) - 2 * Math.atan(sign * sourceToLoad);
+    const phase = (omega: number): number =>
+      2 * sum(poles.map(({ re, im }) => Math.atan2(im, omega - re))) - 2 * Math.atan(sign * sourceToLoad);
     const reach = 10 + 10 * sum(poles.map(({ re, im }) => Math.abs(re) + im));
     return poles.map((_, k) => {
       const omega = bisect((x) => phase(x) - Math.PI * (2 * k + 1), -reach, reach, 70);
@@ -69,7 +72,9 @@ function fromResidues(shape: FilteringFunction, sourceToLoad: number): { poles: 
 function resonancesOf(matrix: CouplingMatrix): Resonance[] {
   const order = orderOf(matrix);
   const full = new Matrix(matrix);
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(full.subMatrix(1, order, 1, order), { assumeSymmetric: true });
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(full.subMatrix(1, order, 1, order), {
+    assumeSymmetric: true,
+  });
   const ports = full.selection([0, order + 1], range(1, order + 1)).mmul(eigenvectorMatrix);
   return realEigenvalues.map((value, k) => ({ omega: -value, toSource: ports.get(0, k), toLoad: ports.get(1, k) }));
 }

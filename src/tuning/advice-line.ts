@@ -18,6 +18,27 @@ export interface AdviceLine {
 }
 
 export function adviceLine({ trusted, warnings }: Extraction, given: Advice | null): AdviceLine {
-  const { advice = [], returnLossDb = null, predictedReturnLossDb = null, reachableReturnLossDb = null, canMeetLimits = null, overEtchMm = null, commonShiftHz = null, nextBoard = [], notes = [] } = given ?? {};
-  return { trusted, advice, returnLossDb, predictedReturnLossDb, reachableReturnLossDb, canMeetLimits, overEtchMm, commonShiftHz, nextBoard, warnings: [...warnings, ...notes] };
+  const {
+    advice = [],
+    returnLossDb = null,
+    predictedReturnLossDb = null,
+    reachableReturnLossDb = null,
+    canMeetLimits = null,
+    overEtchMm = null,
+    commonShiftHz = null,
+    nextBoard = [],
+    notes = [],
+  } = given ?? {};
+  return {
+    trusted,
+    advice,
+    returnLossDb,
+    predictedReturnLossDb,
+    reachableReturnLossDb,
+    canMeetLimits,
+    overEtchMm,
+    commonShiftHz,
+    nextBoard,
+    warnings: [...warnings, ...notes],
+  };
 }

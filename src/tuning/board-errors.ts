@@ -39,7 +39,12 @@ function shared(values: readonly number[], sigma: readonly number[]): number | n
 const rounded = (value: number): number => Number(value.toFixed(4)) + 0;
 
 /** `asMade` is the unit's first reading, before anything was changed. */
-export function boardErrors(design: Design, goal: readonly number[], asMade: Reading, sensitivity: Sensitivity): BoardErrors {
+export function boardErrors(
+  design: Design,
+  goal: readonly number[],
+  asMade: Reading,
+  sensitivity: Sensitivity,
+): BoardErrors {
   const { values, sigma } = asMade;
   const disputed = (asMade.ambiguity?.withheld.length ?? 0) > 0;
   const dimensions = (disputed ? [] : design.knobs).flatMap((knob, k) => {
@@ -47,22 +52,42 @@ export function boardErrors(design: Design, goal: readonly number[], asMade: Rea
     const travel: Travel | undefined = designTravel(design, knob, goal[row]);
     if (!travel || design.knobs.findIndex((other) => other.curve && rowOf(design, other) === row) !== k) return [];
     const offsetOf = (effect: number): number => travel.changeFor(effect / sensitivity.ownGain(k));
-    return [{ knob, row, travel, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) }];
+    return [
+      { knob, row, travel, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) },
+    ];
   });
   const spacings = dimensions.filter(({ knob }) => knob.unit === 'mm' && !isResonator(knob.entry));
-  const widening = shared(spacings.map(({ offset }) => offset), spacings.map((spacing) => spacing.sigma));
+  const widening = shared(
+    spacings.map(({ offset }) => offset),
+    spacings.map((spacing) => spacing.sigma),
+  );
 
   // Etching widens the gaps as it does the spacings. Whatever else the resonators share is the substrate's.
-  const etched = (row: number): number => goal[row] + (dimensions.find((each) => each.row === row && each.knob.unit === 'mm')?.travel.effectOf(widening ?? 0) ?? 0);
-  const shifts = values.slice(0, disputed ? 0 : design.order).map((value, row) => resonanceHz(design, value) - resonanceHz(design, etched(row)));
-  const commonShiftHz = shared(shifts, sigma.slice(0, design.order).map((size) => (size * design.bandwidthHz) / 2));
+  const etched = (row: number): number =>
+    goal[row] +
+    (dimensions.find((each) => each.row === row && each.knob.unit === 'mm')?.travel.effectOf(widening ?? 0) ?? 0);
+  const shifts = values
+    .slice(0, disputed ? 0 : design.order)
+    .map((value, row) => resonanceHz(design, value) - resonanceHz(design, etched(row)));
+  const commonShiftHz = shared(
+    shifts,
+    sigma.slice(0, design.order).map((size) => (size * design.bandwidthHz) / 2),
+  );
 
   const nextBoard = dimensions.map(({ knob, offset, offsetOf, sigma: uncertainty }): NextDimension => {
     const shift = isResonator(knob.entry) ? offsetOf((-2 * (commonShiftHz ?? 0)) / design.bandwidthHz) : 0;
     const boardWide = rounded((knob.unit === 'mm' ? (widening ?? 0) : 0) + shift);
     const local = Math.abs(offset - boardWide) > 2 * uncertainty ? rounded(offset - boardWide) : 0;
     const next = rounded(knob.value - boardWide - local);
-    return { knob: knob.name, unit: knob.unit, drawn: knob.value, boardWide, local, next, outsideRange: next < knob.min || next > knob.max };
+    return {
+      knob: knob.name,
+      unit: knob.unit,
+      drawn: knob.value,
+      boardWide,
+      local,
+      next,
+      outsideRange: next < knob.min || next > knob.max,
+    };
   });
   return { overEtchMm: widening && rounded(widening / 2), commonShiftHz, nextBoard };
 }

@@ -27,7 +27,10 @@ export class Goal {
   readonly limitDb: number;
   readonly #fine: Float64Array;
 
-  constructor(readonly design: Design, matrix: CouplingMatrix = design.target) {
+  constructor(
+    readonly design: Design,
+    matrix: CouplingMatrix = design.target,
+  ) {
     const { bands, order, entries, limits } = design;
     this.values = valuesAt(matrix, entries);
     this.model = new ResponseModel(order, entries);
@@ -38,18 +41,29 @@ export class Goal {
     const passbands = rippleGrid(bands, order, 4);
     const stopbands = [
       ...limits.rejection,
-      ...isolationBands(bands).flatMap((band, k) => limits.isolationDb === undefined ? [] : [{ band, atLeastDb: forBand(limits.isolationDb, k)! }]),
+      ...isolationBands(bands).flatMap((band, k) =>
+        limits.isolationDb === undefined ? [] : [{ band, atLeastDb: forBand(limits.isolationDb, k)! }],
+      ),
     ];
-    this.omega = Float64Array.of(...passbands, ...acrossBands(stopbands.map(({ band }) => band), 5));
+    this.omega = Float64Array.of(
+      ...passbands,
+      ...acrossBands(
+        stopbands.map(({ band }) => band),
+        5,
+      ),
+    );
     this.demands = [...this.omega].flatMap((_, point): Demand[] => {
-      if (point >= passbands.length) return [{ point, trace: 1, ceiling: fromDb(stopbands[Math.floor((point - passbands.length) / 5)].atLeastDb) }];
+      if (point >= passbands.length)
+        return [{ point, trace: 1, ceiling: fromDb(stopbands[Math.floor((point - passbands.length) / 5)].atLeastDb) }];
       const ceiling = fromDb(forBand(limit, Math.floor((point * bands.length) / passbands.length))!);
       return [0, 2].map((trace) => ({ point, trace, ceiling }));
     });
 
     const slopes = entries.map(() => emptyTraces(passbands.length));
     this.model.evaluate(this.values, designLoss(design), passbands, slopes);
-    this.influence = slopes.map(([s11, , s22]) => Math.sqrt(mean([...magnitudes(s11), ...magnitudes(s22)].map((size) => size * size))));
+    this.influence = slopes.map(([s11, , s22]) =>
+      Math.sqrt(mean([...magnitudes(s11), ...magnitudes(s22)].map((size) => size * size))),
+    );
   }
 
   returnLossDb(values: readonly number[], losses: Losses): number {

@@ -23,7 +23,14 @@ export interface Travel {
 export function knobsOf(design: Design): readonly Knob[] {
   if (design.knobs.length > 0) return design.knobs;
   return designedEntries(design).map((entry) => ({
-    name: entryName(entry, design.order), entry, value: 0, unit: deviationUnit(entry), min: -Infinity, max: Infinity, step: 0, moves: 'both',
+    name: entryName(entry, design.order),
+    entry,
+    value: 0,
+    unit: deviationUnit(entry),
+    min: -Infinity,
+    max: Infinity,
+    step: 0,
+    moves: 'both',
   }));
 }
 
@@ -38,7 +45,8 @@ export function designTravel(design: Design, knob: Knob, value: number): Travel 
   const target = design.target[knob.entry[0]][knob.entry[1]];
   if (design.knobs.length === 0) {
     // Per cent of the present coupling, unless that has all but vanished.
-    if (!isResonator(knob.entry)) return linearTravel((value / target > 0.2 && target !== 0 ? value : target || 0.005) / 100);
+    if (!isResonator(knob.entry))
+      return linearTravel((value / target > 0.2 && target !== 0 ? value : target || 0.005) / 100);
     const hz = resonanceHz(design, value);
     return {
       effectOf: (mhz) => -omegaAt(design, hz + mhz * 1e6) - value,
@@ -62,18 +70,27 @@ export function changeOf(changes: readonly Change[], knob: string): number {
 
 /** One change for each knob, without those that come to nothing. */
 export function merged(changes: readonly Change[]): Change[] {
-  return [...new Set(changes.map(({ knob }) => knob))].map((knob) => ({ knob, change: changeOf(changes, knob) })).filter(({ change }) => change !== 0);
+  return [...new Set(changes.map(({ knob }) => knob))]
+    .map((knob) => ({ knob, change: changeOf(changes, knob) }))
+    .filter(({ change }) => change !== 0);
 }
 
 export function checkKnobNames(changes: readonly Change[], design: Design): void {
   const names = knobsOf(design).map(({ name }) => name);
   const unknown = changes.find(({ knob }) => !names.includes(knob));
-  if (unknown) throw new InputError(`the design ${quoted(design.name)} has no knob ${quoted(unknown.knob)}; its knobs are ${names.join(', ')}`);
+  if (unknown)
+    throw new InputError(
+      `the design ${quoted(design.name)} has no knob ${quoted(unknown.knob)}; its knobs are ${names.join(', ')}`,
+    );
 }
 
 /** "widen by 0.12 mm" */
 export function describeChange(knob: Knob, change: number): string {
   const isGap = /^(mm|[uµ]m|mil)$/.test(knob.unit) && /^([gs]\d|gap|spac)/i.test(knob.name);
-  const [up, down] = isGap ? ['widen', 'narrow'] : /^(MHz|%)$/.test(knob.unit) ? ['raise', 'lower'] : ['increase', 'decrease'];
+  const [up, down] = isGap
+    ? ['widen', 'narrow']
+    : /^(MHz|%)$/.test(knob.unit)
+      ? ['raise', 'lower']
+      : ['increase', 'decrease'];
   return `${change > 0 ? up : down} by ${Math.abs(change)} ${knob.unit}`;
 }

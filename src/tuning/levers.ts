@@ -24,7 +24,8 @@ export function leversOf(sensitivity: Sensitivity, reading: Reading, made: reado
     const counted = knob.value + changeOf(made, knob.name);
     const settings = [counted, travel?.setting ?? counted];
     const withheld = reading.ambiguity?.withheld.includes(entryName(knob.entry, sensitivity.design.order));
-    const allows = (way: 'increase' | 'decrease'): boolean => !withheld && (knob.moves === 'both' || knob.moves === way);
+    const allows = (way: 'increase' | 'decrease'): boolean =>
+      !withheld && (knob.moves === 'both' || knob.moves === way);
     return {
       knob,
       row: sensitivity.rows[k],

@@ -31,7 +31,9 @@ const DELAY_TOLERANCE = 0.03;
 /** The points nearest the centre: five at least, and more as long as they lie within |Ω| < 0.05. */
 function centrePoints(sweep: Sweep, design: Design): number[] | null {
   const distance = (k: number): number => Math.abs(omegaAt(design, sweep.frequencyHz[k]));
-  const near = sortedBy(range(0, sweep.frequencyHz.length), distance).filter((k, rank) => rank < 5 || distance(k) < 0.05);
+  const near = sortedBy(range(0, sweep.frequencyHz.length), distance).filter(
+    (k, rank) => rank < 5 || distance(k) < 0.05,
+  );
   return has(sweep, 'S11') && near.length >= 5 && distance(near[4]) < 0.25 ? near.sort((a, b) => a - b) : null;
 }
 
@@ -49,24 +51,42 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
   const measured = reflectionAtCentre(sweep, design);
   const blank = { step, delaySeconds: null, targetSeconds: null, phaseErrorDegrees: null, done: false };
   if (!measured) return { ...blank, text: 'The sweep needs S11, with five points or more near the centre frequency.' };
-  if (step === 0 || !feed) return { ...blank, step: 0, delaySeconds: measured.delaySeconds, done: true, text: 'Short every resonator, so that the feed line alone is measured. Then go on.' };
+  if (step === 0 || !feed)
+    return {
+      ...blank,
+      step: 0,
+      delaySeconds: measured.delaySeconds,
+      done: true,
+      text: 'Short every resonator, so that the feed line alone is measured. Then go on.',
+    };
 
   // The target is read on the same points as the measurement, so that the width of the window cancels.
   const centre = pickReal(sweep.frequencyHz, centrePoints(sweep, design)!);
-  const expected = (matrix: number[][], upTo: number): Reflection => reflectionAtCentre(responseSweep(shortedAfter(matrix, upTo), designLoss(design), design, centre), design)!;
+  const expected = (matrix: number[][], upTo: number): Reflection =>
+    reflectionAtCentre(responseSweep(shortedAfter(matrix, upTo), designLoss(design), design, centre), design)!;
   const target = expected(design.target, step);
-  const turn = measured.phaseRadians - feed.phaseRadians - target.phaseRadians + expected(design.target, 0).phaseRadians;
+  const turn =
+    measured.phaseRadians - feed.phaseRadians - target.phaseRadians + expected(design.target, 0).phaseRadians;
   const phaseErrorDegrees = (Math.atan2(Math.sin(turn), Math.cos(turn)) * 180) / Math.PI;
   const delaySeconds = measured.delaySeconds - feed.delaySeconds;
   const reading = { step, delaySeconds, targetSeconds: target.delaySeconds, phaseErrorDegrees, done: false };
   const shorted = step < design.order ? `Keep resonators ${step + 1} and later shorted.` : 'Keep the output shorted.';
   if (Math.abs(phaseErrorDegrees) > PHASE_TOLERANCE_DEGREES) {
-    return { ...reading, text: `${phaseErrorDegrees < 0 ? 'Raise' : 'Lower'} resonator ${step} until the phase error is zero. ${shorted}` };
+    return {
+      ...reading,
+      text: `${phaseErrorDegrees < 0 ? 'Raise' : 'Lower'} resonator ${step} until the phase error is zero. ${shorted}`,
+    };
   }
   const error = delaySeconds - target.delaySeconds;
-  if (Math.abs(error) <= DELAY_TOLERANCE * Math.abs(target.delaySeconds)) return { ...reading, done: true, text: `Resonator ${step} is on tune, and its delay is right.` };
+  if (Math.abs(error) <= DELAY_TOLERANCE * Math.abs(target.delaySeconds))
+    return { ...reading, done: true, text: `Resonator ${step} is on tune, and its delay is right.` };
   const coupling: Entry = [step - 1, step];
-  const stronger = design.target.map((row, i) => row.map((value, j) => (i !== j && coupling.includes(i) && coupling.includes(j) ? 1.01 * value : value)));
+  const stronger = design.target.map((row, i) =>
+    row.map((value, j) => (i !== j && coupling.includes(i) && coupling.includes(j) ? 1.01 * value : value)),
+  );
   const way = (expected(stronger, step).delaySeconds - target.delaySeconds) * error > 0 ? 'Weaken' : 'Strengthen';
-  return { ...reading, text: `${way} ${entryLabel(coupling, design.order)} until the delay meets its target. ${shorted}` };
+  return {
+    ...reading,
+    text: `${way} ${entryLabel(coupling, design.order)} until the delay meets its target. ${shorted}`,
+  };
 }

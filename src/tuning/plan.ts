@@ -33,6 +33,7 @@ export interface Plan {
   readonly reachableReturnLossDb: number | null;
   readonly canMeetLimits: boolean | null;
   readonly notes: string[];
+  readonly aim: number[] | null;
 }
 
 /** Compensation leaves the target, so it has to be needed, and has to pay. */
@@ -41,8 +42,24 @@ const WORTHWHILE_DB = 0.3;
 /** A move is not worth making if it changes the reflection by less than this share of its limit. */
 const LEAST_EFFECT = 0.015;
 
-/** `made` is all that has been changed on this unit, and `doubted` names a knob once for each report that failed. */
-export function planFor(goal: Goal, sensitivity: Sensitivity, reading: Reading, made: readonly Change[], doubted: readonly string[]): Plan {
+/** What a plan is made from. */
+export interface Situation {
+  readonly held: Reading;
+  /** All that has been changed on this unit. */
+  readonly made: readonly Change[];
+  /** A knob's name, once for each report of it that failed. */
+  readonly doubted: readonly string[];
+  /** The entries that the last plan aimed at, if they were not the target's. */
+  readonly aim: readonly number[] | null;
+  /** Whether to look for other aims too. Not while the operator is at work, so that the needle stays true. */
+  readonly isWide: boolean;
+}
+
+export function planFor(
+  goal: Goal,
+  sensitivity: Sensitivity,
+  { held: reading, made, doubted, aim, isWide }: Situation,
+): Plan {
   const { design } = goal;
   const { values, sigma } = reading;
   const losses = reading.unloadedQ.map((q) => dissipation(design, q));
@@ -66,19 +83,42 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, reading: Reading, 
 
   let best = restoring;
   // Only what is out of the knobs' reach, and surely there, is a reason to leave the target.
-  const beyondReach = sensitivity.moved(values, restoring).map((value, row) => (wanted[row] !== 0 || row >= design.designed ? value : goal.values[row]));
-  if (complete && design.knobs.length > 0 && Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) > idealDb + SHORTFALL_DB) {
-    const starts = nowDb < excess(restoring) ? levers.map(() => 0) : restoring;
-    const candidate = compensate(goal, sensitivity, values, losses, bounds, starts, idealDb);
+  const beyondReach = sensitivity
+    .moved(values, restoring)
+    .map((value, row) => (wanted[row] !== 0 || row >= design.designed ? value : goal.values[row]));
+  if (
+    complete &&
+    design.knobs.length > 0 &&
+    Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) > idealDb + SHORTFALL_DB
+  ) {
+    const candidate = compensate(
+      goal,
+      sensitivity,
+      values,
+      losses,
+      bounds,
+      restoring,
+      aim &&
+        restore(
+          sensitivity,
+          aim.map((value, row) => value - values[row]),
+          bounds,
+        ),
+      isWide,
+    );
     if (excess(candidate) < excess(restoring) - WORTHWHILE_DB) best = candidate;
-    if (excess(best) > nowDb - WORTHWHILE_DB / 2) best = levers.map(() => 0);
+    if (excess(best) > nowDb - WORTHWHILE_DB / 3) best = levers.map(() => 0);
     if (excess(best) > idealDb + SHORTFALL_DB) needed = unknown;
   }
 
   const changes = levers.map((lever, k) => {
     const effect = Math.abs(best[k] * sensitivity.ownGain(k));
-    const worthIt = effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] && effect * goal.influence[lever.row] > leastEffect;
-    return worthIt ? doable(lever, lever.travel!.changeFor(best[k]) * lever.caution) : 0;
+    const worthIt =
+      effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] &&
+      effect * goal.influence[lever.row] > leastEffect;
+    // Away from the target, the best aim depends on the knob's pull. So its first cut is a small one, to learn that.
+    const caution = best !== restoring && !sensitivity.isLearnt(k) ? lever.caution ** 3 : lever.caution;
+    return worthIt ? doable(lever, lever.travel!.changeFor(best[k]) * caution) : 0;
   });
   const effects = levers.map(({ travel }, k) => travel?.effectOf(changes[k]) ?? 0);
   const moveOf = ({ knob, row }: Lever, change: number, purpose: Move['purpose']): Move => {
@@ -89,22 +129,37 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, reading: Reading, 
       probe: `a probe, to learn this knob; ${state}`,
       test: 'a test, to tell apart the matrices that fit',
     }[purpose];
-    return { knob: knob.name, change, unit: knob.unit, entry: entryName(knob.entry, design.order), purpose, action: describeChange(knob, change), reason };
+    return {
+      knob: knob.name,
+      change,
+      unit: knob.unit,
+      entry: entryName(knob.entry, design.order),
+      purpose,
+      action: describeChange(knob, change),
+      reason,
+    };
   };
   const weighed = [
     ...levers.map((lever, k) => {
       const effect = effects[k] * sensitivity.ownGain(k);
-      const restores = best === restoring || effect / wanted[lever.row] > 0 && effect / wanted[lever.row] < 1.5;
-      return { move: moveOf(lever, changes[k], restores ? 'restore' : 'compensate'), weight: Math.abs(effect) * goal.influence[lever.row] };
+      const restores = best === restoring || (effect / wanted[lever.row] > 0 && effect / wanted[lever.row] < 1.5);
+      return {
+        move: moveOf(lever, changes[k], restores ? 'restore' : 'compensate'),
+        weight: Math.abs(effect) * goal.influence[lever.row],
+      };
     }),
     // Knobs on different entries can be told apart, so they are probed together.
-    ...needed.filter((lever) => lever === needed.find(({ row }) => row === lever.row)).map((lever) => ({
-      move: moveOf(lever, probeOf(lever, doubted.filter((name) => name === lever.knob.name).length), 'probe'),
-      weight: Math.abs(wanted[lever.row]) * goal.influence[lever.row],
-    })),
+    ...needed
+      .filter((lever) => lever === needed.find(({ row }) => row === lever.row))
+      .map((lever) => ({
+        move: moveOf(lever, probeOf(lever, doubted.filter((name) => name === lever.knob.name).length), 'probe'),
+        weight: Math.abs(wanted[lever.row]) * goal.influence[lever.row],
+      })),
   ];
   const test = undecided ? testMove(goal, sensitivity, reading, made) : null;
-  const ranked = sortedBy(weighed, ({ weight }) => -weight).map(({ move }) => move).filter(({ knob, change }) => change !== 0 && knob !== test?.lever.knob.name);
+  const ranked = sortedBy(weighed, ({ weight }) => -weight)
+    .map(({ move }) => move)
+    .filter(({ knob, change }) => change !== 0 && knob !== test?.lever.knob.name);
 
   const predicted = sensitivity.moved(values, effects);
   const reachable = sensitivity.moved(values, best);
@@ -118,7 +173,11 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, reading: Reading, 
     predictedMatrix: matrixOf(design.order, design.entries, predicted),
     reachableReturnLossDb,
     canMeetLimits,
-    notes: canMeetLimits === false ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachableReturnLossDb!)] : [],
+    aim: best === restoring ? null : reachable,
+    notes:
+      canMeetLimits === false
+        ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachableReturnLossDb!)]
+        : [],
   };
 }
 
@@ -135,9 +194,21 @@ function boundsOf(levers: readonly Lever[]): Bounds {
 }
 
 /** The move that settles an ambiguity. A knob that cannot go back is not used on an entry that is itself in dispute. */
-function testMove(goal: Goal, sensitivity: Sensitivity, reading: Reading, made: readonly Change[]): { lever: Lever; change: number } | null {
-  const lever = leversOf(sensitivity, { ...reading, ambiguity: null }, made).find(({ knob, least, most }) => most > least && entryName(knob.entry, goal.design.order) === reading.ambiguity!.testMove.entry);
-  if (!lever || (lever.knob.moves !== 'both' && reading.ambiguity!.withheld.includes(reading.ambiguity!.testMove.entry))) return null;
+function testMove(
+  goal: Goal,
+  sensitivity: Sensitivity,
+  reading: Reading,
+  made: readonly Change[],
+): { lever: Lever; change: number } | null {
+  const lever = leversOf(sensitivity, { ...reading, ambiguity: null }, made).find(
+    ({ knob, least, most }) =>
+      most > least && entryName(knob.entry, goal.design.order) === reading.ambiguity!.testMove.entry,
+  );
+  if (
+    !lever ||
+    (lever.knob.moves !== 'both' && reading.ambiguity!.withheld.includes(reading.ambiguity!.testMove.entry))
+  )
+    return null;
   const toward = Math.sign(goal.values[lever.row] - reading.values[lever.row]) || 1;
   const change = lever.travel ? doable(lever, lever.travel.changeFor(toward * TEST_DETUNING)) : probeOf(lever, 0);
   return change === 0 ? null : { lever, change };
@@ -149,6 +220,10 @@ function shortfall(goal: Goal, { sigma }: Reading, restored: readonly number[], 
   const stuck = range(0, restored.length).filter((row) => size(row) > 2 * sigma[row]);
   const row = stuck.length > 0 ? minBy(stuck, (each) => -size(each) * goal.influence[each]) : undefined;
   const entry = row === undefined ? undefined : design.entries[row];
-  const cause = !entry ? '' : row! >= design.designed ? ` The largest cause is the stray ${entryLabel(entry, design.order)}.` : ` The largest cause that they cannot mend: ${describeDeviation(design, entry, deviation(design, entry, restored[row!], goal.values[row!]))}.`;
+  const cause = !entry
+    ? ''
+    : row! >= design.designed
+      ? ` The largest cause is the stray ${entryLabel(entry, design.order)}.`
+      : ` The largest cause that they cannot mend: ${describeDeviation(design, entry, deviation(design, entry, restored[row!], goal.values[row!]))}.`;
   return `The knobs of this unit cannot meet the specification. They can reach a return loss of about ${reachableDb.toFixed(1)} dB, and the limit is ${goal.limitDb.toFixed(1)} dB.${cause}`;
 }

@@ -35,5 +35,7 @@ export function scatterBetween(a: Reading, b: Reading, row: number): number {
 
 /** The entries that differ by more than noise explains. */
 export function changedRows(before: Reading, after: Reading): number[] {
-  return after.values.flatMap((value, row) => Math.abs(value - before.values[row]) > 4.5 * scatterBetween(before, after, row) ? [row] : []);
+  return after.values.flatMap((value, row) =>
+    Math.abs(value - before.values[row]) > 4.5 * scatterBetween(before, after, row) ? [row] : [],
+  );
 }

@@ -23,7 +23,8 @@ const CURVE_SIGMA = 0.2;
 
 /** How far a knob on `from` may move the entry `to`, as a share of its own effect. */
 export function pullSigma(from: Entry, to: Entry): number {
-  if (!from.some((node) => to.includes(node))) return isResonator(from) && isResonator(to) && Math.abs(from[0] - to[0]) === 1 ? 0.02 : 0;
+  if (!from.some((node) => to.includes(node)))
+    return isResonator(from) && isResonator(to) && Math.abs(from[0] - to[0]) === 1 ? 0.02 : 0;
   return isResonator(from) === isResonator(to) ? 0.02 : isResonator(from) ? 0.06 : 0.15;
 }
 
@@ -36,20 +37,32 @@ export class Sensitivity {
   readonly slopeSigma: number[];
   readonly #probed: (number | undefined)[];
 
-  constructor(readonly design: Design, lessons: readonly Lesson[]) {
+  constructor(
+    readonly design: Design,
+    lessons: readonly Lesson[],
+  ) {
     this.knobs = knobsOf(design);
     this.rows = this.knobs.map((knob) => rowOf(design, knob));
     this.#probed = this.knobs.map((knob, k) => probedSlope(knob, this.rows[k], lessons));
     this.gain = design.entries.map((_, row) => this.rows.map((own) => Number(own === row)));
     this.slopeSigma = this.knobs.map(() => CURVE_SIGMA);
-    const effects = lessons.map(({ changes, before }) => this.knobs.map((knob, k) => this.travel(k, before)?.effectOf(changeOf(changes, knob.name)) ?? 0));
+    const effects = lessons.map(({ changes, before }) =>
+      this.knobs.map((knob, k) => this.travel(k, before)?.effectOf(changeOf(changes, knob.name)) ?? 0),
+    );
     if (lessons.length > 0) for (const row of range(0, design.designed)) this.#learn(row, lessons, effects);
   }
 
   /** Nothing, for a knob that has no curve and has not been probed yet. */
   travel(k: number, values: readonly number[]): Travel | undefined {
     const slope = this.#probed[k];
-    return designTravel(this.design, this.knobs[k], values[this.rows[k]]) ?? (slope === undefined ? undefined : linearTravel(slope));
+    return (
+      designTravel(this.design, this.knobs[k], values[this.rows[k]]) ??
+      (slope === undefined ? undefined : linearTravel(slope))
+    );
+  }
+
+  isLearnt(k: number): boolean {
+    return this.slopeSigma[k] < 0.95 * CURVE_SIGMA;
   }
 
   ownGain(k: number): number {
@@ -63,7 +76,8 @@ export class Sensitivity {
 
   #learn(row: number, lessons: readonly Lesson[], effects: readonly number[][]): void {
     const isOwn = (k: number): boolean => this.rows[k] === row;
-    const priorSigma = (k: number): number => (isOwn(k) ? (this.knobs[k].curve ? CURVE_SIGMA : 0.5) : pullSigma(this.knobs[k].entry, this.design.entries[row]));
+    const priorSigma = (k: number): number =>
+      isOwn(k) ? (this.knobs[k].curve ? CURVE_SIGMA : 0.5) : pullSigma(this.knobs[k].entry, this.design.entries[row]);
     const near = range(0, this.knobs.length).filter((k) => priorSigma(k) > 0);
     const n = near.length;
     const information = new Float64Array(n * n);
@@ -77,7 +91,10 @@ export class Sensitivity {
       const u = near.map((k) => effects[index][k]);
       const seen = after[row] - before[row];
       const own = sum(u.filter((_, a) => isOwn(near[a])));
-      const variance = sigma[row] ** 2 + age * (HAND_SIGMA * (own && Math.max(Math.abs(seen), Math.abs(own) / 3))) ** 2 + sum(u.map((effect, a) => isOwn(near[a]) ? 0 : (0.2 * priorSigma(near[a]) * effect) ** 2));
+      const variance =
+        sigma[row] ** 2 +
+        age * (HAND_SIGMA * (own && Math.max(Math.abs(seen), Math.abs(own) / 3))) ** 2 +
+        sum(u.map((effect, a) => (isOwn(near[a]) ? 0 : (0.2 * priorSigma(near[a]) * effect) ** 2)));
       for (let a = 0; a < n; a++) {
         evidence[a] += (u[a] * (seen - own)) / variance;
         for (let b = 0; b <= a; b++) information[a * n + b] += (u[a] * u[b]) / variance;

@@ -8,7 +8,7 @@ import type { Sweep } from '../sweep/sweep.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';
 import { Goal } from './goal.js';
 import { checkKnobNames, merged, type Change } from './knobs.js';
-import { planFor, type Move, type Plan } from './plan.js';
+import { planFor, type Move, type Plan, type Situation } from './plan.js';
 import { changedRows, readingOf, type Reading } from './reading.js';
 import { review } from './review.js';
 import { Sensitivity, type Lesson } from './sensitivity.js';
@@ -19,7 +19,7 @@ interface Landmark extends Reading {
 }
 
 /** All that is known of one unit. Plain data: the advice follows from it and the lessons alone. */
-export interface UnitMemory {
+export interface UnitMemory extends Situation {
   readonly first: Reading;
   /** The reading that the plan is made for. It is kept until the filter changes, so that the advice holds still. */
   readonly held: Landmark;
@@ -27,8 +27,6 @@ export interface UnitMemory {
   readonly baseline: Landmark;
   /** Reported, but not yet seen in a trusted sweep. */
   readonly pending: readonly Change[];
-  readonly made: readonly Change[];
-  readonly doubted: readonly string[];
   /** The move in hand, as it was first advised. */
   readonly active: Change | null;
   /** The move that was last seen to be completed, and how things stood before it, so that it can still be confirmed. */
@@ -36,7 +34,7 @@ export interface UnitMemory {
   readonly notes: readonly string[];
 }
 
-export interface Advice extends Omit<Plan, 'moves'>, BoardErrors {
+export interface Advice extends Omit<Plan, 'moves' | 'aim'>, BoardErrors {
   /** The whole plan, most useful first. */
   readonly advice: Move[];
   /** The move in hand as it was first advised; what remains of it is the first of `advice`. */
@@ -66,7 +64,10 @@ export class Tuner {
   readonly #tracker: Tracker;
   readonly #goal: Goal;
 
-  constructor(readonly design: Design, readonly golden?: CouplingMatrix) {
+  constructor(
+    readonly design: Design,
+    readonly golden?: CouplingMatrix,
+  ) {
     this.#tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
     this.#goal = new Goal(design, golden);
     this.#sensitivity = new Sensitivity(design, []);
@@ -95,25 +96,52 @@ export class Tuner {
     if (applied.length > 0) this.#report(applied);
     const memory = this.#memory;
     const touched = this.#sensitivity.knobs.filter(({ name }) => memory?.pending.some(({ knob }) => knob === name));
-    const change = memory && touched.length > 0 ? { entries: touched.map(({ entry }) => entry), since: this.#matrices(memory.baseline) } : undefined;
+    const change =
+      memory && touched.length > 0
+        ? { entries: touched.map(({ entry }) => entry), since: this.#matrices(memory.baseline) }
+        : undefined;
     const extraction = this.#tracker.next(sweep, change);
     if (!isTrusted(extraction)) return { extraction, advice: null };
-    const possible = [extraction.matrix, ...extraction.alternatives].map((matrix) => valuesAt(matrix, this.design.entries));
+    const possible = [extraction.matrix, ...extraction.alternatives].map((matrix) =>
+      valuesAt(matrix, this.design.entries),
+    );
     return { extraction, advice: this.advise({ ...readingOf(extraction, this.design), possible }) };
   }
 
   advise(now: Landmark): Advice {
     const old = this.#memory;
-    if (!old) this.#hold({ first: now, held: now, baseline: now, pending: [], made: [], doubted: [], active: null, finished: null, notes: [] });
+    if (!old)
+      this.#hold({
+        first: now,
+        held: now,
+        baseline: now,
+        pending: [],
+        made: [],
+        doubted: [],
+        active: null,
+        finished: null,
+        notes: [],
+        aim: null,
+        isWide: true,
+      });
     else if (old.pending.length > 0) this.#review(old, now);
-    else if (changedRows(old.held, now).length > 0 || String(old.held.ambiguity?.withheld) !== String(now.ambiguity?.withheld)) this.#follow(old, now);
+    else if (
+      changedRows(old.held, now).length > 0 ||
+      String(old.held.ambiguity?.withheld) !== String(now.ambiguity?.withheld)
+    )
+      this.#follow(old, now);
 
-    const { moves, notes, ...outlook } = this.#currentPlan();
+    const { moves, notes, returnLossDb, predictedReturnLossDb, predictedMatrix, reachableReturnLossDb, canMeetLimits } =
+      this.#currentPlan();
     const memory = this.#memory!;
     const inHand = moves.find(({ knob }) => knob === memory.active?.knob);
     return {
       advice: inHand ? [inHand, ...moves.filter((move) => move !== inHand)] : moves,
-      ...outlook,
+      returnLossDb,
+      predictedReturnLossDb,
+      predictedMatrix,
+      reachableReturnLossDb,
+      canMeetLimits,
       ...boardErrors(this.design, this.#goal.values, memory.first, this.#sensitivity),
       active: memory.active,
       finished: memory.finished && { knob: memory.finished.knob, change: memory.finished.change },
@@ -133,16 +161,31 @@ export class Tuner {
   #report(applied: readonly Change[]): void {
     if (!this.#memory) return;
     const { finished, pending } = this.#memory;
-    const rewound = finished && applied.some(({ knob }) => knob === finished.knob) ? { baseline: finished.baseline, made: finished.made } : {};
+    const rewound =
+      finished && applied.some(({ knob }) => knob === finished.knob)
+        ? { baseline: finished.baseline, made: finished.made }
+        : {};
     this.#memory = { ...this.#memory, ...rewound, finished: null, pending: merged([...pending, ...applied]) };
   }
 
   #review(old: UnitMemory, now: Landmark): void {
+    const { aim } = this.#currentPlan();
     const { lesson, made, doubted, notes } = review(this.#sensitivity, old.baseline, now, old.pending, old.doubted);
     // While several matrices are plausible, the entries that moved may not be the hardware's.
-    if (lesson && !now.ambiguity?.withheld.length && !old.baseline.ambiguity?.withheld.length) this.#learn([...this.#lessons, lesson].slice(-MOST_LESSONS));
+    if (lesson && !now.ambiguity?.withheld.length && !old.baseline.ambiguity?.withheld.length)
+      this.#learn([...this.#lessons, lesson].slice(-MOST_LESSONS));
     const stillDoubted = old.doubted.filter((name) => !lesson?.changes.some(({ knob }) => knob === name));
-    this.#hold({ ...old, held: now, baseline: now, pending: [], made: merged([...old.made, ...made]), doubted: [...stillDoubted, ...doubted], notes });
+    this.#hold({
+      ...old,
+      held: now,
+      baseline: now,
+      pending: [],
+      made: merged([...old.made, ...made]),
+      doubted: [...stillDoubted, ...doubted],
+      notes,
+      aim,
+      isWide: true,
+    });
   }
 
   /** The filter changed with no report. If the operator is at work on the move in hand, it stays in hand until it is complete. */
@@ -151,7 +194,7 @@ export class Tuner {
     const { knobs, rows } = this.#sensitivity;
     const mostMoved = minBy(rows, (row) => -Math.abs(now.values[row] - old.held.values[row]));
     const atWork = active && rows[knobs.findIndex(({ name }) => name === active.knob)] === mostMoved;
-    this.#hold({ ...old, held: now });
+    this.#hold({ ...old, held: now, aim: this.#currentPlan().aim, isWide: false });
     if (!atWork) return;
     const remaining = this.#currentPlan().moves.find(({ knob }) => knob === active.knob);
     if (remaining && Math.abs(remaining.change / active.change) > COMPLETE) {
@@ -171,8 +214,7 @@ export class Tuner {
   }
 
   #currentPlan(): Plan {
-    const { held, made, doubted } = this.#memory!;
-    return (this.#plan ??= planFor(this.#goal, this.#sensitivity, held, made, doubted));
+    return (this.#plan ??= planFor(this.#goal, this.#sensitivity, this.#memory!));
   }
 
   #learn(lessons: readonly Lesson[]): void {

@@ -27,7 +27,9 @@ export interface BatchSummary {
 
 function deviationsOf({ extraction }: Unit, design: Design): number[] | null {
   if (!extraction || !isTrusted(extraction) || extraction.ambiguity?.withheld.length) return null;
-  return designedEntries(design).map(([i, j]) => deviation(design, [i, j], extraction.matrix[i][j], design.target[i][j]));
+  return designedEntries(design).map(([i, j]) =>
+    deviation(design, [i, j], extraction.matrix[i][j], design.target[i][j]),
+  );
 }
 
 export function summarize(units: readonly Unit[], design: Design): BatchSummary {
@@ -35,7 +37,12 @@ export function summarize(units: readonly Unit[], design: Design): BatchSummary 
   const fitted = units.map((unit) => deviationsOf(unit, design)).filter((row) => row !== null);
   const spread = designedEntries(design).map((entry, k) => {
     const column = fitted.map((row) => row[k]);
-    return { entry: entryName(entry, design.order), unit: deviationUnit(entry), mean: mean(column), standardDeviation: standardDeviation(column) };
+    return {
+      entry: entryName(entry, design.order),
+      unit: deviationUnit(entry),
+      mean: mean(column),
+      standardDeviation: standardDeviation(column),
+    };
   });
   return { units: units.length, passed, yield: passed / units.length, spread: fitted.length > 1 ? spread : [] };
 }
@@ -44,12 +51,23 @@ export function summarize(units: readonly Unit[], design: Design): BatchSummary 
 export function batchCsv(units: readonly Unit[], design: Design): string {
   const limits = units.find(({ verdict }) => verdict)?.verdict!.limits ?? [];
   const entries = designedEntries(design);
-  const short = (value: number | null | undefined): number | null => (typeof value === 'number' ? significant(value, 5) : null);
-  const heading = ['file', 'serial', 'result', 'error', ...limits.flatMap(({ name, unit }) => [`${name} (${unit})`, `${name} margin (${unit})`]), ...entries.map((entry) => `M ${entryName(entry, design.order)} (${deviationUnit(entry)})`)];
+  const short = (value: number | null | undefined): number | null =>
+    typeof value === 'number' ? significant(value, 5) : null;
+  const heading = [
+    'file',
+    'serial',
+    'result',
+    'error',
+    ...limits.flatMap(({ name, unit }) => [`${name} (${unit})`, `${name} margin (${unit})`]),
+    ...entries.map((entry) => `M ${entryName(entry, design.order)} (${deviationUnit(entry)})`),
+  ];
   const rows = units.map((unit) => {
     const deviations = deviationsOf(unit, design);
     return [
-      unit.file, unit.serial ?? '', unit.verdict ? (unit.verdict.pass ? 'pass' : 'fail') : 'error', unit.error ?? '',
+      unit.file,
+      unit.serial ?? '',
+      unit.verdict ? (unit.verdict.pass ? 'pass' : 'fail') : 'error',
+      unit.error ?? '',
       ...limits.flatMap((_, k) => [short(unit.verdict?.limits[k].value), short(unit.verdict?.limits[k].margin)]),
       ...entries.map((_, k) => short(deviations?.[k])),
     ];

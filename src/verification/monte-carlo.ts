@@ -31,12 +31,18 @@ interface Cause {
 function causesOf(design: Design): Cause[] {
   const { etchMm, dimensionMm, shiftHz, resonatorHz, couplingPercent } = design.manufacturing;
   const dimensions = design.knobs.filter(({ unit, curve }) => unit === 'mm' && curve);
-  const widen = (knobs: typeof dimensions, mm: number): Cause['apply'] => (values, sigmas) => {
-    for (const knob of knobs) values[rowOf(design, knob)] += designTravel(design, knob, values[rowOf(design, knob)])?.effectOf(mm * sigmas) ?? 0;
-  };
-  const detune = (rows: number[], hz: number): Cause['apply'] => (values, sigmas) => {
-    for (const row of rows) values[row] -= (2 * hz * sigmas) / design.bandwidthHz;
-  };
+  const widen =
+    (knobs: typeof dimensions, mm: number): Cause['apply'] =>
+    (values, sigmas) => {
+      for (const knob of knobs)
+        values[rowOf(design, knob)] +=
+          designTravel(design, knob, values[rowOf(design, knob)])?.effectOf(mm * sigmas) ?? 0;
+    };
+  const detune =
+    (rows: number[], hz: number): Cause['apply'] =>
+    (values, sigmas) => {
+      for (const row of rows) values[row] -= (2 * hz * sigmas) / design.bandwidthHz;
+    };
   const causes: Cause[] = [];
   if (etchMm && dimensions.length > 0) causes.push({ name: 'etching', apply: widen(dimensions, 2 * etchMm) });
   if (dimensionMm) causes.push(...dimensions.map((knob) => ({ name: knob.name, apply: widen([knob], dimensionMm) })));
@@ -44,17 +50,27 @@ function causesOf(design: Design): Cause[] {
   designedEntries(design).forEach((entry, row) => {
     const name = entryLabel(entry, design.order);
     if (isResonator(entry) && resonatorHz) causes.push({ name, apply: detune([row], resonatorHz) });
-    if (!isResonator(entry) && couplingPercent) causes.push({ name, apply: (values, sigmas) => void (values[row] *= 1 + (couplingPercent * sigmas) / 100) });
+    if (!isResonator(entry) && couplingPercent)
+      causes.push({ name, apply: (values, sigmas) => void (values[row] *= 1 + (couplingPercent * sigmas) / 100) });
   });
-  if (causes.length === 0) throw new InputError('nothing varies: give tolerances under "manufacturing"; "etch" and "dimension" need knobs in mm with curves');
+  if (causes.length === 0)
+    throw new InputError(
+      'nothing varies: give tolerances under "manufacturing"; "etch" and "dimension" need knobs in mm with curves',
+    );
   return causes;
 }
 
 /** Dense over the bands and their skirts, and over each rejection mask. */
 function gridFor(design: Design): Float64Array {
   const { bands, limits } = design;
-  const spans = [[bands[0][0] - 1, bands.at(-1)![1] + 1, 301], ...bands.map((band) => [...band, 10 * design.order]), ...limits.rejection.map(({ band }) => [...band, 41 + Math.ceil(4 * (band[1] - band[0]))])];
-  return Float64Array.from(new Set(spans.flatMap(([from, to, count]) => [...linspace(hzAt(design, from), hzAt(design, to), count)]))).sort();
+  const spans = [
+    [bands[0][0] - 1, bands.at(-1)![1] + 1, 301],
+    ...bands.map((band) => [...band, 10 * design.order]),
+    ...limits.rejection.map(({ band }) => [...band, 41 + Math.ceil(4 * (band[1] - band[0]))]),
+  ];
+  return Float64Array.from(
+    new Set(spans.flatMap(([from, to, count]) => [...linspace(hzAt(design, from), hzAt(design, to), count)])),
+  ).sort();
 }
 
 export function estimateYield(design: Design, trials: number, seed: number): YieldEstimate {
@@ -73,26 +89,43 @@ export function estimateYield(design: Design, trials: number, seed: number): Yie
     for (const cause of causes) cause.apply(values, random.normal());
     const beyond = designedEntries(design).flatMap((entry, row) => {
       const limit = isResonator(entry) ? limits.resonatorHz && limits.resonatorHz / 1e6 : limits.couplingPercent;
-      return limit && Math.abs(deviation(design, entry, values[row], nominal[row])) > limit ? [isResonator(entry) ? 'resonator tolerance' : 'coupling tolerance'] : [];
+      return limit && Math.abs(deviation(design, entry, values[row], nominal[row])) > limit
+        ? [isResonator(entry) ? 'resonator tolerance' : 'coupling tolerance']
+        : [];
     });
-    return new Set([...traceResults(sweepOf(values, grid), design, limits).flatMap(({ pass, name }) => (pass ? [] : [name])), ...beyond]);
+    return new Set([
+      ...traceResults(sweepOf(values, grid), design, limits).flatMap(({ pass, name }) => (pass ? [] : [name])),
+      ...beyond,
+    ]);
   });
 
-  const inBand = grid.filter((hz) => design.bands.some(([low, high]) => hz >= hzAt(design, low) && hz <= hzAt(design, high)));
+  const inBand = grid.filter((hz) =>
+    design.bands.some(([low, high]) => hz >= hzAt(design, low) && hz <= hzAt(design, high)),
+  );
   const ideal = sweepOf(nominal, inBand).s;
   const harm = causes.map((cause) => {
     const values = [...nominal];
     cause.apply(values, 1);
     const { s } = sweepOf(values, inBand);
-    return sum((['S11', 'S22'] as const).map((port) => mean(s[port].re.map((re, k) => (re - ideal[port].re[k]) ** 2 + (s[port].im[k] - ideal[port].im[k]) ** 2))));
+    return sum(
+      (['S11', 'S22'] as const).map((port) =>
+        mean(s[port].re.map((re, k) => (re - ideal[port].re[k]) ** 2 + (s[port].im[k] - ideal[port].im[k]) ** 2)),
+      ),
+    );
   });
   const share = failed.filter((names) => names.size === 0).length / trials;
-  const failures = [...new Set(failed.flatMap((names) => [...names]))].map((limit) => ({ limit, rate: failed.filter((names) => names.has(limit)).length / trials }));
+  const failures = [...new Set(failed.flatMap((names) => [...names]))].map((limit) => ({
+    limit,
+    rate: failed.filter((names) => names.has(limit)).length / trials,
+  }));
   return {
     trials,
     yield: share,
     yieldSigma: Math.sqrt(Math.max(share * (1 - share), 1 / trials) / trials),
-    causes: sortedBy(causes.map(({ name }, k) => ({ cause: name, share: harm[k] / sum(harm) })), (cause) => -cause.share),
+    causes: sortedBy(
+      causes.map(({ name }, k) => ({ cause: name, share: harm[k] / sum(harm) })),
+      (cause) => -cause.share,
+    ),
     failures: sortedBy(failures, ({ rate }) => -rate),
   };
 }

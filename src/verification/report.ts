@@ -47,32 +47,87 @@ function table(heading: readonly string[], rows: readonly (readonly (string | Ma
 }
 
 function plot(unit: UnitReport, design: Design, parameters: readonly Parameter[], floorDb: number): Markup {
-  const curve = (label: string, sweep: Sweep | undefined, parameter: Parameter, colour: string, dash?: string): Curve[] =>
-    sweep && has(sweep, parameter) ? [{ label, frequencyHz: sweep.frequencyHz, db: decibels(inSystem(sweep, design.impedanceOhm).s[parameter]), colour, dash }] : [];
+  const curve = (
+    label: string,
+    sweep: Sweep | undefined,
+    parameter: Parameter,
+    colour: string,
+    dash?: string,
+  ): Curve[] =>
+    sweep && has(sweep, parameter)
+      ? [
+          {
+            label,
+            frequencyHz: sweep.frequencyHz,
+            db: decibels(inSystem(sweep, design.impedanceOhm).s[parameter]),
+            colour,
+            dash,
+          },
+        ]
+      : [];
   const ideal = responseSweep(design.target, designLoss(design), design, unit.sweep.frequencyHz);
   const curves = [
-    ...curve('target', { ...ideal, referenceOhm: [design.impedanceOhm, design.impedanceOhm] }, parameters[0], '#555', '5 3'),
+    ...curve(
+      'target',
+      { ...ideal, referenceOhm: [design.impedanceOhm, design.impedanceOhm] },
+      parameters[0],
+      '#555',
+      '5 3',
+    ),
     ...curve(`${parameters[0]} before`, unit.before?.sweep, parameters[0], '#c98a00', '1.5 2.5'),
-    ...parameters.flatMap((parameter, k) => curve(parameter, unit.sweep, parameter, ['#0b57d0', '#00796b'][k], k ? '9 2' : undefined)),
+    ...parameters.flatMap((parameter, k) =>
+      curve(parameter, unit.sweep, parameter, ['#0b57d0', '#00796b'][k], k ? '9 2' : undefined),
+    ),
   ];
-  const lines = unit.verdict.limits.flatMap(({ line, limit }) => (line?.parameter === parameters[0] ? [{ ...line, db: -limit }] : []));
-  return svgPlot(parameters.join(' and '), curves, lines, Math.min(floorDb, ...lines.map(({ db }) => 10 * Math.floor(db / 10) - 10)));
+  const lines = unit.verdict.limits.flatMap(({ line, limit }) =>
+    line?.parameter === parameters[0] ? [{ ...line, db: -limit }] : [],
+  );
+  return svgPlot(
+    parameters.join(' and '),
+    curves,
+    lines,
+    Math.min(floorDb, ...lines.map(({ db }) => 10 * Math.floor(db / 10) - 10)),
+  );
 }
 
 function matrixTable({ extraction }: UnitReport, design: Design): Markup {
   if (!isTrusted(extraction)) return markup`<p>No matrix is given. ${extraction.doubt?.text}</p>`;
-  return table(['Entry', 'Target', 'Measured', 'Deviation', '± 1 σ', 'Q'], design.entries.map((entry, k) => {
-    const [target, value, sigma] = [design.target, extraction.matrix, extraction.sigma].map((matrix) => matrix[entry[0]][entry[1]]);
-    const inUnits = (size: number): string => `${fixed(size)} ${deviationUnit(entry)}`;
-    const errors = k < design.designed ? [inUnits(deviation(design, entry, value, target)), `${significant(deviationSize(design, entry, sigma), 2)} ${deviationUnit(entry)}`] : ['stray', String(significant(sigma, 2))];
-    return [entryName(entry, design.order), fixed(target, 4), fixed(value, 4), ...errors, k < design.order ? fixed(extraction.unloadedQ[k], 0) : ''];
-  }));
+  return table(
+    ['Entry', 'Target', 'Measured', 'Deviation', '± 1 σ', 'Q'],
+    design.entries.map((entry, k) => {
+      const [target, value, sigma] = [design.target, extraction.matrix, extraction.sigma].map(
+        (matrix) => matrix[entry[0]][entry[1]],
+      );
+      const inUnits = (size: number): string => `${fixed(size)} ${deviationUnit(entry)}`;
+      const errors =
+        k < design.designed
+          ? [
+              inUnits(deviation(design, entry, value, target)),
+              `${significant(deviationSize(design, entry, sigma), 2)} ${deviationUnit(entry)}`,
+            ]
+          : ['stray', String(significant(sigma, 2))];
+      return [
+        entryName(entry, design.order),
+        fixed(target, 4),
+        fixed(value, 4),
+        ...errors,
+        k < design.order ? fixed(extraction.unloadedQ[k], 0) : '',
+      ];
+    }),
+  );
 }
 
 function unitSection(unit: UnitReport, design: Design): Markup {
   const { verdict, before, sweep, changes = [], notes = [] } = unit;
   const f = sweep.frequencyHz;
-  const facts = { 'Serial number': unit.serial, Design: design.name, Instrument: unit.instrument, Correction: unit.correction, Time: unit.time, Sweep: `${formatHz(f[0])} to ${formatHz(f[f.length - 1])}, ${f.length} points` };
+  const facts = {
+    'Serial number': unit.serial,
+    Design: design.name,
+    Instrument: unit.instrument,
+    Correction: unit.correction,
+    Time: unit.time,
+    Sweep: `${formatHz(f[0])} to ${formatHz(f[f.length - 1])}, ${f.length} points`,
+  };
   const limits = verdict.limits.map((result, k) => [
     result.name,
     `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`,
@@ -82,7 +137,8 @@ function unitSection(unit: UnitReport, design: Design): Markup {
     result.worstHz ? formatHz(result.worstHz, 5) : '',
     markup`<b class="${result.pass ? 'pass' : 'fail'}">${outcomeOf(result)}</b> ${result.note}`,
   ]);
-  const list = (title: string, items: readonly string[]): Markup | false => items.length > 0 && markup`<h2>${title}</h2><ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`;
+  const list = (title: string, items: readonly string[]): Markup | false =>
+    items.length > 0 && markup`<h2>${title}</h2><ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`;
   const unitOf = (name: string): string => design.knobs.find((knob) => knob.name === name)?.unit ?? '';
   return markup`<article>
 <h1><span class="verdict ${verdict.pass ? 'pass' : 'fail'}">${verdict.pass ? 'PASS' : 'FAIL'}</span>Filter test report</h1>
@@ -90,15 +146,32 @@ function unitSection(unit: UnitReport, design: Design): Markup {
 <h2>Limits</h2>${table(['Limit', 'Required', ...(before ? ['Before', 'After'] : ['Value']), 'Margin', 'Worst at', 'Result'], limits)}
 <h2>Traces</h2>${plot(unit, design, ['S11', 'S22'], -40)}${plot(unit, design, ['S21'], -80)}
 <h2>Matrix against its target</h2>${matrixTable(unit, design)}
-${list('Changes made', changes.map(({ knob, change }) => `${knob}: ${change > 0 ? '+' : ''}${Number(change.toPrecision(3))} ${unitOf(knob)}`))}
+${list(
+  'Changes made',
+  changes.map(
+    ({ knob, change }) => `${knob}: ${change > 0 ? '+' : ''}${Number(change.toPrecision(3))} ${unitOf(knob)}`,
+  ),
+)}
 ${list('Warnings', unit.extraction.warnings)}${list('Notes', notes)}
 </article>`;
 }
 
 export function reportHtml(units: readonly UnitReport[], design: Design, batch?: BatchSummary): string {
-  const summary = batch && markup`<article><h1>Batch of ${design.name}</h1><p>${batch.passed} of ${batch.units} units pass: a yield of ${fixed(100 * batch.yield, 1)} %.</p>
-${table(['Serial number', 'Result'], units.map(({ serial, verdict }) => [serial, verdict.pass ? 'pass' : 'fail']))}
-<h2>Spread of each entry</h2>${table(['Entry', 'Mean deviation', 'Standard deviation'], batch.spread.map((row) => [row.entry, `${fixed(row.mean)} ${row.unit}`, `${fixed(row.standardDeviation)} ${row.unit}`]))}</article>`;
+  const summary =
+    batch &&
+    markup`<article><h1>Batch of ${design.name}</h1><p>${batch.passed} of ${batch.units} units pass: a yield of ${fixed(100 * batch.yield, 1)} %.</p>
+${table(
+  ['Serial number', 'Result'],
+  units.map(({ serial, verdict }) => [serial, verdict.pass ? 'pass' : 'fail']),
+)}
+<h2>Spread of each entry</h2>${table(
+      ['Entry', 'Mean deviation', 'Standard deviation'],
+      batch.spread.map((row) => [
+        row.entry,
+        `${fixed(row.mean)} ${row.unit}`,
+        `${fixed(row.standardDeviation)} ${row.unit}`,
+      ]),
+    )}</article>`;
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>${design.name}: ${batch ? 'batch' : units[0]?.serial}</title><style>${STYLE}</style></head>
 <body><main>${summary}${units.map((unit) => unitSection(unit, design))}</main></body></html>

@@ -30,8 +30,17 @@ export function extractionCampaign(firstSeed, count, onCase = () => {}) {
     const planted = plantedCase(seed);
     const { design, truth } = planted;
     const got = extract(planted.sweep, design);
-    const near = (matrix, slack) => design.entries.every(([i, j]) => Math.abs(matrix[i][j] - truth[i][j]) <= Math.max(slack * got.sigma[i][j], 0.002));
-    const outcome = !got.trusted ? 'flagged' : near(got.matrix, 5) ? 'right' : got.alternatives.some((other) => near(other, 15)) ? 'flagged' : 'silent';
+    const near = (matrix, slack) =>
+      design.entries.every(
+        ([i, j]) => Math.abs(matrix[i][j] - truth[i][j]) <= Math.max(slack * got.sigma[i][j], 0.002),
+      );
+    const outcome = !got.trusted
+      ? 'flagged'
+      : near(got.matrix, 5)
+        ? 'right'
+        : got.alternatives.some((other) => near(other, 15))
+          ? 'flagged'
+          : 'silent';
     tally[outcome]++;
     for (const [i, j] of outcome === 'right' ? design.entries : []) {
       tally.errors++;

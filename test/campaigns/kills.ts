@@ -7,7 +7,16 @@ import { scratch, startStation } from '../support/product.js';
 export async function killCampaign(seed, kills) {
   const random = new Random(seed);
   const path = scratch();
-  const design = path('quick.json', JSON.stringify({ center: 2e9, bandwidth: 5e7, unloadedQ: 2000, couplings: { 'S-1': 1, '1-2': 0.9, '2-3': 0.9, '3-L': 1 }, sweep: { points: 101, ifBandwidth: 40e3 } }));
+  const design = path(
+    'quick.json',
+    JSON.stringify({
+      center: 2e9,
+      bandwidth: 5e7,
+      unloadedQ: 2000,
+      couplings: { 'S-1': 1, '1-2': 0.9, '2-3': 0.9, '3-L': 1 },
+      sweep: { points: 101, ifBandwidth: 40e3 },
+    }),
+  );
   const claimed = new Set();
   const tally = { kills, claimed: 0, lost: 0 };
   for (let kill = 0; kill < kills; kill++) {
@@ -15,12 +24,14 @@ export async function killCampaign(seed, kills) {
     const untilMs = performance.now() + random.uniform(300, 900);
     // The station is asked until the very moment of the kill.
     const killed = sleep(untilMs - performance.now()).then(() => station.stop('SIGKILL'));
-    for (let state; (state = await station.state().catch(() => null)); ) if (state.recording.saved) claimed.add(state.recording.saved);
+    for (let state; (state = await station.state().catch(() => null));)
+      if (state.recording.saved) claimed.add(state.recording.saved);
     await killed;
   }
   const recording = new Recording(path('recording'));
   const entries = new Map(recording.units.flatMap(({ sweeps }) => sweeps).map((entry) => [entry.number, entry]));
-  for (const entry of entries.values()) tally.lost += Number(recording.sweep(entry).frequencyHz.length !== 101 || !recording.knowledge(entry));
+  for (const entry of entries.values())
+    tally.lost += Number(recording.sweep(entry).frequencyHz.length !== 101 || !recording.knowledge(entry));
   tally.lost += [...claimed].filter((number) => !entries.has(number)).length;
   return { ...tally, claimed: claimed.size };
 }

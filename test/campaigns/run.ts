@@ -5,25 +5,45 @@ import { killCampaign } from './kills.js';
 import { soak } from './soak.js';
 import { tuningCampaign } from './tuning.js';
 
-const heapMb = () => (globalThis.gc(), Math.round((process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers) / 1e5) / 10);
+const heapMb = () => (
+  globalThis.gc(),
+  Math.round((process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers) / 1e5) / 10
+);
 
 const CAMPAIGNS = {
   extraction(count = 2000, seed = 1) {
-    const tally = extractionCampaign(seed, count, (at, outcome, { kind }, got) => outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`));
+    const tally = extractionCampaign(
+      seed,
+      count,
+      (at, outcome, { kind }, got) =>
+        outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`),
+    );
     const share = tally.withinTwoSigma / tally.errors;
     return [{ ...tally, share }, tally.right >= 0.99 * count && tally.silent === 0 && Math.abs(share - 0.95) < 0.02];
   },
   tuning(count = 200, seed = 1) {
-    const tally = tuningCampaign(seed, count, (board) => board.endDb < Math.max(board.startDb, board.bestDb - 1) && console.log(JSON.stringify(board)));
+    const tally = tuningCampaign(
+      seed,
+      count,
+      (board) => board.endDb < Math.max(board.startDb, board.bestDb - 1) && console.log(JSON.stringify(board)),
+    );
     return [tally, tally.worse === 0 && tally.withinOneDb >= 0.95 * count];
   },
   async soak(count = 10_000, seed = 1) {
     const tallies = {};
     for (const link of ['socket', 'vxi11', 'prologix']) {
       const memoryMb = [];
-      tallies[link] = { ...(await soak(link, seed, count, (done) => done % (count / 5) === 0 && memoryMb.push(heapMb()))), memoryMb };
+      tallies[link] = {
+        ...(await soak(link, seed, count, (done) => done % (count / 5) === 0 && memoryMb.push(heapMb()))),
+        memoryMb,
+      };
     }
-    return [tallies, Object.values(tallies).every(({ delivered, wrong, memoryMb }) => delivered === count && wrong === 0 && memoryMb.at(-1) - memoryMb[0] < 3)];
+    return [
+      tallies,
+      Object.values(tallies).every(
+        ({ delivered, wrong, memoryMb }) => delivered === count && wrong === 0 && memoryMb.at(-1) - memoryMb[0] < 3,
+      ),
+    ];
   },
   async kills(count = 100, seed = 1) {
     const tally = await killCampaign(seed, count);

@@ -19,7 +19,10 @@ const HANG_MS = 30_000;
 export async function soak(link, seed, count, onSweep = () => {}) {
   const random = new Random(seed);
   const simulator = await startSimulator(readExample('triple-band').design, { link, timeScale: 0.05 });
-  const { testSet, instrument: { faults, channel } } = simulator;
+  const {
+    testSet,
+    instrument: { faults, channel },
+  } = simulator;
   [testSet.noisy, faults.delayMs] = [false, 200];
   const analyzer = await openAnalyzer(simulator.resource, PLAN, undefined, { replyMs: 120, probeMs: 2000 });
   const frequencyHz = linspace(3e9, 4e9, 51);
@@ -33,7 +36,12 @@ export async function soak(link, seed, count, onSweep = () => {}) {
     const limit = AbortSignal.timeout(HANG_MS);
     try {
       const { sweep, conditions } = await analyzer.capture(limit);
-      tally.wrong += Number(!(sweepError(sweep, testSet.measure(frequencyHz, conditions.correction.state !== 'off', channel.stimulus)) < 1e-12));
+      tally.wrong += Number(
+        !(
+          sweepError(sweep, testSet.measure(frequencyHz, conditions.correction.state !== 'off', channel.stimulus)) <
+          1e-12
+        ),
+      );
       onSweep(++tally.delivered);
     } catch (error) {
       if (!limit.aborted && !(error instanceof InstrumentError)) throw error;

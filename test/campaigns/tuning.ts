@@ -10,14 +10,20 @@ import { plantedSweep, plantedUnit } from '../support/planted.js';
 import { denseReturnLossDb } from '../support/reference.js';
 
 const scalpel = readExample('triple-band-scalpel').design;
-const withSpacings = { ...scalpel, knobs: scalpel.knobs.map((knob) => (knob.moves === 'next-board' ? { ...knob, moves: 'both' } : knob)) };
+const withSpacings = {
+  ...scalpel,
+  knobs: scalpel.knobs.map((knob) => (knob.moves === 'next-board' ? { ...knob, moves: 'both' } : knob)),
+};
 
 const returnLossOf = (board, matrix = board.matrix()) => denseReturnLossDb(matrix, board.losses, board.design.bands);
 
 /** Follows all advice with a hand that errs by a tenth, until there is none or the goal is met. Gives the rounds used. */
 export function tuneBoard(board, random, { rounds, goalDb = Infinity, tuner = new Tuner(board.design) }) {
   const { design } = board;
-  const unit = { ...plantedUnit(design, random), unloadedQ: board.losses.map((loss) => design.centerHz / design.bandwidthHz / loss) };
+  const unit = {
+    ...plantedUnit(design, random),
+    unloadedQ: board.losses.map((loss) => design.centerHz / design.bandwidthHz / loss),
+  };
   let applied = [];
   for (let used = 0; used < rounds; used++) {
     if (returnLossOf(board) >= goalDb) return used;
@@ -34,20 +40,32 @@ function bestReturnLoss(board, random) {
   const room = board.room();
   const bounds = { lower: room.map(([least]) => least), upper: room.map(([, most]) => most) };
   const grid = rippleGrid(board.design.bands, board.design.order, 5);
-  const sizes = (x) => response(board.matrix(x), board.losses, grid).flatMap((trace, t) => (t === 1 ? [] : [...magnitudes(trace)]));
+  const sizes = (x) =>
+    response(board.matrix(x), board.losses, grid).flatMap((trace, t) => (t === 1 ? [] : [...magnitudes(trace)]));
   const ideal = returnLossOf(board, board.design.target);
   let best = -Infinity;
   for (let start = 0; start < 5 && best < ideal; start++) {
-    let x = Float64Array.from(room, ([least, most]) => Math.min(most, Math.max(least, start && random.uniform(least < 0 ? -0.15 : 0, least < 0 ? 0 : 0.5))));
+    let x = Float64Array.from(room, ([least, most]) =>
+      Math.min(most, Math.max(least, start && random.uniform(least < 0 ? -0.15 : 0, least < 0 ? 0 : 0.5))),
+    );
     for (const power of [2, 6, 20]) {
       const worst = largest(sizes(x));
       const residual = (at) => sizes(at).map((size) => (size / worst) ** power);
       const linearize = (at) => {
         const here = residual(at);
-        const columns = room.map(([least, most], k) => (least === most ? here.map(() => 0) : residual(at.with(k, at[k] + 1e-6)).map((value, d) => (value - here[d]) / 1e-6)));
+        const columns = room.map(([least, most], k) =>
+          least === most
+            ? here.map(() => 0)
+            : residual(at.with(k, at[k] + 1e-6)).map((value, d) => (value - here[d]) / 1e-6),
+        );
         return normalEquations(columns, here);
       };
-      x = minimize({ cost: (at) => sumOfSquares(residual(at)), linearize }, x, { iterations: 25, damping: 0.1, tolerance: (cost) => 1e-3 * cost, bounds }).x;
+      x = minimize({ cost: (at) => sumOfSquares(residual(at)), linearize }, x, {
+        iterations: 25,
+        damping: 0.1,
+        tolerance: (cost) => 1e-3 * cost,
+        bounds,
+      }).x;
     }
     best = Math.max(best, returnLossOf(board, board.matrix(x)));
   }

@@ -4,10 +4,18 @@ import { chromium } from 'playwright-core';
 import { findBrowser } from './find-browser.js';
 import { later } from './product.js';
 
-const QUIET = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
-export const launchBrowser = (...flags) => chromium.launch({ executablePath: findBrowser(), args: [...QUIET, ...flags] });
+export const launchBrowser = (...flags) =>
+  chromium.launch({ executablePath: findBrowser(), args: [...QUIET, ...flags] });
 
 /** A page at the bench's screen size. `page.problems` collects console errors, and any request that leaves the station. */
 export async function openPage(browser, url, options = {}) {
@@ -16,7 +24,13 @@ export async function openPage(browser, url, options = {}) {
   const page = Object.assign(await context.newPage(), { problems: [] });
   page.on('console', (message) => message.type() === 'error' && page.problems.push(message.text()));
   page.on('pageerror', (error) => page.problems.push(error.stack));
-  page.on('request', (request) => /^https?:/.test(request.url()) && new URL(request.url()).host !== new URL(url).host && page.problems.push(request.url()));
+  page.on(
+    'request',
+    (request) =>
+      /^https?:/.test(request.url()) &&
+      new URL(request.url()).host !== new URL(url).host &&
+      page.problems.push(request.url()),
+  );
   await page.goto(url);
   return page;
 }
@@ -24,10 +38,13 @@ export async function openPage(browser, url, options = {}) {
 export async function seriousFindings(page) {
   await page.evaluate(AXE);
   const { violations } = await page.evaluate('axe.run()');
-  return violations.filter(({ impact }) => ['serious', 'critical'].includes(impact)).map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+  return violations
+    .filter(({ impact }) => ['serious', 'critical'].includes(impact))
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
 }
 
-export const inSituation = (page, ...kinds) => page.locator(kinds.map((kind) => `[data-situation=${kind}]`).join()).waitFor();
+export const inSituation = (page, ...kinds) =>
+  page.locator(kinds.map((kind) => `[data-situation=${kind}]`).join()).waitFor();
 export const press = (page, name) => page.getByRole('button', { name, exact: typeof name === 'string' }).click();
 
 export async function goTo(page, view) {

@@ -5,7 +5,8 @@ import { makeSweep } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { denseResponse, times } from './reference.js';
 
-export const designOf = (keys) => parseDesign(JSON.stringify({ center: 2e9, bandwidth: 6e7, unloadedQ: 3000, ...keys }), 'test.json');
+export const designOf = (keys) =>
+  parseDesign(JSON.stringify({ center: 2e9, bandwidth: 6e7, unloadedQ: 3000, ...keys }), 'test.json');
 
 /** A copy of `matrix` with each resonator off by up to `detune`, and each coupling by up to the fraction `spread`. */
 export function detuned(design, random, detune, spread, matrix = design.target) {
@@ -21,14 +22,25 @@ export function detuned(design, random, detune, spread, matrix = design.target) 
 export function plantedUnit(design, random, delaySeconds = 1e-9) {
   return {
     unloadedQ: Array.from({ length: design.order }, () => design.unloadedQ * random.uniform(0.8, 1.25)),
-    feeds: [0, 1].map(() => ({ phase: random.uniform(-Math.PI, Math.PI), seconds: delaySeconds * random.uniform(0.3, 1), nepers: random.uniform(0, 0.015) })),
+    feeds: [0, 1].map(() => ({
+      phase: random.uniform(-Math.PI, Math.PI),
+      seconds: delaySeconds * random.uniform(0.3, 1),
+      nepers: random.uniform(0, 0.015),
+    })),
   };
 }
 
 export function plantedSweep(design, matrix, random, options = {}) {
   const { centerHz, bandwidthHz } = design;
-  const { noise = 1e-3, span = 2.5, points = 401, onePath = false, unit = plantedUnit(design, random, options.delaySeconds) } = options;
-  const frequencyHz = options.frequencyHz ?? linspace(centerHz - (span * bandwidthHz) / 2, centerHz + (span * bandwidthHz) / 2, points);
+  const {
+    noise = 1e-3,
+    span = 2.5,
+    points = 401,
+    onePath = false,
+    unit = plantedUnit(design, random, options.delaySeconds),
+  } = options;
+  const frequencyHz =
+    options.frequencyHz ?? linspace(centerHz - (span * bandwidthHz) / 2, centerHz + (span * bandwidthHz) / 2, points);
   const losses = unit.unloadedQ.map((q) => centerHz / bandwidthHz / q);
   const traces = [0, 1, 2].map(() => zeros(frequencyHz.length));
   frequencyHz.forEach((hz, k) => {
@@ -38,7 +50,9 @@ export function plantedSweep(design, matrix, random, options = {}) {
     });
     const paths = [times(first, first), times(first, second), times(second, second)];
     denseResponse(matrix, losses, (centerHz / bandwidthHz) * (hz / centerHz - centerHz / hz)).forEach((value, t) => {
-      [traces[t].re[k], traces[t].im[k]] = times(value, paths[t]).map((part) => part + random.normal(noise / Math.SQRT2));
+      [traces[t].re[k], traces[t].im[k]] = times(value, paths[t]).map(
+        (part) => part + random.normal(noise / Math.SQRT2),
+      );
     });
   });
   const [S11, S21, S22] = traces;

@@ -41,7 +41,10 @@ export function launch(command, parameters, options = {}) {
     stdout: run.stdout,
     stderr: run.stderr,
     get lines() {
-      return run.stdout.trim().split('\n').map((line) => JSON.parse(line));
+      return run.stdout
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line));
     },
   }));
   run.stop = (signal = 'SIGINT') => (child.kill(signal), run.ended);
@@ -68,6 +71,16 @@ export async function startStation(...parameters) {
   const data = scratch();
   const run = start('station', '--port', 0, '--data', data('data'), ...parameters);
   const url = await run.firstLine();
-  const post = (command) => fetch(new URL('api/command', url), { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(command) });
-  return Object.assign(run, { url, data, state: async () => (await fetch(new URL('api/state', url))).json(), send: async (command) => (await post(command)).json() });
+  const post = (command) =>
+    fetch(new URL('api/command', url), {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(command),
+    });
+  return Object.assign(run, {
+    url,
+    data,
+    state: async () => (await fetch(new URL('api/state', url))).json(),
+    send: async (command) => (await post(command)).json(),
+  });
 }

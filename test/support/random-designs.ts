@@ -3,10 +3,18 @@ import { entryName } from '../../src/filter/coupling-matrix.js';
 import { range } from '../../src/numeric/arrays.js';
 import { designOf } from './planted.js';
 
-const single = (order, zeros, topology) => ({ method: 'equiripple', bands: [[-1, 1]], orders: [order], returnLoss: 20, zeros, topology });
+const single = (order, zeros, topology) => ({
+  method: 'equiripple',
+  bands: [[-1, 1]],
+  orders: [order],
+  returnLoss: 20,
+  zeros,
+  topology,
+});
 
 /** Zeros outside the passband, well apart from each other. */
-const outerZeros = (random, count) => range(0, count).map((k) => random.choice([-1, 1]) * (1.15 + 0.22 * k + random.uniform(0, 0.12)));
+const outerZeros = (random, count) =>
+  range(0, count).map((k) => random.choice([-1, 1]) * (1.15 + 0.22 * k + random.uniform(0, 0.12)));
 
 function couplingsOfSynthesis(synthesis) {
   const { entries, order, target } = designOf({ synthesis });
@@ -20,10 +28,15 @@ function boxed(random) {
   const { target } = designOf({ synthesis: single(order, outerZeros(random, 1), { triplets: [first] }) });
   const [p, q] = [first + 1, first + 2];
   const angle = Math.atan((2 * target[p][q]) / (target[p][p] - target[q][q])) / 2;
-  const turn = (row) => row.with(p, Math.cos(angle) * row[p] + Math.sin(angle) * row[q]).with(q, Math.cos(angle) * row[q] - Math.sin(angle) * row[p]);
+  const turn = (row) =>
+    row
+      .with(p, Math.cos(angle) * row[p] + Math.sin(angle) * row[q])
+      .with(q, Math.cos(angle) * row[q] - Math.sin(angle) * row[p]);
   const half = target.map(turn);
   const matrix = half.map((_, i) => turn(half.map((row) => row[i])));
-  const named = matrix.flatMap((row, i) => row.flatMap((value, j) => (j >= i && Math.abs(value) > 1e-9 ? [[entryName([i, j], order), value]] : [])));
+  const named = matrix.flatMap((row, i) =>
+    row.flatMap((value, j) => (j >= i && Math.abs(value) > 1e-9 ? [[entryName([i, j], order), value]] : [])),
+  );
   return { couplings: Object.fromEntries(named) };
 }
 
@@ -46,7 +59,13 @@ function multiBand(random) {
   const pitch = 2 / (count - 0.55);
   const bands = range(0, count).map((k) => [-1 + k * pitch, -1 + (k + 0.45) * pitch]);
   const zeros = bands.slice(1).flatMap(([low]) => [low - 0.37 * pitch, low - 0.18 * pitch]);
-  const synthesis = { method: 'equiripple', bands, orders: bands.map(() => random.integer(3, 4)), returnLoss: 20, zeros };
+  const synthesis = {
+    method: 'equiripple',
+    bands,
+    orders: bands.map(() => random.integer(3, 4)),
+    returnLoss: 20,
+    zeros,
+  };
   return { center: 3.56e9, bandwidth: 4e8, unloadedQ: random.choice([500, 1000]), synthesis };
 }
 
@@ -57,7 +76,12 @@ export const KINDS = {
   box: boxed,
   'source to load': (random) => {
     const order = random.integer(2, 4);
-    return { synthesis: single(order, outerZeros(random, order).map((zero) => 1.8 * zero)) };
+    return {
+      synthesis: single(
+        order,
+        outerZeros(random, order).map((zero) => 1.8 * zero),
+      ),
+    };
   },
   stray: (random) => {
     const order = random.integer(5, 9);
@@ -67,4 +91,5 @@ export const KINDS = {
   'multi-band': multiBand,
 };
 
-export const randomDesign = (kind, random) => designOf({ unloadedQ: random.choice([1000, 3000, 8000]), ...KINDS[kind](random) });
+export const randomDesign = (kind, random) =>
+  designOf({ unloadedQ: random.choice([1000, 3000, 8000]), ...KINDS[kind](random) });

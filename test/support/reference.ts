@@ -18,7 +18,8 @@ export function denseFields(matrix, losses, omega) {
     const [pr, pi] = [re[k][k] / norm, -im[k][k] / norm];
     for (let j = k; j < n + 2; j++) [re[k][j], im[k][j]] = times([re[k][j], im[k][j]], [pr, pi]);
     for (let i = 0; i < n; i++) {
-      const fr = re[i][k], fi = im[i][k];
+      const fr = re[i][k],
+        fi = im[i][k];
       if (i === k || (fr === 0 && fi === 0)) continue;
       for (let j = k; j < n + 2; j++) {
         re[i][j] -= fr * re[k][j] - fi * im[k][j];
@@ -48,7 +49,11 @@ export function denseMagnitudes(matrix, losses, omega) {
 export function denseReturnLossDb(matrix, losses, bands, points = 81) {
   const sizes = bands.flatMap(([low, high]) =>
     Array.from({ length: points }, (_, k) => {
-      const [s11, , s22] = denseMagnitudes(matrix, losses, (low + high) / 2 - ((high - low) / 2) * Math.cos((Math.PI * k) / (points - 1)));
+      const [s11, , s22] = denseMagnitudes(
+        matrix,
+        losses,
+        (low + high) / 2 - ((high - low) / 2) * Math.cos((Math.PI * k) / (points - 1)),
+      );
       return Math.max(s11, s22);
     }),
   );

@@ -78,36 +78,66 @@ export class Chart {
   }
 
   #options(): uPlot.Options {
-    const axis = { stroke: this.#colour('--dim'), font: '12px system-ui, sans-serif', gap: 3, ticks: { show: false }, grid: { stroke: this.#colour('--grid'), width: 1 }, values: (_: uPlot, ticks: number[]) => ticks.map((tick) => String(Number(tick.toPrecision(9)))) };
+    const axis = {
+      stroke: this.#colour('--dim'),
+      font: '12px system-ui, sans-serif',
+      gap: 3,
+      ticks: { show: false },
+      grid: { stroke: this.#colour('--grid'), width: 1 },
+      values: (_: uPlot, ticks: number[]) => ticks.map((tick) => String(Number(tick.toPrecision(9)))),
+    };
     let wasDragged = false;
     return {
       ...this.#size(),
       padding: [8, this.#content.labelsEnds ? 30 : 14, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false, dist: 6 } },
-      axes: [{ ...axis, size: 22, space: 60 }, { ...axis, size: 38, space: 24 }],
+      axes: [
+        { ...axis, size: 22, space: 60 },
+        { ...axis, size: 38, space: 24 },
+      ],
       scales: {
-        x: { time: false, range: (_, least, most) => this.#zoom ?? (least < most ? [least, most] : [least - 1, most + 1]) },
-        y: { range: (_, least, most) => [...(this.#content.range ?? uPlot.rangeNum(least ?? 0, most ?? 1, 0.1, true))] as uPlot.Range.MinMax },
+        x: {
+          time: false,
+          range: (_, least, most) => this.#zoom ?? (least < most ? [least, most] : [least - 1, most + 1]),
+        },
+        y: {
+          range: (_, least, most) =>
+            [...(this.#content.range ?? uPlot.rangeNum(least ?? 0, most ?? 1, 0.1, true))] as uPlot.Range.MinMax,
+        },
       },
-      series: [{}, ...this.#content.lines.map(({ colour, dash, width = 1.2 }) => ({ stroke: this.#colour(colour), dash, width, points: { show: this.#content.labelsEnds && undefined, size: 4 } })).reverse()],
+      series: [
+        {},
+        ...this.#content.lines
+          .map(({ colour, dash, width = 1.2 }) => ({
+            stroke: this.#colour(colour),
+            dash,
+            width,
+            points: { show: this.#content.labelsEnds && undefined, size: 4 },
+          }))
+          .reverse(),
+      ],
       hooks: {
         draw: [(plot) => this.#annotate(plot)],
-        setSelect: [(plot) => {
-          const { left, width } = plot.select;
-          if (width < 6) return;
-          [this.#zoom, wasDragged] = [[plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')], true];
-          plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-          this.show(this.#content);
-        }],
-        ready: [(plot) => {
-          plot.over.addEventListener('pointerdown', () => (wasDragged = false));
-          plot.over.addEventListener('dblclick', () => this.reset());
-          plot.over.addEventListener('click', ({ offsetX }) => {
-            if (!wasDragged) this.#markers = [...this.#markers, plot.posToVal(offsetX, 'x')].slice(-MOST_MARKERS);
-            plot.redraw();
-          });
-        }],
+        setSelect: [
+          (plot) => {
+            const { left, width } = plot.select;
+            if (width < 6) return;
+            [this.#zoom, wasDragged] = [[plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')], true];
+            plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+            this.show(this.#content);
+          },
+        ],
+        ready: [
+          (plot) => {
+            plot.over.addEventListener('pointerdown', () => (wasDragged = false));
+            plot.over.addEventListener('dblclick', () => this.reset());
+            plot.over.addEventListener('click', ({ offsetX }) => {
+              if (!wasDragged) this.#markers = [...this.#markers, plot.posToVal(offsetX, 'x')].slice(-MOST_MARKERS);
+              plot.redraw();
+            });
+          },
+        ],
       },
     };
   }
@@ -116,12 +146,24 @@ export class Chart {
     const { ctx, bbox } = plot;
     const { x, lines, limits = [], xUnit, yUnit, labelsEnds } = this.#content;
     const ratio = devicePixelRatio;
-    const at = (xValue: number, yValue: number): [number, number] => [plot.valToPos(xValue, 'x', true), plot.valToPos(yValue, 'y', true)];
+    const at = (xValue: number, yValue: number): [number, number] => [
+      plot.valToPos(xValue, 'x', true),
+      plot.valToPos(yValue, 'y', true),
+    ];
     ctx.save();
-    Object.assign(ctx, { font: `${12 * ratio}px system-ui, sans-serif`, textAlign: 'left', textBaseline: 'middle', fillStyle: this.#colour('--ink') });
-    const ends = (labelsEnds ? lines : []).map(({ label, values }) => ({ label, top: at(0, values[x.length - 1] ?? 0)[1] }));
+    Object.assign(ctx, {
+      font: `${12 * ratio}px system-ui, sans-serif`,
+      textAlign: 'left',
+      textBaseline: 'middle',
+      fillStyle: this.#colour('--ink'),
+    });
+    const ends = (labelsEnds ? lines : []).map(({ label, values }) => ({
+      label,
+      top: at(0, values[x.length - 1] ?? 0)[1],
+    }));
     let free = -Infinity;
-    for (const { label, top } of ends.sort((a, b) => a.top - b.top)) ctx.fillText(label, bbox.left + bbox.width + 6 * ratio, (free = Math.max(top, free + 12 * ratio)));
+    for (const { label, top } of ends.sort((a, b) => a.top - b.top))
+      ctx.fillText(label, bbox.left + bbox.width + 6 * ratio, (free = Math.max(top, free + 12 * ratio)));
     ctx.beginPath();
     ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
     ctx.clip();
@@ -149,6 +191,9 @@ export class Chart {
     ctx.restore();
     // What is on the canvas, for a reader that cannot see it.
     const { min, max } = plot.scales.x;
-    this.host.setAttribute('aria-description', [`${min?.toPrecision(5)} to ${max?.toPrecision(5)} ${xUnit}`, ...readings].join('; '));
+    this.host.setAttribute(
+      'aria-description',
+      [`${min?.toPrecision(5)} to ${max?.toPrecision(5)} ${xUnit}`, ...readings].join('; '),
+    );
   }
 }

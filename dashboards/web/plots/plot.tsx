@@ -2,7 +2,17 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Chart, type Content } from './chart.js';
 
-export function Plot({ title, content, faded, children }: { title: string; content: Content; faded?: boolean; children?: ComponentChildren }): JSX.Element {
+export function Plot({
+  title,
+  content,
+  faded,
+  children,
+}: {
+  title: string;
+  content: Content;
+  faded?: boolean;
+  children?: ComponentChildren;
+}): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
   const chart = useRef<Chart | null>(null);
   useLayoutEffect(() => {
@@ -10,23 +20,44 @@ export function Plot({ title, content, faded, children }: { title: string; conte
     return () => chart.current!.destroy();
   }, []);
   useLayoutEffect(() => chart.current!.show(content));
-  const savePng = (): void => Object.assign(document.createElement('a'), { href: chart.current!.png(), download: `${title}.png` }).click();
+  const savePng = (): void =>
+    Object.assign(document.createElement('a'), { href: chart.current!.png(), download: `${title}.png` }).click();
   return (
     <section class={`card plot ${faded ? 'faded' : ''}`} aria-label={title}>
       <div class="row">
-        <h2>{title} · {content.yUnit} over {content.xUnit}</h2>
+        <h2>
+          {title} · {content.yUnit} over {content.xUnit}
+        </h2>
         <span class="tools">
           {children}
-          <button type="button" onClick={savePng}>PNG</button>
-          <button type="button" onClick={() => chart.current!.reset()} title="Drag to zoom, and click to set a marker. This undoes both.">Reset</button>
+          <button type="button" onClick={savePng}>
+            PNG
+          </button>
+          <button
+            type="button"
+            onClick={() => chart.current!.reset()}
+            title="Drag to zoom, and click to set a marker. This undoes both."
+          >
+            Reset
+          </button>
         </span>
       </div>
       <div class="canvas" ref={host} role="img" aria-label={`Plot of ${title}`} />
       {!content.labelsEnds && (
         <ul class="legend">
-          {[...content.lines, ...(content.limits?.length ? [{ label: 'limit', colour: '--limit', width: 3, dash: undefined }] : [])].map(({ label, colour, dash, width = 1.2 }) => (
+          {[
+            ...content.lines,
+            ...(content.limits?.length ? [{ label: 'limit', colour: '--limit', width: 3, dash: undefined }] : []),
+          ].map(({ label, colour, dash, width = 1.2 }) => (
             <li key={label}>
-              <svg width={20} height={6} aria-hidden="true"><path d="M0 3H20" stroke={`var(${colour})`} stroke-width={width + 0.5} stroke-dasharray={dash?.join(' ')} /></svg>
+              <svg width={20} height={6} aria-hidden="true">
+                <path
+                  d="M0 3H20"
+                  stroke={`var(${colour})`}
+                  stroke-width={width + 0.5}
+                  stroke-dasharray={dash?.join(' ')}
+                />
+              </svg>
               {label}
             </li>
           ))}

@@ -9,15 +9,22 @@ export const TRACE_INDEX = { S11: 0, S21: 1, S22: 2 };
 
 export function traceIn(packed: ArrayBuffer, index: number): ComplexVector {
   const values = new Float32Array(packed);
-  const column = (c: number): Float64Array => Float64Array.from(values.subarray((c * values.length) / 6, ((c + 1) * values.length) / 6));
+  const column = (c: number): Float64Array =>
+    Float64Array.from(values.subarray((c * values.length) / 6, ((c + 1) * values.length) / 6));
   return { re: column(2 * index), im: column(2 * index + 1) };
 }
 
 export function idealTraces(design: Design, matrix: CouplingMatrix, frequencyHz: Float64Array): Traces {
-  return response(matrix, designLoss(design), frequencyHz.map((hz) => omegaAt(design, hz)));
+  return response(
+    matrix,
+    designLoss(design),
+    frequencyHz.map((hz) => omegaAt(design, hz)),
+  );
 }
 
 /** Values of another sweep, on this one's frequencies. */
 export function resampled(fromHz: Float64Array, values: Float64Array, toHz: Float64Array): (number | null)[] {
-  return Array.from(toHz, (hz) => (hz < fromHz[0] || hz > fromHz.at(-1)! || fromHz.length < 2 ? null : interpolate(fromHz, values, hz)));
+  return Array.from(toHz, (hz) =>
+    hz < fromHz[0] || hz > fromHz.at(-1)! || fromHz.length < 2 ? null : interpolate(fromHz, values, hz),
+  );
 }

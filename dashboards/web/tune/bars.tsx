@@ -4,7 +4,11 @@ import { focusable, type EntryError, type Focus } from '../entry-errors.js';
 
 /** The least of 1, 2, 5, 10… that holds every bar, so that the scale seldom changes. */
 function reachOf(errors: readonly EntryError[]): number {
-  const most = Math.max(...errors.map(({ error, tolerance }) => Math.max(Math.min(Math.abs(error ?? 0), errors[0].unit === '%' ? 50 : Infinity), 3 * tolerance)));
+  const most = Math.max(
+    ...errors.map(({ error, tolerance }) =>
+      Math.max(Math.min(Math.abs(error ?? 0), errors[0].unit === '%' ? 50 : Infinity), 3 * tolerance),
+    ),
+  );
   const decade = 10 ** Math.floor(Math.log10(most));
   return decade * [1, 2, 5, 10].find((factor) => decade * factor >= most)!;
 }
@@ -12,13 +16,23 @@ function reachOf(errors: readonly EntryError[]): number {
 function Group({ title, errors, focus }: { title: string; errors: readonly EntryError[]; focus: Focus }): JSX.Element {
   const reach = reachOf(errors);
   const level = (value: number): number => 50 - 50 * Math.max(-1, Math.min(1, value / reach));
-  const span = (from: number, to: number): { top: string; height: string } => ({ top: `${level(Math.max(from, to))}%`, height: `${Math.abs(level(from) - level(to))}%` });
+  const span = (from: number, to: number): { top: string; height: string } => ({
+    top: `${level(Math.max(from, to))}%`,
+    height: `${Math.abs(level(from) - level(to))}%`,
+  });
   return (
     <div class={`group ${errors.length > 17 ? 'dense' : ''}`} style={{ flexGrow: errors.length + 2 }}>
-      <h2>{title} · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale</h2>
+      <h2>
+        {title} · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale
+      </h2>
       <ul>
         {errors.map(({ name, entry: [i, j], error, sigma, tolerance, unit, level: kind }) => (
-          <li key={name} class={kind} title={`${name}: ${error === null ? 'not known' : `${brief(error)} ± ${fixed(sigma)} ${unit}`}`} {...focusable(name, focus)}>
+          <li
+            key={name}
+            class={kind}
+            title={`${name}: ${error === null ? 'not known' : `${brief(error)} ± ${fixed(sigma)} ${unit}`}`}
+            {...focusable(name, focus)}
+          >
             <span class="value">{error === null ? '?' : brief(error)}</span>
             <span class="track">
               <i class="tolerance" style={span(-tolerance, tolerance)} />
@@ -34,7 +48,15 @@ function Group({ title, errors, focus }: { title: string; errors: readonly Entry
 }
 
 /** A bar for each entry's error, with its tolerance as a band and two standard deviations as a whisker. */
-export function Bars({ errors, order, focus }: { errors: readonly EntryError[]; order: number; focus: Focus }): JSX.Element {
+export function Bars({
+  errors,
+  order,
+  focus,
+}: {
+  errors: readonly EntryError[];
+  order: number;
+  focus: Focus;
+}): JSX.Element {
   return (
     <section class="card bars" aria-label="The error of each entry">
       <Group title="Resonators" errors={errors.slice(0, order)} focus={focus} />

@@ -21,20 +21,33 @@ const LONGEST_ROW = 12;
 /** The design's own places. Without them: the shortest way through in one row with the sections above it, or else a fold. */
 export function placesOf({ layout, order, target }: Design): Place[] {
   if (layout?.loops) return layout.loops.map(([column, row, gap]) => ({ column, row, gap }));
-  const topology = topologyOf(order, couplingsOf(target).filter(([i, j]) => i > 0 || j <= order));
+  const topology = topologyOf(
+    order,
+    couplingsOf(target).filter(([i, j]) => i > 0 || j <= order),
+  );
   const hops = hopsFrom(topology, order + 1);
   const path = [0];
-  for (let next; (next = topology[path.at(-1)!].find((node) => hops[node] === hops[path.at(-1)!] - 1)) !== undefined; ) path.push(next);
+  for (let next; (next = topology[path.at(-1)!].find((node) => hops[node] === hops[path.at(-1)!] - 1)) !== undefined;)
+    path.push(next);
   const places = new Map<number, [number, number]>();
   path.slice(1).forEach((node, k) => {
     const skipped = range(path[k] + 1, node);
-    const row = [...places.values()].some(([column, taken]) => taken === 1 && column > k - 2 + (skipped.length === 1 ? 0.5 : 0)) ? -1 : 1;
-    if (skipped.length <= 2) skipped.forEach((inner, n) => places.set(inner, [k - 1 + (skipped.length === 1 ? 0.5 : n), row]));
+    const row = [...places.values()].some(
+      ([column, taken]) => taken === 1 && column > k - 2 + (skipped.length === 1 ? 0.5 : 0),
+    )
+      ? -1
+      : 1;
+    if (skipped.length <= 2)
+      skipped.forEach((inner, n) => places.set(inner, [k - 1 + (skipped.length === 1 ? 0.5 : n), row]));
     places.set(node, [k, 0]);
   });
   const isCascade = path.length - 2 <= LONGEST_ROW && range(1, order + 1).every((node) => places.has(node));
   return range(1, order + 1).map((node) => {
-    const [column, row] = isCascade ? places.get(node)! : node <= Math.ceil(order / 2) ? [node - 1, 1] : [order - node, 0];
+    const [column, row] = isCascade
+      ? places.get(node)!
+      : node <= Math.ceil(order / 2)
+        ? [node - 1, 1]
+        : [order - node, 0];
     return { column, row, gap: row > 0 ? 'top' : 'bottom' };
   });
 }
@@ -42,13 +55,25 @@ export function placesOf({ layout, order, target }: Design): Place[] {
 /** The loops' centres in mm, each at its drawn spacing from the loop to its left and the loop beside it in the main row. */
 export function loopCentres(design: Design, places: readonly Place[]): Point[] {
   const { sideMm } = design.layout!;
-  const pitch = (a: number, b: number): number => sideMm + (design.knobs.find(({ entry, unit }) => unit === 'mm' && entry.includes(a + 1) && entry.includes(b + 1))?.value ?? sideMm / 8);
+  const pitch = (a: number, b: number): number =>
+    sideMm +
+    (design.knobs.find(({ entry, unit }) => unit === 'mm' && entry.includes(a + 1) && entry.includes(b + 1))?.value ??
+      sideMm / 8);
   const centres: Point[] = [];
-  for (const k of sortedBy(range(0, places.length), (each) => 1000 * Math.abs(places[each].row) + places[each].column)) {
+  for (const k of sortedBy(
+    range(0, places.length),
+    (each) => 1000 * Math.abs(places[each].row) + places[each].column,
+  )) {
     const { column, row } = places[k];
-    const find = (atColumn: number, atRow: number): number => places.findIndex((place, other) => centres[other] && place.column === atColumn && place.row === atRow);
+    const find = (atColumn: number, atRow: number): number =>
+      places.findIndex((place, other) => centres[other] && place.column === atColumn && place.row === atRow);
     const [left, inner] = [find(column - 1, row), row === 0 ? -1 : find(Math.floor(column), row - Math.sign(row))];
-    const x = left >= 0 ? centres[left].x + pitch(left, k) : inner >= 0 ? centres[inner].x + (column % 1) * 1.1 * sideMm : column * 1.125 * sideMm;
+    const x =
+      left >= 0
+        ? centres[left].x + pitch(left, k)
+        : inner >= 0
+          ? centres[inner].x + (column % 1) * 1.1 * sideMm
+          : column * 1.125 * sideMm;
     centres[k] = { x, y: inner >= 0 ? centres[inner].y - Math.sign(row) * pitch(inner, k) : -row * 1.125 * sideMm };
   }
   return centres;

@@ -16,22 +16,47 @@ interface Props {
 const SIDE = 80;
 
 const errorText = ({ error, unit }: EntryError): string => (error === null ? '?' : `${brief(error)} ${unit}`);
-const arrowOf = ({ move }: EntryError): string => (!move ? '' : move.action.startsWith('widen') ? '←→' : move.action.startsWith('narrow') ? '→←' : move.change > 0 ? '▲' : '▼');
+const arrowOf = ({ move }: EntryError): string =>
+  !move
+    ? ''
+    : move.action.startsWith('widen')
+      ? '←→'
+      : move.action.startsWith('narrow')
+        ? '→←'
+        : move.change > 0
+          ? '▲'
+          : '▼';
 
-function Frame({ points, margin, label, children }: { points: readonly Point[]; margin: Point; label: string; children: JSX.Element[][] }): JSX.Element {
+function Frame({
+  points,
+  margin,
+  label,
+  children,
+}: {
+  points: readonly Point[];
+  margin: Point;
+  label: string;
+  children: JSX.Element[][];
+}): JSX.Element {
   const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
   const [left, top] = [Math.min(...xs) - margin.x, Math.min(...ys) - margin.y];
   const [width, height] = [Math.max(...xs) + margin.x - left, Math.max(...ys) + margin.y - top];
   // A small filter is not blown up past the size of a large one.
   const spare = Math.max(0, 210 - height) / 2;
-  return <svg viewBox={`${left} ${top - spare} ${width} ${height + 2 * spare}`} role="img" aria-label={label}>{children}</svg>;
+  return (
+    <svg viewBox={`${left} ${top - spare} ${width} ${height + 2 * spare}`} role="img" aria-label={label}>
+      {children}
+    </svg>
+  );
 }
 
 function Tag({ at, error, focus }: { at: Point; error: EntryError; focus: Focus }): JSX.Element {
   return (
     <g class={`tag ${error.level}`} transform={`translate(${at.x} ${at.y})`} {...focusable(error.name, focus)}>
       <rect x={-33} y={-14} width={66} height={28} rx={4} />
-      <text y={-2}>{error.knob?.name ?? error.name} {arrowOf(error)}</text>
+      <text y={-2}>
+        {error.knob?.name ?? error.name} {arrowOf(error)}
+      </text>
       <text y={10}>{errorText(error)}</text>
     </g>
   );
@@ -45,12 +70,25 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
   const loops = errors.slice(0, design.order).map((error, k) => {
     const opening = ((error.knob?.unit === 'mm' ? error.knob.value : sideMm / 6) * scale) / 2;
     return (
-      <g key={error.name} class={`loop ${error.level}`} transform={`translate(${centres[k].x} ${centres[k].y})`} {...focusable(error.name, focus)}>
+      <g
+        key={error.name}
+        class={`loop ${error.level}`}
+        transform={`translate(${centres[k].x} ${centres[k].y})`}
+        {...focusable(error.name, focus)}
+      >
         <rect x={-half} y={-half} width={2 * half} height={2 * half} />
-        <path d={`M${opening} ${-half}H${half}V${half}H${-half}V${-half}H${-opening}`} stroke-width={lineMm * scale} transform={`rotate(${{ top: 0, right: 90, bottom: 180, left: 270 }[places[k].gap]})`} />
-        <text class="name" y={-6}>{error.knob?.name ?? k + 1}</text>
+        <path
+          d={`M${opening} ${-half}H${half}V${half}H${-half}V${-half}H${-opening}`}
+          stroke-width={lineMm * scale}
+          transform={`rotate(${{ top: 0, right: 90, bottom: 180, left: 270 }[places[k].gap]})`}
+        />
+        <text class="name" y={-6}>
+          {error.knob?.name ?? k + 1}
+        </text>
         <text y={7}>{errorText(error)}</text>
-        <text class="name" y={20}>{arrowOf(error)}</text>
+        <text class="name" y={20}>
+          {arrowOf(error)}
+        </text>
       </g>
     );
   });
@@ -59,49 +97,101 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
     if (isResonator(error.entry) || !a || !b) return [];
     const [first, second] = error.entry.map((node) => places[node - 1].row);
     const outward = first !== second ? 0 : first > 0 ? -1 : 1;
-    const at = { x: (a.x + b.x) / 2, y: outward === 0 ? (a.y + b.y) / 2 : outward * Math.max(outward * a.y, outward * b.y) + outward * (SIDE / 2 + 18) };
+    const at = {
+      x: (a.x + b.x) / 2,
+      y: outward === 0 ? (a.y + b.y) / 2 : outward * Math.max(outward * a.y, outward * b.y) + outward * (SIDE / 2 + 18),
+    };
     return [<Tag key={error.name} at={at} error={error} focus={focus} />];
   });
   const ports = errors.flatMap(({ entry: [i, j] }) => {
     const [way, at] = i === 0 ? [-1, centres[j - 1]] : [1, j > design.order ? centres[i - 1] : undefined];
     const isOuter = at && centres.every((other) => Math.abs(other.y - at.y) > SIDE / 2 || way * other.x <= way * at.x);
-    return at ? [<path key={`${i}-${j}`} class="feed" d={`M${at.x + ((isOuter ? way : -way) * SIDE) / 2} ${at.y}h${(isOuter ? way : -way) * 14}`} stroke-width={lineMm * scale} />] : [];
+    return at
+      ? [
+          <path
+            key={`${i}-${j}`}
+            class="feed"
+            d={`M${at.x + ((isOuter ? way : -way) * SIDE) / 2} ${at.y}h${(isOuter ? way : -way) * 14}`}
+            stroke-width={lineMm * scale}
+          />,
+        ]
+      : [];
   });
-  return <Frame points={centres} margin={{ x: SIDE / 2 + 16, y: SIDE / 2 + 34 }} label="The board, with the error of each gap and spacing">{[ports, loops, tags]}</Frame>;
+  return (
+    <Frame
+      points={centres}
+      margin={{ x: SIDE / 2 + 16, y: SIDE / 2 + 34 }}
+      label="The board, with the error of each gap and spacing"
+    >
+      {[ports, loops, tags]}
+    </Frame>
+  );
 }
 
-function Diagram({ design: { order, target }, errors, focus, places }: Props & { places: readonly Place[] }): JSX.Element {
+function Diagram({
+  design: { order, target },
+  errors,
+  focus,
+  places,
+}: Props & { places: readonly Place[] }): JSX.Element {
   const columns = Math.max(...places.map(({ column }) => column)) + 1;
   const pitch = Math.max(66, Math.min(140, 720 / columns));
   const inner = places.map(({ column, row }) => ({ x: column * pitch, y: -row * 110 }));
   const isFolded = places[0].column === places.at(-1)!.column && order > 1;
-  const nodes = [{ x: inner[0].x - 62, y: inner[0].y }, ...inner, { x: inner.at(-1)!.x + (isFolded ? -62 : 62), y: inner.at(-1)!.y }];
+  const nodes = [
+    { x: inner[0].x - 62, y: inner[0].y },
+    ...inner,
+    { x: inner.at(-1)!.x + (isFolded ? -62 : 62), y: inner.at(-1)!.y },
+  ];
   const couplings = errors.filter(({ entry }) => !isResonator(entry));
   const lines = couplings.map((error) => {
     const [a, b] = error.entry.map((node) => nodes[node]);
     const at = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 + (a.y === b.y ? (a.y < 0 ? 18 : -12) : 0) };
     return (
       <g key={error.name} class={`link ${error.level}`} {...focusable(error.name, focus)}>
-        <path d={`M${a.x} ${a.y}L${b.x} ${b.y}`} stroke-dasharray={target[error.entry[0]][error.entry[1]] < 0 ? '5 4' : undefined} />
-        {error.level !== 'within' && <text x={at.x} y={at.y + 2}>{error.error === null ? '' : `${brief(error.error)}%`}{arrowOf(error)}</text>}
+        <path
+          d={`M${a.x} ${a.y}L${b.x} ${b.y}`}
+          stroke-dasharray={target[error.entry[0]][error.entry[1]] < 0 ? '5 4' : undefined}
+        />
+        {error.level !== 'within' && (
+          <text x={at.x} y={at.y + 2}>
+            {error.error === null ? '' : `${brief(error.error)}%`}
+            {arrowOf(error)}
+          </text>
+        )}
       </g>
     );
   });
   const circles = errors.slice(0, order).map((error, k) => (
-    <g key={error.name} class={`node ${error.level}`} transform={`translate(${inner[k].x} ${inner[k].y})`} {...focusable(error.name, focus)}>
+    <g
+      key={error.name}
+      class={`node ${error.level}`}
+      transform={`translate(${inner[k].x} ${inner[k].y})`}
+      {...focusable(error.name, focus)}
+    >
       <circle r={16} />
-      <text class="name" y={5}>{k + 1}</text>
+      <text class="name" y={5}>
+        {k + 1}
+      </text>
       <text y={inner[k].y < 0 ? -24 : 32}>{errorText(error)}</text>
-      <text y={inner[k].y < 0 ? -37 : 45}>{error.knob?.name} {arrowOf(error)}</text>
+      <text y={inner[k].y < 0 ? -37 : 45}>
+        {error.knob?.name} {arrowOf(error)}
+      </text>
     </g>
   ));
   const ports = [0, order + 1].map((node) => (
     <g key={node} class="node" transform={`translate(${nodes[node].x} ${nodes[node].y})`}>
       <rect x={-11} y={-11} width={22} height={22} />
-      <text class="name" y={5}>{node ? 'L' : 'S'}</text>
+      <text class="name" y={5}>
+        {node ? 'L' : 'S'}
+      </text>
     </g>
   ));
-  return <Frame points={nodes} margin={{ x: 36, y: 54 }} label="The coupling diagram, with the error of each entry">{[lines, circles, ports]}</Frame>;
+  return (
+    <Frame points={nodes} margin={{ x: 36, y: 54 }} label="The coupling diagram, with the error of each entry">
+      {[lines, circles, ports]}
+    </Frame>
+  );
 }
 
 export function Board(props: Props): JSX.Element {

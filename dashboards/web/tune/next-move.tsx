@@ -10,9 +10,20 @@ import { situationOf } from '../situation.js';
 /** It stands to the left while the knob has to go up, and comes to the centre as the operator works. */
 function Needle({ share }: { share: number }): JSX.Element {
   return (
-    <svg class="needle" viewBox="0 0 500 34" preserveAspectRatio="none" role="img" aria-label={`${Math.round(100 * Math.abs(share))} % of this move remains`} data-testid="needle" data-share={share.toFixed(2)}>
+    <svg
+      class="needle"
+      viewBox="0 0 500 34"
+      preserveAspectRatio="none"
+      role="img"
+      aria-label={`${Math.round(100 * Math.abs(share))} % of this move remains`}
+      data-testid="needle"
+      data-share={share.toFixed(2)}
+    >
       <rect class="zone" x={220} y={6} width={60} height={22} />
-      <path class="scale" d={`M10 17H490${[-4, -3, -2, -1, 0, 1, 2, 3, 4].map((tick) => `M${250 + 50 * tick} ${tick ? 11 : 2}V${tick ? 23 : 32}`).join('')}`} />
+      <path
+        class="scale"
+        d={`M10 17H490${[-4, -3, -2, -1, 0, 1, 2, 3, 4].map((tick) => `M${250 + 50 * tick} ${tick ? 11 : 2}V${tick ? 23 : 32}`).join('')}`}
+      />
       <path class="pointer" d="M-9 0H9L3 12V34H-3V12Z" style={{ transform: `translateX(${250 - 200 * share}px)` }} />
     </svg>
   );
@@ -29,16 +40,34 @@ function ChangeDialog({ live: { design, state }, close }: { live: Live; close: (
     if (await send({ type: 'report', changes: [change] })) close();
   };
   return (
-    <dialog ref={(dialog) => void (dialog && !dialog.open && dialog.showModal())} onClose={close} aria-label="Report a change">
+    <dialog
+      ref={(dialog) => void (dialog && !dialog.open && dialog.showModal())}
+      onClose={close}
+      aria-label="Report a change"
+    >
       <h2>What did you change?</h2>
       <Form submit="Report" onSubmit={submit}>
         <Field label="Knob">
-          <select value={knob} onChange={(event) => setKnob(event.currentTarget.value)}>{knobs.map(({ name, unit }) => <option key={name} value={name}>{name} ({unit})</option>)}</select>
+          <select value={knob} onChange={(event) => setKnob(event.currentTarget.value)}>
+            {knobs.map(({ name, unit }) => (
+              <option key={name} value={name}>
+                {name} ({unit})
+              </option>
+            ))}
+          </select>
         </Field>
-        <Field label="Change, with its sign"><input name="change" type="number" step="any" required defaultValue={String(start?.change ?? '')} /></Field>
-        {state.simulator && <Field label="Make it on the simulator too"><input name="hand" type="checkbox" /></Field>}
+        <Field label="Change, with its sign">
+          <input name="change" type="number" step="any" required defaultValue={String(start?.change ?? '')} />
+        </Field>
+        {state.simulator && (
+          <Field label="Make it on the simulator too">
+            <input name="hand" type="checkbox" />
+          </Field>
+        )}
       </Form>
-      <button type="button" onClick={close}>Cancel</button>
+      <button type="button" onClick={close}>
+        Cancel
+      </button>
     </dialog>
   );
 }
@@ -49,14 +78,24 @@ async function makeOnSimulator({ advice: [{ knob, change }] }: State): Promise<v
 
 export function NextMove({ live }: { live: Live }): JSX.Element {
   const { state } = live;
-  const { advice: [move], toConfirm, link, replay } = state;
+  const {
+    advice: [move],
+    toConfirm,
+    link,
+    replay,
+  } = state;
   const [correcting, setCorrecting] = useState(false);
   const situation = situationOf(live);
   const needle = needleOf(state);
   const isHeld = link?.status === 'held';
   const isLive = live.online && link !== null && !replay;
   return (
-    <section class={`card move ${situation?.tone ?? ''}`} aria-label="The next move" data-testid="move" data-situation={situation?.kind ?? (move.purpose === 'test' ? 'ambiguous' : 'move')}>
+    <section
+      class={`card move ${situation?.tone ?? ''}`}
+      aria-label="The next move"
+      data-testid="move"
+      data-situation={situation?.kind ?? (move.purpose === 'test' ? 'ambiguous' : 'move')}
+    >
       {situation ? (
         <div class="said" role="status">
           <p class="title">{situation.title}</p>
@@ -65,10 +104,27 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         </div>
       ) : (
         <div class="said">
-          <h2>{{ restore: 'Next move', compensate: 'Next move', probe: 'Probe', test: 'Test: more than one matrix fits' }[move.purpose]}{isHeld && ' · held'}</h2>
-          <p class="action" data-testid="action"><b>{knobLabel(move.knob)}:</b> {move.action}</p>
+          <h2>
+            {
+              {
+                restore: 'Next move',
+                compensate: 'Next move',
+                probe: 'Probe',
+                test: 'Test: more than one matrix fits',
+              }[move.purpose]
+            }
+            {isHeld && ' · held'}
+          </h2>
+          <p class="action" data-testid="action">
+            <b>{knobLabel(move.knob)}:</b> {move.action}
+          </p>
           <p class="reason">{sentence(move.reason)}</p>
-          {state.outlook!.canMeetLimits === false && <p class="banner warn">These knobs can reach only about {fixed(state.outlook!.reachableReturnLossDb, 1)} dB, short of the specification.</p>}
+          {state.outlook!.canMeetLimits === false && (
+            <p class="banner warn">
+              These knobs can reach only about {fixed(state.outlook!.reachableReturnLossDb, 1)} dB, short of the
+              specification.
+            </p>
+          )}
           {needle === null ? <p>Make this change, then confirm it.</p> : <Needle share={needle} />}
         </div>
       )}
@@ -78,12 +134,28 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
             Done{toConfirm && `: ${toConfirm.knob} ${toConfirm.change > 0 ? '+' : '−'}${Math.abs(toConfirm.change)}`}
           </Button>
         )}
-        {isLive && <button type="button" onClick={() => setCorrecting(true)}>Other…</button>}
-        <Button command={{ type: 'next' }} hotkey="N" disabled={state.advice.length < 2}>Next</Button>
-        {isLive && <Button command={{ type: 'hold', held: !isHeld }} hotkey="H">{isHeld ? 'Run' : 'Hold'}</Button>}
-        <Button command={{ type: 'save' }} hotkey="S" disabled={!state.verdict}>Save</Button>
+        {isLive && (
+          <button type="button" onClick={() => setCorrecting(true)}>
+            Other…
+          </button>
+        )}
+        <Button command={{ type: 'next' }} hotkey="N" disabled={state.advice.length < 2}>
+          Next
+        </Button>
+        {isLive && (
+          <Button command={{ type: 'hold', held: !isHeld }} hotkey="H">
+            {isHeld ? 'Run' : 'Hold'}
+          </Button>
+        )}
+        <Button command={{ type: 'save' }} hotkey="S" disabled={!state.verdict}>
+          Save
+        </Button>
       </div>
-      {state.simulator && !situation && <button type="button" class="primary hand" onClick={() => void makeOnSimulator(state)}>Do it on the simulator</button>}
+      {state.simulator && !situation && (
+        <button type="button" class="primary hand" onClick={() => void makeOnSimulator(state)}>
+          Do it on the simulator
+        </button>
+      )}
       {correcting && <ChangeDialog live={live} close={() => setCorrecting(false)} />}
     </section>
   );

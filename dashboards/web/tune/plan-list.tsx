@@ -15,14 +15,25 @@ export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus 
       {outlook && (
         <p class="outlook" data-testid="outlook">
           Return loss <b>{fixed(outlook.returnLossDb, 1)} dB</b>
-          {advice.length > 0 && <> → <b>{fixed(outlook.predictedReturnLossDb, 1)} dB</b></>}
+          {advice.length > 0 && (
+            <>
+              {' '}
+              → <b>{fixed(outlook.predictedReturnLossDb, 1)} dB</b>
+            </>
+          )}
         </p>
       )}
       <div class="scroll" tabIndex={0} role="group" aria-label="Warnings and moves">
-        {warnings.map((warning) => <p key={warning} class="banner warn" data-testid="warning">{warning}</p>)}
+        {warnings.map((warning) => (
+          <p key={warning} class="banner warn" data-testid="warning">
+            {warning}
+          </p>
+        ))}
         <ol data-testid="plan">
           {advice.map(({ knob, action, entry, reason }) => (
-            <li key={knob} title={reason} {...focusable(entry, focus)}><b>{knobLabel(knob)}</b> {action}</li>
+            <li key={knob} title={reason} {...focusable(entry, focus)}>
+              <b>{knobLabel(knob)}</b> {action}
+            </li>
           ))}
         </ol>
       </div>

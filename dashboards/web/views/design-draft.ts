@@ -17,8 +17,11 @@ export interface Draft {
 export function draftOf(design: Design, zeros: readonly number[]): Draft {
   const { bands, order, specification } = design;
   const mhz = (omega: number): string => String(Number((hzAt(design, omega) / 1e6).toPrecision(7)));
-  const cascade = typeof specification?.topology === 'object' ? specification.topology : { triplets: [], quadruplets: [] };
-  const orderOf = (k: number): number => (specification?.method === 'equiripple' ? specification.orders[k] : undefined) ?? Math.floor((order + k) / bands.length);
+  const cascade =
+    typeof specification?.topology === 'object' ? specification.topology : { triplets: [], quadruplets: [] };
+  const orderOf = (k: number): number =>
+    (specification?.method === 'equiripple' ? specification.orders[k] : undefined) ??
+    Math.floor((order + k) / bands.length);
   return {
     name: `${design.name}, edited`,
     bands: bands.map(([low, high], k) => ({ from: mhz(low), to: mhz(high), order: String(orderOf(k)) })),
@@ -34,7 +37,12 @@ export function draftOf(design: Design, zeros: readonly number[]): Draft {
 export function designText(draft: Draft): string {
   const words = (text: string): string[] => text.split(/[\s;]+|,\s/).filter((word) => word);
   const [low, high] = [draft.bands[0].from, draft.bands.at(-1)!.to].map((text) => Number(text) * 1e6);
-  const [triplets, quadruplets] = [draft.triplets, draft.quadruplets].map((text) => text.split(/[\s,;]+/).filter((word) => word).map(Number));
+  const [triplets, quadruplets] = [draft.triplets, draft.quadruplets].map((text) =>
+    text
+      .split(/[\s,;]+/)
+      .filter((word) => word)
+      .map(Number),
+  );
   const synthesis = {
     method: 'equiripple',
     bands: draft.bands.map(({ from, to }) => [`${from} MHz`, `${to} MHz`]),
@@ -44,5 +52,16 @@ export function designText(draft: Draft): string {
     equalize: draft.equalize,
     topology: triplets.length + quadruplets.length > 0 ? { triplets, quadruplets } : 'folded',
   };
-  return JSON.stringify({ format: 1, name: draft.name, center: Math.sqrt(low * high), bandwidth: Math.abs(high - low), unloadedQ: Number(draft.unloadedQ) || undefined, synthesis }, null, 2);
+  return JSON.stringify(
+    {
+      format: 1,
+      name: draft.name,
+      center: Math.sqrt(low * high),
+      bandwidth: Math.abs(high - low),
+      unloadedQ: Number(draft.unloadedQ) || undefined,
+      synthesis,
+    },
+    null,
+    2,
+  );
 }

@@ -5,11 +5,17 @@ import { bandTable, type BandFigures } from '../../../src/synthesis/band-table.j
 import { parseDesign } from '../../../src/synthesis/parse-design.js';
 import { synthesize } from '../../../src/synthesis/synthesize.js';
 
-export type Answer = { zeros: number[] } | { text: string; design: Design; bands: BandFigures[] } | { text: string; error: string };
+export type Answer =
+  { zeros: number[] } | { text: string; design: Design; bands: BandFigures[] } | { text: string; error: string };
 
 /** Given a design, it finds that design's zeros. Given text, it makes the design. */
 function answer(question: Design | string): Answer {
-  if (typeof question !== 'string') return { zeros: question.specification ? synthesize(question.specification).zeros.flatMap(([re, im]) => (im === 0 ? [re] : [])) : [] };
+  if (typeof question !== 'string')
+    return {
+      zeros: question.specification
+        ? synthesize(question.specification).zeros.flatMap(([re, im]) => (im === 0 ? [re] : []))
+        : [],
+    };
   try {
     const design = parseDesign(question, 'design');
     return { text: question, design, bands: bandTable(design.target, design) };

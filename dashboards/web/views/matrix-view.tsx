@@ -8,27 +8,69 @@ import { entryErrors } from '../entry-errors.js';
 import { isCurrent } from '../situation.js';
 
 export function MatrixView({ live }: { live: Live }): JSX.Element {
-  const { design, state: { extraction, golden, memory } } = live;
-  if (!extraction?.matrix || !isCurrent(live)) return <Card title="Matrix"><p>There is no matrix to stand behind. {extraction?.doubt?.text}</p></Card>;
+  const {
+    design,
+    state: { extraction, golden, memory },
+  } = live;
+  if (!extraction?.matrix || !isCurrent(live))
+    return (
+      <Card title="Matrix">
+        <p>There is no matrix to stand behind. {extraction?.doubt?.text}</p>
+      </Card>
+    );
   const { matrix, sigma, unloadedQ, ambiguity, feeds } = extraction;
   const errors = entryErrors(live);
   const rows = design.entries.map((entry, k) => {
     const [i, j] = entry;
     const name = entryName(entry, design.order);
     const error = errors.at(k);
-    const since = memory?.matrix && error ? `${signed(deviation(design, entry, matrix[i][j], memory.matrix[i][j]))} ${error.unit}` : '';
-    const off = !error ? 'stray' : error.error === null ? 'in dispute' : <span class={error.level}>{signed(error.error)} ± {significant(error.sigma, 1)} {error.unit}</span>;
-    return [name, fixed((golden ?? design.target)[i][j], 4), fixed(matrix[i][j], 4), significant(sigma[i][j], 2), off, ...(memory ? [since] : []), ...(k < design.order ? [fixed(unloadedQ[k], 0)] : [])];
+    const since =
+      memory?.matrix && error
+        ? `${signed(deviation(design, entry, matrix[i][j], memory.matrix[i][j]))} ${error.unit}`
+        : '';
+    const off = !error ? (
+      'stray'
+    ) : error.error === null ? (
+      'in dispute'
+    ) : (
+      <span class={error.level}>
+        {signed(error.error)} ± {significant(error.sigma, 1)} {error.unit}
+      </span>
+    );
+    return [
+      name,
+      fixed((golden ?? design.target)[i][j], 4),
+      fixed(matrix[i][j], 4),
+      significant(sigma[i][j], 2),
+      off,
+      ...(memory ? [since] : []),
+      ...(k < design.order ? [fixed(unloadedQ[k], 0)] : []),
+    ];
   });
-  const heading = ['Entry', golden ? 'Golden' : 'Target', 'Measured', 'σ', 'Off by', ...(memory ? [`Since ${memory.label}`] : [])];
+  const heading = [
+    'Entry',
+    golden ? 'Golden' : 'Target',
+    'Measured',
+    'σ',
+    'Off by',
+    ...(memory ? [`Since ${memory.label}`] : []),
+  ];
   return (
     <>
       <Card title={`Resonators${design.unloadedQ ? ` · designed for a Q of ${design.unloadedQ}` : ''}`}>
         <Table label="Resonators" heading={[...heading, 'Q']} rows={rows.slice(0, design.order)} />
-        <p>Feed lines: {feeds.map(({ delaySeconds, lossDb }) => `${fixed(delaySeconds * 1e9, 3)} ns and ${fixed(lossDb)} dB`).join('; ')}.</p>
+        <p>
+          Feed lines:{' '}
+          {feeds
+            .map(({ delaySeconds, lossDb }) => `${fixed(delaySeconds * 1e9, 3)} ns and ${fixed(lossDb)} dB`)
+            .join('; ')}
+          .
+        </p>
         {ambiguity && <p class={`banner ${ambiguity.withheld.length > 0 ? 'warn' : ''}`}>{extraction.warnings[0]}</p>}
       </Card>
-      <Card title="Couplings"><Table label="Couplings" heading={heading} rows={rows.slice(design.order)} /></Card>
+      <Card title="Couplings">
+        <Table label="Couplings" heading={heading} rows={rows.slice(design.order)} />
+      </Card>
     </>
   );
 }

@@ -15,11 +15,17 @@ import { idealTraces, traceIn } from '../plots/traces.js';
 const GRID = [0.2, 0.5, 1, 2, 5];
 
 function Smith({ measured, target }: { measured: ComplexVector; target: ComplexVector }): JSX.Element {
-  const points = ({ re, im }: ComplexVector): string => range(0, re.length).map((k) => `${re[k].toFixed(4)},${(-im[k]).toFixed(4)}`).join(' ');
-  const arc = (x: number): string => `M1 0A${1 / Math.abs(x)} ${1 / Math.abs(x)} 0 0 ${x > 0 ? 1 : 0} ${(x * x - 1) / (x * x + 1)} ${(-2 * x) / (x * x + 1)}`;
+  const points = ({ re, im }: ComplexVector): string =>
+    range(0, re.length)
+      .map((k) => `${re[k].toFixed(4)},${(-im[k]).toFixed(4)}`)
+      .join(' ');
+  const arc = (x: number): string =>
+    `M1 0A${1 / Math.abs(x)} ${1 / Math.abs(x)} 0 0 ${x > 0 ? 1 : 0} ${(x * x - 1) / (x * x + 1)} ${(-2 * x) / (x * x + 1)}`;
   return (
     <svg class="smith" viewBox="-1.05 -1.05 2.1 2.1" role="img" aria-label="Smith chart of S11">
-      {[0, ...GRID].map((r) => <circle key={r} cx={r / (1 + r)} r={1 / (1 + r)} />)}
+      {[0, ...GRID].map((r) => (
+        <circle key={r} cx={r / (1 + r)} r={1 / (1 + r)} />
+      ))}
       <path d={`M-1 0H1${GRID.flatMap((x) => [arc(x), arc(-x)]).join('')}`} />
       <polyline class="target" points={points(target)} />
       <polyline class="measured" points={points(measured)} />
@@ -30,23 +36,61 @@ function Smith({ measured, target }: { measured: ComplexVector; target: ComplexV
 /** Both are shown without the feed lines, where the fit has found them. */
 export function PhaseView({ live }: { live: Live }): JSX.Element {
   const { traces, design, state } = live;
-  if (!traces) return <Card title="Group delay and Smith chart"><p>There is no sweep yet.</p></Card>;
+  if (!traces)
+    return (
+      <Card title="Group delay and Smith chart">
+        <p>There is no sweep yet.</p>
+      </Card>
+    );
   const frequencyHz = new Float64Array(traces.frequencyHz);
   const feeds = state.extraction?.trusted ? state.extraction.feeds : null;
   const goal = state.golden ?? design.target;
   const feedSeconds = sum(feeds?.map(({ delaySeconds }) => delaySeconds) ?? []);
   const s21 = traceIn(traces.measured, 1);
   // Where little passes, the phase is noise.
-  const measuredNs = Array.from(measuredDelaySeconds(frequencyHz, s21), (seconds, k) => (Math.hypot(s21.re[k], s21.im[k]) > 0.01 ? (seconds - feedSeconds) * 1e9 : null));
+  const measuredNs = Array.from(measuredDelaySeconds(frequencyHz, s21), (seconds, k) =>
+    Math.hypot(s21.re[k], s21.im[k]) > 0.01 ? (seconds - feedSeconds) * 1e9 : null,
+  );
   const targetNs = groupDelaySeconds(goal, designLoss(design), design, frequencyHz).map((seconds) => seconds * 1e9);
-  const inBand = targetNs.filter((_, k) => design.bands.some(([low, high]) => frequencyHz[k] >= hzAt(design, low) && frequencyHz[k] <= hzAt(design, high)));
+  const inBand = targetNs.filter((_, k) =>
+    design.bands.some(([low, high]) => frequencyHz[k] >= hzAt(design, low) && frequencyHz[k] <= hzAt(design, high)),
+  );
   const s11 = traceIn(traces.measured, 0);
-  const atFilter = !feeds ? s11 : tabulate(frequencyHz.length, (k) => mul(at(s11, k), polar(10 ** (feeds[0].lossDb / 10), 2 * feeds[0].phaseRadians + 4 * Math.PI * feeds[0].delaySeconds * (frequencyHz[k] - design.centerHz))));
-  const lines = [{ label: feeds ? 'measured, without the feed lines' : 'measured', colour: '--measured', width: 1.8, values: measuredNs }, { label: 'target', colour: '--target', dash: [6, 4], values: targetNs }];
+  const atFilter = !feeds
+    ? s11
+    : tabulate(frequencyHz.length, (k) =>
+        mul(
+          at(s11, k),
+          polar(
+            10 ** (feeds[0].lossDb / 10),
+            2 * feeds[0].phaseRadians + 4 * Math.PI * feeds[0].delaySeconds * (frequencyHz[k] - design.centerHz),
+          ),
+        ),
+      );
+  const lines = [
+    {
+      label: feeds ? 'measured, without the feed lines' : 'measured',
+      colour: '--measured',
+      width: 1.8,
+      values: measuredNs,
+    },
+    { label: 'target', colour: '--target', dash: [6, 4], values: targetNs },
+  ];
   return (
     <>
-      <Plot title="Group delay" content={{ x: frequencyHz.map((hz) => hz / 1e9), lines, range: [0, Math.max(1, 1.8 * largest(inBand))], xUnit: 'GHz', yUnit: 'ns' }} />
-      <Card title={`S11${feeds ? ' at the filter' : ''} · solid measured, dashed target`}><Smith measured={atFilter} target={idealTraces(design, goal, frequencyHz)[0]} /></Card>
+      <Plot
+        title="Group delay"
+        content={{
+          x: frequencyHz.map((hz) => hz / 1e9),
+          lines,
+          range: [0, Math.max(1, 1.8 * largest(inBand))],
+          xUnit: 'GHz',
+          yUnit: 'ns',
+        }}
+      />
+      <Card title={`S11${feeds ? ' at the filter' : ''} · solid measured, dashed target`}>
+        <Smith measured={atFilter} target={idealTraces(design, goal, frequencyHz)[0]} />
+      </Card>
       <TracePlot live={live} parameter="S22" />
     </>
   );

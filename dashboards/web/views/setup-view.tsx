@@ -6,34 +6,83 @@ import { SimulatorCard } from './simulator-card.js';
 import { SerialForm } from './verify-view.js';
 
 export function SetupView({ live }: { live: Live }): JSX.Element {
-  const { design, examples, designs, dataFolder, state: { link, conditions, recording, simulator, serial } } = live;
+  const {
+    design,
+    examples,
+    designs,
+    dataFolder,
+    state: { link, conditions, recording, simulator, serial },
+  } = live;
   const { ifBandwidthHz, powerDbm, averages } = conditions?.settings ?? {};
   return (
     <>
       <Card title="1 · Design">
-        <p data-testid="design"><b>{design.name}</b>: {design.order} resonators, {formatHz(design.bandwidthHz)} at {formatHz(design.centerHz)}, {design.knobs.length || 'no'} knobs</p>
-        <Form submit="Use the example" onSubmit={(text) => send({ type: 'example', name: text('name') })}><Choice label="Example" name="name" options={examples} /></Form>
-        {designs.length > 0 && <Form submit="Use this design" onSubmit={(text) => send({ type: 'storedDesign', name: text('name') })}><Choice label="In the data folder" name="name" options={designs} /></Form>}
-        <FilePicker label="Load a design file" onFiles={(files) => files.length > 0 && sendFiles(files, ([file]) => ({ type: 'uploadDesign', file }))} />
+        <p data-testid="design">
+          <b>{design.name}</b>: {design.order} resonators, {formatHz(design.bandwidthHz)} at {formatHz(design.centerHz)}
+          , {design.knobs.length || 'no'} knobs
+        </p>
+        <Form submit="Use the example" onSubmit={(text) => send({ type: 'example', name: text('name') })}>
+          <Choice label="Example" name="name" options={examples} />
+        </Form>
+        {designs.length > 0 && (
+          <Form submit="Use this design" onSubmit={(text) => send({ type: 'storedDesign', name: text('name') })}>
+            <Choice label="In the data folder" name="name" options={designs} />
+          </Form>
+        )}
+        <FilePicker
+          label="Load a design file"
+          onFiles={(files) => files.length > 0 && sendFiles(files, ([file]) => ({ type: 'uploadDesign', file }))}
+        />
       </Card>
       <Card title="2 · Source">
         <p data-testid="connection">
-          {link ? <><b>{link.status}</b>: {conditions?.instrument ?? link.name}{link.fault && `; ${link.fault}`}</> : 'Not connected.'}
-          {ifBandwidthHz !== undefined && `; IF bandwidth ${formatHz(ifBandwidthHz)}, ${powerDbm} dBm${averages! > 1 ? `, ${averages} averages` : ''}`}
+          {link ? (
+            <>
+              <b>{link.status}</b>: {conditions?.instrument ?? link.name}
+              {link.fault && `; ${link.fault}`}
+            </>
+          ) : (
+            'Not connected.'
+          )}
+          {ifBandwidthHz !== undefined &&
+            `; IF bandwidth ${formatHz(ifBandwidthHz)}, ${powerDbm} dBm${averages! > 1 ? `, ${averages} averages` : ''}`}
         </p>
         <Form submit="Connect" onSubmit={(text) => send({ type: 'connect', resource: text('resource') })}>
-          <Field label="VISA resource"><input name="resource" required size={38} spellcheck={false} placeholder="TCPIP::192.168.1.10::5025::SOCKET" defaultValue={link?.kind === 'instrument' ? link.name : ''} /></Field>
+          <Field label="VISA resource">
+            <input
+              name="resource"
+              required
+              size={38}
+              spellcheck={false}
+              placeholder="TCPIP::192.168.1.10::5025::SOCKET"
+              defaultValue={link?.kind === 'instrument' ? link.name : ''}
+            />
+          </Field>
         </Form>
         <div class="row">
           <Button command={{ type: 'simulate' }}>Start the simulator</Button>
-          <Button command={{ type: 'disconnect' }} disabled={!link}>Stop</Button>
+          <Button command={{ type: 'disconnect' }} disabled={!link}>
+            Stop
+          </Button>
         </div>
         <FilePicker label="Replay sweep files, or drop them anywhere" multiple onFiles={openFiles} />
       </Card>
       <Card title="3 · Unit">
         <SerialForm serial={serial} />
-        <p>Saved sweeps, reports and calibrations go to {dataFolder}. {recording ? `Every sweep is recorded in ${recording.folder}.` : 'To keep every sweep, start the station with --record.'}</p>
-        <div class="row"><a class="button" href="#calibrate">Calibrate →</a><a class="button primary" href="#tune">Tune →</a></div>
+        <p>
+          Saved sweeps, reports and calibrations go to {dataFolder}.{' '}
+          {recording
+            ? `Every sweep is recorded in ${recording.folder}.`
+            : 'To keep every sweep, start the station with --record.'}
+        </p>
+        <div class="row">
+          <a class="button" href="#calibrate">
+            Calibrate →
+          </a>
+          <a class="button primary" href="#tune">
+            Tune →
+          </a>
+        </div>
       </Card>
       {simulator && <SimulatorCard live={live} simulator={simulator} />}
     </>

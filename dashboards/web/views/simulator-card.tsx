@@ -7,9 +7,14 @@ import { Card, Choice, Field, Form } from '../controls.js';
 /** Changes the simulated filter as a hand would. The station is not told. */
 export function SimulatorHand({ live: { design } }: { live: Live }): JSX.Element {
   return (
-    <Form submit="Change it" onSubmit={(text) => send({ type: 'simChange', knob: text('knob'), change: Number(text('change')) })}>
+    <Form
+      submit="Change it"
+      onSubmit={(text) => send({ type: 'simChange', knob: text('knob'), change: Number(text('change')) })}
+    >
       <Choice label="Simulated knob" name="knob" options={knobsOf(design).map(({ name }) => name)} />
-      <Field label="By"><input name="change" type="number" step="any" required /></Field>
+      <Field label="By">
+        <input name="change" type="number" step="any" required />
+      </Field>
     </Form>
   );
 }
@@ -17,8 +22,15 @@ export function SimulatorHand({ live: { design } }: { live: Live }): JSX.Element
 export function SimulatorConnection({ simulator }: { simulator: SimulatorState }): JSX.Element {
   return (
     <Field label="On the simulator’s cables">
-      <select value={simulator.connected} onChange={(event) => void send({ type: 'simConnect', what: event.currentTarget.value })}>
-        {simulator.connections.map((what) => <option key={what} value={what}>{what}</option>)}
+      <select
+        value={simulator.connected}
+        onChange={(event) => void send({ type: 'simConnect', what: event.currentTarget.value })}
+      >
+        {simulator.connections.map((what) => (
+          <option key={what} value={what}>
+            {what}
+          </option>
+        ))}
       </select>
     </Field>
   );

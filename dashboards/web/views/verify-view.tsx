@@ -7,7 +7,9 @@ import { Button, Card, Download, Field, fixed, Form, signed, Table } from '../co
 export function SerialForm({ serial }: { serial: string }): JSX.Element {
   return (
     <Form submit="Set" onSubmit={(text) => send({ type: 'serial', serial: text('serial') })}>
-      <Field label="Serial number"><input key={serial} name="serial" maxLength={200} defaultValue={serial} /></Field>
+      <Field label="Serial number">
+        <input key={serial} name="serial" maxLength={200} defaultValue={serial} />
+      </Field>
     </Form>
   );
 }
@@ -28,29 +30,48 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
   return (
     <>
       <Card title="Limits">
-        {conditions && ['off', 'interpolated', 'changed'].includes(conditions.correction.state) && <p class="banner warn">Correction: {conditions.correction.text}.</p>}
-        {rows ? <Table label="Limits" heading={['Result', 'Limit', 'Required', 'Value', 'Margin', 'Worst at']} rows={rows} /> : <p>There is no fresh sweep to judge.</p>}
+        {conditions && ['off', 'interpolated', 'changed'].includes(conditions.correction.state) && (
+          <p class="banner warn">Correction: {conditions.correction.text}.</p>
+        )}
+        {rows ? (
+          <Table label="Limits" heading={['Result', 'Limit', 'Required', 'Value', 'Margin', 'Worst at']} rows={rows} />
+        ) : (
+          <p>There is no fresh sweep to judge.</p>
+        )}
       </Card>
       <Card title="This unit">
         <SerialForm serial={serial} />
         {!replay && (missing.includes('S22') || flipping) && (
           <p class="banner warn">
-            {flipping ? 'Turn the filter round, so that its output is at port 1. Turn it back before you run again. ' : 'This analyzer measures S11 and S21 alone. '}
+            {flipping
+              ? 'Turn the filter round, so that its output is at port 1. Turn it back before you run again. '
+              : 'This analyzer measures S11 and S21 alone. '}
             <Button command={{ type: 'flip' }}>{flipping ? 'Measure it turned round' : 'Add S12 and S22'}</Button>
           </p>
         )}
-        <Form submit="Add" onSubmit={async (text, form) => (await send({ type: 'note', text: text('note') })) && form.reset()}>
-          <Field label="Note"><input name="note" required maxLength={2000} size={36} /></Field>
+        <Form
+          submit="Add"
+          onSubmit={async (text, form) => (await send({ type: 'note', text: text('note') })) && form.reset()}
+        >
+          <Field label="Note">
+            <input name="note" required maxLength={2000} size={36} />
+          </Field>
         </Form>
         {notes.length > 0 && <Table label="Notes" heading={['Notes']} rows={notes.map((note) => [note])} />}
         <div class="row">
           {verdict && <Download file="report.html">Open the report</Download>}
-          <Button command={{ type: 'save' }} hotkey="S" class="primary" disabled={!verdict}>Save sweep and report</Button>
-          <Button command={{ type: 'golden', on: !state.golden }}>{state.golden ? 'Tune toward the design' : 'Use as golden unit'}</Button>
+          <Button command={{ type: 'save' }} hotkey="S" class="primary" disabled={!verdict}>
+            Save sweep and report
+          </Button>
+          <Button command={{ type: 'golden', on: !state.golden }}>
+            {state.golden ? 'Tune toward the design' : 'Use as golden unit'}
+          </Button>
         </div>
         <h2>Next unit</h2>
         <Form submit="Start the next unit" onSubmit={nextUnit}>
-          <Field label="Its serial number"><input name="serial" maxLength={200} /></Field>
+          <Field label="Its serial number">
+            <input name="serial" maxLength={200} />
+          </Field>
         </Form>
       </Card>
     </>
