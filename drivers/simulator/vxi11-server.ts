@@ -37,7 +37,7 @@ function serveRpc(socket: Socket, program: number, service: Service): void {
         socket.write(record([id, 1, 0, 0, 0, results ? 0 : wanted === program ? 3 : 1, ...(results ?? [])]));
     }
   };
-  socket.on('data', (chunk) => (turn = turn.then(() => answerAll(chunk)).catch(() => void socket.destroy())));
+  socket.on('data', (chunk) => void (turn = turn.then(() => answerAll(chunk)).catch(() => void socket.destroy())));
 }
 
 export function serveVxi11(instrument: SimulatedInstrument, port: number): Promise<Listener> {

@@ -1,5 +1,5 @@
 import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { designLoss, forBand, type Design } from '../filter/design.js';
+import { designLoss, forBand, type Design, type Limits } from '../filter/design.js';
 import { acrossBands, isolationBands } from '../filter/frequency-map.js';
 import { limitsOf } from '../filter/limits.js';
 import { emptyTraces, ResponseModel, returnLossDb, rippleGrid, type Losses } from '../filter/response.js';
@@ -12,6 +12,9 @@ export interface Demand {
   readonly trace: number;
   readonly ceiling: number;
 }
+
+/** A change is not worth making if it moves the reflection by less than this share of its limit. */
+const LEAST_EFFECT = 0.015;
 
 const fromDb = (lossDb: number): number => 10 ** (-lossDb / 20);
 
@@ -26,24 +29,24 @@ export class Goal {
   /** The least of the bands' return loss limits. */
   readonly limitDb: number;
   readonly #fine: Float64Array;
+  readonly #limits: Limits;
 
   constructor(
     readonly design: Design,
     matrix: CouplingMatrix = design.target,
   ) {
-    const { bands, order, entries, limits } = design;
+    const { bands, order, entries } = design;
     this.values = valuesAt(matrix, entries);
     this.model = new ResponseModel(order, entries);
     this.#fine = rippleGrid(bands, order);
-    const { returnLossDb: limit } = limitsOf({ ...design, target: matrix });
+    const limits = (this.#limits = limitsOf({ ...design, target: matrix }));
+    const limit = limits.returnLossDb;
     this.limitDb = Math.min(...bands.map((_, k) => forBand(limit, k)!));
 
     const passbands = rippleGrid(bands, order, 4);
     const stopbands = [
       ...limits.rejection,
-      ...isolationBands(bands).flatMap((band, k) =>
-        limits.isolationDb === undefined ? [] : [{ band, atLeastDb: forBand(limits.isolationDb, k)! }],
-      ),
+      ...isolationBands(bands).map((band, k) => ({ band, atLeastDb: forBand(limits.isolationDb, k)! })),
     ];
     this.omega = Float64Array.of(
       ...passbands,
@@ -64,6 +67,17 @@ export class Goal {
     this.influence = slopes.map(([s11, , s22]) =>
       Math.sqrt(mean([...magnitudes(s11), ...magnitudes(s22)].map((size) => size * size))),
     );
+  }
+
+  matters(row: number, change: number): boolean {
+    return Math.abs(change) * this.influence[row] > LEAST_EFFECT * fromDb(this.limitDb);
+  }
+
+  /** By how much the insertion loss is over its limit. It is not tuned for, since it follows from the match and the Q. */
+  lossExcessDb(values: readonly number[], losses: Losses): number {
+    const through = magnitudes(this.model.evaluate(values, losses, this.#fine)[1]);
+    const bandOf = (point: number): number => Math.floor((point * this.design.bands.length) / through.length);
+    return largest(through.map((size, point) => -toDb(size) - (forBand(this.#limits.insertionLossDb, bandOf(point)) ?? Infinity)));
   }
 
   returnLossDb(values: readonly number[], losses: Losses): number {

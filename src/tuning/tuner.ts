@@ -5,10 +5,11 @@ import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matr
 import type { Design } from '../filter/design.js';
 import { minBy } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
+import type { Situation } from './aim.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';
 import { Goal } from './goal.js';
 import { checkKnobNames, merged, type Change } from './knobs.js';
-import { planFor, type Move, type Plan, type Situation } from './plan.js';
+import { planFor, type Move, type Plan } from './plan.js';
 import { changedRows, readingOf, type Reading } from './reading.js';
 import { review } from './review.js';
 import { Sensitivity, type Lesson } from './sensitivity.js';
