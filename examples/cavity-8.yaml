@@ -12,7 +12,7 @@ synthesis:
   zeros: [-1.4, 1.4]
 limits:
   returnLoss: 20
-  insertionLoss: 1.5
+  insertionLoss: 2
   rejection:
     - { from: 1.87 GHz, to: 1.905 GHz, atLeast: 45 }
     - { from: 1.995 GHz, to: 2.03 GHz, atLeast: 45 }

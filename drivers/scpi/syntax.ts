@@ -6,10 +6,9 @@ const LF = 10;
 
 /** A line, or a definite-length block with its line feed. A block is read by count, since its bytes hold line feeds. */
 export const replyLength: Framing = (bytes) => {
-  const digits = bytes[0] === 35 ? bytes[1] - 48 : 0;
-  if (Number.isNaN(digits) || (bytes.length < 2 + digits && digits > 0)) return null;
-  const count = digits >= 1 && digits <= 9 ? bytes.toString('latin1', 2, 2 + digits) : '';
-  return /^\d+$/.test(count) ? 2 + digits + Number(count) + 1 : bytes.indexOf(LF) + 1 || null;
+  const digits = bytes[0] === 35 && bytes[1] > 48 && bytes[1] <= 57 ? bytes[1] - 48 : 0;
+  const count = bytes.toString('latin1', 2, 2 + digits);
+  return count.length === digits && /^\d+$/.test(count) ? 2 + digits + Number(count) + 1 : bytes.indexOf(LF) + 1 || null;
 };
 
 /** The doubles of a little-endian block. Null for any other reply. */

@@ -21,9 +21,10 @@ export async function killCampaign(seed, kills) {
   const tally = { kills, claimed: 0, lost: 0 };
   for (let kill = 0; kill < kills; kill++) {
     const station = await startStation('--design', design, '--record', path('recording'));
-    const untilMs = performance.now() + random.uniform(300, 900);
+    // Every second kill waits for the first sweep, so that a slow machine is not only ever killed while it starts.
+    while (kill % 2 && !(await station.state()).recording.saved) await sleep(10);
+    const killed = sleep(random.uniform(0, 600)).then(() => station.stop('SIGKILL'));
     // The station is asked until the very moment of the kill.
-    const killed = sleep(untilMs - performance.now()).then(() => station.stop('SIGKILL'));
     for (let state; (state = await station.state().catch(() => null));)
       if (state.recording.saved) claimed.add(state.recording.saved);
     await killed;

@@ -1,0 +1,90 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { extract, Tracker } from '../../src/extraction/tracker.js';
+import { largestDifference } from '../../src/filter/coupling-matrix.js';
+import { hzAt } from '../../src/filter/frequency-map.js';
+import { linspace } from '../../src/numeric/arrays.js';
+import { complex, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { Random } from '../../src/numeric/random.js';
+import { readExample } from '../../src/station/design-file.js';
+import { parseSweep } from '../../src/sweep/parse-sweep.js';
+import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/sweep.js';
+import { parseDesign } from '../../src/synthesis/parse-design.js';
+import { extractionCampaign } from '../campaigns/extraction.js';
+import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
+
+const triple = readExample('triple-band').design;
+const single = (order, zeros, topology) => designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [order], returnLoss: 20, zeros, topology } });
+
+test('a slice of the campaign is right, with honest sigmas', () => {
+  const { right, silent, errors, withinTwoSigma } = extractionCampaign(1, 70);
+  expect({ silent, right }).toEqual({ silent: 0, right: 70 });
+  expect(withinTwoSigma / errors).toBeGreaterThan(0.92);
+  expect(withinTwoSigma / errors).toBeLessThan(0.985);
+});
+
+test('the matrix, each Q and both feed lines are found through 10 ns of cable', () => {
+  const random = new Random(1);
+  const truth = detuned(triple, random, 0.5, 0.2);
+  const unit = plantedUnit(triple, random, 1e-8);
+  const { trusted, matrix, unloadedQ, feeds } = extract(plantedSweep(triple, truth, random, { unit }), triple);
+  expect(trusted).toBe(true);
+  expect(largestDifference(matrix, truth)).toBeLessThan(0.005);
+  unloadedQ.forEach((q, k) => expect(q / unit.unloadedQ[k]).toBeCloseTo(1, 1));
+  feeds.forEach(({ delaySeconds }, port) => expect(delaySeconds * 1e9).toBeCloseTo(unit.feeds[port].seconds * 1e9, 2));
+});
+
+test('an uneven grid with S11 and S21 alone will do', () => {
+  const random = new Random(2);
+  const design = single(6, [1.5]);
+  const truth = detuned(design, random, 0.2, 0.1);
+  const frequencyHz = linspace(-1, 1, 201).map((x) => hzAt(design, 1.2 * x + 2 * x ** 3));
+  expect(largestDifference(extract(plantedSweep(design, truth, random, { frequencyHz, onePath: true, noise: 1e-4 }), design).matrix, truth)).toBeLessThan(0.01);
+});
+
+test('a full-wave sweep is trusted, and its sigma is set by the model’s error', () => {
+  const fixture = (name) => readFileSync(new URL(`../fixtures/fullwave/${name}`, import.meta.url));
+  const { trusted, fitRms, noiseRms, sigma } = extract(parseSweep(fixture('nominal.s2p'), 'nominal.s2p'), parseDesign(fixture('design.json'), 'design.json'));
+  expect(trusted).toBe(true);
+  expect(fitRms).toBeLessThan(0.008);
+  expect(noiseRms).toBeLessThan(fitRms / 3);
+  expect(sigma[1][1]).toBeGreaterThan(1e-3);
+});
+
+const sweepOf = (design, matrix = design.target, options) => plantedSweep(design, matrix, new Random(3), options);
+const good = sweepOf(triple);
+const cable = (hz) => polar(0.98, -hz * 1e-8);
+const lopsided = designOf({ couplings: { 'S-1': 1.3, '1-2': 1.1, '2-3': 0.6, '3-4': 0.5, '4-5': 0.7, '5-L': 0.8, '1-3': 0.4 } });
+
+test.each([
+  ['a through line', () => [mapSweep(good, (_, __, hz) => ({ S11: complex(0.01), S21: cable(hz), S12: cable(hz), S22: complex(0.01) })), triple], /through line/],
+  ['open cables', () => [mapSweep(good, (_, __, hz) => ({ S11: cable(hz), S21: complex(1e-5), S12: ZERO, S22: cable(hz) })), triple], /open/],
+  ['gain', () => [mapSweep(good, (point) => perParameter((name) => scale(point[name], 1.3))), triple], /not passive/],
+  ['a narrow span', () => [sweepOf(triple, triple.target, { span: 0.5 }), triple], /span is too narrow/],
+  ['no transmission', () => [makeSweep(good.frequencyHz, { S11: good.s.S11 }), triple], /S21/],
+  ['another filter', () => [sweepOf(readExample('quad-band').design), triple], /another filter|wrong design/],
+  ['a resonator outside the sweep', () => [sweepOf(single(5, []), single(5, []).target.map((row, i) => (i === 3 ? row.with(3, 4) : row))), single(5, [])], /outside/],
+  ['a filter turned round', () => [flipped(sweepOf(lopsided)), lopsided], /wrong way round/],
+])('%s is distrusted, with its cause', (_, make, cause) => {
+  expect(extract(...make())).toMatchObject({ trusted: false, warnings: expect.arrayContaining([expect.stringMatching(cause)]) });
+});
+
+test('triplets have several solutions; tracking keeps to one, and a known change decides', () => {
+  const design = single(7, [1.25, 1.35], { triplets: [1, 5] });
+  const random = new Random(5);
+  // Unequal Qs would tell the solutions apart.
+  const unit = { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) };
+  let truth = detuned(design, random, 0.15, 0.1);
+  const tracker = new Tracker(design);
+  const first = tracker.next(plantedSweep(design, truth, random, { unit }));
+  expect(first.solutions).toBe(2);
+  expect(first.ambiguity.disputed).toContain('2-2');
+  expect(first.ambiguity.disputed).not.toContain('S-1');
+  expect(largestDifference(tracker.next(plantedSweep(design, truth, random, { unit })).matrix, first.matrix)).toBeLessThan(0.01);
+
+  const resonator = parseInt(first.ambiguity.testMove.entry);
+  truth = truth.with(resonator, truth[resonator].with(resonator, truth[resonator][resonator] + 0.05));
+  const decided = tracker.next(plantedSweep(design, truth, random, { unit }), { entries: [[resonator, resonator]], since: [first.matrix, ...first.alternatives] });
+  expect(decided.ambiguity).toBeNull();
+  expect(largestDifference(decided.matrix, truth)).toBeLessThan(0.01);
+});
