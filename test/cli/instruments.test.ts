@@ -79,11 +79,11 @@ test('calibrate solt refuses a wrong standard, ends with a check, and corrects r
 test('calibrate trl takes its standards from files, and removes a board’s feed lines', async () => {
   const { path, testSet } = await benchOf();
   mkdirSync(path('trl'));
-  const sweepOf = (connected) => formatTouchstone(Object.assign(testSet, { connected }).measure(linspace(3e9, 4e9, 21), true, {}));
+  const sweepOf = (connected) => formatTouchstone(Object.assign(testSet, { connected, noisy: true }).measure(linspace(3e9, 4e9, 21), true, { ifBandwidthHz: 10, powerDbm: 0 }));
   for (const [name, connected] of Object.entries({ thru: 'thru', reflect: 'reflect', line: 'line', check: 'thru' })) path(`trl/${name}.s2p`, sweepOf(`board-${connected}`));
   expect((await gaptune('calibrate', 'trl', '--standards', path('trl'), '--out', path('trl.json'))).status).toBe(0);
   const { lines } = await gaptune('inspect', path('trl/line.s2p'), '--calibration', path('trl.json'), '--json');
-  expect(Math.atan2(...lines[0].first.S21.toReversed())).toBeCloseTo((-Math.PI / 2) * (3 / 3.56), 9);
+  expect(Math.atan2(...lines[0].first.S21.toReversed())).toBeCloseTo((-Math.PI / 2) * (3 / 3.56), 3);
 });
 
 test('the analyzer’s cal sets are listed and applied, and its guided and ECal calibrations run', async () => {
