@@ -37,32 +37,32 @@ export function survivors(
   const all = range(0, design.entries.length);
   const touched = changed.map((entry) => indexOfEntry(design.entries, entry));
   const untouched = all.filter((k) => !touched.includes(k));
+  // Each gets an heir of its own while there are enough, since two that merely lie near one have not been told apart.
+  const taken = new Set<Solution>();
   const pairs = before.flatMap((old) => {
-    const heirs = sortedBy(solutions, ({ values }) => gap(values, old, all));
-    const nearest = gap(heirs[0].values, old, all);
-    return heirs
-      .filter(({ values }) => gap(values, old, all) <= 1.5 * nearest)
-      .map((solution) => {
-        const noise =
-          Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) *
-          Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
-        const explained = gap(solution.values, old, touched);
-        return {
-          solution,
-          visible: explained > Math.max(0.005, 3 * noise),
-          astray: gap(solution.values, old, untouched) / explained,
-        };
-      });
+    // Tuning moves resonators more freely than couplings. Among those that are about as near, the most likely comes first.
+    const stepTo = ({ values }: Solution): number => Math.hypot(gap(values, old, all.slice(0, design.order)) / 3, gap(values, old, all.slice(design.order)));
+    const nearEnough = 1.5 * Math.min(...solutions.map(stepTo));
+    const ranked = sortedBy(sortedBy(solutions, ({ cost }) => cost), (solution) => Math.max(stepTo(solution), nearEnough));
+    const own = ranked.find((solution) => !taken.has(solution));
+    if (own) taken.add(own);
+    return ranked.map((solution) => {
+      const noise = Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) * Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
+      const explained = gap(solution.values, old, touched);
+      return {
+        solution,
+        isHeir: solution === own || stepTo(solution) <= nearEnough,
+        visible: explained > Math.max(0.005, 3 * noise),
+        astray: gap(solution.values, old, untouched) / explained,
+      };
+    });
   });
-  const best = minBy(pairs, ({ astray }) => astray);
+  // A change of a few entries is a fingerprint, and counts for more than nearness.
+  const credible = pairs.filter(({ isHeir }) => isHeir || (touched.length > 0 && 3 * touched.length <= all.length));
+  const best = minBy(credible, ({ astray }) => astray);
   const decisive = touched.length > 0 && best.visible && best.astray < 0.5;
-  return [
-    ...new Set(
-      pairs
-        .filter(({ astray }) => !decisive || astray <= Math.max(0.15, 3 * best.astray))
-        .map(({ solution }) => solution),
-    ),
-  ];
+  const kept = credible.filter(({ isHeir, astray }) => (decisive ? astray <= Math.max(0.15, 3 * best.astray) : isHeir));
+  return [...new Set(kept.map(({ solution }) => solution))];
 }
 
 /** `possible` has the chosen solution first. */

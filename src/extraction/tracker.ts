@@ -43,7 +43,8 @@ export class Tracker {
     const early = doubtAboutSweep(sweep, observation, design);
     if (early) return unfitted(early, sweep.warnings);
 
-    const warm = this.#follow(observation);
+    // A change that is to decide among solutions needs them all, and a warm start can slide from one into another.
+    const warm = change && this.#count > 1 ? null : this.#follow(observation);
     const found = warm ?? this.#search.run(observation, this.#possible.slice(0, MOST_FOLLOWED));
     if (found.solutions.length === 0) return unfitted(NO_FIT, sweep.warnings);
     const before = (change?.since ?? this.#possible).map((matrix) => valuesAt(matrix, design.entries));
@@ -55,7 +56,7 @@ export class Tracker {
       possible[0] = { ...possible[0], sigma: this.#search.refiner.profiledSigma(possible[0], observation) };
     const doubt =
       doubtAboutFit(possible[0], sweep, observation, design, found.rationalRms) ?? (found.reversed ? REVERSED : null);
-    if (!warm || found.solutions.length < this.#last!.solutions.length) this.#count = found.solutions.length;
+    if (!warm) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,
       solutions: this.#count,
@@ -69,7 +70,7 @@ export class Tracker {
     return extraction;
   }
 
-  /** Refines the last solutions on the new sweep. Null if the residual rises, or if the filter has changed much. */
+  /** Refines the last solutions on the new sweep. Null if the residual rises, if the filter has changed much, or if one is lost. */
   #follow(observation: Observation): Found | null {
     if (!this.#last) return null;
     const { refiner } = this.#search;
@@ -89,7 +90,8 @@ export class Tracker {
         return null;
       fits.push(fit);
     }
-    return { ...this.#last, solutions: this.#search.rank(fits, observation) };
+    const solutions = this.#search.rank(fits, observation);
+    return solutions.length < followed.length ? null : { ...this.#last, solutions };
   }
 }
 

@@ -36,7 +36,13 @@ const SHORTFALL_DB = 0.5;
 const WORTHWHILE_DB = 0.3;
 const LEAST_GAIN_DB = 0.1;
 
-export function aimFor(goal: Goal, sensitivity: Sensitivity, levers: readonly Lever[], losses: Losses, { held, aim, isWide }: Situation): Aim {
+export function aimFor(
+  goal: Goal,
+  sensitivity: Sensitivity,
+  levers: readonly Lever[],
+  losses: Losses,
+  { held, aim, isWide }: Situation,
+): Aim {
   const { design } = goal;
   const { values, sigma, ambiguity } = held;
   const excess = (u: readonly number[]): number => goal.excessDb(sensitivity.moved(values, u), losses);
@@ -56,9 +62,17 @@ export function aimFor(goal: Goal, sensitivity: Sensitivity, levers: readonly Le
   if (unprobed.length > 0 || ambiguity?.withheld.length || design.knobs.length === 0) return plain;
 
   // Only what is out of the knobs' reach, and surely there, is a reason to leave the target.
-  const beyondReach = sensitivity.moved(values, restoring).map((value, row) => (wanted[row] !== 0 || aim || row >= design.designed ? value : goal.values[row]));
+  const beyondReach = sensitivity
+    .moved(values, restoring)
+    .map((value, row) => (wanted[row] !== 0 || aim || row >= design.designed ? value : goal.values[row]));
   if (Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) <= enoughDb) return plain;
-  const last = aim && restore(sensitivity, aim.map((value, row) => value - values[row]), bounds);
+  const last =
+    aim &&
+    restore(
+      sensitivity,
+      aim.map((value, row) => value - values[row]),
+      bounds,
+    );
   const candidate = compensate({ goal, sensitivity, values, losses, bounds, restoring }, last, isWide);
   const better = excess(candidate) < excess(restoring) - WORTHWHILE_DB ? candidate : restoring;
   const effects = nowDb > enoughDb && excess(better) < nowDb - LEAST_GAIN_DB ? better : levers.map(() => 0);

@@ -36,7 +36,15 @@ function scaleOf({ design, values }: Goal, row: number): number {
 
 /** The knobs' bounds, narrowed so that the filter stays the one that was designed. */
 function nearTarget({ goal, sensitivity, bounds, restoring }: Problem): Bounds {
-  const [lower, upper] = [-1, 1].map((way) => restoring.map((effect, k) => clamp(effect + (way * FARTHEST * scaleOf(goal, sensitivity.rows[k])) / Math.abs(sensitivity.ownGain(k)), bounds.lower[k], bounds.upper[k])));
+  const [lower, upper] = [-1, 1].map((way) =>
+    restoring.map((effect, k) =>
+      clamp(
+        effect + (way * FARTHEST * scaleOf(goal, sensitivity.rows[k])) / Math.abs(sensitivity.ownGain(k)),
+        bounds.lower[k],
+        bounds.upper[k],
+      ),
+    ),
+  );
   return { lower, upper };
 }
 
@@ -101,18 +109,26 @@ export function compensate(problem: Problem, last: readonly number[] | null, isW
     });
   };
 
-  const pointOf = (u: readonly number[]): Float64Array => Float64Array.from(free, (k) => clamp(u[k], bounds.lower[k], bounds.upper[k]));
+  const pointOf = (u: readonly number[]): Float64Array =>
+    Float64Array.from(free, (k) => clamp(u[k], bounds.lower[k], bounds.upper[k]));
   const effectsOf = (x: Float64Array): number[] => expanded(x, free, sensitivity.knobs.length);
-  const shortfallDb = (x: Float64Array): number => goal.excessDb(entriesAt(x), losses) - goal.excessDb(goal.values, losses);
+  const shortfallDb = (x: Float64Array): number =>
+    goal.excessDb(entriesAt(x), losses) - goal.excessDb(goal.values, losses);
 
   const near = descend(last ? pointOf(last) : descend(pointOf(restoring), ROUGH, PRICE.near).x, FINE, PRICE.near).x;
   if (shortfallDb(near) < NEAR_ENOUGH_DB) return effectsOf(near);
 
   // The response has many minima, and the target is often a saddle, so a wide search starts from all around it.
   const random = new Random(1);
-  const around = (): number[] => restoring.map((effect, k) => effect + SCATTER * scaleOf(goal, sensitivity.rows[k]) * random.uniform(-1, 1));
+  const around = (): number[] =>
+    restoring.map((effect, k) => effect + SCATTER * scaleOf(goal, sensitivity.rows[k]) * random.uniform(-1, 1));
   const scattered = last && !isWide ? [] : [restoring.map(() => 0), ...range(0, STARTS).map(around)];
-  const rough = sortedBy(scattered.map((u) => descend(pointOf(u), ROUGH, PRICE.far)), ({ cost }) => cost).slice(0, FINALISTS);
-  const finalists = [last ? pointOf(last) : near, ...rough.map(({ x }) => x)].map((start) => descend(start, FINE, PRICE.far));
+  const rough = sortedBy(
+    scattered.map((u) => descend(pointOf(u), ROUGH, PRICE.far)),
+    ({ cost }) => cost,
+  ).slice(0, FINALISTS);
+  const finalists = [last ? pointOf(last) : near, ...rough.map(({ x }) => x)].map((start) =>
+    descend(start, FINE, PRICE.far),
+  );
   return effectsOf(minBy(finalists, ({ cost }) => cost).x);
 }

@@ -77,7 +77,9 @@ export class Goal {
   lossExcessDb(values: readonly number[], losses: Losses): number {
     const through = magnitudes(this.model.evaluate(values, losses, this.#fine)[1]);
     const bandOf = (point: number): number => Math.floor((point * this.design.bands.length) / through.length);
-    return largest(through.map((size, point) => -toDb(size) - (forBand(this.#limits.insertionLossDb, bandOf(point)) ?? Infinity)));
+    return largest(
+      through.map((size, point) => -toDb(size) - (forBand(this.#limits.insertionLossDb, bandOf(point)) ?? Infinity)),
+    );
   }
 
   returnLossDb(values: readonly number[], losses: Losses): number {

@@ -37,6 +37,8 @@ export interface Plan {
   readonly aim: number[] | null;
 }
 
+const BLURRED = 'What remains after this plan is within the uncertainty of the fit. Lower the IF bandwidth, or tune toward a golden unit.';
+
 export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situation): Plan {
   const { design } = goal;
   const { held: reading, made, doubted } = situation;
@@ -49,8 +51,7 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
   const changes = levers.map((lever, k) => {
     const effect = Math.abs(best[k] * sensitivity.ownGain(k));
     const worthIt =
-      effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] &&
-      goal.matters(lever.row, effect);
+      effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] && goal.matters(lever.row, effect);
     // Away from the target, the best aim depends on the knob's pull. So its first cut is a small one, to learn that.
     const caution = best !== restoring && !sensitivity.isLearnt(k) ? lever.caution ** 3 : lever.caution;
     return worthIt ? doable(lever, lever.travel!.changeFor(best[k]) * caution) : 0;
@@ -99,8 +100,12 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
   const predicted = sensitivity.moved(values, effects);
   const reachable = sensitivity.moved(values, best);
   const settled = unprobed.length === 0 && !undecided;
-  const canMeetLimits = settled ? goal.excessDb(reachable, losses) <= 0.05 && goal.lossExcessDb(reachable, losses) <= 0 : null;
-  const reachableReturnLossDb = settled ? goal.returnLossDb(reachable, losses) : null;
+  const meets = (entries: readonly number[]): boolean => goal.excessDb(entries, losses) <= 0.05 && goal.lossExcessDb(entries, losses) <= 0;
+  // An entry that is too uncertain to advise on may yet be mended, once it is measured better.
+  const atBest = reachable.map((value, row) => (wanted[row] === 0 && row < design.designed ? goal.values[row] : value));
+  const isBlurred = settled && !meets(reachable) && best === restoring && meets(atBest);
+  const canMeetLimits = settled && !isBlurred ? meets(reachable) : null;
+  const reachableReturnLossDb = canMeetLimits !== null ? goal.returnLossDb(reachable, losses) : null;
   return {
     moves: test ? [moveOf(test.lever, test.change, 'test'), ...ranked] : ranked,
     returnLossDb: goal.returnLossDb(values, losses),
@@ -112,7 +117,7 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
     notes:
       canMeetLimits === false
         ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachable, losses)]
-        : [],
+        : isBlurred ? [BLURRED] : [],
   };
 }
 
@@ -137,17 +142,32 @@ function testMove(
   return change === 0 ? null : { lever, change };
 }
 
-function shortfall(goal: Goal, { sigma }: Reading, restored: readonly number[], reachable: readonly number[], losses: Losses): string {
+function shortfall(
+  goal: Goal,
+  { sigma }: Reading,
+  restored: readonly number[],
+  reachable: readonly number[],
+  losses: Losses,
+): string {
   const { design } = goal;
   const [returnLossDb, lossExcessDb] = [goal.returnLossDb(reachable, losses), goal.lossExcessDb(reachable, losses)];
   const opening = 'The knobs of this unit cannot meet the specification';
-  if (goal.excessDb(reachable, losses) <= 0.05) return `${opening}: the insertion loss stays about ${lossExcessDb.toFixed(1)} dB too high. Look at the resonators’ Q.`;
-  const reach = returnLossDb < goal.limitDb ? `they can reach a return loss of about ${returnLossDb.toFixed(1)} dB, and the limit is ${goal.limitDb.toFixed(1)} dB` : `a limit stays missed by about ${goal.excessDb(reachable, losses).toFixed(1)} dB`;
+  if (goal.excessDb(reachable, losses) <= 0.05)
+    return `${opening}: the insertion loss stays about ${lossExcessDb.toFixed(1)} dB too high. Look at the resonators’ Q.`;
+  const reach =
+    returnLossDb < goal.limitDb
+      ? `they can reach a return loss of about ${returnLossDb.toFixed(1)} dB, and the limit is ${goal.limitDb.toFixed(1)} dB`
+      : `a limit stays missed by about ${goal.excessDb(reachable, losses).toFixed(1)} dB`;
   const error = (row: number): number => restored[row] - goal.values[row];
-  const stuck = range(0, restored.length).filter((row) => Math.abs(error(row)) > 2 * sigma[row] && goal.matters(row, error(row)));
+  const stuck = range(0, restored.length).filter(
+    (row) => Math.abs(error(row)) > 2 * sigma[row] && goal.matters(row, error(row)),
+  );
   if (stuck.length === 0) return `${opening}: ${reach}.`;
   const row = minBy(stuck, (each) => -Math.abs(error(each)) * goal.influence[each]);
   const entry = design.entries[row];
-  const cause = row < design.designed ? describeDeviation(design, entry, deviation(design, entry, restored[row], goal.values[row])) : `the stray ${entryLabel(entry, design.order)}`;
+  const cause =
+    row < design.designed
+      ? describeDeviation(design, entry, deviation(design, entry, restored[row], goal.values[row]))
+      : `the stray ${entryLabel(entry, design.order)}`;
   return `${opening}: ${reach}. The largest cause that they cannot mend: ${cause}.`;
 }

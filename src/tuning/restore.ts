@@ -53,4 +53,3 @@ export function restore(sensitivity: Sensitivity, wanted: readonly number[], bou
   );
   return expanded(x, free, sensitivity.knobs.length);
 }
-

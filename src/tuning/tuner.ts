@@ -3,12 +3,12 @@ import { Tracker } from '../extraction/tracker.js';
 import { InputError } from '../errors.js';
 import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
-import { minBy } from '../numeric/arrays.js';
+import { minBy, sumOfSquares } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
 import type { Situation } from './aim.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';
 import { Goal } from './goal.js';
-import { checkKnobNames, merged, type Change } from './knobs.js';
+import { changeOf, checkKnobNames, merged, type Change } from './knobs.js';
 import { planFor, type Move, type Plan } from './plan.js';
 import { changedRows, readingOf, type Reading } from './reading.js';
 import { review } from './review.js';
@@ -171,13 +171,16 @@ export class Tuner {
 
   #review(old: UnitMemory, now: Landmark): void {
     const { aim } = this.#currentPlan();
-    const { lesson, made, doubted, notes } = review(this.#sensitivity, old.baseline, now, old.pending, old.doubted);
+    const before = this.#ancestor(old, now);
+    const { lesson, made, doubted, notes } = review(this.#sensitivity, before, now, old.pending, old.doubted);
     // While several matrices are plausible, the entries that moved may not be the hardware's.
-    if (lesson && !now.ambiguity?.withheld.length && !old.baseline.ambiguity?.withheld.length)
-      this.#learn([...this.#lessons, lesson].slice(-MOST_LESSONS));
+    const isDecided = !now.ambiguity?.withheld.length;
+    if (lesson && isDecided) this.#learn([...this.#lessons, lesson].slice(-MOST_LESSONS));
+    const first = isDecided && String(old.first.values) === String(old.baseline.values) ? before : old.first;
     const stillDoubted = old.doubted.filter((name) => !lesson?.changes.some(({ knob }) => knob === name));
     this.#hold({
       ...old,
+      first,
       held: now,
       baseline: now,
       pending: [],
@@ -187,6 +190,15 @@ export class Tuner {
       aim,
       isWide: true,
     });
+  }
+
+  /** Of the matrices that were possible at the baseline, the one that the reported changes lead to the present from. */
+  #ancestor({ baseline, pending }: UnitMemory, now: Landmark): Reading {
+    const { knobs, rows } = this.#sensitivity;
+    const touched = rows.filter((_, k) => changeOf(pending, knobs[k].name) !== 0);
+    const distance = (values: readonly number[]): number => sumOfSquares(values.map((value, row) => (touched.includes(row) ? 0.01 : 1) * (value - now.values[row])));
+    const { sigma, scatter, unloadedQ } = baseline;
+    return { values: minBy(baseline.possible, distance), sigma, scatter, unloadedQ, ambiguity: null };
   }
 
   /** The filter changed with no report. If the operator is at work on the move in hand, it stays in hand until it is complete. */

@@ -77,7 +77,7 @@ test('each state has its screen, and only fresh, trusted data has advice', async
 
 test('when two matrices fit, the page asks for a test move and withholds what they dispute', async () => {
   const keys = { center: 2e9, bandwidth: 6e7, unloadedQ: 3000, synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [7], returnLoss: 20, zeros: [1.3, 1.34], topology: { triplets: [1, 5] } } };
-  const [design, random, path] = [designOf(keys), new Random(2), scratch()];
+  const [design, random, path] = [designOf(keys), new Random(6), scratch()];
   const sweep = plantedSweep(design, detuned(design, random, 0.3, 0.1), random, { unit: { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) } });
   const page = await openPage(browser, (await startStation('--design', path('d.json', JSON.stringify(keys)), '--replay', path('a.s2p', formatTouchstone(sweep)))).url);
   await inSituation(page, 'ambiguous');
