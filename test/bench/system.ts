@@ -1,0 +1,123 @@
+/** Files, the link, the command and the page. */
+import { execFileSync } from 'node:child_process';
+import { linkSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openAnalyzer } from '../../dist/drivers/open-analyzer.js';
+import { startSimulator } from '../../dist/drivers/simulator/simulator.js';
+import { Recording } from '../../dist/src/station/recording.js';
+import { parseSweep } from '../../dist/src/sweep/parse-sweep.js';
+import { linspace, median, range } from '../../src/numeric/arrays.js';
+import { Random } from '../../src/numeric/random.js';
+import { readExample } from '../../src/station/design-file.js';
+import { JournalWriter } from '../../src/station/journal.js';
+import { sweepPath } from '../../src/station/recording-format.js';
+import { PARAMETERS, tabulateSweep } from '../../src/sweep/sweep.js';
+import { formatTouchstone } from '../../src/sweep/touchstone.js';
+import { inSituation, launchBrowser, openPage } from '../support/browser.js';
+import { plantedDevice } from '../support/devices.js';
+import { plantedSweep } from '../support/planted.js';
+import { gaptune, later, MAIN, scratch } from '../support/product.js';
+import { medianMs, probedStation, report } from './measure.js';
+
+const { design } = readExample('triple-band');
+
+export function files() {
+  const device = plantedDevice(new Random(1));
+  for (const [points, most] of [[16_001, 50], [160_001, 500]]) {
+    const sweep = tabulateSweep(linspace(1e9, 17e9, points), (_, hz) => device(hz));
+    const rows = Array.from(sweep.frequencyHz, (hz, k) => `${hz} ${PARAMETERS.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]].map((value) => value.toExponential(7))).join(' ')}`);
+    for (const [digits, text] of [['8 digits, as analyzers write', `# Hz S RI R 50\n${rows.join('\n')}`], ['17 digits', formatTouchstone(sweep)]]) {
+      const bytes = Buffer.from(text);
+      report(`reading ${points} points of ${digits}`, medianMs(7, () => parseSweep(bytes, 'a.s2p')), 'ms', most);
+    }
+  }
+}
+
+/** The 10,000 sweeps are links to one file, which spares the disk. Each is read and fitted when its turn comes. */
+export async function recording() {
+  const path = scratch();
+  await gaptune('advise', path('a.s2p', formatTouchstone(plantedSweep(design, design.target, new Random(1)))), '--design', 'triple-band', '--record', path('r'));
+  const { entry } = JSON.parse(readFileSync(path('r/journal.jsonl'), 'utf8'));
+  const journal = await JournalWriter.open(path('r/journal.jsonl'));
+  for (const number of range(2, 10_001)) {
+    linkSync(sweepPath(path('r'), 1, 's2p'), sweepPath(path('r'), number, 's2p'));
+    await journal.append({ ...entry, number });
+  }
+  await journal.file.close();
+  report('opening a recording of 10,000 sweeps', medianMs(1, () => new Recording(path('r')), 0), 'ms', 1000);
+  const startMs = performance.now();
+  const station = await probedStation('--replay', path('r'));
+  report('the same, from the command to its URL', performance.now() - startMs, 'ms');
+  for (const position of range(0, 300).map((k) => (k * 3571) % 10_000)) {
+    const { sweeps } = await station.state();
+    await station.send({ type: 'seek', position });
+    while ((await station.state()).sweeps === sweeps) await sleep(10);
+    await sleep(10);
+  }
+  report('scrubbing it to 300 places: peak memory', (await station.memoryMb()).peak, 'MB', 300);
+}
+
+export async function link() {
+  const simulator = await startSimulator(design, { timeScale: 0 });
+  const { channel } = simulator.instrument;
+  const trigger = channel.trigger.bind(channel);
+  let ownMs = 0;
+  channel.trigger = () => void (ownMs = medianMs(1, trigger, 0));
+  const analyzer = await openAnalyzer(simulator.resource, { segments: [{ startHz: 3e9, stopHz: 4e9, points: 1601 }], maxPowerDbm: 0, averages: 1 });
+  const times = [];
+  while (times.length < 200) {
+    const startMs = performance.now();
+    await analyzer.capture();
+    times.push(performance.now() - startMs - ownMs);
+  }
+  report('a 1,601-point sweep, on top of the instrument’s own time', median(times), 'ms', 10);
+  await analyzer.close().then(() => simulator.close());
+}
+
+export function help() {
+  const bare = medianMs(9, () => execFileSync(process.execPath, ['-e', '0']));
+  report('gaptune --help', medianMs(9, () => execFileSync(process.execPath, [MAIN, '--help'])), 'ms', Math.max(150, Math.round(2 * bare)), `node -e 0: ${bare.toFixed(0)} ms`);
+}
+
+async function pageOn(station) {
+  const browser = await launchBrowser('--js-flags=--expose-gc');
+  later(() => browser.close());
+  const page = await openPage(browser, station.url);
+  await inSituation(page, 'move');
+  return page;
+}
+
+/** A knob is kept moving, so that every sweep has new advice. A frame counts as painted in the task after its animation frame. */
+export async function paint() {
+  const station = await probedStation();
+  const page = await pageOn(station);
+  await sleep(2000);
+  let turns = 0;
+  const hand = setInterval(() => station.send({ type: 'simChange', knob: 'g2', change: turns++ % 40 < 20 ? 0.003 : -0.003 }), 60);
+  const delays = await page.evaluate(`new Promise((resolve) => {
+    const [main, delays] = [document.querySelector('main'), []];
+    new MutationObserver(() => {
+      const capturedMs = Number(main.dataset.captured);
+      requestAnimationFrame(() => setTimeout(() => delays.push(Date.now() - capturedMs) === 150 && resolve(delays)));
+    }).observe(main, { attributeFilter: ['data-captured'] });
+  })`);
+  clearInterval(hand);
+  report('from a sweep in hand to painted advice, 12 poles', median(delays), 'ms', 50);
+  report('the default station’s sweeps a second', (await station.state()).link.sweepsPerSecond, '/s');
+}
+
+export async function endurance() {
+  const simulator = await startSimulator(design, { timeScale: 0 });
+  later(() => simulator.close());
+  const station = await probedStation('--instrument', simulator.resource);
+  const page = await pageOn(station);
+  const devtools = await page.context().newCDPSession(page);
+  const after = async (sweeps) => {
+    while ((await station.state()).sweeps < sweeps) await sleep(500);
+    await devtools.send('HeapProfiler.collectGarbage');
+    const { rss, heapUsed } = await station.memoryMb();
+    return { 'the server’s resident memory': rss, 'the server’s heap': heapUsed, 'the page’s heap': (await devtools.send('Runtime.getHeapUsage')).usedSize / 1e6 };
+  };
+  const [early, late] = [await after(2000), await after(10_000)];
+  for (const name of Object.keys(early)) report(`${name}: growth from sweep 2,000 to 10,000`, late[name] - early[name], 'MB', Math.ceil(0.1 * early[name]), `from ${early[name].toFixed(1)} MB`);
+}
