@@ -8,7 +8,9 @@ const LF = 10;
 export const replyLength: Framing = (bytes) => {
   const digits = bytes[0] === 35 && bytes[1] > 48 && bytes[1] <= 57 ? bytes[1] - 48 : 0;
   const count = bytes.toString('latin1', 2, 2 + digits);
-  return count.length === digits && /^\d+$/.test(count) ? 2 + digits + Number(count) + 1 : bytes.indexOf(LF) + 1 || null;
+  return count.length === digits && /^\d+$/.test(count)
+    ? 2 + digits + Number(count) + 1
+    : bytes.indexOf(LF) + 1 || null;
 };
 
 /** The doubles of a little-endian block. Null for any other reply. */

@@ -15,6 +15,8 @@ import { designNamed, sweepInputOf } from './settings.js';
 /** A thread takes a while to start, so each needs a few files to pay. */
 const FILES_PER_THREAD = 4;
 const MOST_THREADS = 8;
+/** In a shorter batch, a core is better left to the compiler, which each new thread keeps busy. */
+const LONG_BATCH = 100;
 
 type Outcome = ReturnType<FileExtractor['extract']>;
 
@@ -29,9 +31,8 @@ export async function run(files: string[], options: SweepOptions & { design: str
       if (options.json) printJson({ file: files[k], ...outcome });
       else print(...describe(files[k], outcome, design));
     });
-  const threads = job.track
-    ? 1
-    : Math.min(availableParallelism(), MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
+  const cores = availableParallelism() - Number(files.length < LONG_BATCH);
+  const threads = job.track ? 1 : Math.min(cores, MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
   if (threads > 1) return inThreads(files, job, threads, report);
   const extractor = new FileExtractor(job);
   files.forEach((file, k) => report(k, extractor.extract(file)));

@@ -41,13 +41,19 @@ export function survivors(
   const taken = new Set<Solution>();
   const pairs = before.flatMap((old) => {
     // Tuning moves resonators more freely than couplings. Among those that are about as near, the most likely comes first.
-    const stepTo = ({ values }: Solution): number => Math.hypot(gap(values, old, all.slice(0, design.order)) / 3, gap(values, old, all.slice(design.order)));
+    const stepTo = ({ values }: Solution): number =>
+      Math.hypot(gap(values, old, all.slice(0, design.order)) / 3, gap(values, old, all.slice(design.order)));
     const nearEnough = 1.5 * Math.min(...solutions.map(stepTo));
-    const ranked = sortedBy(sortedBy(solutions, ({ cost }) => cost), (solution) => Math.max(stepTo(solution), nearEnough));
+    const ranked = sortedBy(
+      sortedBy(solutions, ({ cost }) => cost),
+      (solution) => Math.max(stepTo(solution), nearEnough),
+    );
     const own = ranked.find((solution) => !taken.has(solution));
     if (own) taken.add(own);
     return ranked.map((solution) => {
-      const noise = Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) * Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
+      const noise =
+        Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) *
+        Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
       const explained = gap(solution.values, old, touched);
       return {
         solution,

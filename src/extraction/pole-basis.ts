@@ -1,11 +1,15 @@
 import { complex, conj, div, sub, type Complex } from '../numeric/complex.js';
 import { zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
-import { at, put, zeros, type ComplexVector } from '../numeric/complex-vector.js';
+import { at, put, type ComplexVector } from '../numeric/complex-vector.js';
+import { paddedColumns, paddedRows, putProducts } from '../numeric/gram.js';
+import { scratch, scratchCopy, scratchVector } from '../numeric/scratch.js';
 
 /** The functions 1/(Ω − pole), then 1, x, x² … up to `degree`, at the points of a sweep. */
 export class PoleBasis {
   readonly size: number;
-  readonly #functions: ComplexVector[];
+  /** Each function's real part, then its imaginary part. */
+  readonly #columns: Float64Array;
+  readonly #products: ComplexVector;
 
   constructor(
     readonly poles: readonly Complex[],
@@ -14,20 +18,20 @@ export class PoleBasis {
     readonly degree: number,
   ) {
     this.size = poles.length + degree + 1;
-    this.#functions = poles.map((pole) => {
-      const values = zeros(omega.length);
-      for (let k = 0; k < omega.length; k++) {
-        const offset = omega[k] - pole.re;
-        const inverse = 1 / (offset * offset + pole.im * pole.im);
-        values.re[k] = offset * inverse;
-        values.im[k] = pole.im * inverse;
+    const [width, rows] = [paddedColumns(2 * this.size), paddedRows(omega.length)];
+    const columns = (this.#columns = scratch(width * rows));
+    this.#products = scratchVector(width);
+    poles.forEach(({ re, im }, i) => {
+      for (let k = 0, place = 2 * i * rows; k < omega.length; k++, place++) {
+        const offset = omega[k] - re;
+        const inverse = 1 / (offset * offset + im * im);
+        columns[place] = offset * inverse;
+        columns[place + rows] = im * inverse;
       }
-      return values;
     });
-    const power = new Float64Array(x.length).fill(1);
     for (let d = 0; d <= degree; d++) {
-      this.#functions.push({ re: power.slice(), im: new Float64Array(x.length) });
-      for (let k = 0; k < x.length; k++) power[k] *= x[k];
+      const first = 2 * (poles.length + d) * rows;
+      for (let k = 0; k < x.length; k++) columns[first + k] = d === 0 ? 1 : columns[first - 2 * rows + k] * x[k];
     }
   }
 
@@ -44,7 +48,7 @@ export class PoleBasis {
     const { poles, size } = this;
     const count = poles.length;
     const gram = zeroMatrix(size);
-    const weighted = { re: weight.re.slice(), im: weight.im.slice() };
+    const weighted = { re: scratchCopy(weight.re), im: scratchCopy(weight.im) };
     for (let d = 0; d <= this.degree; d++) {
       const [conjugate, plain] = this.#moments(weighted);
       for (let i = 0; i < size; i++) {
@@ -64,23 +68,16 @@ export class PoleBasis {
   }
 
   /** The sums of `values` against each function's conjugate, and against each function. */
-  #moments({ re, im }: ComplexVector): [ComplexVector, ComplexVector] {
-    const conjugate = zeros(this.size);
-    const plain = zeros(this.size);
+  #moments(values: ComplexVector): [ComplexVector, ComplexVector] {
+    const conjugate = scratchVector(this.size);
+    const plain = scratchVector(this.size);
+    const { re, im } = this.#products;
+    putProducts(this.#products, this.#columns, values);
     for (let i = 0; i < this.size; i++) {
-      const { re: fr, im: fi } = this.#functions[i];
-      let rr = 0,
-        ii = 0,
-        ri = 0,
-        ir = 0;
-      for (let k = 0; k < re.length; k++) {
-        rr += fr[k] * re[k];
-        ii += fi[k] * im[k];
-        ri += fr[k] * im[k];
-        ir += fi[k] * re[k];
-      }
-      put(conjugate, i, complex(rr + ii, ri - ir));
-      put(plain, i, complex(rr - ii, ri + ir));
+      conjugate.re[i] = re[2 * i] + im[2 * i + 1];
+      conjugate.im[i] = im[2 * i] - re[2 * i + 1];
+      plain.re[i] = re[2 * i] - im[2 * i + 1];
+      plain.im[i] = im[2 * i] + re[2 * i + 1];
     }
     return [conjugate, plain];
   }

@@ -74,7 +74,7 @@ export class Search {
       starts.push(...given.map((matrix) => this.#startAt(matrix, model)));
       const rationalRms = Math.min(...models.map(({ rms }) => rms));
       this.#refineInto(fits, starts, observation, rationalRms);
-      const perfect = fits.some((fit) => this.#isPerfect(fit, medium, rationalRms));
+      const perfect = fits.some((fit) => this.#isPerfect(fit, medium, medium === observation, rationalRms));
       if (fits.length === 0 || (!perfect && index < ATTEMPTS.length - 1)) continue;
       const forward = this.rank(fits, observation);
       const backward = this.#backward(observation, models, forward[0]);
@@ -166,14 +166,14 @@ export class Search {
   }
 
   /** Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns. */
-  #isPerfect(fit: Fit, medium: Observation, rationalRms: number): boolean {
+  #isPerfect(fit: Fit, medium: Observation, isWhole: boolean, rationalRms: number): boolean {
     const { order, entries } = this.design;
     const spare = Math.max(
       4,
       2 * (order + 1) * (1 + sizeOf(medium) / medium.omega.length) - entries.length - order - 6,
     );
-    const excess =
-      ((this.refiner.rms(fit, medium) ** 2 - rationalRms ** 2) * sizeOf(medium)) / effectiveVariance(fit.residual);
+    const rms = isWhole ? fit.residual.rms : this.refiner.rms(fit, medium);
+    const excess = ((rms ** 2 - rationalRms ** 2) * sizeOf(medium)) / effectiveVariance(fit.residual);
     return isNoiseOnly(fit.residual) && (excess < spare + 2.5 * Math.sqrt(2 * spare) || fit.residual.rms < 1e-5);
   }
 

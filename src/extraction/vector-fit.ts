@@ -1,9 +1,10 @@
 /** Relaxed vector fitting (Gustavsen), with complex poles that several traces share. */
 import { minBy, range, sum } from '../numeric/arrays.js';
 import { abs2, add, complex, div, mul, ONE, sub, ZERO, type Complex } from '../numeric/complex.js';
-import { complexSolver, element, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
-import { at, put, tabulate, zeros, type ComplexVector } from '../numeric/complex-vector.js';
+import { columnOf, complexSolver, element, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import { at, put, tabulate, type ComplexVector } from '../numeric/complex-vector.js';
 import { aberth, logDerivativeAt } from '../numeric/roots.js';
+import { scratchVector } from '../numeric/scratch.js';
 import { inner, PoleBasis } from './pole-basis.js';
 
 /** Linear least squares on fixed poles. */
@@ -31,14 +32,14 @@ export class PoleFit {
     const { basis } = this;
     const { poles, size } = basis;
     const n = poles.length + 1;
-    const power = zeros(basis.x.length);
+    const power = scratchVector(basis.x.length);
     for (const { re, im } of traces) for (let k = 0; k < re.length; k++) power.re[k] += re[k] * re[k] + im[k] * im[k];
     const whole = basis.gram(power);
     const system = zeroMatrix(n);
     for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) put(system, i * n + j, element(whole, i, j));
     for (const trace of traces) {
       const cross = basis.gram(trace);
-      const columns = range(0, n).map((j) => tabulate(size, (i) => element(cross, i, j)));
+      const columns = range(0, n).map((j) => columnOf(cross, j));
       columns.map(this.solve).forEach((solved, j) => {
         for (let i = 0; i < n; i++) put(system, i * n + j, sub(element(system, i, j), inner(columns[i], solved)));
       });
@@ -58,7 +59,7 @@ export class PoleFit {
   }
 
   #ones(): ComplexVector {
-    const ones = zeros(this.basis.x.length);
+    const ones = scratchVector(this.basis.x.length);
     ones.re.fill(1);
     return ones;
   }

@@ -1,17 +1,18 @@
 import type { Complex } from './complex.js';
-import { at, put, zeros, type ComplexVector } from './complex-vector.js';
+import { at, put, type ComplexVector } from './complex-vector.js';
+import { scratch, scratchCopy, scratchVector } from './scratch.js';
 
-/** A square matrix, by rows. */
+/** A square matrix, by rows, in scratch memory. */
 export interface ComplexMatrix extends ComplexVector {
   readonly size: number;
 }
 
 export function zeroMatrix(size: number): ComplexMatrix {
-  return { size, re: new Float64Array(size * size), im: new Float64Array(size * size) };
+  return { size, re: scratch(size * size), im: scratch(size * size) };
 }
 
 export function copyMatrix({ size, re, im }: ComplexMatrix): ComplexMatrix {
-  return { size, re: re.slice(), im: im.slice() };
+  return { size, re: scratchCopy(re), im: scratchCopy(im) };
 }
 
 export function fromRealRows(rows: readonly (readonly number[])[]): ComplexMatrix {
@@ -26,6 +27,15 @@ export function realRows({ size, re }: ComplexMatrix): number[][] {
 
 export function element(matrix: ComplexMatrix, i: number, j: number): Complex {
   return at(matrix, i * matrix.size + j);
+}
+
+export function columnOf({ size, re, im }: ComplexMatrix, j: number): ComplexVector {
+  const column = scratchVector(size);
+  for (let i = 0; i < size; i++) {
+    column.re[i] = re[i * size + j];
+    column.im[i] = im[i * size + j];
+  }
+  return column;
 }
 
 export function putSymmetric(matrix: ComplexMatrix, i: number, j: number, value: Complex): void {
@@ -87,7 +97,7 @@ export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => 
     }
   }
   return (right) => {
-    const x = zeros(n);
+    const x = scratchVector(n);
     const subtractRow = (i: number, from: number, to: number): void => {
       for (let j = from; j < to; j++) {
         x.re[i] -= re[rows[i] + j] * x.re[j] - im[rows[i] + j] * x.im[j];

@@ -1,6 +1,7 @@
 import { clamp } from './arrays.js';
 import { cholesky, choleskySolve } from './cholesky.js';
-import { addGram, paddedColumns } from './gram.js';
+import { addGram, paddedColumns, paddedRows } from './gram.js';
+import { scratch } from './scratch.js';
 
 /** For residuals r with Jacobian J: rᵀr, Jᵀr, and the lower half of JᵀJ by rows. */
 export interface NormalEquations {
@@ -45,10 +46,11 @@ export function fromGram(gram: Float64Array, width: number, n: number): NormalEq
 
 export function normalEquations(columns: readonly ArrayLike<number>[], residual: ArrayLike<number>): NormalEquations {
   const width = paddedColumns(columns.length + 1);
-  const packed = new Float64Array(width * residual.length);
-  [...columns, residual].forEach((column, c) => packed.set(column, c * residual.length));
+  const rows = paddedRows(residual.length);
+  const packed = scratch(width * rows);
+  [...columns, residual].forEach((column, c) => packed.set(column, c * rows));
   const gram = new Float64Array(width * width);
-  addGram(gram, width, packed, residual.length, residual.length);
+  addGram(gram, width, packed, rows, rows);
   return fromGram(gram, width, columns.length);
 }
 

@@ -11,6 +11,7 @@ import {
   type PortPair,
 } from './columns.js';
 import { PARAMETERS, type Sweep } from './sweep.js';
+import { plainNumbers } from './plain-numbers.js';
 import { TouchstoneHeader } from './touchstone-header.js';
 import { timesPowerOfTen } from './units.js';
 
@@ -96,7 +97,7 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
           line,
           'an option line such as "# Hz S RI R 50" must come before the data; is this a Touchstone file?',
         );
-      const numbers = wordsOf(text).map((word) => numberAt(word, file, line));
+      const numbers = plainNumbers(text) ?? wordsOf(text).map((word) => numberAt(word, file, line));
       layout ??= rowLayout(header, numbers.length, chosen, line);
       if (row.length === 0) {
         rowLine = line;

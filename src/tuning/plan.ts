@@ -37,7 +37,8 @@ export interface Plan {
   readonly aim: number[] | null;
 }
 
-const BLURRED = 'What remains after this plan is within the uncertainty of the fit. Lower the IF bandwidth, or tune toward a golden unit.';
+const BLURRED =
+  'What remains after this plan is within the uncertainty of the fit. Lower the IF bandwidth, or tune toward a golden unit.';
 
 export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situation): Plan {
   const { design } = goal;
@@ -100,7 +101,8 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
   const predicted = sensitivity.moved(values, effects);
   const reachable = sensitivity.moved(values, best);
   const settled = unprobed.length === 0 && !undecided;
-  const meets = (entries: readonly number[]): boolean => goal.excessDb(entries, losses) <= 0.05 && goal.lossExcessDb(entries, losses) <= 0;
+  const meets = (entries: readonly number[]): boolean =>
+    goal.excessDb(entries, losses) <= 0.05 && goal.lossExcessDb(entries, losses) <= 0;
   // An entry that is too uncertain to advise on may yet be mended, once it is measured better.
   const atBest = reachable.map((value, row) => (wanted[row] === 0 && row < design.designed ? goal.values[row] : value));
   const isBlurred = settled && !meets(reachable) && best === restoring && meets(atBest);
@@ -117,7 +119,9 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
     notes:
       canMeetLimits === false
         ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachable, losses)]
-        : isBlurred ? [BLURRED] : [],
+        : isBlurred
+          ? [BLURRED]
+          : [],
   };
 }
 

@@ -196,7 +196,8 @@ export class Tuner {
   #ancestor({ baseline, pending }: UnitMemory, now: Landmark): Reading {
     const { knobs, rows } = this.#sensitivity;
     const touched = rows.filter((_, k) => changeOf(pending, knobs[k].name) !== 0);
-    const distance = (values: readonly number[]): number => sumOfSquares(values.map((value, row) => (touched.includes(row) ? 0.01 : 1) * (value - now.values[row])));
+    const distance = (values: readonly number[]): number =>
+      sumOfSquares(values.map((value, row) => (touched.includes(row) ? 0.01 : 1) * (value - now.values[row])));
     const { sigma, scatter, unloadedQ } = baseline;
     return { values: minBy(baseline.possible, distance), sigma, scatter, unloadedQ, ambiguity: null };
   }

@@ -3,7 +3,9 @@ import { launch, MAIN, scratch } from '../support/product.js';
 
 export function report(name, value, unit, most, comment = '') {
   const verdict = most === undefined ? '' : `at most ${most}${value <= most ? '' : ': MISSED'}`;
-  console.log(`${name.padEnd(66)} ${String(Number(value.toPrecision(3))).padStart(6)} ${unit.padEnd(3)} ${verdict} ${comment}`.trimEnd());
+  console.log(
+    `${name.padEnd(66)} ${String(Number(value.toPrecision(3))).padStart(6)} ${unit.padEnd(3)} ${verdict} ${comment}`.trimEnd(),
+  );
 }
 
 /** The median time of `work(k)`, after some runs that warm it up. */
@@ -21,12 +23,28 @@ if (isMainThread) process.stdin.on('data', () => { gc(); console.error(JSON.stri
 
 /** A station whose memory can be asked for, in MB. */
 export async function probedStation(...flags) {
-  const run = launch(process.execPath, ['--expose-gc', '--import', PROBE.replace('\n', ''), MAIN, 'station', '--port', 0, '--data', scratch()(), ...flags]);
+  const run = launch(process.execPath, [
+    '--expose-gc',
+    '--import',
+    PROBE.replace('\n', ''),
+    MAIN,
+    'station',
+    '--port',
+    0,
+    '--data',
+    scratch()(),
+    ...flags,
+  ]);
   const url = await run.firstLine();
   return {
     url,
     state: async () => (await fetch(`${url}api/state`)).json(),
-    send: (command) => fetch(`${url}api/command`, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(command) }),
+    send: (command) =>
+      fetch(`${url}api/command`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(command),
+      }),
     memoryMb: () =>
       new Promise((resolve) => {
         run.child.stderr.once('data', (text) => resolve(JSON.parse(text, (key, value) => (key ? value / 1e6 : value))));

@@ -6,4 +6,5 @@ import * as system from './system.js';
 
 const groups = { ...numerics, ...system };
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(groups)) await Promise.resolve(groups[name]()).finally(cleanUp);
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(groups))
+  await Promise.resolve(groups[name]()).finally(cleanUp);

@@ -23,12 +23,27 @@ const { design } = readExample('triple-band');
 
 export function files() {
   const device = plantedDevice(new Random(1));
-  for (const [points, most] of [[16_001, 50], [160_001, 500]]) {
+  for (const [points, most] of [
+    [16_001, 50],
+    [160_001, 500],
+  ]) {
     const sweep = tabulateSweep(linspace(1e9, 17e9, points), (_, hz) => device(hz));
-    const rows = Array.from(sweep.frequencyHz, (hz, k) => `${hz} ${PARAMETERS.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]].map((value) => value.toExponential(7))).join(' ')}`);
-    for (const [digits, text] of [['8 digits, as analyzers write', `# Hz S RI R 50\n${rows.join('\n')}`], ['17 digits', formatTouchstone(sweep)]]) {
+    const rows = Array.from(
+      sweep.frequencyHz,
+      (hz, k) =>
+        `${hz} ${PARAMETERS.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]].map((value) => value.toExponential(7))).join(' ')}`,
+    );
+    for (const [digits, text] of [
+      ['8 digits, as analyzers write', `# Hz S RI R 50\n${rows.join('\n')}`],
+      ['17 digits', formatTouchstone(sweep)],
+    ]) {
       const bytes = Buffer.from(text);
-      report(`reading ${points} points of ${digits}`, medianMs(7, () => parseSweep(bytes, 'a.s2p')), 'ms', most);
+      report(
+        `reading ${points} points of ${digits}`,
+        medianMs(7, () => parseSweep(bytes, 'a.s2p')),
+        'ms',
+        most,
+      );
     }
   }
 }
@@ -36,7 +51,14 @@ export function files() {
 /** The 10,000 sweeps are links to one file, which spares the disk. Each is read and fitted when its turn comes. */
 export async function recording() {
   const path = scratch();
-  await gaptune('advise', path('a.s2p', formatTouchstone(plantedSweep(design, design.target, new Random(1)))), '--design', 'triple-band', '--record', path('r'));
+  await gaptune(
+    'advise',
+    path('a.s2p', formatTouchstone(plantedSweep(design, design.target, new Random(1)))),
+    '--design',
+    'triple-band',
+    '--record',
+    path('r'),
+  );
   const { entry } = JSON.parse(readFileSync(path('r/journal.jsonl'), 'utf8'));
   const journal = await JournalWriter.open(path('r/journal.jsonl'));
   for (const number of range(2, 10_001)) {
@@ -44,7 +66,12 @@ export async function recording() {
     await journal.append({ ...entry, number });
   }
   await journal.file.close();
-  report('opening a recording of 10,000 sweeps', medianMs(1, () => new Recording(path('r')), 0), 'ms', 1000);
+  report(
+    'opening a recording of 10,000 sweeps',
+    medianMs(1, () => new Recording(path('r')), 0),
+    'ms',
+    1000,
+  );
   const startMs = performance.now();
   const station = await probedStation('--replay', path('r'));
   report('the same, from the command to its URL', performance.now() - startMs, 'ms');
@@ -63,7 +90,11 @@ export async function link() {
   const trigger = channel.trigger.bind(channel);
   let ownMs = 0;
   channel.trigger = () => void (ownMs = medianMs(1, trigger, 0));
-  const analyzer = await openAnalyzer(simulator.resource, { segments: [{ startHz: 3e9, stopHz: 4e9, points: 1601 }], maxPowerDbm: 0, averages: 1 });
+  const analyzer = await openAnalyzer(simulator.resource, {
+    segments: [{ startHz: 3e9, stopHz: 4e9, points: 1601 }],
+    maxPowerDbm: 0,
+    averages: 1,
+  });
   const times = [];
   while (times.length < 200) {
     const startMs = performance.now();
@@ -76,7 +107,13 @@ export async function link() {
 
 export function help() {
   const bare = medianMs(9, () => execFileSync(process.execPath, ['-e', '0']));
-  report('gaptune --help', medianMs(9, () => execFileSync(process.execPath, [MAIN, '--help'])), 'ms', Math.max(150, Math.round(2 * bare)), `node -e 0: ${bare.toFixed(0)} ms`);
+  report(
+    'gaptune --help',
+    medianMs(9, () => execFileSync(process.execPath, [MAIN, '--help'])),
+    'ms',
+    Math.max(150, Math.round(2 * bare)),
+    `node -e 0: ${bare.toFixed(0)} ms`,
+  );
 }
 
 async function pageOn(station) {
@@ -93,7 +130,10 @@ export async function paint() {
   const page = await pageOn(station);
   await sleep(2000);
   let turns = 0;
-  const hand = setInterval(() => station.send({ type: 'simChange', knob: 'g2', change: turns++ % 40 < 20 ? 0.003 : -0.003 }), 60);
+  const hand = setInterval(
+    () => station.send({ type: 'simChange', knob: 'g2', change: turns++ % 40 < 20 ? 0.003 : -0.003 }),
+    60,
+  );
   const delays = await page.evaluate(`new Promise((resolve) => {
     const [main, delays] = [document.querySelector('main'), []];
     new MutationObserver(() => {
@@ -116,8 +156,19 @@ export async function endurance() {
     while ((await station.state()).sweeps < sweeps) await sleep(500);
     await devtools.send('HeapProfiler.collectGarbage');
     const { rss, heapUsed } = await station.memoryMb();
-    return { 'the server’s resident memory': rss, 'the server’s heap': heapUsed, 'the page’s heap': (await devtools.send('Runtime.getHeapUsage')).usedSize / 1e6 };
+    return {
+      'the server’s resident memory': rss,
+      'the server’s heap': heapUsed,
+      'the page’s heap': (await devtools.send('Runtime.getHeapUsage')).usedSize / 1e6,
+    };
   };
   const [early, late] = [await after(2000), await after(10_000)];
-  for (const name of Object.keys(early)) report(`${name}: growth from sweep 2,000 to 10,000`, late[name] - early[name], 'MB', Math.ceil(0.1 * early[name]), `from ${early[name].toFixed(1)} MB`);
+  for (const name of Object.keys(early))
+    report(
+      `${name}: growth from sweep 2,000 to 10,000`,
+      late[name] - early[name],
+      'MB',
+      Math.ceil(0.1 * early[name]),
+      `from ${early[name].toFixed(1)} MB`,
+    );
 }

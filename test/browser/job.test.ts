@@ -60,7 +60,9 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   instrument.channel.corrected = false;
 
   await goTo(page, 'Set-up');
-  await page.getByLabel('Load a design file').setInputFiles({ name: 'bad.yaml', mimeType: 'text/plain', buffer: Buffer.from('center: 2') });
+  await page
+    .getByLabel('Load a design file')
+    .setInputFiles({ name: 'bad.yaml', mimeType: 'text/plain', buffer: Buffer.from('center: 2') });
   await page.getByRole('alert').getByText('bad.yaml, line 1').waitFor();
   await page.getByLabel('Load a design file').setInputFiles(station.data('small.json', JSON.stringify(SMALL)));
   await page.getByTestId('design').getByText('small').waitFor();
@@ -99,8 +101,13 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await page.getByLabel('Note', { exact: true }).fill('<img src=x> =1+1');
   await press(page, 'Add');
   await page.getByRole('cell', { name: '<img src=x> =1+1' }).waitFor();
-  const [report] = await Promise.all([page.waitForEvent('popup'), page.getByRole('link', { name: 'Open the report' }).click()]);
-  expect(await report.locator('main').innerText()).toMatch(/PASS[^]*<b>x<\/b>[^]*solt from[^]*Before[^]*Changes made[^]*<img src=x> =1\+1/);
+  const [report] = await Promise.all([
+    page.waitForEvent('popup'),
+    page.getByRole('link', { name: 'Open the report' }).click(),
+  ]);
+  expect(await report.locator('main').innerText()).toMatch(
+    /PASS[^]*<b>x<\/b>[^]*solt from[^]*Before[^]*Changes made[^]*<img src=x> =1\+1/,
+  );
   expect(await seriousFindings(report)).toEqual([]);
   await report.close();
   await page.keyboard.press('s');

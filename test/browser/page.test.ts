@@ -31,11 +31,25 @@ async function livePage(flags = [], options = {}) {
   return { station, page };
 }
 
-test.each([['triple-band', 'light'], ['folded-24', 'dark'], ['small', 'light']])('%s fits one screen in %s, and each view is accessible', async (name, colorScheme) => {
-  const { page } = await livePage(['--design', name === 'small' ? scratch()('small.json', JSON.stringify(SMALL)) : name], { colorScheme });
-  const overflowing = () => page.$$eval('html, .move, .board, .plot, .bars', (parts) => parts.filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1).map((part) => part.className));
+test.each([
+  ['triple-band', 'light'],
+  ['folded-24', 'dark'],
+  ['small', 'light'],
+])('%s fits one screen in %s, and each view is accessible', async (name, colorScheme) => {
+  const { page } = await livePage(
+    ['--design', name === 'small' ? scratch()('small.json', JSON.stringify(SMALL)) : name],
+    { colorScheme },
+  );
+  const overflowing = () =>
+    page.$$eval('html, .move, .board, .plot, .bars', (parts) =>
+      parts
+        .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
+        .map((part) => part.className),
+    );
   expect(await overflowing()).toEqual([]);
-  for (const view of name === 'small' ? ['Tune'] : await page.getByRole('navigation').getByRole('link').allInnerTexts()) {
+  for (const view of name === 'small'
+    ? ['Tune']
+    : await page.getByRole('navigation').getByRole('link').allInnerTexts()) {
     await goTo(page, view);
     if (view === 'Design') await page.getByRole('link', { name: 'Download' }).waitFor();
     await expectAccessible(page, `${name} ${view}`);
@@ -76,10 +90,34 @@ test('each state has its screen, and only fresh, trusted data has advice', async
 });
 
 test('when two matrices fit, the page asks for a test move and withholds what they dispute', async () => {
-  const keys = { center: 2e9, bandwidth: 6e7, unloadedQ: 3000, synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [7], returnLoss: 20, zeros: [1.3, 1.34], topology: { triplets: [1, 5] } } };
+  const keys = {
+    center: 2e9,
+    bandwidth: 6e7,
+    unloadedQ: 3000,
+    synthesis: {
+      method: 'equiripple',
+      bands: [[-1, 1]],
+      orders: [7],
+      returnLoss: 20,
+      zeros: [1.3, 1.34],
+      topology: { triplets: [1, 5] },
+    },
+  };
   const [design, random, path] = [designOf(keys), new Random(6), scratch()];
-  const sweep = plantedSweep(design, detuned(design, random, 0.3, 0.1), random, { unit: { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) } });
-  const page = await openPage(browser, (await startStation('--design', path('d.json', JSON.stringify(keys)), '--replay', path('a.s2p', formatTouchstone(sweep)))).url);
+  const sweep = plantedSweep(design, detuned(design, random, 0.3, 0.1), random, {
+    unit: { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) },
+  });
+  const page = await openPage(
+    browser,
+    (
+      await startStation(
+        '--design',
+        path('d.json', JSON.stringify(keys)),
+        '--replay',
+        path('a.s2p', formatTouchstone(sweep)),
+      )
+    ).url,
+  );
   await inSituation(page, 'ambiguous');
   expect(await page.getByTestId('move').innerText()).toMatch(/more than one matrix fits/i);
   expect(await page.locator('.bars [data-entry="2-2"] .value').innerText()).toBe('?');
@@ -92,7 +130,9 @@ test('the keys, the needle and the highlights work, and a second window shows th
   await page.keyboard.press('n');
   await expect.poll(() => action(page)).not.toBe(first);
   const { knob, change, entry } = (await station.state()).advice[0];
-  expect(await page.locator('[data-focus=true]').evaluateAll((parts) => parts.map((part) => part.dataset.entry))).toEqual([entry, entry, entry]);
+  expect(
+    await page.locator('[data-focus=true]').evaluateAll((parts) => parts.map((part) => part.dataset.entry)),
+  ).toEqual([entry, entry, entry]);
   await page.locator('.bars [data-entry="3-3"]').hover();
   await page.locator('.board [data-entry="3-3"][data-focus=true]').waitFor();
 
@@ -105,8 +145,12 @@ test('the keys, the needle and the highlights work, and a second window shows th
   });
   await press(page, 'Tone off');
   await station.send({ type: 'simChange', knob, change: change / 2 });
-  await expect.poll(async () => Math.abs(await page.getByTestId('needle').getAttribute('data-share'))).toSatisfy((share) => share > 0.25 && share < 0.75);
-  await expect.poll(() => page.evaluate('Math.abs(Math.log2(window.pitchHz / 440))')).toSatisfy((octaves) => octaves > 0.25 && octaves < 0.75);
+  await expect
+    .poll(async () => Math.abs(await page.getByTestId('needle').getAttribute('data-share')))
+    .toSatisfy((share) => share > 0.25 && share < 0.75);
+  await expect
+    .poll(() => page.evaluate('Math.abs(Math.log2(window.pitchHz / 440))'))
+    .toSatisfy((octaves) => octaves > 0.25 && octaves < 0.75);
 
   await page.keyboard.press('h');
   await page.getByTestId('link').getByText('held').waitFor();
@@ -133,18 +177,40 @@ test('a plot zooms, takes a marker, and exports', async () => {
   await page.mouse.up();
   await freshSweep(page);
   await page.mouse.click(x + 0.5 * width, y + 60);
-  await expect.poll(shown).toSatisfy(([low, high, markerGhz, db]) => high - low < (to - from) / 3 && markerGhz > low && markerGhz < high && db < 0);
+  await expect
+    .poll(shown)
+    .toSatisfy(
+      ([low, high, markerGhz, db]) => high - low < (to - from) / 3 && markerGhz > low && markerGhz < high && db < 0,
+    );
 
-  const download = async (name) => readFileSync(await (await Promise.all([page.waitForEvent('download'), page.getByRole('region', { name: 'S21' }).getByText(name, { exact: true }).click()]))[0].path());
+  const download = async (name) =>
+    readFileSync(
+      await (
+        await Promise.all([
+          page.waitForEvent('download'),
+          page.getByRole('region', { name: 'S21' }).getByText(name, { exact: true }).click(),
+        ])
+      )[0].path(),
+    );
   expect((await download('PNG')).toString('latin1', 1, 4)).toBe('PNG');
-  for (const name of ['S2P', 'CSV']) expect(parseSweep(await download(name), `a.${name}`).frequencyHz).toHaveLength(401);
+  for (const name of ['S2P', 'CSV'])
+    expect(parseSweep(await download(name), `a.${name}`).frequencyHz).toHaveLength(401);
   expect(page.problems).toEqual([]);
 });
 
 test('a replay steps, scrubs, compares two sweeps, and takes a dropped file', async () => {
   const path = scratch();
-  const { page } = await livePage(['--design', path('d.json', JSON.stringify(SMALL)), '--replay', path('a.s2p', smallS2p(0.3)), path('b.s2p', smallS2p(0, 0.3))]);
-  const expectAt = (text, knob) => expect.poll(async () => `${await page.getByTestId('position').innerText()} ${await action(page)}`).toMatch(`${text} ${knob}: narrow`);
+  const { page } = await livePage([
+    '--design',
+    path('d.json', JSON.stringify(SMALL)),
+    '--replay',
+    path('a.s2p', smallS2p(0.3)),
+    path('b.s2p', smallS2p(0, 0.3)),
+  ]);
+  const expectAt = (text, knob) =>
+    expect
+      .poll(async () => `${await page.getByTestId('position').innerText()} ${await action(page)}`)
+      .toMatch(`${text} ${knob}: narrow`);
   await expectAt('2 of 2 · b.s2p', 'g2');
   expect(await page.getByTestId('source').innerText()).toBe('REPLAY');
   await page.keyboard.press('m');
@@ -156,11 +222,14 @@ test('a replay steps, scrubs, compares two sweeps, and takes a dropped file', as
   await goTo(page, 'Tune');
   await page.getByRole('slider').fill('1');
   await expectAt('2 of 2 · b.s2p', 'g2');
-  const dataTransfer = await page.evaluateHandle((text) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], '<i>c.s2p'));
-    return transfer;
-  }, smallS2p(0, 0, 0.3));
+  const dataTransfer = await page.evaluateHandle(
+    (text) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], '<i>c.s2p'));
+      return transfer;
+    },
+    smallS2p(0, 0, 0.3),
+  );
   await page.locator('main').dispatchEvent('drop', { dataTransfer });
   await expectAt('3 of 3 · <i>c.s2p', 'g3');
   await press(page, 'Play');

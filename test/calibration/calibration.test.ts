@@ -28,7 +28,11 @@ const sweepOf = (network, grid = GRID) => tabulateSweep(grid, (_, hz) => network
 const onePath = ({ frequencyHz, s }) => makeSweep(frequencyHz, { S11: s.S11, S21: s.S21 });
 
 function benchOf(random, kit = KIT) {
-  const testSet = Object.assign(new TestSet(design, random.integer(1, 1e6)), { noisy: false, kit, device: plantedDevice(random) });
+  const testSet = Object.assign(new TestSet(design, random.integer(1, 1e6)), {
+    noisy: false,
+    kit,
+    device: plantedDevice(random),
+  });
   const raw = (connected, grid = GRID) => Object.assign(testSet, { connected }).measure(grid, false, LEVELS);
   return { raw, truth: (grid) => sweepOf(testSet.device, grid) };
 }
@@ -44,15 +48,31 @@ function calibrated(method, sweeps, kit = KIT) {
 test('the kit’s model has the closed forms of a capacitor, an inductor and a quarter-wave line', () => {
   const kit = parseKit('open: { delayPs: 30, c: [50, 1000] }\nshort: { l: [0, 0, 0, 1000] }', 'kit.yaml');
   const omega = 2 * Math.PI * 2e9;
-  expect(arg(standardReflection(kit, 'open', 2e9))).toBeCloseTo(-2 * omega * 30e-12 - 2 * Math.atan(omega * (50e-15 + 1000e-27 * 2e9) * 50), 12);
-  expect(arg(standardReflection(kit, 'short', 2e9))).toBeCloseTo(Math.PI - 2 * Math.atan((omega * 1000e-42 * 2e9 ** 3) / 50), 12);
-  expect(distance(offsetLine({ delayPs: 250, lossGohmPerS: 0, z0Ohm: 100 }, 1e9).S11, complex(0.6))).toBeLessThan(1e-12);
+  expect(arg(standardReflection(kit, 'open', 2e9))).toBeCloseTo(
+    -2 * omega * 30e-12 - 2 * Math.atan(omega * (50e-15 + 1000e-27 * 2e9) * 50),
+    12,
+  );
+  expect(arg(standardReflection(kit, 'short', 2e9))).toBeCloseTo(
+    Math.PI - 2 * Math.atan((omega * 1000e-42 * 2e9 ** 3) / 50),
+    12,
+  );
+  expect(distance(offsetLine({ delayPs: 250, lossGohmPerS: 0, z0Ohm: 100 }, 1e9).S11, complex(0.6))).toBeLessThan(
+    1e-12,
+  );
 });
 
 test('SOLT recovers a non-reciprocal device to 1e-9, also from its file', () => {
   forSeeds(10, (random) => {
     const { raw, truth } = benchOf(random);
-    const calibration = parseCalibration(formatCalibration(calibrated('solt', SOLT.map((name) => raw(name)))), 'a.cal.json');
+    const calibration = parseCalibration(
+      formatCalibration(
+        calibrated(
+          'solt',
+          SOLT.map((name) => raw(name)),
+        ),
+      ),
+      'a.cal.json',
+    );
     expect(sweepError(raw('filter'), truth())).toBeGreaterThan(0.1);
     expect(sweepError(applyCalibration(calibration, raw('filter')), truth())).toBeLessThan(1e-9);
   });
@@ -60,8 +80,13 @@ test('SOLT recovers a non-reciprocal device to 1e-9, also from its file', () => 
 
 test('one path, with the device turned round, recovers all four parameters', () => {
   const { raw, truth } = benchOf(new Random(1));
-  const calibration = calibrated('one-path', ['open1', 'short1', 'load1', 'thru', 'short1'].map((name) => onePath(raw(name))));
-  expect(sweepError(applyCalibration(calibration, mergeFlipped(onePath(raw('filter')), onePath(raw('flipped')))), truth())).toBeLessThan(1e-9);
+  const calibration = calibrated(
+    'one-path',
+    ['open1', 'short1', 'load1', 'thru', 'short1'].map((name) => onePath(raw(name))),
+  );
+  expect(
+    sweepError(applyCalibration(calibration, mergeFlipped(onePath(raw('filter')), onePath(raw('flipped')))), truth()),
+  ).toBeLessThan(1e-9);
   const forward = applyCalibration(calibration, onePath(raw('filter')));
   expect(forward).toMatchObject({ missing: ['S12', 'S22'], warnings: [expect.stringMatching(/load match/)] });
   expect(sweepError(forward, truth(), ['S21'])).toBeLessThan(0.15);
@@ -70,7 +95,12 @@ test('one path, with the device turned round, recovers all four parameters', () 
 describe('behind two unequal halves', () => {
   const halfOf = (random) => {
     const [device, turn] = [plantedDevice(random), random.uniform(1e-9, 5e-9)];
-    return (hz) => ({ S11: scale(device(hz).S11, 0.3), S21: polar(0.9, -hz * turn), S12: polar(0.8, 1 - hz * turn), S22: scale(device(hz).S22, 0.3) });
+    return (hz) => ({
+      S11: scale(device(hz).S11, 0.3),
+      S21: polar(0.9, -hz * turn),
+      S12: polar(0.8, 1 - hz * turn),
+      S22: scale(device(hz).S22, 0.3),
+    });
   };
   const line = (through) => ({ S11: ZERO, S21: through, S12: through, S22: ZERO });
   const between = (left, right) => (inner) => sweepOf((hz) => cascade(cascade(left(hz), inner(hz)), right(hz)));
@@ -78,12 +108,19 @@ describe('behind two unequal halves', () => {
   test('TRL recovers a non-reciprocal device to 1e-9, with switch terms too', () => {
     forSeeds(10, (random) => {
       const [left, right, device] = [halfOf(random), halfOf(random), plantedDevice(random)];
-      const [forward, reverse] = random.choice([[ZERO, ZERO], [polar(0.1, 1), polar(0.15, -2)]]);
-      const measured = (inner) => sweepOf((hz) => {
-        const whole = cascade(cascade(left(hz), inner(hz)), right(hz));
-        const [{ S11, S21 }, { S12, S22 }] = [cascade(whole, { ...line(ONE), S11: forward }), cascade({ ...line(ONE), S22: reverse }, whole)];
-        return { S11, S21, S12, S22 };
-      });
+      const [forward, reverse] = random.choice([
+        [ZERO, ZERO],
+        [polar(0.1, 1), polar(0.15, -2)],
+      ]);
+      const measured = (inner) =>
+        sweepOf((hz) => {
+          const whole = cascade(cascade(left(hz), inner(hz)), right(hz));
+          const [{ S11, S21 }, { S12, S22 }] = [
+            cascade(whole, { ...line(ONE), S11: forward }),
+            cascade({ ...line(ONE), S22: reverse }, whole),
+          ];
+          return { S11, S21, S12, S22 };
+        });
       const kind = random.choice(['open', 'short']);
       const reflection = polar(0.95, (kind === 'open' ? 0 : Math.PI) + random.uniform(-1, 1));
       const standards = {
@@ -101,23 +138,33 @@ describe('behind two unequal halves', () => {
   test('the halves, a 2x-thru and a port extension each remove what they describe', () => {
     const random = new Random(4);
     const [left, right, device] = [halfOf(random), halfOf(random), plantedDevice(random)];
-    const expectRemoved = (calibration, measured) => expect(sweepError(applyCalibration(calibration, measured(device)), sweepOf(device))).toBeLessThan(1e-9);
+    const expectRemoved = (calibration, measured) =>
+      expect(sweepError(applyCalibration(calibration, measured(device)), sweepOf(device))).toBeLessThan(1e-9);
     expectRemoved(fixtureHalves(sweepOf(left), flipped(sweepOf(right))), between(left, right));
     const trace = (hz) => offsetLine({ delayPs: 30, lossGohmPerS: 5, z0Ohm: 55 }, hz);
     expectRemoved(splitThru(between(trace, trace)(() => line(ONE))), between(trace, trace));
-    const cable = (seconds, db) => (hz) => line(polar(10 ** ((-db * Math.sqrt(hz / 1e9)) / 20), -2 * Math.PI * hz * seconds));
-    expectRemoved({ method: 'extension', delaySeconds: [1e-9, 2e-10], lossDb: [0.3, 0] }, between(cable(1e-9, 0.3), cable(2e-10, 0)));
+    const cable = (seconds, db) => (hz) =>
+      line(polar(10 ** ((-db * Math.sqrt(hz / 1e9)) / 20), -2 * Math.PI * hz * seconds));
+    expectRemoved(
+      { method: 'extension', delaySeconds: [1e-9, 2e-10], lossDb: [0.3, 0] },
+      between(cable(1e-9, 0.3), cable(2e-10, 0)),
+    );
   });
 });
 
 test('other frequencies are interpolated with a warning; outside the range, or with correction switched, a sweep is refused', () => {
   const { raw, truth } = benchOf(new Random(2));
-  const calibration = calibrated('solt', SOLT.map((name) => raw(name, linspace(3e9, 4e9, 401))));
+  const calibration = calibrated(
+    'solt',
+    SOLT.map((name) => raw(name, linspace(3e9, 4e9, 401))),
+  );
   const inner = linspace(3.1003e9, 3.9e9, 30);
   const corrected = applyCalibration(calibration, raw('filter', inner));
   expect(corrected.warnings).toEqual([expect.stringMatching(/interpolated/)]);
   expect(sweepError(corrected, truth(inner))).toBeLessThan(1e-3);
-  expect(() => applyCalibration(calibration, raw('filter', linspace(3e9, 4.1e9, 5)))).toThrow(/outside the calibrated range, 3 GHz to 4 GHz/);
+  expect(() => applyCalibration(calibration, raw('filter', linspace(3e9, 4.1e9, 5)))).toThrow(
+    /outside the calibrated range, 3 GHz to 4 GHz/,
+  );
   expect(() => applyCalibration(calibration, raw('filter'), true)).toThrow(/own correction off/);
 });
 
@@ -131,13 +178,30 @@ test.each([
   ['open and short swapped at both', { 0: 'short1', 1: 'open1', 3: 'short2', 4: 'open2' }, /check reads as an open/],
 ])('the wizard notices %s', (_, wrong, cause) => {
   const { raw } = benchOf(new Random(3), IDEAL_KIT);
-  expect(() => calibrated('solt', SOLT.map((name, k) => raw(wrong[k] ?? name)), IDEAL_KIT)).toThrow(cause);
+  expect(() =>
+    calibrated(
+      'solt',
+      SOLT.map((name, k) => raw(wrong[k] ?? name)),
+      IDEAL_KIT,
+    ),
+  ).toThrow(cause);
 });
 
 test('a newer calibration is refused, and mutated files give a result or a clear error', () => {
   const { raw } = benchOf(new Random(1));
-  const text = formatCalibration(calibrated('solt', SOLT.map((name) => raw(name, linspace(3e9, 4e9, 2)))));
-  expect(() => parseCalibration(text.replace('"format":1', '"format":2'), 'a.json')).toThrow(/a.json: format: .*newer gaptune/);
-  expectSurvivesMutation(text, 'a.json', parseCalibration, ({ terms, frequencyHz }) => expect(terms).toHaveLength(frequencyHz.length));
-  expectSurvivesMutation(KIT_FILE, 'kit.yaml', parseKit, (kit) => expect(standardReflection(kit, 'open', 1e9).re).not.toBeNaN());
+  const text = formatCalibration(
+    calibrated(
+      'solt',
+      SOLT.map((name) => raw(name, linspace(3e9, 4e9, 2))),
+    ),
+  );
+  expect(() => parseCalibration(text.replace('"format":1', '"format":2'), 'a.json')).toThrow(
+    /a.json: format: .*newer gaptune/,
+  );
+  expectSurvivesMutation(text, 'a.json', parseCalibration, ({ terms, frequencyHz }) =>
+    expect(terms).toHaveLength(frequencyHz.length),
+  );
+  expectSurvivesMutation(KIT_FILE, 'kit.yaml', parseKit, (kit) =>
+    expect(standardReflection(kit, 'open', 1e9).re).not.toBeNaN(),
+  );
 });

@@ -16,38 +16,91 @@ beforeEach(() => {
 });
 afterEach(cleanUp);
 
-const THROUGH = `# GHz S RI R 50\n${range(0, 101).map((k) => `${1.9 + k / 500} 0.01 0 0.99 0 0.99 0 0.01 0\n`).join('')}`;
+const THROUGH = `# GHz S RI R 50\n${range(0, 101)
+  .map((k) => `${1.9 + k / 500} 0.01 0 0.99 0 0.99 0 0.01 0\n`)
+  .join('')}`;
 
 test('every command has its help, and bad usage exits 2', async () => {
   const names = [...(await gaptune('--help')).stdout.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map(([, name]) => name);
-  expect(names).toEqual(expect.arrayContaining(['station', 'simulate', 'measure', 'extract', 'advise', 'inspect', 'synth', 'verify', 'doctor', 'calibrate', 'init']));
-  for (const name of names) expect(await gaptune(name, '--help')).toMatchObject({ status: 0, stdout: expect.stringContaining(`Usage: gaptune ${name}`) });
-  for (const usage of [[], ['tune'], ['extract', 'a.s2p'], ['simulate', ...design, '--port', 'x']]) expect(await gaptune(...usage)).toMatchObject({ status: 2, stdout: '' });
+  expect(names).toEqual(
+    expect.arrayContaining([
+      'station',
+      'simulate',
+      'measure',
+      'extract',
+      'advise',
+      'inspect',
+      'synth',
+      'verify',
+      'doctor',
+      'calibrate',
+      'init',
+    ]),
+  );
+  for (const name of names)
+    expect(await gaptune(name, '--help')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(`Usage: gaptune ${name}`),
+    });
+  for (const usage of [[], ['tune'], ['extract', 'a.s2p'], ['simulate', ...design, '--port', 'x']])
+    expect(await gaptune(...usage)).toMatchObject({ status: 2, stdout: '' });
 });
 
 test('a bad design is named with its line and cause, and no stack', async () => {
   const bad = path('bad.yaml', 'center: 2 GHz\nbandwith: 1 MHz\n');
-  expect(await gaptune('extract', 'a.s2p', '--design', bad)).toMatchObject({ status: 2, stderr: `gaptune: ${bad}, line 2: bandwith: unknown key; did you mean "bandwidth"?\n` });
+  expect(await gaptune('extract', 'a.s2p', '--design', bad)).toMatchObject({
+    status: 2,
+    stderr: `gaptune: ${bad}, line 2: bandwith: unknown key; did you mean "bandwidth"?\n`,
+  });
 });
 
-test.each([2, 12])('a batch of %d files keeps its order, and goes on past a bad one', async (count) => {
-  const files = range(0, count).map((k) => path(`${k}.s2p`, smallS2p(0, 0.02 * k)));
-  const { status, lines } = await gaptune('extract', path('none.s2p'), ...files, path('through.s2p', THROUGH), ...design, '--json');
+test.each([2, 100])('a batch of %d files keeps its order, and goes on past a bad one', async (count) => {
+  const files = range(0, count).map((k) => path(`${k}.s2p`, smallS2p(0, 0.004 * k)));
+  const { status, lines } = await gaptune(
+    'extract',
+    path('none.s2p'),
+    ...files,
+    path('through.s2p', THROUGH),
+    ...design,
+    '--json',
+  );
   expect(status).toBe(2);
-  expect(lines).toMatchObject([{ error: expect.stringMatching(/none.s2p: there is no such file/) }, ...files.map((file) => ({ file, trusted: true, solutions: 1 })), { trusted: false, matrix: null }]);
-  expect(lines.slice(1, -1).map(({ matrix }) => matrix[2][2])).toEqual(files.map((_, k) => expect.closeTo(-0.014 * k, 2.5)));
+  expect(lines).toMatchObject([
+    { error: expect.stringMatching(/none.s2p: there is no such file/) },
+    ...files.map((file) => ({ file, trusted: true, solutions: 1 })),
+    { trusted: false, matrix: null },
+  ]);
+  expect(lines.slice(1, -1).map(({ matrix }) => matrix[2][2])).toEqual(
+    files.map((_, k) => expect.closeTo(-0.0028 * k, 2.5)),
+  );
 });
 
 test('a distrusted fit exits 1, and gets no advice', async () => {
   const through = path('through.s2p', THROUGH);
-  expect(await gaptune('extract', through, ...design, '--track')).toMatchObject({ status: 1, stdout: expect.stringMatching(/NOT TRUSTED\n.*through line/) });
-  expect(await gaptune('advise', through, ...design, '--json')).toMatchObject({ status: 1, lines: [{ advice: [], overEtchMm: null }] });
+  expect(await gaptune('extract', through, ...design, '--track')).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/NOT TRUSTED\n.*through line/),
+  });
+  expect(await gaptune('advise', through, ...design, '--json')).toMatchObject({
+    status: 1,
+    lines: [{ advice: [], overEtchMm: null }],
+  });
 });
 
 test('inspect tells what is missing, and merges a flipped sweep', async () => {
   const whole = smallSweep(0.2);
-  const [forward, turned] = [whole, flipped(whole)].map(({ frequencyHz, s }, k) => path(`${k}.s2p`, formatTouchstone(makeSweep(frequencyHz, { S11: s.S11, S21: s.S21 }))));
-  expect((await gaptune('inspect', forward, '--json')).lines).toMatchObject([{ points: 101, startHz: 1.925e9, stopHz: 2.075e9, missing: ['S12', 'S22'], first: { S11: [whole.s.S11.re[0], whole.s.S11.im[0]] } }]);
+  const [forward, turned] = [whole, flipped(whole)].map(({ frequencyHz, s }, k) =>
+    path(`${k}.s2p`, formatTouchstone(makeSweep(frequencyHz, { S11: s.S11, S21: s.S21 }))),
+  );
+  expect((await gaptune('inspect', forward, '--json')).lines).toMatchObject([
+    {
+      points: 101,
+      startHz: 1.925e9,
+      stopHz: 2.075e9,
+      missing: ['S12', 'S22'],
+      first: { S11: [whole.s.S11.re[0], whole.s.S11.im[0]] },
+    },
+  ]);
   await gaptune('inspect', forward, '--flipped', turned, '--out', path('whole.s2p'));
   expect(parseSweep(readFileSync(path('whole.s2p')), 'whole.s2p')).toEqual(whole);
 });
@@ -56,25 +109,78 @@ test('advise learns from --applied, passes that on with --learnt, and writes the
   const record = ['--record', path('unit'), '--json'];
   const first = await gaptune('advise', path('1.s2p', smallS2p(0, 0.4)), ...design, ...record);
   expect(first.lines[0].advice).toMatchObject([{ knob: 'g2', change: expect.closeTo(-0.28, 2), unit: 'mm' }]);
-  const second = await gaptune('advise', path('2.s2p', smallS2p(0, 0.12)), ...design, ...record, '--applied', 'g2=-0.28', '--next-board', path('next.yaml'), '--next-board', path('next.csv'));
+  const second = await gaptune(
+    'advise',
+    path('2.s2p', smallS2p(0, 0.12)),
+    ...design,
+    ...record,
+    '--applied',
+    'g2=-0.28',
+    '--next-board',
+    path('next.yaml'),
+    '--next-board',
+    path('next.csv'),
+  );
   expect(second.lines[0].advice[0].change).toBeCloseTo(-0.12, 1.9);
-  expect(parseDesign(readFileSync(path('next.yaml')), 'next.yaml').knobs.map(({ value }) => value)).toEqual([1, expect.closeTo(0.6, 1.6), 1, 1]);
+  expect(parseDesign(readFileSync(path('next.yaml')), 'next.yaml').knobs.map(({ value }) => value)).toEqual([
+    1,
+    expect.closeTo(0.6, 1.6),
+    1,
+    1,
+  ]);
   expect(readFileSync(path('next.csv'), 'utf8')).toMatch(/^g2,mm,1,0,0\.3\d+,0\.6/m);
-  expect((await gaptune('advise', path('1.s2p'), ...design, '--learnt', path('unit'))).stdout).toMatch(/g2 +narrow by 0\.(39|40)/);
+  expect((await gaptune('advise', path('1.s2p'), ...design, '--learnt', path('unit'))).stdout).toMatch(
+    /g2 +narrow by 0\.(39|40)/,
+  );
 });
 
 test('verify gives a verdict for each unit, a yield, a report and a table', async () => {
   const good = path('good.s2p', smallS2p());
-  expect(await gaptune('verify', good, ...design, '--json')).toMatchObject({ status: 0, lines: [{ pass: true, limits: expect.arrayContaining([expect.objectContaining({ value: expect.any(Number), margin: expect.any(Number) })]) }] });
-  const batch = await gaptune('verify', good, path('=1+1.s2p', smallS2p(0.3)), ...design, '--report', path('r.html'), '--csv', path('r.csv'));
+  expect(await gaptune('verify', good, ...design, '--json')).toMatchObject({
+    status: 0,
+    lines: [
+      {
+        pass: true,
+        limits: expect.arrayContaining([
+          expect.objectContaining({ value: expect.any(Number), margin: expect.any(Number) }),
+        ]),
+      },
+    ],
+  });
+  const batch = await gaptune(
+    'verify',
+    good,
+    path('=1+1.s2p', smallS2p(0.3)),
+    ...design,
+    '--report',
+    path('r.html'),
+    '--csv',
+    path('r.csv'),
+  );
   expect(batch).toMatchObject({ status: 1, stdout: expect.stringContaining('a yield of 50.0 %') });
   expect(readFileSync(path('r.html'), 'utf8').match(/>(PASS|FAIL)</g)).toEqual(['>PASS<', '>FAIL<']);
   expect(readFileSync(path('r.csv'), 'utf8')).toContain(",'=1+1,fail,");
 });
 
 test('what synth writes, the other commands read', async () => {
-  const { lines } = await gaptune('synth', 'folded-12', '--json', '--s2p', path('a.s2p'), '--csv', path('a.csv'), '--out', path('a.yaml'), '--plot', path('a.svg'));
-  expect(lines[0]).toMatchObject({ alternatives: [], epsilon: expect.any(Number), transformed: { zeros: expect.any(Array) } });
+  const { lines } = await gaptune(
+    'synth',
+    'folded-12',
+    '--json',
+    '--s2p',
+    path('a.s2p'),
+    '--csv',
+    path('a.csv'),
+    '--out',
+    path('a.yaml'),
+    '--plot',
+    path('a.svg'),
+  );
+  expect(lines[0]).toMatchObject({
+    alternatives: [],
+    epsilon: expect.any(Number),
+    transformed: { zeros: expect.any(Array) },
+  });
   expect((await gaptune('verify', path('a.s2p'), '--design', path('a.yaml'))).status).toBe(0);
   await gaptune('init', path('b.yaml'), '--matrix', path('a.csv'), '--center', '3.56 GHz', '--bandwidth', '4e8');
   expect(parseDesign(readFileSync(path('b.yaml')), 'b.yaml').target[1][2]).toBeCloseTo(lines[0].matrix[1][2], 9);

@@ -33,25 +33,41 @@ test('simulate serves several clients, and what measure writes is trusted', asyn
   const simulator = start('simulate', '--design', 'quad-band', '--port', 0, '--seed', 3);
   const resource = await simulator.firstLine();
   expect(resource).toMatch(/^TCPIP::127\.0\.0\.1::\d+::SOCKET$/);
-  for (const name of ['a.s2p', 'b.s2p']) expect(await gaptune('measure', '--instrument', resource, '--design', 'quad-band', '--out', path(name))).toMatchObject({ status: 0, stderr: '' });
+  for (const name of ['a.s2p', 'b.s2p'])
+    expect(
+      await gaptune('measure', '--instrument', resource, '--design', 'quad-band', '--out', path(name)),
+    ).toMatchObject({ status: 0, stderr: '' });
   expect((await gaptune('extract', path('a.s2p'), path('b.s2p'), '--design', 'quad-band')).status).toBe(0);
-  expect(await gaptune('simulate', '--design', 'quad-band', '--port', resource.split('::')[2])).toMatchObject({ status: 2, stderr: expect.stringContaining('in use') });
+  expect(await gaptune('simulate', '--design', 'quad-band', '--port', resource.split('::')[2])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('in use'),
+  });
   expect((await simulator.stop()).status).toBe(0);
 });
 
 test('a mute or absent instrument exits 3, and leaves no file', async () => {
   const { on, path, faults, close } = await benchOf();
   faults.inject('mute');
-  expect(await gaptune('measure', ...on, '--out', path('a.s2p'))).toMatchObject({ status: 3, stderr: expect.stringMatching(/SOCKET: no answer to \*IDN\?/) });
+  expect(await gaptune('measure', ...on, '--out', path('a.s2p'))).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/SOCKET: no answer to \*IDN\?/),
+  });
   await close();
-  expect(await gaptune('measure', ...on, '--out', path('a.s2p'))).toMatchObject({ status: 3, stderr: expect.stringContaining('nothing listens') });
+  expect(await gaptune('measure', ...on, '--out', path('a.s2p'))).toMatchObject({
+    status: 3,
+    stderr: expect.stringContaining('nothing listens'),
+  });
   expect((await gaptune('doctor', ...on, '--out', path('report.txt'))).status).toBe(3);
   expect(existsSync(path('a.s2p'))).toBe(false);
 });
 
 test('without a VISA library, the message says what to install', async () => {
   const path = scratch();
-  const run = launch(process.execPath, [MAIN, 'measure', '--instrument', 'GPIB0::16::INSTR', '--design', 'cavity-8', '--out', path('a.s2p')], { env: { ...process.env, GAPTUNE_VISA: path('no-library') } });
+  const run = launch(
+    process.execPath,
+    [MAIN, 'measure', '--instrument', 'GPIB0::16::INSTR', '--design', 'cavity-8', '--out', path('a.s2p')],
+    { env: { ...process.env, GAPTUNE_VISA: path('no-library') } },
+  );
   expect(await run.ended).toMatchObject({ status: 3, stderr: expect.stringMatching(/install/) });
 });
 
@@ -69,9 +85,16 @@ test('calibrate solt refuses a wrong standard, ends with a check, and corrects r
   const expected = renew(21);
   expect((await gaptune('measure', ...on, '--out', path('raw.s2p'))).stderr).toContain('Correction is off');
   const steps = ['load1', 'open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru', 'short1'];
-  expect(await prompted(testSet, steps, 'calibrate', 'solt', ...on, '--out', path('a.cal.json'))).toMatchObject({ status: 0, stdout: expect.stringContaining('check passed'), stderr: expect.stringContaining('Not accepted: this does not look like the open') });
+  expect(await prompted(testSet, steps, 'calibrate', 'solt', ...on, '--out', path('a.cal.json'))).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('check passed'),
+    stderr: expect.stringContaining('Not accepted: this does not look like the open'),
+  });
   testSet.connected = 'filter';
-  expect(await gaptune('measure', ...on, '--calibration', path('a.cal.json'), '--out', path('a.s2p'))).toMatchObject({ status: 0, stderr: '' });
+  expect(await gaptune('measure', ...on, '--calibration', path('a.cal.json'), '--out', path('a.s2p'))).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
   await gaptune('inspect', path('raw.s2p'), '--calibration', path('a.cal.json'), '--out', path('b.s2p'));
   for (const name of ['a.s2p', 'b.s2p']) expect(sweepError(readSweep(path(name)), expected)).toBeLessThan(1e-9);
 });
@@ -79,8 +102,15 @@ test('calibrate solt refuses a wrong standard, ends with a check, and corrects r
 test('calibrate trl takes its standards from files, and removes a board’s feed lines', async () => {
   const { path, testSet } = await benchOf();
   mkdirSync(path('trl'));
-  const sweepOf = (connected) => formatTouchstone(Object.assign(testSet, { connected, noisy: true }).measure(linspace(3e9, 4e9, 21), true, { ifBandwidthHz: 10, powerDbm: 0 }));
-  for (const [name, connected] of Object.entries({ thru: 'thru', reflect: 'reflect', line: 'line', check: 'thru' })) path(`trl/${name}.s2p`, sweepOf(`board-${connected}`));
+  const sweepOf = (connected) =>
+    formatTouchstone(
+      Object.assign(testSet, { connected, noisy: true }).measure(linspace(3e9, 4e9, 21), true, {
+        ifBandwidthHz: 10,
+        powerDbm: 0,
+      }),
+    );
+  for (const [name, connected] of Object.entries({ thru: 'thru', reflect: 'reflect', line: 'line', check: 'thru' }))
+    path(`trl/${name}.s2p`, sweepOf(`board-${connected}`));
   expect((await gaptune('calibrate', 'trl', '--standards', path('trl'), '--out', path('trl.json'))).status).toBe(0);
   const { lines } = await gaptune('inspect', path('trl/line.s2p'), '--calibration', path('trl.json'), '--json');
   expect(Math.atan2(...lines[0].first.S21.toReversed())).toBeCloseTo((-Math.PI / 2) * (3 / 3.56), 3);
@@ -89,12 +119,25 @@ test('calibrate trl takes its standards from files, and removes a board’s feed
 test('the analyzer’s cal sets are listed and applied, and its guided and ECal calibrations run', async () => {
   const { on, testSet, ask } = await benchOf();
   expect((await gaptune('calibrate', 'list', ...on)).stdout).toMatch(/Factory\n.*Narrow[^]*ECal/);
-  expect(await gaptune('calibrate', 'apply', ...on, '--set', "x';*RST")).toMatchObject({ status: 2, stderr: expect.stringContaining('no cal set') });
+  expect(await gaptune('calibrate', 'apply', ...on, '--set', "x';*RST")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no cal set'),
+  });
   await gaptune('calibrate', 'apply', ...on, '--set', 'Narrow');
   expect(await ask('SENS:CORR:CSET:ACT? NAME')).toBe('"Narrow"');
   const guided = ['calibrate', 'guided', ...on, '--connector', 'APC 3.5 female', '--kit'];
-  expect(await prompted(testSet, ['open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru', 'thru'], ...guided, '85052D')).toMatchObject({ status: 0, stdout: expect.stringContaining('check passed') });
-  expect(await prompted(testSet, ['filter', 'filter'], ...guided, 'N4691-60004 ECal')).toMatchObject({ status: 2, stderr: expect.stringContaining('this is no thru') });
+  expect(
+    await prompted(
+      testSet,
+      ['open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru', 'thru'],
+      ...guided,
+      '85052D',
+    ),
+  ).toMatchObject({ status: 0, stdout: expect.stringContaining('check passed') });
+  expect(await prompted(testSet, ['filter', 'filter'], ...guided, 'N4691-60004 ECal')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('this is no thru'),
+  });
   expect(await ask('SENS:CORR:CSET:ACT? NAME')).toBe('"CalSet_2"');
 });
 
@@ -108,5 +151,7 @@ test('a NanoVNA is guided through a flip', async () => {
 test('the doctor’s report has the findings and the traffic', async () => {
   const { resource, path } = await benchOf();
   expect((await gaptune('doctor', '--instrument', resource, '--out', path('report.txt'))).status).toBe(0);
-  expect(readFileSync(path('report.txt'), 'utf8')).toMatch(/ok +one sweep[^]*ok +leave it as it was[^]*> CALC1:PAR:SEL 'gaptune_S12';:CALC1:DATA\? SDATA/);
+  expect(readFileSync(path('report.txt'), 'utf8')).toMatch(
+    /ok +one sweep[^]*ok +leave it as it was[^]*> CALC1:PAR:SEL 'gaptune_S12';:CALC1:DATA\? SDATA/,
+  );
 });

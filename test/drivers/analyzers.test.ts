@@ -9,20 +9,36 @@ import { cleanUp } from '../support/product.js';
 afterEach(cleanUp);
 
 const QUICK_PROBES = { replyMs: 3000, probeMs: 60 };
-const STIMULUS = 'SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;TYPE?;:SENS:BAND?;AVER?;:SOUR:POW?;:FORM:DATA?;BORD?;:INIT:CONT?';
-const PANELS = { pna: `${STIMULUS};:TRIG:SOUR?;SCOP?;:SENS:SWE:MODE?;:CALC:PAR:CAT?;SEL?;:DISP:WIND:CAT?`, 'old-pna': `${STIMULUS};:SENS:SWE:MODE?;:CALC:PAR:CAT?`, ena: `${STIMULUS};:TRIG:SOUR?;:CALC:PAR:COUN?` };
-const SEGMENTS = [{ startHz: 3e9, stopHz: 3.2e9, points: 3 }, { startHz: 3.5e9, stopHz: 3.6e9, points: 11 }];
+const STIMULUS =
+  'SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;TYPE?;:SENS:BAND?;AVER?;:SOUR:POW?;:FORM:DATA?;BORD?;:INIT:CONT?';
+const PANELS = {
+  pna: `${STIMULUS};:TRIG:SOUR?;SCOP?;:SENS:SWE:MODE?;:CALC:PAR:CAT?;SEL?;:DISP:WIND:CAT?`,
+  'old-pna': `${STIMULUS};:SENS:SWE:MODE?;:CALC:PAR:CAT?`,
+  ena: `${STIMULUS};:TRIG:SOUR?;:CALC:PAR:COUN?`,
+};
+const SEGMENTS = [
+  { startHz: 3e9, stopHz: 3.2e9, points: 3 },
+  { startHz: 3.5e9, stopHz: 3.6e9, points: 11 },
+];
 
 describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
   test('takes the plan’s settings, reads them back, and leaves the analyzer as it was', async () => {
     const { resource, renew, ask } = await quietSimulator({ model });
     await ask('SENS:FREQ:STAR 5GHz;STOP 6GHz;:SENS:AVER ON;:SOUR:POW 2');
     const before = await ask(PANELS[model]);
-    const analyzer = await connected(resource, planOf(33, { ifBandwidthHz: 1200, averages: 3, maxPowerDbm: -7 }), QUICK_PROBES);
+    const analyzer = await connected(
+      resource,
+      planOf(33, { ifBandwidthHz: 1200, averages: 3, maxPowerDbm: -7 }),
+      QUICK_PROBES,
+    );
     const expected = renew(33);
     const { sweep, conditions } = await analyzer.capture();
     expect(sweepError(sweep, expected)).toBeLessThan(1e-12);
-    expect(conditions).toMatchObject({ simulated: true, settings: { ifBandwidthHz: 1500, powerDbm: -7, averages: 3 }, correction: { state: model === 'old-pna' ? 'unknown' : 'on' } });
+    expect(conditions).toMatchObject({
+      simulated: true,
+      settings: { ifBandwidthHz: 1500, powerDbm: -7, averages: 3 },
+      correction: { state: model === 'old-pna' ? 'unknown' : 'on' },
+    });
     expect(await ask(PANELS[model])).not.toBe(before);
     await analyzer.close();
     expect(await ask(`${PANELS[model]};:SYST:ERR?`)).toBe(`${before};+0,"No error"`);
@@ -37,15 +53,23 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
       for (let messages = 0; messages < 7; messages++) {
         const expected = renew(11);
         faults.inject(fault, fault === 'short' ? messages % 6 : messages);
-        expect(sweepError((await analyzer.capture()).sweep, expected), `${fault} after ${messages}`).toBeLessThan(1e-12);
+        expect(sweepError((await analyzer.capture()).sweep, expected), `${fault} after ${messages}`).toBeLessThan(
+          1e-12,
+        );
       }
     }
   });
 
   test('sweeps segments, or one linear sweep in their place', async () => {
     const { resource, renew } = await quietSimulator({ model });
-    const expected = renew(model === 'pna' ? Float64Array.of(...linspace(3e9, 3.2e9, 3), ...linspace(3.5e9, 3.6e9, 11)) : linspace(3e9, 3.6e9, 61));
-    const { sweep, conditions } = await (await connected(resource, planOf(0, { segments: SEGMENTS }), QUICK_PROBES)).capture();
+    const expected = renew(
+      model === 'pna'
+        ? Float64Array.of(...linspace(3e9, 3.2e9, 3), ...linspace(3.5e9, 3.6e9, 11))
+        : linspace(3e9, 3.6e9, 61),
+    );
+    const { sweep, conditions } = await (
+      await connected(resource, planOf(0, { segments: SEGMENTS }), QUICK_PROBES)
+    ).capture();
     expect(sweepError(sweep, expected)).toBeLessThan(1e-12);
     expect(conditions.warnings).toHaveLength(Number(model !== 'pna'));
   });
@@ -54,7 +78,10 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
     const { resource } = await quietSimulator({ model });
     const { healthy, findings, log } = await diagnose(resource, planOf(11), undefined, QUICK_PROBES);
     expect(findings.filter(({ result }) => result === 'FAILED')).toEqual([]);
-    expect({ healthy, lacks: findings.some(({ result }) => result === 'absent') }).toEqual({ healthy: true, lacks: model === 'old-pna' });
+    expect({ healthy, lacks: findings.some(({ result }) => result === 'absent') }).toEqual({
+      healthy: true,
+      lacks: model === 'old-pna',
+    });
     expect(log.join('\n')).toMatch(/> \*IDN\?\n.*< Agilent/);
   });
 });
@@ -66,7 +93,12 @@ test('a sweep is one trigger and four reads, between two looks at the panel', as
   log.length = 0;
   await analyzer.capture();
   const reads = ['S11', 'S21', 'S12', 'S22'].map((name) => `CALC1:PAR:SEL 'gaptune_${name}';:CALC1:DATA? SDATA`);
-  expect(log.flatMap((line) => line.split(' > ').slice(1))).toEqual([expect.stringMatching(/^\*CLS;.*SYST:ERR\?$/), 'INIT1:IMM;*OPC?', ...reads, expect.stringMatching(/SYST:ERR\?$/)]);
+  expect(log.flatMap((line) => line.split(' > ').slice(1))).toEqual([
+    expect.stringMatching(/^\*CLS;.*SYST:ERR\?$/),
+    'INIT1:IMM;*OPC?',
+    ...reads,
+    expect.stringMatching(/SYST:ERR\?$/),
+  ]);
 });
 
 test('a long sweep is polled and can be stopped, and the screen runs again', async () => {
@@ -98,13 +130,16 @@ test('the correction is told at every sweep, and a default span keeps within the
 test('a plan beyond the analyzer’s own limits is refused', async () => {
   const { resource } = await quietSimulator();
   await expect((await connected(resource, planOf(20001))).capture()).rejects.toThrow(/has 16001 at most/);
-  await expect((await connected(resource, planOf(0, { segments: [{ startHz: 1e6, stopHz: 1e9, points: 3 }] }))).capture()).rejects.toThrow(/covers 10 MHz to 40 GHz/);
+  await expect(
+    (await connected(resource, planOf(0, { segments: [{ startHz: 1e6, stopHz: 1e9, points: 3 }] }))).capture(),
+  ).rejects.toThrow(/covers 10 MHz to 40 GHz/);
 });
 
 test('the simulator’s noise follows the IF bandwidth and the averaging', async () => {
   const { resource, testSet } = await quietSimulator();
   Object.assign(testSet, { noisy: true, connected: 'load1' });
-  const noiseOf = async (more) => standardDeviation((await (await connected(resource, planOf(2001, more))).capture()).sweep.s.S11.re);
+  const noiseOf = async (more) =>
+    standardDeviation((await (await connected(resource, planOf(2001, more))).capture()).sweep.s.S11.re);
   const wide = await noiseOf({ ifBandwidthHz: 10e3 });
   expect((await noiseOf({ ifBandwidthHz: 100 })) / wide).toBeCloseTo(0.1, 1.8);
   expect((await noiseOf({ ifBandwidthHz: 10e3, averages: 16 })) / wide).toBeCloseTo(0.25, 1.5);
@@ -112,9 +147,20 @@ test('the simulator’s noise follows the IF bandwidth and the averaging', async
 
 test('the simulator parses long and short forms, any case and compound lines, and queues its errors', async () => {
   const { ask } = await quietSimulator();
-  expect(await ask('sense1:frequency:start 3.2 GHz;stop 4e9;*opc?;:Sens:Freq:Star?;STOP? MAX')).toBe('+1;+3.20000000000E+009;+4.00000000000E+010');
-  for (const message of ['SENS:FREQU:STAR?', 'SENS:SWE:POIN 1e9', 'SENS:BAND 1 V', "CALC:PAR:DEF 'CH1_S11_1',S21", 'INIT']) expect(await ask(message)).toBeUndefined();
-  expect((await ask('SYST:ERR?;ERR?;ERR?;ERR?;ERR?;ERR?')).split(';').map((reply) => parseInt(reply))).toEqual([-113, -222, -131, 104, -213, 0]);
+  expect(await ask('sense1:frequency:start 3.2 GHz;stop 4e9;*opc?;:Sens:Freq:Star?;STOP? MAX')).toBe(
+    '+1;+3.20000000000E+009;+4.00000000000E+010',
+  );
+  for (const message of [
+    'SENS:FREQU:STAR?',
+    'SENS:SWE:POIN 1e9',
+    'SENS:BAND 1 V',
+    "CALC:PAR:DEF 'CH1_S11_1',S21",
+    'INIT',
+  ])
+    expect(await ask(message)).toBeUndefined();
+  expect((await ask('SYST:ERR?;ERR?;ERR?;ERR?;ERR?;ERR?')).split(';').map((reply) => parseInt(reply))).toEqual([
+    -113, -222, -131, 104, -213, 0,
+  ]);
 });
 
 test('a NanoVNA gives S11 and S21 over several scans, and no short sweep', async () => {

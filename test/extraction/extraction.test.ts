@@ -14,7 +14,8 @@ import { extractionCampaign } from '../campaigns/extraction.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
 const triple = readExample('triple-band').design;
-const single = (order, zeros, topology) => designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [order], returnLoss: 20, zeros, topology } });
+const single = (order, zeros, topology) =>
+  designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [order], returnLoss: 20, zeros, topology } });
 
 test('a slice of the campaign is right, with honest sigmas', () => {
   const { right, silent, errors, withinTwoSigma } = extractionCampaign(1, 70);
@@ -39,12 +40,20 @@ test('an uneven grid with S11 and S21 alone will do', () => {
   const design = single(6, [1.5]);
   const truth = detuned(design, random, 0.2, 0.1);
   const frequencyHz = linspace(-1, 1, 201).map((x) => hzAt(design, 1.2 * x + 2 * x ** 3));
-  expect(largestDifference(extract(plantedSweep(design, truth, random, { frequencyHz, onePath: true, noise: 1e-4 }), design).matrix, truth)).toBeLessThan(0.01);
+  expect(
+    largestDifference(
+      extract(plantedSweep(design, truth, random, { frequencyHz, onePath: true, noise: 1e-4 }), design).matrix,
+      truth,
+    ),
+  ).toBeLessThan(0.01);
 });
 
 test('a full-wave sweep is trusted, and its sigma is set by the model’s error', () => {
   const fixture = (name) => readFileSync(new URL(`../fixtures/fullwave/${name}`, import.meta.url));
-  const { trusted, fitRms, noiseRms, sigma } = extract(parseSweep(fixture('nominal.s2p'), 'nominal.s2p'), parseDesign(fixture('design.json'), 'design.json'));
+  const { trusted, fitRms, noiseRms, sigma } = extract(
+    parseSweep(fixture('nominal.s2p'), 'nominal.s2p'),
+    parseDesign(fixture('design.json'), 'design.json'),
+  );
   expect(trusted).toBe(true);
   expect(fitRms).toBeLessThan(0.008);
   expect(noiseRms).toBeLessThan(fitRms / 3);
@@ -54,19 +63,45 @@ test('a full-wave sweep is trusted, and its sigma is set by the model’s error'
 const sweepOf = (design, matrix = design.target, options) => plantedSweep(design, matrix, new Random(3), options);
 const good = sweepOf(triple);
 const cable = (hz) => polar(0.98, -hz * 1e-8);
-const lopsided = designOf({ couplings: { 'S-1': 1.3, '1-2': 1.1, '2-3': 0.6, '3-4': 0.5, '4-5': 0.7, '5-L': 0.8, '1-3': 0.4 } });
+const lopsided = designOf({
+  couplings: { 'S-1': 1.3, '1-2': 1.1, '2-3': 0.6, '3-4': 0.5, '4-5': 0.7, '5-L': 0.8, '1-3': 0.4 },
+});
 
 test.each([
-  ['a through line', () => [mapSweep(good, (_, __, hz) => ({ S11: complex(0.01), S21: cable(hz), S12: cable(hz), S22: complex(0.01) })), triple], /through line/],
-  ['open cables', () => [mapSweep(good, (_, __, hz) => ({ S11: cable(hz), S21: complex(1e-5), S12: ZERO, S22: cable(hz) })), triple], /open/],
+  [
+    'a through line',
+    () => [
+      mapSweep(good, (_, __, hz) => ({ S11: complex(0.01), S21: cable(hz), S12: cable(hz), S22: complex(0.01) })),
+      triple,
+    ],
+    /through line/,
+  ],
+  [
+    'open cables',
+    () => [mapSweep(good, (_, __, hz) => ({ S11: cable(hz), S21: complex(1e-5), S12: ZERO, S22: cable(hz) })), triple],
+    /open/,
+  ],
   ['gain', () => [mapSweep(good, (point) => perParameter((name) => scale(point[name], 1.3))), triple], /not passive/],
   ['a narrow span', () => [sweepOf(triple, triple.target, { span: 0.5 }), triple], /span is too narrow/],
   ['no transmission', () => [makeSweep(good.frequencyHz, { S11: good.s.S11 }), triple], /S21/],
   ['another filter', () => [sweepOf(readExample('quad-band').design), triple], /another filter|wrong design/],
-  ['a resonator outside the sweep', () => [sweepOf(single(5, []), single(5, []).target.map((row, i) => (i === 3 ? row.with(3, 4) : row))), single(5, [])], /outside/],
+  [
+    'a resonator outside the sweep',
+    () => [
+      sweepOf(
+        single(5, []),
+        single(5, []).target.map((row, i) => (i === 3 ? row.with(3, 4) : row)),
+      ),
+      single(5, []),
+    ],
+    /outside/,
+  ],
   ['a filter turned round', () => [flipped(sweepOf(lopsided)), lopsided], /wrong way round/],
 ])('%s is distrusted, with its cause', (_, make, cause) => {
-  expect(extract(...make())).toMatchObject({ trusted: false, warnings: expect.arrayContaining([expect.stringMatching(cause)]) });
+  expect(extract(...make())).toMatchObject({
+    trusted: false,
+    warnings: expect.arrayContaining([expect.stringMatching(cause)]),
+  });
 });
 
 test('triplets have several solutions; tracking keeps to one, and a known change decides', () => {
@@ -80,11 +115,16 @@ test('triplets have several solutions; tracking keeps to one, and a known change
   expect(first.solutions).toBe(2);
   expect(first.ambiguity.disputed).toContain('2-2');
   expect(first.ambiguity.disputed).not.toContain('S-1');
-  expect(largestDifference(tracker.next(plantedSweep(design, truth, random, { unit })).matrix, first.matrix)).toBeLessThan(0.01);
+  expect(
+    largestDifference(tracker.next(plantedSweep(design, truth, random, { unit })).matrix, first.matrix),
+  ).toBeLessThan(0.01);
 
   const resonator = parseInt(first.ambiguity.testMove.entry);
   truth = truth.with(resonator, truth[resonator].with(resonator, truth[resonator][resonator] + 0.05));
-  const decided = tracker.next(plantedSweep(design, truth, random, { unit }), { entries: [[resonator, resonator]], since: [first.matrix, ...first.alternatives] });
+  const decided = tracker.next(plantedSweep(design, truth, random, { unit }), {
+    entries: [[resonator, resonator]],
+    since: [first.matrix, ...first.alternatives],
+  });
   expect(decided.ambiguity).toBeNull();
   expect(largestDifference(decided.matrix, truth)).toBeLessThan(0.01);
 });

@@ -29,7 +29,11 @@ test('the banded solver agrees with dense elimination in every kind of topology'
     const losses = range(0, design.order).map(() => random.uniform(0, 0.05));
     const omega = Float64Array.from(range(0, 5), () => random.uniform(-2, 2));
     const traces = response(matrix, losses, omega);
-    omega.forEach((point, k) => denseResponse(matrix, losses, point).forEach(([re, im], t) => expect(Math.hypot(traces[t].re[k] - re, traces[t].im[k] - im)).toBeLessThan(1e-9)));
+    omega.forEach((point, k) =>
+      denseResponse(matrix, losses, point).forEach(([re, im], t) =>
+        expect(Math.hypot(traces[t].re[k] - re, traces[t].im[k] - im)).toBeLessThan(1e-9),
+      ),
+    );
   });
 });
 
@@ -48,7 +52,9 @@ test('one resonator has the group delay of its closed form', () => {
 test('Ness’s delays are 4·g₀·(g₁ + g₃ + …)/Δω and 4·(g₂ + …)/(g₀·Δω)', () => {
   const g = [1, 1, 2, 1, 1];
   const design = designOf({ couplings: { 'S-1': 1, '1-2': Math.SQRT1_2, '2-3': Math.SQRT1_2, '3-L': 1 } });
-  const scaled = nessDelaysSeconds(design.target, 0, design).map((seconds) => (seconds * 2 * Math.PI * design.bandwidthHz) / 4);
+  const scaled = nessDelaysSeconds(design.target, 0, design).map(
+    (seconds) => (seconds * 2 * Math.PI * design.bandwidthHz) / 4,
+  );
   [g[1], g[2], g[1] + g[3]].forEach((value, k) => expect(scaled[k]).toBeCloseTo(value, 5));
 });
 
@@ -58,29 +64,45 @@ test.each([
   ['a disconnected topology', ['  1-2: 1.6\n', ''], /line 4: couplings: the topology is disconnected/],
   ['a knob on no entry', ['tunes: 1-1', 'tunes: 3-3'], /line 9: knobs.g1.tunes: there is no resonator 3/],
   ['a newer format', ['name: two', 'format: 2'], /line 1: format: .*newer gaptune/],
-  ['power above the ceiling', ['name: two', 'sweep: { power: -5, maxPower: -10 }'], /sweep.power: is above the ceiling of -10 dBm/],
+  [
+    'power above the ceiling',
+    ['name: two', 'sweep: { power: -5, maxPower: -10 }'],
+    /sweep.power: is above the ceiling of -10 dBm/,
+  ],
   ['broken YAML', ['{ returnLoss', '{{ returnLoss'], /line 1\d: not valid YAML/],
 ])('%s is refused with its place', (_, [from, to], message) => {
   expect(() => parseDesign(DESIGN.replace(from, to), 'd.yaml')).toThrow(message);
 });
 
-test.each(Object.entries({
-  'UTF-16': Buffer.from(`\uFEFF${DESIGN}`, 'utf16le'),
-  'carriage returns': DESIGN.replaceAll('\n', '\r'),
-  tabs: DESIGN.replace(/^ {2}/gm, '\t'),
-  'decimal commas': DESIGN.replace(/: 1\.(\d)\n/g, ': 1,$1\n'),
-  'a code page': Buffer.from(`# 25 \xb0C\n${DESIGN.trim()}`, 'latin1'),
-}))('a design saved with %s is the same design', (_, content) => {
+test.each(
+  Object.entries({
+    'UTF-16': Buffer.from(`\uFEFF${DESIGN}`, 'utf16le'),
+    'carriage returns': DESIGN.replaceAll('\n', '\r'),
+    tabs: DESIGN.replace(/^ {2}/gm, '\t'),
+    'decimal commas': DESIGN.replace(/: 1\.(\d)\n/g, ': 1,$1\n'),
+    'a code page': Buffer.from(`# 25 \xb0C\n${DESIGN.trim()}`, 'latin1'),
+  }),
+)('a design saved with %s is the same design', (_, content) => {
   expect(parseDesign(Buffer.from(content), 'd.yaml')).toEqual(parseDesign(DESIGN, 'd.yaml'));
 });
 
 test('a mutated design gives a design or a clear error', () => {
-  expectSurvivesMutation(DESIGN, 'd.yaml', parseDesign, ({ target }) => expect(target.flat().every(Number.isFinite)).toBe(true), 600);
+  expectSurvivesMutation(
+    DESIGN,
+    'd.yaml',
+    parseDesign,
+    ({ target }) => expect(target.flat().every(Number.isFinite)).toBe(true),
+    600,
+  );
 });
 
 test('a matrix survives CSV, with or without names, and a mutated one gives a matrix or a clear error', () => {
   const { target } = parseDesign(DESIGN, 'd.yaml');
   expect(parseMatrixCsv(Buffer.from(matrixCsv(target)), 'm.csv')).toEqual(target);
-  expect(parseMatrixCsv(Buffer.from(target.map((row) => row.join(';').replaceAll('.', ',')).join('\n')), 'm.csv')).toEqual(target);
-  expectSurvivesMutation(matrixCsv(target), 'm.csv', parseMatrixCsv, (matrix) => expect(matrix.every((row) => row.length === matrix.length)).toBe(true));
+  expect(
+    parseMatrixCsv(Buffer.from(target.map((row) => row.join(';').replaceAll('.', ',')).join('\n')), 'm.csv'),
+  ).toEqual(target);
+  expectSurvivesMutation(matrixCsv(target), 'm.csv', parseMatrixCsv, (matrix) =>
+    expect(matrix.every((row) => row.length === matrix.length)).toBe(true),
+  );
 });

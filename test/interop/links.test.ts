@@ -17,7 +17,8 @@ async function terminalTo({ port }) {
   return realpathSync(link);
 }
 
-describe('a Prologix adapter on a serial port', () => linkSuite('prologix', async (simulator) => `PRLGX-ASRL::${await terminalTo(simulator)}::16::INSTR`));
+describe('a Prologix adapter on a serial port', () =>
+  linkSuite('prologix', async (simulator) => `PRLGX-ASRL::${await terminalTo(simulator)}::16::INSTR`));
 
 describe('a VISA library', () =>
   linkSuite('socket', ({ port }) => {

@@ -7,7 +7,9 @@ import { forSeeds } from '../support/property.js';
 
 test('the Cholesky factor solves a system with a known inverse, and refuses one that is not positive', () => {
   const factor = cholesky(Float64Array.of(2, -1, 0, -1, 2, -1, 0, -1, 2), 3);
-  [...choleskySolve(factor, Float64Array.of(1, 0, 0))].forEach((value, k) => expect(value).toBeCloseTo([0.75, 0.5, 0.25][k], 14));
+  [...choleskySolve(factor, Float64Array.of(1, 0, 0))].forEach((value, k) =>
+    expect(value).toBeCloseTo([0.75, 0.5, 0.25][k], 14),
+  );
   [...inverseDiagonal(factor, 3)].forEach((value, k) => expect(value).toBeCloseTo([0.75, 1, 0.75][k], 14));
   expect(cholesky(Float64Array.of(1, 2, 2, 1), 2)).toBeNull();
 });
@@ -31,7 +33,17 @@ test.each([
   [{ lower: [-2, -2], upper: [0.5, 2] }, [0.5, 0.25]],
 ])('Levenberg–Marquardt finds the bottom of Rosenbrock’s valley, with the bounds %j', (bounds, bottom) => {
   const residual = ([x, y]) => [10 * (y - x * x), 1 - x];
-  const problem = { cost: (at) => sumOfSquares(residual(at)), linearize: (at) => normalEquations([[-20 * at[0], -1], [10, 0]], residual(at)) };
+  const problem = {
+    cost: (at) => sumOfSquares(residual(at)),
+    linearize: (at) =>
+      normalEquations(
+        [
+          [-20 * at[0], -1],
+          [10, 0],
+        ],
+        residual(at),
+      ),
+  };
   const { x } = minimize(problem, Float64Array.of(-1.2, 1), { iterations: 200, tolerance: () => 1e-16, bounds });
   bottom.forEach((value, k) => expect(x[k]).toBeCloseTo(value, 5));
 });

@@ -16,17 +16,30 @@ console.log(JSON.stringify([synthesize(design).matrix.length, extract(sweep, des
 `;
 
 const SOURCES = {
-  'npm pack': (path) => path(execSync(`npm pack --silent --pack-destination "${path()}"`, { cwd: ROOT, encoding: 'utf8' }).trim().split('\n').at(-1)),
+  'npm pack': (path) =>
+    path(
+      execSync(`npm pack --silent --pack-destination "${path()}"`, { cwd: ROOT, encoding: 'utf8' })
+        .trim()
+        .split('\n')
+        .at(-1),
+    ),
   'a git URL': () => `git+${pathToFileURL(ROOT.replace(/[\\/]$/, ''))}`,
 };
 
-test.each([['npm pack', '--omit=optional'], ['a git URL', '']])('installed from %s %s, it runs with its page, examples, library and schema', async (source, flags) => {
+test.each([
+  ['npm pack', '--omit=optional'],
+  ['a git URL', ''],
+])('installed from %s %s, it runs with its page, examples, library and schema', async (source, flags) => {
   const path = scratch();
   const run = (command) => execSync(command, { cwd: path(), encoding: 'utf8', stdio: 'pipe' });
   path('package.json', '{ "type": "module" }');
   run(`npm install --no-audit --no-fund --prefer-offline ${flags} "${SOURCES[source](path)}"`);
 
-  const station = launch(process.execPath, [path('node_modules/gaptune/dist/src/cli/main.js'), 'station', '--port', 0], { cwd: path() });
+  const station = launch(
+    process.execPath,
+    [path('node_modules/gaptune/dist/src/cli/main.js'), 'station', '--port', 0],
+    { cwd: path() },
+  );
   const browser = await launchBrowser();
   later(() => browser.close());
   const page = await openPage(browser, await station.firstLine());
@@ -36,12 +49,21 @@ test.each([['npm pack', '--omit=optional'], ['a git URL', '']])('installed from 
   run('npx --no-install gaptune init --example cavity-8');
   run('npx --no-install gaptune synth design.yaml --s2p ideal.s2p');
   path('program.ts', PROGRAM);
-  run(`node "${join(ROOT, 'node_modules/typescript/bin/tsc')}" --strict --module nodenext --target es2023 --skipLibCheck program.ts`);
+  run(
+    `node "${join(ROOT, 'node_modules/typescript/bin/tsc')}" --strict --module nodenext --target es2023 --skipLibCheck program.ts`,
+  );
   expect(JSON.parse(run('node program.js'))).toEqual([10, true, [], true]);
   expect(run(`node -p "require('gaptune/design.schema.json').required.join()"`).trim()).toBe('center,bandwidth');
 
   // Without the optional parts, a link that needs one says what to install.
-  for (const [resource, part] of flags ? [['ASRL/dev/ttyGaptuneAbsent::INSTR', 'serialport'], ['GPIB0::16::INSTR', 'koffi']] : []) {
-    expect(() => run(`npx --no-install gaptune measure --instrument ${resource} --design design.yaml --out a.s2p`)).toThrow(`npm install ${part}`);
+  for (const [resource, part] of flags
+    ? [
+        ['ASRL/dev/ttyGaptuneAbsent::INSTR', 'serialport'],
+        ['GPIB0::16::INSTR', 'koffi'],
+      ]
+    : []) {
+    expect(() =>
+      run(`npx --no-install gaptune measure --instrument ${resource} --design design.yaml --out a.s2p`),
+    ).toThrow(`npm install ${part}`);
   }
 });

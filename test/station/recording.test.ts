@@ -11,11 +11,17 @@ let path, design, advise;
 beforeEach(() => {
   path = scratch();
   design = ['--design', path('small.json', JSON.stringify(SMALL))];
-  advise = (offset, ...more) => gaptune('advise', path('a.s2p', smallS2p(0, offset)), ...design, '--record', path('unit'), '--json', ...more);
+  advise = (offset, ...more) =>
+    gaptune('advise', path('a.s2p', smallS2p(0, offset)), ...design, '--record', path('unit'), '--json', ...more);
 });
 afterEach(cleanUp);
 
-const contentsOf = (folder) => Object.fromEntries(readdirSync(folder, { recursive: true }).flatMap((name) => (statSync(join(folder, name)).isFile() ? [[name, readFileSync(join(folder, name), 'utf8')]] : [])));
+const contentsOf = (folder) =>
+  Object.fromEntries(
+    readdirSync(folder, { recursive: true }).flatMap((name) =>
+      statSync(join(folder, name)).isFile() ? [[name, readFileSync(join(folder, name), 'utf8')]] : [],
+    ),
+  );
 
 async function adviceAt(station, position) {
   const { sweeps } = await station.state();
@@ -34,7 +40,12 @@ async function replayOf(folder) {
 test('a recording of format 1 opens whole, replays to its advice, and can be continued', async () => {
   cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
   const recording = new Recording(path('unit'));
-  expect(recording).toMatchObject({ warnings: [], units: [{ serial: 'A-1', notes: ['first cut'], sweeps: [{ applied: [] }, { applied: [{ knob: 'g2', change: -0.28 }] }] }] });
+  expect(recording).toMatchObject({
+    warnings: [],
+    units: [
+      { serial: 'A-1', notes: ['first cut'], sweeps: [{ applied: [] }, { applied: [{ knob: 'g2', change: -0.28 }] }] },
+    ],
+  });
   expect(recording.latestKnowledge().lessons).toHaveLength(1);
   const recorded = JSON.parse(readFileSync(path('unit/sweeps/000002.json'), 'utf8')).advice.advice;
   expect(await adviceAt(await replayOf(path('unit')), 1)).toEqual(recorded);
@@ -56,7 +67,9 @@ test('a live session replays to the same advice, in any order, and verifies from
   await live.stop();
   const replay = await replayOf(path('unit'));
   for (const [position, advice] of [...seen].reverse()) expect(await adviceAt(replay, position)).toEqual(advice);
-  expect((await gaptune('verify', path('unit'), '--design', 'triple-band', '--json', '--report', path('r.html'))).lines).toMatchObject([{ serial: '<b>x</b>', pass: false }]);
+  expect(
+    (await gaptune('verify', path('unit'), '--design', 'triple-band', '--json', '--report', path('r.html'))).lines,
+  ).toMatchObject([{ serial: '<b>x</b>', pass: false }]);
   expect(readFileSync(path('r.html'), 'utf8')).toMatch(/E8363B.*Full 2 Port SOLT.*Before.*Changes made/s);
 });
 
@@ -64,7 +77,11 @@ test('what is refused is refused by name, and the recording stays as it was', as
   await advise(0.4);
   const before = contentsOf(path('unit'));
   const other = path('other.json', JSON.stringify({ ...SMALL, name: 'other', center: 2.01e9 }));
-  for (const [flags, cause] of [[['--applied', 'g9=0.1'], /no knob "g9"/], [['--applied', 'g2=0,1'], /decimals with a point/], [['--design', other], /recording of the design "small", not of "other"/]]) {
+  for (const [flags, cause] of [
+    [['--applied', 'g9=0.1'], /no knob "g9"/],
+    [['--applied', 'g2=0,1'], /decimals with a point/],
+    [['--design', other], /recording of the design "small", not of "other"/],
+  ]) {
     expect(await advise(0.3, ...flags)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
   }
   expect(contentsOf(path('unit'))).toEqual(before);
@@ -80,29 +97,52 @@ test('a folder with other things in it, or with a station in it, is left alone',
   expect(await advise(0.3)).toMatchObject({ status: 2, stderr: expect.stringContaining('not empty') });
   expect(contentsOf(path('unit'))).toEqual({ 'design.yaml': 'mine' });
   await startStation(...design, '--record', path('busy'));
-  expect(await gaptune('station', ...design, '--port', 0, '--record', path('busy'))).toMatchObject({ status: 2, stderr: expect.stringContaining('another gaptune is recording here') });
+  expect(await gaptune('station', ...design, '--port', 0, '--record', path('busy'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('another gaptune is recording here'),
+  });
 });
 
 test('a torn last entry loses that entry alone, wherever it is torn', async () => {
   for (const offset of [0.4, 0.3]) await advise(offset);
   const journal = readFileSync(path('unit/journal.jsonl'), 'utf8');
-  for (let length = journal.indexOf('\n') + 2; length < journal.length - 1; length++) expect(parseJournal(journal.slice(0, length))).toMatchObject({ entries: [{ number: 1 }], damagedLines: [2] });
+  for (let length = journal.indexOf('\n') + 2; length < journal.length - 1; length++)
+    expect(parseJournal(journal.slice(0, length))).toMatchObject({ entries: [{ number: 1 }], damagedLines: [2] });
   truncateSync(path('unit/journal.jsonl'), journal.length - 40);
   expect(await advise(0.2)).toMatchObject({ status: 0, stderr: expect.stringContaining('line 2: this entry is torn') });
   expect(new Recording(path('unit')).units[0].sweeps.map(({ number }) => number)).toEqual([1, 3]);
 });
 
-test.skipIf(process.platform === 'win32')('a write that finds no room gets a clear message, and harms nothing', async () => {
-  await advise(0.4);
-  const before = contentsOf(path('unit'));
-  const limited = (...command) => launch('sh', ['-c', 'trap "" XFSZ; ulimit -f 8; exec "$@"', 'sh', process.execPath, MAIN, ...command, ...design, '--record', path('unit')]);
-  expect(await limited('advise', path('a.s2p')).ended).toMatchObject({ status: 2, stderr: expect.stringContaining('the disk is full') });
-  const station = limited('station', '--port', 0);
-  const url = await station.firstLine();
-  await expect.poll(async () => (await fetch(`${url}api/state`)).json()).toMatchObject({ recording: { saved: 0, fault: expect.stringContaining('not being saved') }, outlook: {} });
-  await station.stop();
-  expect(contentsOf(path('unit'))).toEqual(before);
-});
+test.skipIf(process.platform === 'win32')(
+  'a write that finds no room gets a clear message, and harms nothing',
+  async () => {
+    await advise(0.4);
+    const before = contentsOf(path('unit'));
+    const limited = (...command) =>
+      launch('sh', [
+        '-c',
+        'trap "" XFSZ; ulimit -f 8; exec "$@"',
+        'sh',
+        process.execPath,
+        MAIN,
+        ...command,
+        ...design,
+        '--record',
+        path('unit'),
+      ]);
+    expect(await limited('advise', path('a.s2p')).ended).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('the disk is full'),
+    });
+    const station = limited('station', '--port', 0);
+    const url = await station.firstLine();
+    await expect
+      .poll(async () => (await fetch(`${url}api/state`)).json())
+      .toMatchObject({ recording: { saved: 0, fault: expect.stringContaining('not being saved') }, outlook: {} });
+    await station.stop();
+    expect(contentsOf(path('unit'))).toEqual(before);
+  },
+);
 
 test('a slice of the kills loses no saved sweep', async () => {
   expect(await killCampaign(1, 4)).toMatchObject({ lost: 0, claimed: expect.toSatisfy((count) => count > 0) });

@@ -12,8 +12,19 @@ const { design } = readExample('triple-band');
 
 test('with no flags, it shows the simulated triple band', async () => {
   const station = await startStation();
-  await expect.poll(station.state).toMatchObject({ sweeps: expect.toSatisfy((count) => count > 3), extraction: { trusted: true }, link: { kind: 'simulator', status: 'live' }, verdict: { pass: false } });
-  expect((await station.state()).advice[0]).toMatchObject({ knob: expect.any(String), change: expect.any(Number), unit: 'mm' });
+  await expect
+    .poll(station.state)
+    .toMatchObject({
+      sweeps: expect.toSatisfy((count) => count > 3),
+      extraction: { trusted: true },
+      link: { kind: 'simulator', status: 'live' },
+      verdict: { pass: false },
+    });
+  expect((await station.state()).advice[0]).toMatchObject({
+    knob: expect.any(String),
+    change: expect.any(Number),
+    unit: 'mm',
+  });
 });
 
 test('a lost analyzer makes the data stale and withdraws the advice, until it is back', async () => {
@@ -21,7 +32,13 @@ test('a lost analyzer makes the data stale and withdraws the advice, until it is
   const station = await startStation('--instrument', first.resource);
   await expect.poll(async () => (await station.state()).advice.length).toBeGreaterThan(0);
   await first.close();
-  await expect.poll(station.state).toMatchObject({ link: { status: 'stale', fault: expect.stringMatching(/dropped|listens|failed/) }, advice: [], verdict: null });
+  await expect
+    .poll(station.state)
+    .toMatchObject({
+      link: { status: 'stale', fault: expect.stringMatching(/dropped|listens|failed/) },
+      advice: [],
+      verdict: null,
+    });
   const second = await startSimulator(design, { port: first.port });
   later(() => second.close());
   await expect.poll(station.state).toMatchObject({ link: { status: 'live', fault: null }, outlook: {} });
@@ -32,13 +49,22 @@ test('a lost analyzer makes the data stale and withdraws the advice, until it is
 test('a folder plays in natural order, past a bad file, and is watched for more', async () => {
   const path = scratch();
   mkdirSync(path('in'));
-  Object.entries({ 'u 10.S2P': smallS2p(0.3), 'u 2.s2p': smallS2p(0, 0.3), 'u 3.s2p': 'nonsense', 'notes.txt': '' }).forEach(([name, text]) => path(`in/${name}`, text));
+  Object.entries({
+    'u 10.S2P': smallS2p(0.3),
+    'u 2.s2p': smallS2p(0, 0.3),
+    'u 3.s2p': 'nonsense',
+    'notes.txt': '',
+  }).forEach(([name, text]) => path(`in/${name}`, text));
   const station = await startStation('--design', path('d.json', JSON.stringify(SMALL)), '--watch', path('in'));
-  await expect.poll(station.state).toMatchObject({ sweeps: 2, replay: { count: 3, label: 'u 10.S2P', playing: false }, advice: [{ knob: 'g1' }] });
+  await expect
+    .poll(station.state)
+    .toMatchObject({ sweeps: 2, replay: { count: 3, label: 'u 10.S2P', playing: false }, advice: [{ knob: 'g1' }] });
   path('in/u 11.s2p', smallS2p(0, 0, 0.3));
   await expect.poll(station.state).toMatchObject({ replay: { count: 4 }, advice: [{ knob: 'g3' }] });
   await station.send({ type: 'step', by: -2 });
-  await expect.poll(station.state).toMatchObject({ link: { status: 'stale', fault: expect.stringContaining('u 3.s2p, line 1') }, advice: [] });
+  await expect
+    .poll(station.state)
+    .toMatchObject({ link: { status: 'stale', fault: expect.stringContaining('u 3.s2p, line 1') }, advice: [] });
 });
 
 test('an analyzer with one path passes only after the flip', async () => {
@@ -58,5 +84,8 @@ test('the timeline stays small, and spans the whole session', () => {
   const timeline = new Timeline(design);
   for (let sweep = 1; sweep <= 10_000; sweep++) timeline.add(sweep, new Array(12).fill(-0.1));
   expect(timeline.points.length).toBeLessThanOrEqual(240);
-  expect([timeline.points[0].sweep < 100, timeline.points.at(-1)]).toMatchObject([true, { sweep: 10_000, detuningMHz: new Array(12).fill(20.06) }]);
+  expect([timeline.points[0].sweep < 100, timeline.points.at(-1)]).toMatchObject([
+    true,
+    { sweep: 10_000, detuningMHz: new Array(12).fill(20.06) },
+  ]);
 });

@@ -13,7 +13,12 @@ import { cleanUp, later, startStation } from './product.js';
 import { denseReturnLossDb } from './reference.js';
 
 const { design } = readExample('triple-band');
-export const planOf = (points, more) => ({ segments: [{ startHz: 3e9, stopHz: 4e9, points }], maxPowerDbm: 0, averages: 1, ...more });
+export const planOf = (points, more) => ({
+  segments: [{ startHz: 3e9, stopHz: 4e9, points }],
+  maxPowerDbm: 0,
+  averages: 1,
+  ...more,
+});
 
 /** A simulator without noise or delay. `renew` puts another device on it, and gives the sweep to expect. */
 export async function quietSimulator(options) {
@@ -50,19 +55,22 @@ export function linkSuite(link, reach = ({ resource }) => resource) {
     expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
   });
 
-  test.each(['late', 'drop', 'mute'])('after the fault "%s", fails within its deadline, and the next sweep is fresh', async (fault) => {
-    const { analyzer, renew, faults, ask } = await bench(21);
-    renew(21);
-    await analyzer.capture();
-    faults.delayMs = 1800;
-    faults.inject(fault);
-    await expect(analyzer.capture()).rejects.toThrow(InstrumentError);
-    faults.inject('unmute');
-    const expected = renew(21);
-    expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
-    await analyzer.close();
-    expect(await ask('INIT:CONT?;:SENS:SWE:POIN?')).toBe('1;+401');
-  });
+  test.each(['late', 'drop', 'mute'])(
+    'after the fault "%s", fails within its deadline, and the next sweep is fresh',
+    async (fault) => {
+      const { analyzer, renew, faults, ask } = await bench(21);
+      renew(21);
+      await analyzer.capture();
+      faults.delayMs = 1800;
+      faults.inject(fault);
+      await expect(analyzer.capture()).rejects.toThrow(InstrumentError);
+      faults.inject('unmute');
+      const expected = renew(21);
+      expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
+      await analyzer.close();
+      expect(await ask('INIT:CONT?;:SENS:SWE:POIN?')).toBe('1;+401');
+    },
+  );
 
   test('lets the station tune the simulated board', async () => {
     const simulator = await startSimulator(design, { link, seed: 2, timeScale: 0.2 });

@@ -16,15 +16,33 @@ import { denseReturnLossDb } from '../support/reference.js';
 
 const COUPLINGS = { 'S-1': 1.035, '1-2': 0.911, '2-3': 0.7, '3-4': 0.911, '4-L': 1.035 };
 const MHZ_PER_MM = 30;
-const gap = (k, more) => ({ tunes: `${k}-${k}`, value: 1, unit: 'mm', min: 0.2, max: 2, curve: [[0, 2e9 - MHZ_PER_MM * 1e6], [2, 2e9 + MHZ_PER_MM * 1e6]], ...more });
-const gapped = (more) => designOf({ couplings: COUPLINGS, knobs: Object.fromEntries([1, 2, 3, 4].map((k) => [`g${k}`, gap(k, more)])) });
+const gap = (k, more) => ({
+  tunes: `${k}-${k}`,
+  value: 1,
+  unit: 'mm',
+  min: 0.2,
+  max: 2,
+  curve: [
+    [0, 2e9 - MHZ_PER_MM * 1e6],
+    [2, 2e9 + MHZ_PER_MM * 1e6],
+  ],
+  ...more,
+});
+const gapped = (more) =>
+  designOf({ couplings: COUPLINGS, knobs: Object.fromEntries([1, 2, 3, 4].map((k) => [`g${k}`, gap(k, more)])) });
 
 /** A unit whose gaps are off by `offsets` mm, and whose true slope is `gain` times the curve's. One mm is −1 in M. */
 function unitOf(design, offsets, { gain = 1, matrix = design.target } = {}) {
   const random = new Random(1);
   const unit = plantedUnit(design, random);
   const tuner = new Tuner(design);
-  const sweep = () => plantedSweep(design, matrix.map((row, i) => row.with(i, row[i] - gain * (offsets[i - 1] ?? 0))), random, { unit, noise: 3e-4 });
+  const sweep = () =>
+    plantedSweep(
+      design,
+      matrix.map((row, i) => row.with(i, row[i] - gain * (offsets[i - 1] ?? 0))),
+      random,
+      { unit, noise: 3e-4 },
+    );
   return { offsets, tuner, sweep, next: (applied) => tuner.next(sweep(), applied).advice };
 }
 
@@ -32,9 +50,16 @@ const movesOf = ({ advice }) => advice.map(({ knob, change }) => [knob, change])
 
 test('without knobs, advice is in MHz and per cent, most useful first', () => {
   const design = designOf({ couplings: COUPLINGS });
-  const { advice } = unitOf(design, [0, 0, -0.3], { matrix: designOf({ couplings: { ...COUPLINGS, '1-2': 0.911 / 1.04 } }).target }).next();
+  const { advice } = unitOf(design, [0, 0, -0.3], {
+    matrix: designOf({ couplings: { ...COUPLINGS, '1-2': 0.911 / 1.04 } }).target,
+  }).next();
   expect(advice).toMatchObject([
-    { knob: '3-3', unit: 'MHz', change: expect.closeTo((2e9 - hzAt(design, -0.3)) / 1e6, 1), reason: 'resonator 3 is 9 MHz low' },
+    {
+      knob: '3-3',
+      unit: 'MHz',
+      change: expect.closeTo((2e9 - hzAt(design, -0.3)) / 1e6, 1),
+      reason: 'resonator 3 is 9 MHz low',
+    },
     { knob: '1-2', unit: '%', change: expect.closeTo(4, 1) },
   ]);
 });
@@ -42,7 +67,11 @@ test('without knobs, advice is in MHz and per cent, most useful first', () => {
 test('a tuned filter gets no advice, and a distrusted one gets none either', () => {
   const design = gapped();
   expect(unitOf(design, []).next()).toMatchObject({ advice: [], canMeetLimits: true });
-  expect(advise(plantedSweep(design, design.target, new Random(1), { span: 0.4 }), design)).toMatchObject({ trusted: false, advice: [], predictedReturnLossDb: null });
+  expect(advise(plantedSweep(design, design.target, new Random(1), { span: 0.4 }), design)).toMatchObject({
+    trusted: false,
+    advice: [],
+    predictedReturnLossDb: null,
+  });
 });
 
 test.each([
@@ -50,12 +79,25 @@ test.each([
   ['in whole steps', { step: 0.08 }, 0.16],
   ['a little short, if it cannot be undone', { moves: 'increase' }, 0.14],
 ])('a gap is to be changed %s', (_, keys, change) => {
-  expect(movesOf(unitOf(gapped(keys), [0, -0.19]).next())[0]).toEqual(['g2', expect.closeTo(change - (keys.step ? 0 : 0.008), 2)]);
+  expect(movesOf(unitOf(gapped(keys), [0, -0.19]).next())[0]).toEqual([
+    'g2',
+    expect.closeTo(change - (keys.step ? 0 : 0.008), 2),
+  ]);
 });
 
 test('no move leaves a knob’s range, goes the forbidden way, or touches the next board', () => {
-  expect(Math.max(...unitOf(gapped({ min: 0.9, max: 1.1 }), [0, -0.3]).next().advice.map(({ change }) => Math.abs(change)))).toBeLessThanOrEqual(0.1);
-  expect(unitOf(gapped({ moves: 'increase' }), [0, 0.3, -0.2]).next().advice.map(({ change }) => Math.sign(change))).not.toContain(-1);
+  expect(
+    Math.max(
+      ...unitOf(gapped({ min: 0.9, max: 1.1 }), [0, -0.3])
+        .next()
+        .advice.map(({ change }) => Math.abs(change)),
+    ),
+  ).toBeLessThanOrEqual(0.1);
+  expect(
+    unitOf(gapped({ moves: 'increase' }), [0, 0.3, -0.2])
+      .next()
+      .advice.map(({ change }) => Math.sign(change)),
+  ).not.toContain(-1);
   expect(unitOf(gapped({ moves: 'next-board' }), [0, 0.3]).next()).toMatchObject({ advice: [], canMeetLimits: false });
 });
 
@@ -64,7 +106,10 @@ test('knobs that cannot meet the specification say so before the first cut, and 
   const matrix = designOf({ couplings: { ...COUPLINGS, '2-3': 0.5 } }).target;
   const unit = unitOf(design, [0.1, -0.1, 0, 0.2], { matrix });
   const first = unit.next();
-  expect(first).toMatchObject({ canMeetLimits: false, notes: [expect.stringMatching(/cannot meet.*coupling 2-3 is 29 % weak/)] });
+  expect(first).toMatchObject({
+    canMeetLimits: false,
+    notes: [expect.stringMatching(/cannot meet.*coupling 2-3 is 29 % weak/)],
+  });
   for (const { knob, change } of first.advice) unit.offsets[knob[1] - 1] += change;
   expect(unit.next(first.advice).returnLossDb).toBeCloseTo(first.predictedReturnLossDb, 0);
   expect(first.predictedReturnLossDb).toBeGreaterThan(denseReturnLossDb(matrix, 1 / 90, design.bands) - 0.1);
@@ -106,14 +151,21 @@ test('the advice holds still, follows the move in hand, and moves on when that i
   const first = unit.next();
   expect([unit.next(), unit.next()]).toEqual([first, first]);
   unit.offsets[1] = 0.1;
-  expect(unit.next()).toMatchObject({ active: { knob: 'g2', change: first.advice[0].change }, advice: [{ knob: 'g2', change: expect.closeTo(-0.1, 2) }, { knob: 'g3' }] });
+  expect(unit.next()).toMatchObject({
+    active: { knob: 'g2', change: first.advice[0].change },
+    advice: [{ knob: 'g2', change: expect.closeTo(-0.1, 2) }, { knob: 'g3' }],
+  });
   unit.offsets[1] = 0.01;
   expect(unit.next()).toMatchObject({ active: { knob: 'g3' }, finished: { knob: 'g2' } });
   expect(unit.next([{ knob: 'g2', change: -0.29 }]).notes).toEqual([]);
   expect(unit.tuner.lessons).toHaveLength(1);
 });
 
-test.each([['triple-band', 3], ['quad-band', 3], ['cavity-8', 5]])('simulated units of %s come within 1 dB of their design in %d rounds on average', (name, rounds) => {
+test.each([
+  ['triple-band', 3],
+  ['quad-band', 3],
+  ['cavity-8', 5],
+])('simulated units of %s come within 1 dB of their design in %d rounds on average', (name, rounds) => {
   const { design } = readExample(name);
   const used = [1, 2, 3].map((seed) => {
     const board = new Board(design, seed);
@@ -131,10 +183,16 @@ test('a slice of the one-way campaign ends no worse, and near the best', () => {
 
 describe('against full-wave data and a golden unit', () => {
   const fixture = (name) => readFileSync(new URL(`../fixtures/fullwave/${name}`, import.meta.url));
-  const adviceOn = (name) => advise(parseSweep(fixture(name), name), parseDesign(fixture('design.json'), 'design.json'), { golden: parseSweep(fixture('nominal.s2p'), 'nominal.s2p') });
+  const adviceOn = (name) =>
+    advise(parseSweep(fixture(name), name), parseDesign(fixture('design.json'), 'design.json'), {
+      golden: parseSweep(fixture('nominal.s2p'), 'nominal.s2p'),
+    });
 
   test('a gap that is 0.36 mm too narrow comes first, and is no etching error', () => {
-    expect(adviceOn('variant-2.s2p')).toMatchObject({ advice: expect.objectContaining({ 0: expect.objectContaining({ knob: 'g2', change: expect.closeTo(0.36, 1) }) }), overEtchMm: null });
+    expect(adviceOn('variant-2.s2p')).toMatchObject({
+      advice: expect.objectContaining({ 0: expect.objectContaining({ knob: 'g2', change: expect.closeTo(0.36, 1) }) }),
+      overEtchMm: null,
+    });
   });
 
   test('0.04 mm of over-etch is told as such', () => {
@@ -160,6 +218,10 @@ test.each([
   const design = gapped();
   const random = new Random(1);
   const unit = plantedUnit(design, random, 5e-9);
-  const shorted = (step) => plantedSweep(design, shortedAfter(designOf({ couplings: { ...COUPLINGS, ...error } }).target, step), random, { unit, noise: 1e-4 });
+  const shorted = (step) =>
+    plantedSweep(design, shortedAfter(designOf({ couplings: { ...COUPLINGS, ...error } }).target, step), random, {
+      unit,
+      noise: 1e-4,
+    });
   expect(nessGuide(shorted(2), design, 2, reflectionAtCentre(shorted(0), design)).text).toMatch(text);
 });

@@ -14,66 +14,144 @@ import { reportHtml } from '../../src/verification/report.js';
 import { designOf, plantedSweep } from '../support/planted.js';
 
 /** Third-order Butterworth: |S21|² = 1/(1 + Ω⁶), and its delay is (2 + Ω² + 2Ω⁴)/(1 + Ω⁶) per unit of Ω. */
-const butterworth = (keys) => designOf({ unloadedQ: undefined, couplings: { 'S-1': 1, '1-2': Math.SQRT1_2, '2-3': Math.SQRT1_2, '3-L': 1 }, bands: [[-0.5, 0.5]], ...keys });
-const ideal = (design, from = -3, to = 3, points = 1201, matrix = design.target) => responseSweep(matrix, 0, design, linspace(hzAt(design, from), hzAt(design, to), points));
+const butterworth = (keys) =>
+  designOf({
+    unloadedQ: undefined,
+    couplings: { 'S-1': 1, '1-2': Math.SQRT1_2, '2-3': Math.SQRT1_2, '3-L': 1 },
+    bands: [[-0.5, 0.5]],
+    ...keys,
+  });
+const ideal = (design, from = -3, to = 3, points = 1201, matrix = design.target) =>
+  responseSweep(matrix, 0, design, linspace(hzAt(design, from), hzAt(design, to), points));
 const resultOf = (verdict, name) => verdict.limits.find((result) => result.name.startsWith(name));
 const lossDb = (omega) => 10 * Math.log10(1 + omega ** 6);
 
 test('each limit has the value of its closed form, with its margin and its worst frequency', () => {
-  const design = butterworth({ limits: { returnLoss: 18, insertionLoss: 0.05, ripple: 0.1, groupDelayVariation: '2 ns', rejection: [{ from: 2, to: 3, atLeast: 20 }], bandEdges: { within: '0.5 MHz' } } });
+  const design = butterworth({
+    limits: {
+      returnLoss: 18,
+      insertionLoss: 0.05,
+      ripple: 0.1,
+      groupDelayVariation: '2 ns',
+      rejection: [{ from: 2, to: 3, atLeast: 20 }],
+      bandEdges: { within: '0.5 MHz' },
+    },
+  });
   const verdict = verify(ideal(design), design);
-  expect(resultOf(verdict, 'return loss S11')).toMatchObject({ pass: true, value: expect.closeTo(10 * Math.log10(65), 2), margin: expect.closeTo(0.129, 2) });
-  expect(resultOf(verdict, 'insertion loss')).toMatchObject({ pass: false, value: expect.closeTo(lossDb(0.5), 3), margin: expect.closeTo(0.05 - lossDb(0.5), 3) });
+  expect(resultOf(verdict, 'return loss S11')).toMatchObject({
+    pass: true,
+    value: expect.closeTo(10 * Math.log10(65), 2),
+    margin: expect.closeTo(0.129, 2),
+  });
+  expect(resultOf(verdict, 'insertion loss')).toMatchObject({
+    pass: false,
+    value: expect.closeTo(lossDb(0.5), 3),
+    margin: expect.closeTo(0.05 - lossDb(0.5), 3),
+  });
   expect(resultOf(verdict, 'ripple').value).toBeCloseTo(lossDb(0.5), 3);
   expect(resultOf(verdict, 'group delay').value).toBeCloseTo(((2.375 / (1 + 1 / 64) - 2) / (Math.PI * 6e7)) * 1e9, 0.5);
-  expect(resultOf(verdict, 'rejection')).toMatchObject({ pass: false, value: expect.closeTo(lossDb(2), 2), worstHz: expect.closeTo(hzAt(design, 2), 0) });
+  expect(resultOf(verdict, 'rejection')).toMatchObject({
+    pass: false,
+    value: expect.closeTo(lossDb(2), 2),
+    worstHz: expect.closeTo(hzAt(design, 2), 0),
+  });
   expect(verdict.pass).toBe(false);
 
   const shifted = design.target.map((row, i) => (i >= 1 && i <= 3 ? row.with(i, -0.1) : row));
-  expect(resultOf(verify(ideal(design, -3, 3, 1201, shifted), design), 'upper 3 dB edge')).toMatchObject({ pass: false, value: expect.closeTo(3.05, 1) });
+  expect(resultOf(verify(ideal(design, -3, 3, 1201, shifted), design), 'upper 3 dB edge')).toMatchObject({
+    pass: false,
+    value: expect.closeTo(3.05, 1),
+  });
 });
 
 test.each([
   ['does not cover the band', (design) => ideal(design, -0.4), /does not cover/],
   ['is too coarse', (design) => ideal(design, -3, 3, 21), /too coarse/],
-  ['lacks S22', (design) => (({ frequencyHz, s }) => makeSweep(frequencyHz, { S11: s.S11, S21: s.S21 }))(ideal(design)), /S22 was not measured/],
+  [
+    'lacks S22',
+    (design) => (({ frequencyHz, s }) => makeSweep(frequencyHz, { S11: s.S11, S21: s.S21 }))(ideal(design)),
+    /S22 was not measured/,
+  ],
 ])('a sweep that %s never passes', (_, sweepOf, note) => {
   const design = butterworth();
   expect(verify(ideal(design), design).pass).toBe(true);
   const verdict = verify(sweepOf(design), design);
   expect(verdict.pass).toBe(false);
-  expect(resultOf(verdict, 'return loss S22')).toMatchObject({ value: null, margin: null, note: expect.stringMatching(note) });
+  expect(resultOf(verdict, 'return loss S22')).toMatchObject({
+    value: null,
+    margin: null,
+    note: expect.stringMatching(note),
+  });
 });
 
 test.each(exampleNames())('the target of %s passes its own limits on its own sweep', (name) => {
   const { design } = readExample(name);
   const [{ startHz, stopHz, points }] = sweepPlanFor(design).segments;
-  const sweep = responseSweep(design.target, design.centerHz / design.bandwidthHz / design.unloadedQ, design, linspace(startHz, stopHz, points));
+  const sweep = responseSweep(
+    design.target,
+    design.centerHz / design.bandwidthHz / design.unloadedQ,
+    design,
+    linspace(startHz, stopHz, points),
+  );
   expect(verify(sweep, design).limits.filter(({ pass }) => !pass)).toEqual([]);
 });
 
 function unitOf(design, detuning, serial) {
   const sweep = plantedSweep(design, design.target.with(2, design.target[2].with(2, detuning)), new Random(1));
-  return { file: 'a.s2p', serial, instrument: 'an analyzer', correction: 'on', time: 'noon', sweep, extraction: extract(sweep, design), verdict: verify(sweep, design) };
+  return {
+    file: 'a.s2p',
+    serial,
+    instrument: 'an analyzer',
+    correction: 'on',
+    time: 'noon',
+    sweep,
+    extraction: extract(sweep, design),
+    verdict: verify(sweep, design),
+  };
 }
 
 test('a tolerance on the matrix is judged on the fit, and a batch gives its yield and its spread', () => {
   const design = butterworth({ unloadedQ: 3000, limits: { returnLoss: 10, resonator: '1 MHz' } });
   const units = [unitOf(design, 0.01, '=1+1'), unitOf(design, 0.05, 'b'), { file: 'c.s2p', error: 'unreadable' }];
-  expect(resultOf(units[1].verdict, 'resonator')).toMatchObject({ pass: false, value: expect.closeTo(1.5, 1), note: 'resonator 2' });
-  expect(summarize(units, design)).toMatchObject({ units: 3, passed: 1, spread: expect.arrayContaining([{ entry: '2-2', unit: 'MHz', mean: expect.closeTo(-0.9, 1), standardDeviation: expect.closeTo(0.85, 1) }]) });
-  expect(batchCsv(units, design).split('\r\n').slice(1, 4).map((row) => row.split(',').slice(1, 3))).toEqual([["'=1+1", 'pass'], ['b', 'fail'], ['', 'error']]);
+  expect(resultOf(units[1].verdict, 'resonator')).toMatchObject({
+    pass: false,
+    value: expect.closeTo(1.5, 1),
+    note: 'resonator 2',
+  });
+  expect(summarize(units, design)).toMatchObject({
+    units: 3,
+    passed: 1,
+    spread: expect.arrayContaining([
+      { entry: '2-2', unit: 'MHz', mean: expect.closeTo(-0.9, 1), standardDeviation: expect.closeTo(0.85, 1) },
+    ]),
+  });
+  expect(
+    batchCsv(units, design)
+      .split('\r\n')
+      .slice(1, 4)
+      .map((row) => row.split(',').slice(1, 3)),
+  ).toEqual([
+    ["'=1+1", 'pass'],
+    ['b', 'fail'],
+    ['', 'error'],
+  ]);
 });
 
 test('the report stands alone, and the user’s text stays text', () => {
   const design = butterworth({ name: '<i>d</i>', unloadedQ: 3000 });
-  const html = reportHtml([{ ...unitOf(design, 0, '<b>x</b>'), notes: ['<script>1</script>'], before: unitOf(design, 0.3) }], design);
+  const html = reportHtml(
+    [{ ...unitOf(design, 0, '<b>x</b>'), notes: ['<script>1</script>'], before: unitOf(design, 0.3) }],
+    design,
+  );
   expect(html).toMatch(/&#60;b&#62;x.*an analyzer.*noon.*Before.*class="limit".*Matrix against/s);
   expect(html).not.toMatch(/<b>x|<i>|<script|src=|href=/);
 });
 
 test('the Monte Carlo yield is that of the normal distribution, and repeats with its seed', () => {
-  const design = butterworth({ limits: { returnLoss: 3, resonator: '0.2 MHz' }, manufacturing: { resonator: '0.1 MHz' } });
+  const design = butterworth({
+    limits: { returnLoss: 3, resonator: '0.2 MHz' },
+    manufacturing: { resonator: '0.1 MHz' },
+  });
   const estimate = estimateYield(design, 1500, 1);
   expect(Math.abs(estimate.yield - 0.9545 ** 3)).toBeLessThan(3 * estimate.yieldSigma);
   expect(estimate.causes[0].cause).toBe('resonator 2');
