@@ -69,6 +69,18 @@ export class Refiner {
     return { ...estimate, rms: this.rms(estimate, observation) };
   }
 
+  /** Downhill with the data taken as only as good as `rms`, and the filter as well made. That smooths over small minima. */
+  settle(start: Estimate, observation: Observation, rms: number): Estimate {
+    const { entries, target } = this.design;
+    const typicalLoss = Math.log(mean(start.losses));
+    const firm = [
+      ...entries.map(([i, j], index) => ({ index, centre: target[i][j], sigma: i === j ? 0.4 : 0.01 + 0.12 * Math.abs(target[i][j]) })),
+      ...start.losses.map((_, k) => ({ index: entries.length + k, centre: typicalLoss, sigma: 0.1 })),
+    ];
+    const variance = effectiveVariance({ rms, correlationLength: 1 });
+    return this.#problem.unpack(this.#minimize(start, observation, variance, { iterations: 25, damping: 1e-2, tolerance: (cost) => 0.01 * cost }, firm).x);
+  }
+
   /** To the bottom, with the data weighted by what it turns out to be worth. */
   finish(start: Estimate, observation: Observation, expected = this.#residual(start, observation)): Fit {
     let variance = effectiveVariance(expected);

@@ -9,6 +9,7 @@ import { surprise } from './plausibility.js';
 import { fitRational, reversedModel, type RationalModel, type RationalOptions } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
+import { restarts } from './restarts.js';
 
 /** Tried in turn, until one leaves nothing but noise. */
 const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
@@ -76,6 +77,7 @@ export class Search {
       this.#refineInto(fits, starts, observation, rationalRms);
       const perfect = fits.some((fit) => this.#isPerfect(fit, medium, medium === observation, rationalRms));
       if (fits.length === 0 || (!perfect && index < ATTEMPTS.length - 1)) continue;
+      if (!perfect) this.#restartInto(fits, observation, minBy(models, ({ rms }) => rms));
       const forward = this.rank(fits, observation);
       const backward = this.#backward(observation, models, forward[0]);
       found = { solutions: backward ?? forward, reversed: backward !== null, rationalRms };
@@ -163,6 +165,14 @@ export class Search {
       const fit = refiner.finish(medium === observation ? runner : refiner.finish(runner, medium), observation);
       if (Number.isFinite(fit.residual.rms)) fits.push(fit);
     }
+  }
+
+  /** Only if a free model of this order leaves nothing but noise is there reason to think that a better matrix exists. */
+  #restartInto(fits: Fit[], observation: Observation, { feeds, rms }: RationalModel): void {
+    const best = minBy(fits, ({ residual }) => residual.rms);
+    if (rms > 1.2 * best.residual.noise + 1e-6) return;
+    const better = restarts(this.refiner, best, feeds, this.coarse(observation), rms);
+    if (better.length > 0) this.#refineInto(fits, better.slice(-2), observation, rms);
   }
 
   /** Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns. */
