@@ -79,11 +79,8 @@ export class NanoVna implements Analyzer {
   async #ask(command: string, lead = ''): Promise<string[]> {
     const echo = `${command}\r\n`;
     await this.connection.send(lead + command, '\r');
-    const reply = await this.connection.receive(
-      command,
-      (bytes) =>
-        bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null,
-      2 * this.connection.timing.replyMs,
+    const reply = await this.connection.receive(command, (bytes) =>
+      bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null,
     );
     return reply
       .toString('latin1', reply.lastIndexOf(echo) + echo.length, reply.length - PROMPT.length)

@@ -74,11 +74,23 @@ export class Refiner {
     const { entries, target } = this.design;
     const typicalLoss = Math.log(mean(start.losses));
     const firm = [
-      ...entries.map(([i, j], index) => ({ index, centre: target[i][j], sigma: i === j ? 0.4 : 0.01 + 0.12 * Math.abs(target[i][j]) })),
+      ...entries.map(([i, j], index) => ({
+        index,
+        centre: target[i][j],
+        sigma: i === j ? 0.4 : 0.01 + 0.12 * Math.abs(target[i][j]),
+      })),
       ...start.losses.map((_, k) => ({ index: entries.length + k, centre: typicalLoss, sigma: 0.1 })),
     ];
     const variance = effectiveVariance({ rms, correlationLength: 1 });
-    return this.#problem.unpack(this.#minimize(start, observation, variance, { iterations: 25, damping: 1e-2, tolerance: (cost) => 0.01 * cost }, firm).x);
+    return this.#problem.unpack(
+      this.#minimize(
+        start,
+        observation,
+        variance,
+        { iterations: 25, damping: 1e-2, tolerance: (cost) => 0.01 * cost },
+        firm,
+      ).x,
+    );
   }
 
   /** To the bottom, with the data weighted by what it turns out to be worth. */

@@ -77,7 +77,12 @@ export class Search {
       this.#refineInto(fits, starts, observation, rationalRms);
       const perfect = fits.some((fit) => this.#isPerfect(fit, medium, medium === observation, rationalRms));
       if (fits.length === 0 || (!perfect && index < ATTEMPTS.length - 1)) continue;
-      if (!perfect) this.#restartInto(fits, observation, minBy(models, ({ rms }) => rms));
+      if (!perfect)
+        this.#restartInto(
+          fits,
+          observation,
+          minBy(models, ({ rms }) => rms),
+        );
       const forward = this.rank(fits, observation);
       const backward = this.#backward(observation, models, forward[0]);
       found = { solutions: backward ?? forward, reversed: backward !== null, rationalRms };

@@ -5,7 +5,7 @@ import { errorAt, messageOf } from '../errors.js';
 import { decodeText, linesOf } from '../sweep/text.js';
 
 export function versioned(format: number): z.ZodLiteral<number> {
-  return z.literal(format, `must be ${format}; a higher one needs a newer gaptune`);
+  return z.literal(format, `must be the number ${format}; a higher one needs a newer gaptune`);
 }
 
 export function parseChecked<T>(

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { FREQUENCY_UNITS, parseQuantity, TIME_UNITS, type Units } from '../sweep/units.js';
 import { parseDecimal } from '../sweep/text.js';
+import { versioned } from './checked-file.js';
 import { MAX_BANDS, MAX_ORDER } from './design.js';
 
 export const DESIGN_FORMAT = 1;
@@ -100,7 +101,12 @@ const synthesis = z.discriminatedUnion(
 const knob = z.strictObject({
   tunes: z.string(),
   value: decimal,
-  unit: z.string().min(1).max(20),
+  unit: z
+    .string()
+    .trim()
+    .min(1)
+    .max(20)
+    .transform((unit) => (/^mm\.?$/i.test(unit.normalize('NFKC')) ? 'mm' : unit)),
   min: decimal.optional(),
   max: decimal.optional(),
   curve: z
@@ -145,9 +151,7 @@ const sweep = z.strictObject({
 
 export const designSchema = z.strictObject({
   $schema: z.string().optional(),
-  format: z
-    .literal(DESIGN_FORMAT, `must be ${DESIGN_FORMAT}; a higher one needs a newer gaptune`)
-    .default(DESIGN_FORMAT),
+  format: versioned(DESIGN_FORMAT).default(DESIGN_FORMAT),
   name: z.union([z.string().max(200), z.number().transform(String)]).optional(),
   center: frequency,
   bandwidth: frequency,

@@ -24,9 +24,9 @@ export class DesignSource {
       throw errorAt(file, undefined, 'it is larger than 1 MB, which is the limit for a design');
     this.text = linesOf(typeof content === 'string' ? content.replace(/^\uFEFF/, '') : decodeText(content)).join('\n');
     // YAML forbids tabs and no-break spaces as indentation, but editors put them there.
-    const spaced = this.text.replace(/^[\t \u00a0]+/gm, (indent) =>
-      indent.replaceAll('\t', '    ').replaceAll('\u00a0', ' '),
-    );
+    const spaced = this.text
+      .replaceAll(':\u00a0', ': ')
+      .replace(/^[\t \u00a0]+/gm, (indent) => indent.replaceAll('\t', '    ').replaceAll('\u00a0', ' '));
     this.#document = parseDocument(spaced, { lineCounter: this.#lines, prettyErrors: false, logLevel: 'error' });
     const [syntax] = this.#document.errors;
     if (syntax)
@@ -76,6 +76,7 @@ export class DesignSource {
       issues[0];
     const path = [...above, ...issue.path];
     if (issue.code === 'unrecognized_keys') return this.error([...path, issue.keys[0]], unknownKey(issue.keys[0]));
+    if (issue.input === null) return this.error(path, 'this key has no value');
     if (issue.code === 'invalid_union') {
       const nearest = issue.errors.find(
         ([first]) => first.path.length > 0 || !['invalid_type', 'invalid_value', 'invalid_union'].includes(first.code),

@@ -2,7 +2,9 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { versioned } from '../filter/checked-file.js';
+import type { Design } from '../filter/design.js';
 import type { Change } from '../tuning/knobs.js';
+import type { Knowledge } from './analysis.js';
 import type { Conditions } from './analyzer.js';
 
 export const RECORDING_FORMAT = 1;
@@ -26,41 +28,54 @@ export const manifestSchema = z.object({
   designed: z.int(),
 });
 
-const changes = z.array(z.object({ knob: z.string(), change: z.number() }));
-const reading = z.object({
-  values: numbers,
-  sigma: numbers,
-  scatter: numbers,
-  unloadedQ: numbers,
-  ambiguity: z
-    .object({
-      disputed: z.array(z.string()),
-      withheld: z.array(z.string()),
-      testMove: z.object({ entry: z.string(), changeMHz: z.number() }),
-    })
-    .nullable(),
-});
-const landmark = reading.extend({ possible: z.array(numbers) });
+export function knowledgeSchema({ order, entries }: Design): z.ZodType<Knowledge> {
+  const perEntry = numbers.length(entries.length);
+  const changes = z.array(z.object({ knob: z.string(), change: z.number() }));
+  const reading = z.object({
+    values: perEntry,
+    sigma: perEntry,
+    scatter: perEntry,
+    unloadedQ: z.array(z.number().positive()).length(order),
+    ambiguity: z
+      .object({
+        disputed: z.array(z.string()),
+        withheld: z.array(z.string()),
+        testMove: z.object({ entry: z.string(), changeMHz: z.number() }),
+      })
+      .nullable(),
+  });
+  const landmark = reading.extend({ possible: z.array(perEntry).min(1) });
 
-export const knowledgeSchema = z.object({
-  golden: z.array(numbers).nullable(),
-  lessons: z.array(z.object({ changes, before: numbers, after: numbers, sigma: z.array(z.number().nullable()) })),
-  memory: z
-    .object({
-      first: reading,
-      held: landmark,
-      baseline: landmark,
-      pending: changes,
-      made: changes,
-      doubted: z.array(z.string()),
-      active: changes.element.nullable(),
-      finished: changes.element.extend({ baseline: landmark, made: changes }).nullable(),
-      notes: z.array(z.string()),
-      aim: numbers.nullable(),
-      isWide: z.boolean(),
-    })
-    .nullable(),
-});
+  return z.object({
+    golden: z
+      .array(numbers.length(order + 2))
+      .length(order + 2)
+      .nullable(),
+    lessons: z.array(
+      z.object({
+        changes,
+        before: perEntry,
+        after: perEntry,
+        sigma: z.array(z.number().nullable()).length(entries.length),
+      }),
+    ),
+    memory: z
+      .object({
+        first: reading,
+        held: landmark,
+        baseline: landmark,
+        pending: changes,
+        made: changes,
+        doubted: z.array(z.string()),
+        active: changes.element.nullable(),
+        finished: changes.element.extend({ baseline: landmark, made: changes }).nullable(),
+        notes: z.array(z.string()),
+        aim: perEntry.nullable(),
+        isWide: z.boolean(),
+      })
+      .nullable(),
+  });
+}
 
 export interface SweepEntry {
   readonly type: 'sweep';

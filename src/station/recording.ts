@@ -35,6 +35,7 @@ export class Recording {
   readonly designFile: DesignFile;
   readonly units: RecordedUnit[] = [{ serial: '', sweeps: [], notes: [] }];
   readonly warnings: string[];
+  #schema?: ReturnType<typeof knowledgeSchema>;
 
   constructor(readonly folder: string) {
     if (!isRecording(folder)) throw errorAt(folder, undefined, `this is not a recording: it has no ${MANIFEST}`);
@@ -79,7 +80,12 @@ export class Recording {
   /** What was known after a sweep. */
   knowledge(entry: SweepEntry): Knowledge {
     const path = sweepPath(this.folder, entry.knowledge, 'json');
-    return parseChecked(readBytes(path, MOST_BYTES), path, knowledgeSchema, 'json');
+    return parseChecked(
+      readBytes(path, MOST_BYTES),
+      path,
+      (this.#schema ??= knowledgeSchema(this.designFile.design)),
+      'json',
+    );
   }
 
   /** What is known now. After "next unit", only the lessons and the golden unit remain. */

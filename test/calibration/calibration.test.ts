@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { applyCalibration } from '../../calibration/calibration.js';
 import { formatCalibration, parseCalibration } from '../../calibration/calibration-file.js';
@@ -10,6 +11,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { arg, complex, distance, ONE, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
+import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep, mergeFlipped, tabulateSweep } from '../../src/sweep/sweep.js';
 import { plantedDevice, sweepError } from '../support/devices.js';
 import { expectSurvivesMutation, forSeeds } from '../support/property.js';
@@ -185,6 +187,14 @@ test.each([
       IDEAL_KIT,
     ),
   ).toThrow(cause);
+});
+
+test('a calibration file of format 1 still corrects its raw sweep', () => {
+  const fixture = (name) => readFileSync(new URL(`../fixtures/calibration-1/${name}`, import.meta.url));
+  const [raw, device] = ['raw.s2p', 'device.s2p'].map((name) => parseSweep(fixture(name), name));
+  expect(
+    sweepError(applyCalibration(parseCalibration(fixture('solt.cal.json'), 'solt.cal.json'), raw), device),
+  ).toBeLessThan(1e-9);
 });
 
 test('a newer calibration is refused, and mutated files give a result or a clear error', () => {

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
 import { diagnose } from '../../drivers/doctor.js';
 import { PANEL_FAULTS } from '../../drivers/simulator/faults.js';
@@ -161,6 +162,18 @@ test('the simulator parses long and short forms, any case and compound lines, an
   expect((await ask('SYST:ERR?;ERR?;ERR?;ERR?;ERR?;ERR?')).split(';').map((reply) => parseInt(reply))).toEqual([
     -113, -222, -131, 104, -213, 0,
   ]);
+});
+
+test('mutated messages are answered or refused, and never stop the simulator', async () => {
+  const { ask } = await quietSimulator();
+  const valid =
+    "SENS:SWE:POIN 11;:SENS:SEGM:LIST SSTOP,1,1,5,1e9,2e9;:CALC:PAR:SEL 'CH1_S11_1';:CALC:DATA? SDATA;:SENS:CORR:COLL:GUID:DESC? 1";
+  const edit = fc.tuple(fc.nat(valid.length), fc.nat(4), fc.string({ maxLength: 3 }));
+  const property = fc.asyncProperty(edit, async ([at, cut, piece]) => {
+    await ask(valid.slice(0, at) + piece + valid.slice(at + cut));
+    expect(await ask('*CLS;*IDN?')).toContain('E8363B');
+  });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 test('a NanoVNA gives S11 and S21 over several scans, and no short sweep', async () => {

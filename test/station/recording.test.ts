@@ -5,6 +5,7 @@ import { parseJournal } from '../../src/station/journal.js';
 import { Recording } from '../../src/station/recording.js';
 import { killCampaign } from '../campaigns/kills.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch, startStation } from '../support/product.js';
+import { expectSurvivesMutation } from '../support/property.js';
 import { SMALL, smallS2p } from '../support/units.js';
 
 let path, design, advise;
@@ -141,6 +142,24 @@ test.skipIf(process.platform === 'win32')(
       .toMatchObject({ recording: { saved: 0, fault: expect.stringContaining('not being saved') }, outlook: {} });
     await station.stop();
     expect(contentsOf(path('unit'))).toEqual(before);
+  },
+);
+
+test.each(['recording.json', 'sweeps/000002.json'])(
+  'a recording with a mutated %s opens, or gives a clear error',
+  (name) => {
+    cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
+    const open = (content) => {
+      path(`unit/${name}`, content);
+      return new Recording(path('unit')).latestKnowledge();
+    };
+    expectSurvivesMutation(
+      readFileSync(path(`unit/${name}`), 'utf8'),
+      path(`unit/${name}`),
+      open,
+      ({ memory }) => expect(memory.held.values.length).toBeGreaterThan(4),
+      200,
+    );
   },
 );
 

@@ -12,14 +12,12 @@ const { design } = readExample('triple-band');
 
 test('with no flags, it shows the simulated triple band', async () => {
   const station = await startStation();
-  await expect
-    .poll(station.state)
-    .toMatchObject({
-      sweeps: expect.toSatisfy((count) => count > 3),
-      extraction: { trusted: true },
-      link: { kind: 'simulator', status: 'live' },
-      verdict: { pass: false },
-    });
+  await expect.poll(station.state).toMatchObject({
+    sweeps: expect.toSatisfy((count) => count > 3),
+    extraction: { trusted: true },
+    link: { kind: 'simulator', status: 'live' },
+    verdict: { pass: false },
+  });
   expect((await station.state()).advice[0]).toMatchObject({
     knob: expect.any(String),
     change: expect.any(Number),
@@ -32,13 +30,11 @@ test('a lost analyzer makes the data stale and withdraws the advice, until it is
   const station = await startStation('--instrument', first.resource);
   await expect.poll(async () => (await station.state()).advice.length).toBeGreaterThan(0);
   await first.close();
-  await expect
-    .poll(station.state)
-    .toMatchObject({
-      link: { status: 'stale', fault: expect.stringMatching(/dropped|listens|failed/) },
-      advice: [],
-      verdict: null,
-    });
+  await expect.poll(station.state).toMatchObject({
+    link: { status: 'stale', fault: expect.stringMatching(/dropped|listens|failed/) },
+    advice: [],
+    verdict: null,
+  });
   const second = await startSimulator(design, { port: first.port });
   later(() => second.close());
   await expect.poll(station.state).toMatchObject({ link: { status: 'live', fault: null }, outlook: {} });
