@@ -69,7 +69,8 @@ export function solt(kit: Kit, first: PortStandards, second: PortStandards | nul
     flipped(thru),
     2,
   );
-  // A wave that goes through and back passes what the two reflections pass. Exchanging an open and a short changes a sign in that.
+  // A wave that goes through and back passes what the two reflections pass. Exchanging an open and a short changes a
+  // sign in that.
   const closure = forward.map((path, k) =>
     div(
       mul(path.transmissionTracking, reverse[k].transmissionTracking),

@@ -1,4 +1,7 @@
-/** Thru, reflect and line (Engen and Hoer, 1979). The planes lie in the middle of the thru, and the line sets the impedance. */
+/**
+ * Thru, reflect and line (Engen and Hoer, 1979). The planes lie in the middle of the thru, and the line sets the
+ * impedance.
+ */
 import { InputError } from '../src/errors.js';
 import {
   abs,

@@ -8,7 +8,7 @@ export interface Timing {
   readonly probeMs: number;
 }
 
-export const DEFAULT_TIMING: Timing = { replyMs: 5000, probeMs: 600 };
+const DEFAULT_TIMING: Timing = { replyMs: 5000, probeMs: 600 };
 
 /** The length of the whole reply that `bytes` begins, or null if that is not known yet. */
 export type Framing = (bytes: Buffer) => number | null;

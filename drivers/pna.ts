@@ -1,10 +1,12 @@
-/** Agilent and Keysight PNA, written for the E8363B. A command that is not confirmed on that model is asked about first. */
+/**
+ * Agilent and Keysight PNA, written for the E8363B. A command that is not confirmed on that model is asked about first.
+ */
 import { linspace, sum } from '../src/numeric/arrays.js';
-import type { Correction } from '../src/station/analyzer.js';
+import type { Correction, SweepPlan } from '../src/station/analyzer.js';
 import { PARAMETERS, type Parameter } from '../src/sweep/sweep.js';
 import { PnaCalibration } from './pna-calibration.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
-import { Disturbed } from './scpi/session.js';
+import { Disturbed, type ScpiSession } from './scpi/session.js';
 import { linearSweep, setLevels, setLinearSweep, STIMULUS, type InstrumentLimits } from './scpi/stimulus.js';
 import { chained, listIn, scpiString, unquoted } from './scpi/syntax.js';
 
@@ -17,6 +19,14 @@ const LIMIT_QUERIES = [
 ];
 const FORMAT = { 'FORM:DATA': 'REAL,64', 'FORM:BORD': 'SWAP' };
 const HOLD = { 'INIT:CONT': 'OFF', 'SENS1:SWE:MODE': 'HOLD' };
+/** Setting these is confirmed, but asking for them is not. */
+const USUAL = {
+  'FORM:DATA': 'ASC,0',
+  'FORM:BORD': 'NORM',
+  'INIT:CONT': 'ON',
+  'SENS1:SWE:MODE': 'CONT',
+  [STIMULUS.averaging]: 'OFF',
+};
 const CATALOG = 'CALC1:PAR:CAT?';
 const UNCONFIRMED = {
   selected: 'CALC1:PAR:SEL?',
@@ -56,6 +66,11 @@ export class Pna extends ScpiAnalyzer {
   #selected: string | undefined;
   #segmentTable: string | undefined;
   #turnedCorrectionOff = false;
+  #wasLeftOnHold = false;
+
+  constructor(session: ScpiSession, plan: SweepPlan) {
+    super(session, plan, USUAL);
+  }
 
   protected async setUp(): Promise<Setup> {
     const { session, settings, plan } = this;
@@ -67,7 +82,7 @@ export class Pna extends ScpiAnalyzer {
     const linear = await linearSweep(plan, limits, settings, wasCorrected);
 
     await this.#defineTraces();
-    if (await session.knows(UNCONFIRMED.source)) await settings.original('TRIG:SOUR');
+    if (!this.#wasLeftOnHold && (await session.knows(UNCONFIRMED.source))) await settings.original('TRIG:SOUR');
     await settings.original('SENS1:SWE:MODE');
     const hasScope = await session.knows(UNCONFIRMED.scope);
     for (const [header, value] of Object.entries({ ...HOLD, ...(hasScope ? { 'TRIG:SCOP': 'CURR' } : {}), ...FORMAT }))
@@ -199,7 +214,10 @@ export class Pna extends ScpiAnalyzer {
       const name = (await session.knows(UNCONFIRMED.selected))
         ? unquoted(await session.query(UNCONFIRMED.selected))
         : '';
-      this.#selected = name || listIn(catalog)[0] || '';
+      this.#selected = (PARAMETERS.map(traceName).includes(name) ? '' : name) || listIn(catalog)[0] || '';
+      // Traces of ours are left by a gaptune that was killed, and so is the hold.
+      this.#wasLeftOnHold = parameterOf(catalog, traceName('S11')) !== undefined;
+      if (this.#wasLeftOnHold) this.settings.assumeUsual();
     }
     for (const parameter of PARAMETERS) {
       const name = traceName(parameter);

@@ -1,4 +1,6 @@
-/** Every message that a page may send. None holds a path: a file is sent whole, or chosen from a list of the server's. */
+/**
+ * Every message that a page may send. None holds a path: a file is sent whole, or chosen from a list of the server's.
+ */
 import { z } from 'zod';
 import { WIZARD_METHODS } from '../../calibration/wizard.js';
 import { InputError } from '../../src/errors.js';

@@ -8,7 +8,10 @@ import { frameOf, setupOf } from './state.js';
 
 const MOST_PAGES = 32;
 
-/** Keeps each page up to date. A page gets the newest frame once it has drawn the last, so a slow one only misses frames. */
+/**
+ * Keeps each page up to date. A page gets the newest frame once it has drawn the last, so a slow one only misses
+ * frames.
+ */
 export function serveLive(
   http: HttpServer,
   bench: Bench,

@@ -47,7 +47,10 @@ export function useStation(): { live: Live | null; notice: Notice | null; dismis
   return { live, notice, dismiss: () => setNotice(null) };
 }
 
-/** Resolves with whether it was carried out. A command is never kept for later: by then it would be about something else. */
+/**
+ * Resolves with whether it was carried out. A command is never kept for later: by then it would be about something
+ * else.
+ */
 export async function send(command: Command): Promise<boolean> {
   const gone = { error: 'The station does not answer.' };
   const reply = socket.connected

@@ -66,7 +66,10 @@ export function situationOf({ online, state }: Live): Situation | null {
       kind: 'stale',
       tone: 'bad',
       title: link.kind === 'replay' ? 'This file cannot be used' : 'Stale data',
-      text: `${link.fault ?? ''}${/\.$/.test(link.fault ?? '') ? '' : '.'} The advice is withdrawn${link.kind === 'replay' ? '' : ', and the station keeps trying'}.`,
+      text:
+        link.kind === 'replay'
+          ? (link.fault ?? '')
+          : `${sentence(link.fault ?? '')} The advice is withdrawn, and the station keeps trying.`,
     };
   if (state.flipping)
     return {

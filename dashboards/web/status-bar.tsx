@@ -4,7 +4,9 @@ import { send, type Live } from './connection.js';
 import { Button, fixed } from './controls.js';
 
 export function StatusBar({ live: { state, design, online } }: { live: Live }): JSX.Element {
-  const { link, conditions, extraction, recording, verdict, serial } = state;
+  const { link, conditions, recording, serial } = state;
+  // With resonators shorted, neither means anything.
+  const [extraction, verdict] = state.ness ? [null, null] : [state.extraction, state.verdict];
   const source = !link
     ? 'No source'
     : link.kind === 'replay'

@@ -44,8 +44,9 @@ export abstract class ScpiAnalyzer implements Analyzer {
   constructor(
     readonly session: ScpiSession,
     readonly plan: SweepPlan,
+    usual: Readonly<Record<string, string>> = {},
   ) {
-    this.settings = new Settings(session);
+    this.settings = new Settings(session, usual);
   }
 
   /** Each query that the driver may send, for `doctor`. */
@@ -148,11 +149,13 @@ export abstract class ScpiAnalyzer implements Analyzer {
   }
 
   async #look({ required, watched }: Setup, first: readonly string[]): Promise<Panel> {
-    const headers = [...Object.keys(required), STIMULUS.power, STIMULUS.ifBandwidth];
+    const readable = [];
+    for (const header of Object.keys(required)) if (await this.settings.isReadable(header)) readable.push(header);
+    const headers = [...readable, STIMULUS.power, STIMULUS.ifBandwidth];
     const commands = [...first, ...headers.map((header) => `${header}?`), ...watched, 'SYST:ERR?'];
     const replies = await this.session.queryAll(commands);
     const panel = new Map(commands.filter((command) => command.endsWith('?')).map((query, k) => [query, replies[k]]));
-    const astray = Object.keys(required).find((header) => !sameValue(panel.get(`${header}?`)!, required[header]));
+    const astray = readable.find((header) => !sameValue(panel.get(`${header}?`)!, required[header]));
     if (astray)
       throw new Disturbed(`${astray} was ${panel.get(`${astray}?`)} on the analyzer, not ${required[astray]}`);
     if (!this.hasTraces(panel)) throw new Disturbed('one of our traces was deleted or changed on the analyzer');

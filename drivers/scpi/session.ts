@@ -59,7 +59,9 @@ export class ScpiSession {
     return values;
   }
 
-  /** Whether the instrument knows a query. An unknown one gets no reply at all, so it is asked once, with a short wait. */
+  /**
+   * Whether the instrument knows a query. An unknown one gets no reply at all, so it is asked once, with a short wait.
+   */
   async knows(message: string): Promise<boolean> {
     for (let silences = 0; !this.#known.has(message);) {
       try {

@@ -19,7 +19,10 @@ interface TrueKnob {
 
 const DEFAULT_Q = 2000;
 
-/** A filter as it comes from the workshop. Its slopes differ from the design's curves, and each knob pulls its neighbours. */
+/**
+ * A filter as it comes from the workshop. Its slopes differ from the design's curves, and each knob pulls its
+ * neighbours.
+ */
 export class Board {
   readonly losses: readonly number[];
   readonly #knobs: TrueKnob[];

@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Segment } from '../../src/filter/design.js';
 import { linspace } from '../../src/numeric/arrays.js';
+import { add, scale } from '../../src/numeric/complex.js';
+import { at } from '../../src/numeric/complex-vector.js';
 import { mapSweep, perParameter, pointAt, sameFrequencies, type Sweep } from '../../src/sweep/sweep.js';
-import { add, scale, sub } from '../../src/numeric/complex.js';
 import type { TestSet } from './test-set.js';
 
 export interface Stimulus extends Segment {
@@ -93,22 +94,12 @@ export class Channel {
     this.#averaged = 0;
   }
 
-  trigger(): void {
+  trigger(sweeps = 1): void {
     this.abort();
     const startedMs = performance.now();
-    const fresh = this.#measure();
-    const old = this.#current();
-    const weight = this.averaging && old ? 1 / Math.min(++this.#averaged, this.averageCount) : 1;
-    const data =
-      weight === 1
-        ? fresh
-        : mapSweep(fresh, (point, k) =>
-            perParameter((name) =>
-              add(pointAt(old!, k)[name], scale(sub(point[name], pointAt(old!, k)[name]), weight)),
-            ),
-          );
-    if (!old) this.#averaged = 1;
-    const waitMs = 2000 * this.sweepSeconds + this.stallMs - (performance.now() - startedMs);
+    let data = this.#withNextSweep(this.#current());
+    for (let done = 1; done < sweeps && this.averaging; done++) data = this.#withNextSweep(data);
+    const waitMs = 2000 * sweeps * this.sweepSeconds + this.stallMs - (performance.now() - startedMs);
     this.stallMs = 0;
     if (waitMs <= 0) return void (this.#data = data);
     const stop = new AbortController();
@@ -141,6 +132,16 @@ export class Channel {
     if (!fresh) return old!;
     if (!this.#running) this.#data = fresh;
     return old ? mapSweep(fresh, (point, k) => (2 * k < fresh.frequencyHz.length ? point : pointAt(old, k))) : fresh;
+  }
+
+  #withNextSweep(old: Sweep | null): Sweep {
+    const fresh = this.#measure();
+    this.#averaged = old ? this.#averaged + 1 : 1;
+    const weight = this.averaging ? 1 / Math.min(this.#averaged, this.averageCount) : 1;
+    if (weight === 1) return fresh;
+    return mapSweep(fresh, (point, k) =>
+      perParameter((name) => add(scale(at(old!.s[name], k), 1 - weight), scale(point[name], weight))),
+    );
   }
 
   #current(): Sweep | null {

@@ -38,7 +38,7 @@ export abstract class SimulatedInstrument {
     this.device = new ScpiDevice(oldFirmware);
     this.device.add([
       ...confirmed([...this.#common(model), ...this.#stimulus(model), ...this.#simulation()]),
-      ...this.#unconfirmed(),
+      ...this.#unconfirmed(model),
     ]);
   }
 
@@ -167,8 +167,14 @@ export abstract class SimulatedInstrument {
     ];
   }
 
-  #unconfirmed(): Command[] {
+  #unconfirmed({ rangeHz }: Model): Command[] {
     const { channel } = this;
+    const centre = (): number => (channel.stimulus.startHz + channel.stimulus.stopHz) / 2;
+    const span = (): number => channel.stimulus.stopHz - channel.stimulus.startHz;
+    const place = (centreHz: number, spanHz: number): void => {
+      const half = Math.min(spanHz / 2, centreHz - rangeHz[0], rangeHz[1] - centreHz);
+      channel.set({ startHz: centreHz - half, stopHz: centreHz + half });
+    };
     const correct = (on: boolean): void => {
       if (on && !channel.canCorrect) throw new ScpiError(168, 'No valid calibration');
       channel.corrected = on;
@@ -186,6 +192,8 @@ export abstract class SimulatedInstrument {
       ),
       { header: 'SENSe1:AVERage:CLEar', set: () => channel.restartAverage() },
       { header: 'SENSe1:SWEep:TIME', query: () => scpiNumber(channel.sweepSeconds) },
+      numberSetting('SENSe1:FREQuency:CENTer', rangeHz, centre, (hz) => place(hz, span())),
+      numberSetting('SENSe1:FREQuency:SPAN', [0, rangeHz[1]], span, (hz) => place(centre(), hz)),
       { header: 'ABORt', set: () => channel.abort() },
     ];
   }

@@ -23,7 +23,9 @@ export class ReplyQueue {
     this.#conversation.receive(bytes, end);
   }
 
-  /** Up to `count` bytes, and no further than `stopByte`. Null if nothing comes in time, or if `interrupt` is called. */
+  /**
+   * Up to `count` bytes, and no further than `stopByte`. Null if nothing comes in time, or if `interrupt` is called.
+   */
   async read(
     timeoutMs: number,
     count = Infinity,

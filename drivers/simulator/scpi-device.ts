@@ -14,7 +14,9 @@ export class ScpiError extends Error {
 type Handler<T> = (parameters: readonly string[], suffixes: readonly number[]) => T | Promise<T>;
 
 export interface Command {
-  /** As in the manuals: the short form in capitals and optional nodes in brackets. "1" is a channel, and "#" any number. */
+  /**
+   * As in the manuals: the short form in capitals and optional nodes in brackets. "1" is a channel, and "#" any number.
+   */
   readonly header: string;
   readonly set?: Handler<unknown>;
   readonly query?: Handler<string | Buffer>;

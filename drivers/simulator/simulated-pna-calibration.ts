@@ -1,4 +1,6 @@
-/** The simulated PNA's cal sets and guided calibration. It refuses a wrong standard, and otherwise corrects perfectly. */
+/**
+ * The simulated PNA's cal sets and guided calibration. It refuses a wrong standard, and otherwise corrects perfectly.
+ */
 import type { CalSet, Channel } from './channel.js';
 import {
   numberAt,

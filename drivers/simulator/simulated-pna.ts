@@ -1,3 +1,4 @@
+import { decibels } from '../../src/numeric/complex-vector.js';
 import { PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
 import { PRESET, type Channel } from './channel.js';
 import { SimulatedInstrument } from './instrument.js';
@@ -128,7 +129,7 @@ export class SimulatedPna extends SimulatedInstrument {
       channel.abort();
       const sweeps = this.#source === 'IMM' ? ({ SING: 1, GRO: this.#groups }[mode] ?? 0) : 0;
       this.#mode = sweeps > 0 ? 'HOLD' : mode;
-      if (sweeps > 0) channel.trigger();
+      if (sweeps > 0) channel.trigger(sweeps);
     };
     const initiate = (): void => {
       if (this.#source !== 'MAN') throw new ScpiError(-213, 'Init ignored');
@@ -158,7 +159,7 @@ export class SimulatedPna extends SimulatedInstrument {
       ),
       {
         header: 'SENSe1:SWEep:GROups:COUNt',
-        set: (parameters) => (this.#groups = numberAt(parameters, 0, 1, 2e6)),
+        set: (parameters) => (this.#groups = numberAt(parameters, 0, 1, 1024)),
         query: () => scpiInteger(this.#groups),
       },
     ];
@@ -175,9 +176,10 @@ export class SimulatedPna extends SimulatedInstrument {
             : 32;
     };
     const data = (parameters: readonly string[]): string | Buffer => {
-      choiceAt(parameters, ['SDATA']);
+      const isFormatted = choiceAt(parameters, ['SDATA', 'FDATA']) === 'FDATA';
       if (!this.#selected) throw new ScpiError(103, 'CALC measurement selection set to none');
-      return this.trace(this.#traces.get(this.#selected)!);
+      const parameter = this.#traces.get(this.#selected)!;
+      return isFormatted ? this.encode(decibels(channel.read(this.freeRunning).s[parameter])) : this.trace(parameter);
     };
     const setSegments = (parameters: readonly string[]): void => {
       choiceAt(parameters, ['SSTOP']);

@@ -8,7 +8,10 @@ import { Random } from '../../src/numeric/random.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
 import { Board } from './board.js';
 
-/** The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the filter. */
+/**
+ * The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the
+ * filter.
+ */
 export const CONNECTIONS = [
   'filter',
   'flipped',

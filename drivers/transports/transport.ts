@@ -5,7 +5,10 @@ import { InstrumentError, messageOf } from '../../src/errors.js';
 export interface Transport {
   /** Sends one whole message. */
   write(message: Buffer): Promise<void>;
-  /** The next piece of a reply, of any length. The caller keeps the deadline; `timeoutMs` is for links that need their own. */
+  /**
+   * The next piece of a reply, of any length. The caller keeps the deadline; `timeoutMs` is for links that need their
+   * own.
+   */
   read(timeoutMs: number): Promise<Buffer>;
   close(): Promise<void>;
 }

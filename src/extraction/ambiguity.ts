@@ -40,7 +40,8 @@ export function survivors(
   // Each gets an heir of its own while there are enough, since two that merely lie near one have not been told apart.
   const taken = new Set<Solution>();
   const pairs = before.flatMap((old) => {
-    // Tuning moves resonators more freely than couplings. Among those that are about as near, the most likely comes first.
+    // Tuning moves resonators more freely than couplings. Among those that are about as near, the most likely comes
+    // first.
     const stepTo = ({ values }: Solution): number =>
       Math.hypot(gap(values, old, all.slice(0, design.order)) / 3, gap(values, old, all.slice(design.order)));
     const nearEnough = 1.5 * Math.min(...solutions.map(stepTo));

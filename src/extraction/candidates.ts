@@ -1,4 +1,6 @@
-/** From a rational model to matrices in the design's topology: one for each way to share the zeros among its sections. */
+/**
+ * From a rational model to matrices in the design's topology: one for each way to share the zeros among its sections.
+ */
 import {
   isResonator,
   matrixOf,
@@ -86,7 +88,9 @@ export class CandidateBuilder {
       .filter(({ leak, surprise }) => Number.isFinite(leak + surprise));
   }
 
-  /** The sections in the order of work, each turned to face the port that it is reached from. The last is what is left. */
+  /**
+   * The sections in the order of work, each turned to face the port that it is reached from. The last is what is left.
+   */
   #plan(from: CandidateOptions['from']): Section[] {
     const sections = this.#sections;
     const depth = (k: number): number =>

@@ -97,7 +97,7 @@ export function fitted(
   };
 }
 
-export function lossesOf({ unloadedQ }: Pick<Fitted, 'unloadedQ'>, design: Design): number[] {
+function lossesOf({ unloadedQ }: Pick<Fitted, 'unloadedQ'>, design: Design): number[] {
   return unloadedQ.map((q) => dissipation(design, q));
 }
 

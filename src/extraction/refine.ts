@@ -29,7 +29,7 @@ interface Prior {
 }
 
 /** Stray couplings open directions that the data cannot see, so they are held near zero or near a golden unit's. */
-export const STRAY_SIGMA = 0.04;
+const STRAY_SIGMA = 0.04;
 
 /** Levenberg–Marquardt on the raw data, with priors that matter only where the data says little. */
 export class Refiner {
@@ -48,7 +48,9 @@ export class Refiner {
     return Math.sqrt(this.#problem.squares(estimate, observation) / sizeOf(observation));
   }
 
-  /** Downhill, toward the residual `goal`. Gives up when `patience` more steps at its present pace would not get there. */
+  /**
+   * Downhill, toward the residual `goal`. Gives up when `patience` more steps at its present pace would not get there.
+   */
   improve(
     start: Estimate,
     observation: Observation,
@@ -69,7 +71,9 @@ export class Refiner {
     return { ...estimate, rms: this.rms(estimate, observation) };
   }
 
-  /** Downhill with the data taken as only as good as `rms`, and the filter as well made. That smooths over small minima. */
+  /**
+   * Downhill with the data taken as only as good as `rms`, and the filter as well made. That smooths over small minima.
+   */
   settle(start: Estimate, observation: Observation, rms: number): Estimate {
     const { entries, target } = this.design;
     const typicalLoss = Math.log(mean(start.losses));
@@ -181,7 +185,8 @@ export class Refiner {
       ...start.losses.map((_, k) => ({ index: entries.length + k, centre: typicalLoss, sigma: 0.7 })),
       ...nepers.map((index) => ({ index, centre: 0, sigma: 1 })),
     ];
-    // With one reflection, the far feed's loss trades off against the last coupling and Q; it is tied to the near feed's.
+    // With one reflection, the far feed's loss trades off against the last coupling and Q; it is tied to the near
+    // feed's.
     if (observation.traces.includes(null))
       priors.push({ index: nepers[1], relativeTo: nepers[0], centre: 0, sigma: 0.01 });
     return priors;

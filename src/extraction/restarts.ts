@@ -1,4 +1,6 @@
-/** The last resort. Modes that hardly reach the ports give poor candidates, and the best fit is then a wrong minimum. */
+/**
+ * The last resort. Modes that hardly reach the ports give poor candidates, and the best fit is then a wrong minimum.
+ */
 import { valuesAt } from '../filter/coupling-matrix.js';
 import { designLoss } from '../filter/design.js';
 import { clamp, median } from '../numeric/arrays.js';

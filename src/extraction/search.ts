@@ -119,7 +119,8 @@ export class Search {
 
   /**
    * The starts descend on few points, the most promising first. Once one has reached the `floor`, the others get little
-   * patience, since an equal solution starts near its own minimum, unless they are nearer to the target. Those that keep up are fitted to all points.
+   * patience, since an equal solution starts near its own minimum, unless they are nearer to the target. Those that
+   * keep up are fitted to all points.
    */
   #refineInto(
     fits: Fit[],
@@ -172,7 +173,9 @@ export class Search {
     }
   }
 
-  /** Only if a free model of this order leaves nothing but noise is there reason to think that a better matrix exists. */
+  /**
+   * Only if a free model of this order leaves nothing but noise is there reason to think that a better matrix exists.
+   */
   #restartInto(fits: Fit[], observation: Observation, { feeds, rms }: RationalModel): void {
     const best = minBy(fits, ({ residual }) => residual.rms);
     if (rms > 1.2 * best.residual.noise + 1e-6) return;
@@ -180,7 +183,9 @@ export class Search {
     if (better.length > 0) this.#refineInto(fits, better.slice(-2), observation, rms);
   }
 
-  /** Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns. */
+  /**
+   * Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns.
+   */
   #isPerfect(fit: Fit, medium: Observation, isWhole: boolean, rationalRms: number): boolean {
     const { order, entries } = this.design;
     const spare = Math.max(

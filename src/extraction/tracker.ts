@@ -70,7 +70,10 @@ export class Tracker {
     return extraction;
   }
 
-  /** Refines the last solutions on the new sweep. Null if the residual rises, if the filter has changed much, or if one is lost. */
+  /**
+   * Refines the last solutions on the new sweep. Null if the residual rises, if the filter has changed much, or if one
+   * is lost.
+   */
   #follow(observation: Observation): Found | null {
     if (!this.#last) return null;
     const { refiner } = this.#search;

@@ -60,11 +60,6 @@ export function couplingsOf(matrix: CouplingMatrix): Entry[] {
   );
 }
 
-/** The same filter, connected the other way round. */
-export function mirrored(matrix: CouplingMatrix): CouplingMatrix {
-  return matrix.map((row) => row.toReversed()).reverse();
-}
-
 export function largestDifference(a: CouplingMatrix, b: CouplingMatrix): number {
   return Math.max(...a.map((row, i) => Math.max(...row.map((value, j) => Math.abs(value - b[i][j])))));
 }

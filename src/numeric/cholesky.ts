@@ -1,4 +1,6 @@
-/** The lower factor of a symmetric n × n matrix (by rows; only its lower half is read), or null if it is not positive. */
+/**
+ * The lower factor of a symmetric n × n matrix (by rows; only its lower half is read), or null if it is not positive.
+ */
 export function cholesky(matrix: Float64Array, n: number): Float64Array | null {
   const lower = new Float64Array(n * n);
   for (let i = 0; i < n; i++) {

@@ -22,7 +22,9 @@ export interface MinimizeOptions {
   /** Stop once a step can lower the cost by no more than this. */
   readonly tolerance: (cost: number) => number;
   readonly damping?: number;
-  /** Follows a step that goes uphill with one more before refusing it. In a curved valley the pair goes far downhill. */
+  /**
+   * Follows a step that goes uphill with one more before refusing it. In a curved valley the pair goes far downhill.
+   */
   readonly looksAhead?: boolean;
   /** Stop early, as a lost cause, after a step from `before` to `after`. */
   readonly hopeless?: (before: number, after: number, iteration: number) => boolean;

@@ -41,7 +41,9 @@ export interface Capture {
   readonly position?: number;
   /** In a replay: what to know of the unit first, since this sweep does not follow from the one before. */
   readonly resume?: Knowledge;
-  /** In a replay of a recording: the unit's serial number and first sweep, and the fact that it is calibrated already. */
+  /**
+   * In a replay of a recording: the unit's serial number and first sweep, and the fact that it is calibrated already.
+   */
   readonly recorded?: { readonly serial: string; readonly first: Sweep };
 }
 

@@ -17,7 +17,9 @@ function isHeld(path: string): boolean {
   }
 }
 
-/** Keeps other writers out of a folder, and gives the way to let go. The lock of a process that has died is taken over. */
+/**
+ * Keeps other writers out of a folder, and gives the way to let go. The lock of a process that has died is taken over.
+ */
 export function lockFolder(folder: string): () => void {
   const path = join(folder, LOCK_FILE);
   for (let attempt = 1; ; attempt++) {

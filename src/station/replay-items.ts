@@ -20,8 +20,6 @@ export interface ReplayItem {
 
 const natural = new Intl.Collator('en', { numeric: true });
 
-export const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
-
 /** In natural order: 2 before 10. */
 export function sweepFilesIn(folder: string): string[] {
   const names = onFile(folder, () => readdirSync(folder)).filter(
@@ -39,7 +37,7 @@ export function contentItem(content: Uint8Array, name: string): ReplayItem {
   return { label: name, isHeld: true, load: () => capture };
 }
 
-export function recordedItems(recording: Recording): ReplayItem[] {
+function recordedItems(recording: Recording): ReplayItem[] {
   return recording.units.flatMap(({ serial, sweeps }) =>
     sweeps.map((entry) => ({
       label: `sweep ${entry.number}`,

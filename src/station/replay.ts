@@ -10,6 +10,8 @@ export interface ReplayState {
   readonly count: number;
   readonly playing: boolean;
   readonly label: string;
+  /** A recording has its own reports of what was changed. */
+  readonly isRecorded: boolean;
 }
 
 /** Stored sweeps, delivered as an analyzer delivers them. It waits at the end, for a seek or a new file. */
@@ -34,6 +36,7 @@ export class Replay implements Analyzer {
       count: length,
       playing: this.#playing && this.#position < length - 1,
       label: this.items[this.#position]?.label ?? '',
+      isRecorded: this.items[this.#position]?.values !== undefined,
     };
   }
 

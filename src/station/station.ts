@@ -149,7 +149,10 @@ export class Station {
       this.ness = nessGuide(this.latest.capture.sweep, this.design, step, this.#nessFeed);
   }
 
-  /** For an analyzer with one path. The first call keeps the forward sweep; the second measures the filter turned round, and holds. */
+  /**
+   * For an analyzer with one path. The first call keeps the forward sweep; the second measures the filter turned round,
+   * and holds.
+   */
   async flip(): Promise<void> {
     const { link } = this;
     if (!link || !this.#raw || link.source.kind === 'replay')

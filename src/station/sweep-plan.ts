@@ -2,12 +2,16 @@ import { MAX_POWER_DBM, type Design } from '../filter/design.js';
 import { hzAt } from '../filter/frequency-map.js';
 import type { SweepPlan } from './analyzer.js';
 
-/** The skirts show the feed lines and any resonator that is far off, so the sweep reaches this far past the bands, in Ω. */
+/**
+ * The skirts show the feed lines and any resonator that is far off, so the sweep reaches this far past the bands, in Ω.
+ */
 const SKIRT = 1.5;
 const LEAST_SKIRT = 0.5;
 const POINTS_PER_RIPPLE = 6;
 
-/** What the design asks for. Where it is silent: the bands, their skirts and the masks, finely enough for every limit. */
+/**
+ * What the design asks for. Where it is silent: the bands, their skirts and the masks, finely enough for every limit.
+ */
 export function sweepPlanFor(design: Design): SweepPlan {
   const { bands, sweep, limits } = design;
   const reach = (skirt: number): [number, number] => {

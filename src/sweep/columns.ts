@@ -5,7 +5,7 @@ import { magnitudes, zeros, type ComplexVector } from '../numeric/complex-vector
 import { has, makeSweep, PARAMETERS, pickPoints, type Parameter, type Sweep } from './sweep.js';
 import { parseDecimal } from './text.js';
 
-export const MAX_POINTS = 500_001;
+const MAX_POINTS = 500_001;
 
 /** Real and imaginary; magnitude and degrees; decibels and degrees. */
 export type PairFormat = 'ri' | 'ma' | 'db';

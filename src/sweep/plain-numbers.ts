@@ -1,8 +1,14 @@
 const [TAB, SPACE, PLUS, MINUS, POINT, ZERO, LOWER_E] = [9, 32, 43, 45, 46, 48, 101];
-/** These powers of ten are exact in a double, and so is a whole number up to 2⁵³. Their quotient is then rightly rounded. */
+/**
+ * These powers of ten are exact in a double, and so is a whole number up to 2⁵³. Their quotient is then rightly
+ * rounded.
+ */
 const POWERS = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-/** The numbers of a row of plain decimals between blanks, just as Number() reads them but faster. Null for any other row. */
+/**
+ * The numbers of a row of plain decimals between blanks, just as Number() reads them but faster. Null for any other
+ * row.
+ */
 export function plainNumbers(text: string): number[] | null {
   const numbers: number[] = [];
   const end = text.length;

@@ -48,7 +48,8 @@ export function aimFor(
   const excess = (u: readonly number[]): number => goal.excessDb(sensitivity.moved(values, u), losses);
   const nowDb = goal.excessDb(values, losses);
   const enoughDb = goal.excessDb(goal.values, losses) + SHORTFALL_DB;
-  // Among thirty entries, one is two sigmas off by chance. That is harmless on the way, but not once the filter is there.
+  // Among thirty entries, one is two sigmas off by chance. That is harmless on the way, but not once the filter is
+  // there.
   const sigmas = nowDb < enoughDb ? 4 : 2;
   const wanted = values.map((value, row) => {
     const error = goal.values[row] - value;

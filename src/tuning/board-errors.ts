@@ -27,7 +27,9 @@ export interface BoardErrors {
   readonly nextBoard: NextDimension[];
 }
 
-/** The value that all share, if they do: it has to stand clear of their scatter, and of what a single one could cause. */
+/**
+ * The value that all share, if they do: it has to stand clear of their scatter, and of what a single one could cause.
+ */
 function shared(values: readonly number[], sigma: readonly number[]): number | null {
   if (values.length < 3) return null;
   const middle = median(values);

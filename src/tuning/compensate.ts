@@ -48,7 +48,10 @@ function nearTarget({ goal, sensitivity, bounds, restoring }: Problem): Bounds {
   return { lower, upper };
 }
 
-/** The effects with the least excess over the specification. `last` is the last plan's; without `isWide`, it is only refined. */
+/**
+ * The effects with the least excess over the specification. `last` is the last plan's; without `isWide`, it is only
+ * refined.
+ */
 export function compensate(problem: Problem, last: readonly number[] | null, isWide: boolean): number[] {
   const { goal, sensitivity, values, losses, restoring } = problem;
   const bounds = nearTarget(problem);
@@ -67,7 +70,10 @@ export function compensate(problem: Problem, last: readonly number[] | null, isW
   const strayed = (x: Float64Array): number[] => free.map((k, a) => (x[a] - restoring[k]) / scales[a]);
   const idealRatios = goal.ratios(goal.values, losses);
 
-  /** The cost is the logarithm of the sum of powers, plus the price of straying. Outdoing the target earns next to nothing. */
+  /**
+   * The cost is the logarithm of the sum of powers, plus the price of straying. Outdoing the target earns next to
+   * nothing.
+   */
   const descend = (start: Float64Array, { power, iterations }: typeof ROUGH, price: number): Minimum => {
     const perDb = (power * Math.LN10) / 20;
     const floor = sum(idealRatios.map((ratio) => ratio ** power));

@@ -73,7 +73,9 @@ export class Goal {
     return Math.abs(change) * this.influence[row] > LEAST_EFFECT * fromDb(this.limitDb);
   }
 
-  /** By how much the insertion loss is over its limit. It is not tuned for, since it follows from the match and the Q. */
+  /**
+   * By how much the insertion loss is over its limit. It is not tuned for, since it follows from the match and the Q.
+   */
   lossExcessDb(values: readonly number[], losses: Losses): number {
     const through = magnitudes(this.model.evaluate(values, losses, this.#fine)[1]);
     const bandOf = (point: number): number => Math.floor((point * this.design.bands.length) / through.length);

@@ -37,7 +37,9 @@ export function leversOf(sensitivity: Sensitivity, reading: Reading, made: reado
   });
 }
 
-/** The change as a hand can make it: in whole steps or to three digits, within the range, and never past a one-way move. */
+/**
+ * The change as a hand can make it: in whole steps or to three digits, within the range, and never past a one-way move.
+ */
 export function doable({ knob, least, most }: Lever, change: number): number {
   if (!Number.isFinite(change) || change === 0) return 0;
   const step = knob.step || 10 ** (Math.floor(Math.log10(Math.abs(change))) - 2);

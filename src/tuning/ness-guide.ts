@@ -17,6 +17,8 @@ export interface Reflection {
 export interface NessGuide {
   /** The resonator in hand. At 0, all are shorted and the feed line is measured. */
   readonly step: number;
+  readonly feedSeconds: number;
+  /** Without the feed line's. */
   readonly delaySeconds: number | null;
   readonly targetSeconds: number | null;
   /** Zero when the resonator is on tune; negative when it is low. */
@@ -49,7 +51,8 @@ export function reflectionAtCentre(sweep: Sweep, design: Design): Reflection | n
 /** `feed` is the reflection that was measured with every resonator shorted. */
 export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Reflection | null): NessGuide {
   const measured = reflectionAtCentre(sweep, design);
-  const blank = { step, delaySeconds: null, targetSeconds: null, phaseErrorDegrees: null, done: false };
+  const feedSeconds = feed?.delaySeconds ?? 0;
+  const blank = { step, feedSeconds, delaySeconds: null, targetSeconds: null, phaseErrorDegrees: null, done: false };
   if (!measured) return { ...blank, text: 'The sweep needs S11, with five points or more near the centre frequency.' };
   if (step === 0 || !feed)
     return {
@@ -68,8 +71,15 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
   const turn =
     measured.phaseRadians - feed.phaseRadians - target.phaseRadians + expected(design.target, 0).phaseRadians;
   const phaseErrorDegrees = (Math.atan2(Math.sin(turn), Math.cos(turn)) * 180) / Math.PI;
-  const delaySeconds = measured.delaySeconds - feed.delaySeconds;
-  const reading = { step, delaySeconds, targetSeconds: target.delaySeconds, phaseErrorDegrees, done: false };
+  const delaySeconds = measured.delaySeconds - feedSeconds;
+  const reading = {
+    step,
+    feedSeconds,
+    delaySeconds,
+    targetSeconds: target.delaySeconds,
+    phaseErrorDegrees,
+    done: false,
+  };
   const shorted = step < design.order ? `Keep resonators ${step + 1} and later shorted.` : 'Keep the output shorted.';
   if (Math.abs(phaseErrorDegrees) > PHASE_TOLERANCE_DEGREES) {
     return {

@@ -202,7 +202,10 @@ export class Tuner {
     return { values: minBy(baseline.possible, distance), sigma, scatter, unloadedQ, ambiguity: null };
   }
 
-  /** The filter changed with no report. If the operator is at work on the move in hand, it stays in hand until it is complete. */
+  /**
+   * The filter changed with no report. If the operator is at work on the move in hand, it stays in hand until it is
+   * complete.
+   */
   #follow(old: UnitMemory, now: Landmark): void {
     const { active } = old;
     const { knobs, rows } = this.#sensitivity;

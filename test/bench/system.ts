@@ -124,7 +124,10 @@ async function pageOn(station) {
   return page;
 }
 
-/** A knob is kept moving, so that every sweep has new advice. A frame counts as painted in the task after its animation frame. */
+/**
+ * A knob is kept moving, so that every sweep has new advice. A frame counts as painted in the task after its animation
+ * frame.
+ */
 export async function paint() {
   const station = await probedStation();
   const page = await pageOn(station);

@@ -17,17 +17,14 @@ afterEach(cleanUp);
 
 const situationOf = (page) => page.getByTestId('move').getAttribute('data-situation');
 
-async function readMove(page) {
-  const [, knob, verb, size] = /^(.+): (\w+) by ([\d.]+)/.exec(await page.getByTestId('action').innerText());
-  return { knob, change: ['widen', 'increase', 'raise'].includes(verb) ? Number(size) : -size };
-}
-
-/** Makes each move that the page shows, until it says that the filter is tuned. */
+/** Makes each move that the page shows. Once the filter passes, the plan has the last refinements. */
 async function tune(page, make) {
   for (let moves = 0; moves < 120; moves++) {
     await inSituation(page, 'move', 'tuned');
-    if ((await situationOf(page)) === 'tuned') return;
-    await make(await readMove(page));
+    const [text] = await page.locator('[data-testid=action], [data-testid=plan] li').allInnerTexts();
+    if (!text) return;
+    const [, knob, verb, size] = /^([^:\s]+):?\s+(\w+) by ([\d.]+)/.exec(text);
+    await make({ knob, change: verb === 'widen' ? Number(size) : -size });
     await freshSweep(page);
   }
 }

@@ -33,8 +33,8 @@ async function livePage(flags = [], options = {}) {
 
 test.each([
   ['triple-band', 'light'],
-  ['folded-24', 'dark'],
-  ['small', 'light'],
+  ['folded-24', 'light'],
+  ['small', 'dark'],
 ])('%s fits one screen in %s, and each view is accessible', async (name, colorScheme) => {
   const { page } = await livePage(
     ['--design', name === 'small' ? scratch()('small.json', JSON.stringify(SMALL)) : name],
@@ -47,7 +47,7 @@ test.each([
         .map((part) => part.className),
     );
   expect(await overflowing()).toEqual([]);
-  for (const view of name === 'small'
+  for (const view of name === 'folded-24'
     ? ['Tune']
     : await page.getByRole('navigation').getByRole('link').allInnerTexts()) {
     await goTo(page, view);

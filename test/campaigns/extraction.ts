@@ -3,7 +3,7 @@ import { Random } from '../../src/numeric/random.js';
 import { detuned, plantedSweep } from '../support/planted.js';
 import { KINDS, randomDesign } from '../support/random-designs.js';
 
-export function plantedCase(seed) {
+function plantedCase(seed) {
   const random = new Random(seed);
   const kind = Object.keys(KINDS)[seed % Object.keys(KINDS).length];
   const design = randomDesign(kind, random);

@@ -13,8 +13,8 @@ const FAULTS = [...REPLY_FAULTS, ...PANEL_FAULTS, 'mute'];
 const HANG_MS = 30_000;
 
 /**
- * Each sweep is of another non-reciprocal device, so one that is old, mixed or swapped shows. One in eight meets a fault
- * at a random message. A sweep that says that its correction is off has to be the raw data.
+ * Each sweep is of another non-reciprocal device, so one that is old, mixed or swapped shows. One in eight meets a
+ * fault at a random message. A sweep that says that its correction is off has to be the raw data.
  */
 export async function soak(link, seed, count, onSweep = () => {}) {
   const random = new Random(seed);

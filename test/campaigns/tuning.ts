@@ -17,7 +17,9 @@ const withSpacings = {
 
 const returnLossOf = (board, matrix = board.matrix()) => denseReturnLossDb(matrix, board.losses, board.design.bands);
 
-/** Follows all advice with a hand that errs by a tenth, until there is none or the goal is met. Gives the rounds used. */
+/**
+ * Follows all advice with a hand that errs by a tenth, until there is none or the goal is met. Gives the rounds used.
+ */
 export function tuneBoard(board, random, { rounds, goalDb = Infinity, tuner = new Tuner(board.design) }) {
   const { design } = board;
   const unit = {
@@ -35,7 +37,10 @@ export function tuneBoard(board, random, { rounds, goalDb = Infinity, tuner = ne
   return rounds;
 }
 
-/** The best that the knobs allow, found with the board's hidden truth from several starts. The design's own figure is the most. */
+/**
+ * The best that the knobs allow, found with the board's hidden truth from several starts. The design's own figure is
+ * the most.
+ */
 function bestReturnLoss(board, random) {
   const room = board.room();
   const bounds = { lower: room.map(([least]) => least), upper: room.map(([, most]) => most) };

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
 import { diagnose } from '../../drivers/doctor.js';
+import { openAnalyzer } from '../../drivers/open-analyzer.js';
 import { PANEL_FAULTS } from '../../drivers/simulator/faults.js';
-import { linspace, standardDeviation } from '../../src/numeric/arrays.js';
+import { linspace, mean, standardDeviation } from '../../src/numeric/arrays.js';
 import { sweepError } from '../support/devices.js';
 import { connected, planOf, quietSimulator } from '../support/link-suite.js';
 import { cleanUp } from '../support/product.js';
@@ -100,6 +101,45 @@ test('a sweep is one trigger and four reads, between two looks at the panel', as
     ...reads,
     expect.stringMatching(/SYST:ERR\?$/),
   ]);
+});
+
+test('after a gaptune that was killed, the next one leaves the screen running', async () => {
+  const { resource, ask } = await quietSimulator();
+  const killed = await openAnalyzer(resource, planOf(11));
+  await killed.capture();
+  await killed.session.connection.close();
+  const next = await connected(resource, planOf(11));
+  await next.capture();
+  await next.close();
+  expect(await ask('TRIG:SOUR?;:SENS:SWE:MODE?;:CALC:PAR:CAT?;SEL?')).toBe('IMM;CONT;"CH1_S11_1,S11";"CH1_S11_1"');
+});
+
+test('firmware that cannot report its format or trigger still measures, and is left running', async () => {
+  const { resource, renew, ask, instrument } = await quietSimulator({ model: 'old-pna' });
+  const execute = instrument.execute.bind(instrument);
+  instrument.execute = (message) => execute(message.replace(/(FORM:\w+|INIT:CONT|SWE:MODE|AVER)\?/, 'UNKNOWN?'));
+  const [analyzer, expected] = [await connected(resource, planOf(11), QUICK_PROBES), renew(11)];
+  expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
+  await analyzer.close();
+  expect(await ask('INIT:CONT?;:SENS:SWE:MODE?;:FORM:DATA?')).toBe('1;CONT;ASC,+0');
+});
+
+test('a group of sweeps is averaged, and FDATA is in decibels', async () => {
+  const { ask, testSet } = await quietSimulator();
+  Object.assign(testSet, { noisy: true, connected: 'load1' });
+  const levelDb = async (count) =>
+    mean(
+      (
+        await ask(
+          `SENS:AVER:COUN ${count};STAT ON;:SENS:SWE:GRO:COUN ${count};:SENS:SWE:MODE GRO;*WAI;:CALC:DATA? FDATA`,
+        )
+      )
+        .split(',')
+        .map(Number),
+    );
+  await ask('SENS:FREQ:CENT 2GHz;SPAN 100MHz');
+  expect(await ask('SENS:FREQ:STAR?')).toBe('+1.95000000000E+009');
+  expect((await levelDb(1)) - (await levelDb(100))).toBeCloseTo(20, -0.5);
 });
 
 test('a long sweep is polled and can be stopped, and the screen runs again', async () => {

@@ -14,7 +14,10 @@ const CLIENT = join(ROOT, 'test/interop/client.py');
 const GAPTUNE = `"${process.execPath}" "${MAIN}"`;
 const UNTIL = 'until_true() { for _ in $(seq 300); do "$@" >/dev/null 2>&1 && return; sleep 0.1; done; exit 9; }';
 
-/** Port 111 can be bound once, and rpcbind listens on every address. So these run in a network of their own, with loopback alone. */
+/**
+ * Port 111 can be bound once, and rpcbind listens on every address. So these run in a network of their own, with
+ * loopback alone.
+ */
 const PRIVATE = [
   ['--net', '--mount'],
   ['--user', '--map-root-user', '--net', '--mount'],

@@ -17,7 +17,9 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.mi
 export const launchBrowser = (...flags) =>
   chromium.launch({ executablePath: findBrowser(), args: [...QUIET, ...flags] });
 
-/** A page at the bench's screen size. `page.problems` collects console errors, and any request that leaves the station. */
+/**
+ * A page at the bench's screen size. `page.problems` collects console errors, and any request that leaves the station.
+ */
 export async function openPage(browser, url, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
   later(() => context.close());

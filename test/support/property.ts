@@ -39,7 +39,10 @@ const PIECES = [
   'null',
 ];
 
-/** Mutates a valid file in a few places. The parser has to give a result that passes `check`, or an error that names the file. */
+/**
+ * Mutates a valid file in a few places. The parser has to give a result that passes `check`, or an error that names the
+ * file.
+ */
 export function expectSurvivesMutation(valid, file, parse, check, runs = 300) {
   const edit = fc.record({
     at: fc.nat(valid.length),

@@ -89,7 +89,7 @@ export class Chart {
     let wasDragged = false;
     return {
       ...this.#size(),
-      padding: [8, this.#content.labelsEnds ? 30 : 14, 0, 0],
+      padding: [8, this.#content.labelsEnds ? 30 : 20, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false, dist: 6 } },
       axes: [

@@ -18,7 +18,10 @@ export interface Point {
 
 const LONGEST_ROW = 12;
 
-/** The design's own places. Without them: the shortest way through in one row with the sections above it, or else a fold. */
+/**
+ * The design's own places. Without them: the shortest way through in one row with the sections above it, or else a
+ * fold.
+ */
 export function placesOf({ layout, order, target }: Design): Place[] {
   if (layout?.loops) return layout.loops.map(([column, row, gap]) => ({ column, row, gap }));
   const topology = topologyOf(
@@ -52,7 +55,9 @@ export function placesOf({ layout, order, target }: Design): Place[] {
   });
 }
 
-/** The loops' centres in mm, each at its drawn spacing from the loop to its left and the loop beside it in the main row. */
+/**
+ * The loops' centres in mm, each at its drawn spacing from the loop to its left and the loop beside it in the main row.
+ */
 export function loopCentres(design: Design, places: readonly Place[]): Point[] {
   const { sideMm } = design.layout!;
   const pitch = (a: number, b: number): number =>

@@ -89,6 +89,7 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
   const needle = needleOf(state);
   const isHeld = link?.status === 'held';
   const isLive = live.online && link !== null && !replay;
+  const takesReports = isLive || (live.online && replay?.isRecorded === false);
   return (
     <section
       class={`card move ${situation?.tone ?? ''}`}
@@ -129,12 +130,12 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         </div>
       )}
       <div class="row">
-        {isLive && (
+        {takesReports && (
           <Button command={{ type: 'done' }} hotkey="D" class={state.simulator ? '' : 'primary'} disabled={!toConfirm}>
             Done{toConfirm && `: ${toConfirm.knob} ${toConfirm.change > 0 ? '+' : '−'}${Math.abs(toConfirm.change)}`}
           </Button>
         )}
-        {isLive && (
+        {takesReports && (
           <button type="button" onClick={() => setCorrecting(true)}>
             Other…
           </button>

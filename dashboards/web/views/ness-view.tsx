@@ -1,8 +1,45 @@
 import type { JSX } from 'preact';
+import { designLoss } from '../../../src/filter/design.js';
+import { shortedAfter } from '../../../src/filter/ness.js';
+import { groupDelaySeconds } from '../../../src/filter/response.js';
+import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
 import { send, type Live } from '../connection.js';
 import { Card, fixed, signed } from '../controls.js';
-import { TracePlot } from '../plots/trace-plot.js';
+import { Plot } from '../plots/plot.js';
+import { traceIn } from '../plots/traces.js';
 import { SimulatorHand } from './simulator-card.js';
+
+function ReflectionDelay({
+  live: {
+    traces,
+    design,
+    state: { ness },
+  },
+}: {
+  live: Live;
+}): JSX.Element {
+  const frequencyHz = new Float64Array(traces!.frequencyHz);
+  const measured = measuredDelaySeconds(frequencyHz, traceIn(traces!.measured, 0), 2).map(
+    (seconds) => (seconds - (ness?.feedSeconds ?? 0)) * 1e9,
+  );
+  const target = groupDelaySeconds(
+    shortedAfter(design.target, ness?.step ?? 0),
+    designLoss(design),
+    design,
+    frequencyHz,
+    0,
+  ).map((seconds) => seconds * 1e9);
+  const lines = [
+    { label: 'measured', colour: '--measured', width: 1.8, values: measured },
+    { label: 'target', colour: '--target', dash: [6, 4], values: target },
+  ];
+  return (
+    <Plot
+      title="Group delay of S11"
+      content={{ x: frequencyHz.map((hz) => hz / 1e9), lines, xUnit: 'GHz', yUnit: 'ns' }}
+    />
+  );
+}
 
 export function NessView({ live }: { live: Live }): JSX.Element {
   const {
@@ -71,7 +108,7 @@ export function NessView({ live }: { live: Live }): JSX.Element {
           </>
         )}
       </Card>
-      <TracePlot live={live} parameter="S11" />
+      {live.traces && <ReflectionDelay live={live} />}
     </>
   );
 }
