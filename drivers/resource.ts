@@ -1,4 +1,5 @@
 /** From a VISA resource string to the link that it names. */
+import { existsSync, realpathSync } from 'node:fs';
 import { InputError, quoted } from '../src/errors.js';
 import { openPrologix } from './transports/prologix.js';
 import { openSerial } from './transports/serial.js';
@@ -14,8 +15,17 @@ export interface Resource {
 }
 
 const HOST = String.raw`(\[[0-9a-f:.]+\]|[\w.-]+)`;
-/** Only names of serial ports, so that a resource string cannot open any other file. */
-const SERIAL = String.raw`(?:::)?(\d+|COM\d+|/dev/(?:tty[\w.-]+|cu\.[\w.-]+|pts/\d+|rfcomm\d+|serial/by-(?:id|path)/\w[\w.:-]*?))`;
+const SERIAL = String.raw`(?:::)?(\d+|COM\d+|/(?:[^:]|:(?!:))+)`;
+
+/** Only a serial port or a link to one, so that a resource string cannot open any other file. */
+function serialPath(name: string): string {
+  if (/^\d+$/.test(name)) return process.platform === 'win32' ? `COM${name}` : `/dev/ttyS${Number(name) - 1}`;
+  const isPort = (path: string): boolean =>
+    /^(COM\d+|\/dev\/(tty[\w.-]+|cu\.[\w.-]+|pts\/\d+|rfcomm\d+|serial\/by-\w+\/\w[\w.:-]*))$/i.test(path);
+  if (!isPort(name) && !(existsSync(name) && isPort(realpathSync(name))))
+    throw new InputError(`${quoted(name)} is not a serial port`);
+  return name;
+}
 
 export function parseResource(text: string): Resource {
   const given = text.trim();
@@ -30,12 +40,10 @@ export function parseResource(text: string): Resource {
     const port = bounded(digits, 1, 65535, 'a port');
     return (signal) => openSocket(bare(host), port, signal);
   };
-  const serial =
-    (name: string): Opener =>
-    () =>
-      openSerial(
-        /^\d+$/.test(name) ? (process.platform === 'win32' ? `COM${name}` : `/dev/ttyS${Number(name) - 1}`) : name,
-      );
+  const serial = (name: string): Opener => {
+    const path = serialPath(name);
+    return () => openSerial(path);
+  };
   const prologix = (line: Opener, digits: string): Opener => {
     const address = bounded(digits, 0, 30, 'a GPIB address');
     return async (signal) => openPrologix(await line(signal), address, signal);

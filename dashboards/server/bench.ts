@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { InputError, messageOf } from '../../src/errors.js';
+import { spreadIndices } from '../../src/numeric/arrays.js';
 import { NO_KNOWLEDGE, type Knowledge } from '../../src/station/analysis.js';
 import type { DesignFile } from '../../src/station/design-file.js';
 import { safeName, timeStamp } from '../../src/station/files.js';
@@ -154,7 +155,10 @@ export class Bench extends EventEmitter {
     const { design } = this.designFile;
     if (choice !== 'simulator' && 'items' in choice) {
       const replay = (this.replay = new Replay(choice.items));
-      choice.items.forEach(({ values }, k) => values && this.station.unit.timeline.add(k + 1, values));
+      for (const k of spreadIndices(choice.items.length, 1000)) {
+        const { values } = choice.items[k];
+        if (values) this.station.unit.timeline.add(k + 1, values);
+      }
       return { kind: 'replay', name: 'replay', open: () => Promise.resolve(replay) };
     }
     const { resource } = choice === 'simulator' ? (this.simulator = await hardware.startSimulator(design)) : choice;

@@ -35,6 +35,8 @@ export interface Aim {
 const SHORTFALL_DB = 0.5;
 const WORTHWHILE_DB = 0.3;
 const LEAST_GAIN_DB = 0.1;
+/** In multiples of the least change that matters. */
+const SMALL_ERROR = 20;
 
 export function aimFor(
   goal: Goal,
@@ -66,7 +68,14 @@ export function aimFor(
   const beyondReach = sensitivity
     .moved(values, restoring)
     .map((value, row) => (wanted[row] !== 0 || aim || row >= design.designed ? value : goal.values[row]));
-  if (Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) <= enoughDb) return plain;
+  const stay = levers.map(() => 0);
+  if (Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) <= enoughDb) {
+    // A small error may be making up for one that cannot be seen. Mending it alone would do harm.
+    const isSmall = wanted.every((error, row) => !goal.matters(row, error / SMALL_ERROR));
+    return isSmall && excess(restoring) > Math.max(nowDb, enoughDb) + LEAST_GAIN_DB
+      ? { wanted: wanted.map(() => 0), restoring: stay, effects: stay, unprobed }
+      : plain;
+  }
   const last =
     aim &&
     restore(
@@ -76,6 +85,6 @@ export function aimFor(
     );
   const candidate = compensate({ goal, sensitivity, values, losses, bounds, restoring }, last, isWide);
   const better = excess(candidate) < excess(restoring) - WORTHWHILE_DB ? candidate : restoring;
-  const effects = nowDb > enoughDb && excess(better) < nowDb - LEAST_GAIN_DB ? better : levers.map(() => 0);
+  const effects = nowDb > enoughDb && excess(better) < nowDb - LEAST_GAIN_DB ? better : stay;
   return { ...plain, effects, unprobed: excess(effects) > enoughDb ? unknown : [] };
 }

@@ -40,6 +40,8 @@ export interface Plan {
 const BLURRED =
   'What remains after this plan is within the uncertainty of the fit. Lower the IF bandwidth, or tune toward a golden unit.';
 
+const OPTIONAL = 'By the fit, the unit meets its limits as it is. These changes only bring it nearer to the target.';
+
 export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situation): Plan {
   const { design } = goal;
   const { held: reading, made, doubted } = situation;
@@ -116,12 +118,13 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
     reachableReturnLossDb,
     canMeetLimits,
     aim: best === restoring ? null : reachable,
-    notes:
-      canMeetLimits === false
+    notes: [
+      ...(canMeetLimits === false
         ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachable, losses)]
-        : isBlurred
-          ? [BLURRED]
-          : [],
+        : []),
+      ...(isBlurred ? [BLURRED] : []),
+      ...(ranked.length > 0 && meets(values) ? [OPTIONAL] : []),
+    ],
   };
 }
 

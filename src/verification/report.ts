@@ -40,7 +40,7 @@ tr, svg { break-inside: avoid; } article + article { break-before: page; margin-
 .verdict { float: right; border: 2px solid; padding: 0 10px; } .pass { color: #146c2e; } .fail { color: #b3261e; }
 @page { margin: 14mm; }`);
 
-const fixed = (value: number | null, digits = 2): string => value?.toFixed(digits) ?? '–';
+const fixed = (value: number | null, digits = 2): string => value?.toFixed(digits).replace(/^-(?=[0.]+$)/, '') ?? '–';
 
 function table(heading: readonly string[], rows: readonly (readonly (string | Markup)[])[]): Markup {
   return markup`<table><thead><tr>${heading.map((cell) => markup`<th>${cell}</th>`)}</tr></thead><tbody>${rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`)}</tbody></table>`;

@@ -232,8 +232,10 @@ test('a replay steps, scrubs, compares two sweeps, and takes a dropped file', as
   );
   await page.locator('main').dispatchEvent('drop', { dataTransfer });
   await expectAt('3 of 3 · <i>c.s2p', 'g3');
+  const shown = async () => Number(await page.locator('main').getAttribute('data-sweeps'));
+  const before = await shown();
   await press(page, 'Play');
-  await expectAt('1 of 3 · a.s2p', 'g1');
+  await expect.poll(shown).toBe(before + 3);
   expect(page.problems).toEqual([]);
 });
 

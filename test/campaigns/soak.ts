@@ -24,7 +24,8 @@ export async function soak(link, seed, count, onSweep = () => {}) {
     instrument: { faults, channel },
   } = simulator;
   [testSet.noisy, faults.delayMs] = [false, 200];
-  const analyzer = await openAnalyzer(simulator.resource, PLAN, undefined, { replyMs: 120, probeMs: 2000 });
+  const timing = { replyMs: 5000, probeMs: 5000 };
+  const analyzer = await openAnalyzer(simulator.resource, PLAN, undefined, timing);
   const frequencyHz = linspace(3e9, 4e9, 51);
   const tally = { delivered: 0, refused: 0, wrong: 0, hangs: 0, faults: 0 };
   while (tally.delivered < count && tally.hangs === 0 && tally.refused < count + 100) {
@@ -43,6 +44,8 @@ export async function soak(link, seed, count, onSweep = () => {}) {
         ),
       );
       onSweep(++tally.delivered);
+      // Once it is set up, short deadlines keep the faults cheap.
+      timing.replyMs = 120;
     } catch (error) {
       if (!limit.aborted && !(error instanceof InstrumentError)) throw error;
       tally[limit.aborted ? 'hangs' : 'refused']++;

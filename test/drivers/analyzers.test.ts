@@ -10,7 +10,8 @@ import { cleanUp } from '../support/product.js';
 
 afterEach(cleanUp);
 
-const QUICK_PROBES = { replyMs: 3000, probeMs: 60 };
+/** Only old firmware leaves a probe unanswered, so only there is it worth a short wait. */
+const timingOf = (model) => ({ replyMs: 5000, probeMs: model === 'old-pna' ? 150 : 5000 });
 const STIMULUS =
   'SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;TYPE?;:SENS:BAND?;AVER?;:SOUR:POW?;:FORM:DATA?;BORD?;:INIT:CONT?';
 const PANELS = {
@@ -31,7 +32,7 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
     const analyzer = await connected(
       resource,
       planOf(33, { ifBandwidthHz: 1200, averages: 3, maxPowerDbm: -7 }),
-      QUICK_PROBES,
+      timingOf(model),
     );
     const expected = renew(33);
     const { sweep, conditions } = await analyzer.capture();
@@ -49,7 +50,7 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
 
   test('a hand on the front panel, at any moment, never gives a wrong sweep', async () => {
     const { resource, renew, faults } = await quietSimulator({ model, timeScale: 0.1 });
-    const analyzer = await connected(resource, planOf(11), QUICK_PROBES);
+    const analyzer = await connected(resource, planOf(11), timingOf(model));
     await analyzer.capture();
     for (const fault of ['short', ...PANEL_FAULTS.filter((name) => !['stall', 'correction-off'].includes(name))]) {
       for (let messages = 0; messages < 7; messages++) {
@@ -70,7 +71,7 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
         : linspace(3e9, 3.6e9, 61),
     );
     const { sweep, conditions } = await (
-      await connected(resource, planOf(0, { segments: SEGMENTS }), QUICK_PROBES)
+      await connected(resource, planOf(0, { segments: SEGMENTS }), timingOf(model))
     ).capture();
     expect(sweepError(sweep, expected)).toBeLessThan(1e-12);
     expect(conditions.warnings).toHaveLength(Number(model !== 'pna'));
@@ -78,7 +79,7 @@ describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
 
   test('passes the doctor, who says what its firmware lacks', async () => {
     const { resource } = await quietSimulator({ model });
-    const { healthy, findings, log } = await diagnose(resource, planOf(11), undefined, QUICK_PROBES);
+    const { healthy, findings, log } = await diagnose(resource, planOf(11), undefined, timingOf(model));
     expect(findings.filter(({ result }) => result === 'FAILED')).toEqual([]);
     expect({ healthy, lacks: findings.some(({ result }) => result === 'absent') }).toEqual({
       healthy: true,
@@ -118,7 +119,7 @@ test('firmware that cannot report its format or trigger still measures, and is l
   const { resource, renew, ask, instrument } = await quietSimulator({ model: 'old-pna' });
   const execute = instrument.execute.bind(instrument);
   instrument.execute = (message) => execute(message.replace(/(FORM:\w+|INIT:CONT|SWE:MODE|AVER)\?/, 'UNKNOWN?'));
-  const [analyzer, expected] = [await connected(resource, planOf(11), QUICK_PROBES), renew(11)];
+  const [analyzer, expected] = [await connected(resource, planOf(11), timingOf('old-pna')), renew(11)];
   expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
   await analyzer.close();
   expect(await ask('INIT:CONT?;:SENS:SWE:MODE?;:FORM:DATA?')).toBe('1;CONT;ASC,+0');

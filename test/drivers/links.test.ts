@@ -57,5 +57,5 @@ test.each([
   'ASRL/etc/hostname::INSTR',
   'ASRL/dev/tty/../zero::INSTR',
 ])('%j is no resource', (text) => {
-  expect(() => parseResource(text)).toThrow(/not a resource string|is \d+ to \d+/);
+  expect(() => parseResource(text)).toThrow(/not a resource string|not a serial port|is \d+ to \d+/);
 });

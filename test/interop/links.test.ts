@@ -1,6 +1,6 @@
 /** The links that need a serial port or a native library. See .ci/run for the Debian packages. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from 'vitest';
 import { sweepError } from '../support/devices.js';
@@ -14,7 +14,7 @@ async function terminalTo({ port }) {
   const link = scratch()('tty');
   launch('socat', [`pty,raw,echo=0,link=${link},ignoreeof`, `tcp:127.0.0.1:${port},nodelay`]);
   await expect.poll(() => existsSync(link)).toBe(true);
-  return realpathSync(link);
+  return link;
 }
 
 describe('a Prologix adapter on a serial port', () =>

@@ -115,6 +115,36 @@ test('knobs that cannot meet the specification say so before the first cut, and 
   expect(first.predictedReturnLossDb).toBeGreaterThan(denseReturnLossDb(matrix, 1 / 90, design.bands) - 0.1);
 });
 
+test('a small error that makes up for an uncertain one is left alone', () => {
+  const design = designOf({
+    couplings: COUPLINGS,
+    knobs: {
+      s: {
+        tunes: '1-2',
+        value: 1,
+        unit: 'mm',
+        curve: [
+          [0.5, 0.04],
+          [1.5, 0.02],
+        ],
+      },
+    },
+  });
+  const movesWith = (feed) => {
+    const values = [0, 0, 0, 0, 1.035 * feed, 0.911 * 1.02, 0.7, 0.911, 1.035];
+    const sigma = values.map((_, row) => (row === 4 ? 0.05 : 1e-4));
+    return new Tuner(design).advise({
+      values,
+      sigma,
+      scatter: sigma,
+      unloadedQ: [3000, 3000, 3000, 3000],
+      ambiguity: null,
+      possible: [values],
+    }).advice;
+  };
+  expect([movesWith(1).length, movesWith(1.025).length]).toEqual([1, 0]);
+});
+
 describe('learning', () => {
   function afterFirstMove(act, gain = 1) {
     const unit = unitOf(gapped(), [0, 0.3, 0, 0], { gain });
@@ -193,6 +223,14 @@ describe('against full-wave data and a golden unit', () => {
       advice: expect.objectContaining({ 0: expect.objectContaining({ knob: 'g2', change: expect.closeTo(0.36, 1) }) }),
       overEtchMm: null,
     });
+  });
+
+  test('a unit that meets its limits is told so, beside any change toward the design', () => {
+    const { warnings } = advise(
+      parseSweep(fixture('nominal.s2p'), 'nominal.s2p'),
+      parseDesign(fixture('design.json'), 'design.json'),
+    );
+    expect(warnings).toContainEqual(expect.stringContaining('meets its limits as it is'));
   });
 
   test('0.04 mm of over-etch is told as such', () => {

@@ -23,6 +23,7 @@ export interface Content {
 }
 
 const MOST_MARKERS = 4;
+const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((decade) => [decade, 2 * decade, 5 * decade]);
 
 export class Chart {
   #plot: uPlot | null = null;
@@ -93,7 +94,7 @@ export class Chart {
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false, dist: 6 } },
       axes: [
-        { ...axis, size: 22, space: 60 },
+        { ...axis, size: 22, space: 60, ...(this.#content.xUnit === 'sweeps' ? { incrs: WHOLE_STEPS } : {}) },
         { ...axis, size: 38, space: 24 },
       ],
       scales: {

@@ -132,7 +132,9 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
       <div class="row">
         {takesReports && (
           <Button command={{ type: 'done' }} hotkey="D" class={state.simulator ? '' : 'primary'} disabled={!toConfirm}>
-            Done{toConfirm && `: ${toConfirm.knob} ${toConfirm.change > 0 ? '+' : '−'}${Math.abs(toConfirm.change)}`}
+            Done
+            {toConfirm &&
+              `: ${knobLabel(toConfirm.knob)} ${toConfirm.change > 0 ? '+' : '−'}${Math.abs(toConfirm.change)}`}
           </Button>
         )}
         {takesReports && (
