@@ -17,6 +17,7 @@ export interface Ambiguity {
 
 /** A rival is implausible once it is this many nats less likely, about 1 in 10,000. */
 const IMPLAUSIBLE = 9;
+const JUMP = 0.15;
 export const TEST_DETUNING = 0.05;
 
 type Values = readonly number[];
@@ -49,6 +50,12 @@ export function survivors(
       sortedBy(solutions, ({ cost }) => cost),
       (solution) => Math.max(stepTo(solution), nearEnough),
     );
+    // Many entries that jump with no report may be another unit, and what was decided about the last then counts no more.
+    const steps = sortedBy(
+      all.map((k) => Math.abs(ranked[0].values[k] - old[k])),
+      (step) => -step,
+    );
+    const isJump = touched.length === 0 && Math.sqrt(sumOfSquares(steps.slice(2))) > JUMP;
     const own = ranked.find((solution) => !taken.has(solution));
     if (own) taken.add(own);
     return ranked.map((solution) => {
@@ -58,7 +65,7 @@ export function survivors(
       const explained = gap(solution.values, old, touched);
       return {
         solution,
-        isHeir: solution === own || stepTo(solution) <= nearEnough,
+        isHeir: isJump || solution === own || stepTo(solution) <= nearEnough,
         visible: explained > Math.max(0.005, 3 * noise),
         astray: gap(solution.values, old, untouched) / explained,
       };

@@ -10,6 +10,7 @@ import { readExample } from '../../src/station/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
+import { Tuner } from '../../src/tuning/tuner.js';
 import { extractionCampaign } from '../campaigns/extraction.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
@@ -127,4 +128,21 @@ test('triplets have several solutions; tracking keeps to one, and a known change
   });
   expect(decided.ambiguity).toBeNull();
   expect(largestDifference(decided.matrix, truth)).toBeLessThan(0.01);
+
+  const another = tracker.next(plantedSweep(design, detuned(design, random, 0.3, 0.1), random, { unit }));
+  expect(another.alternatives).toHaveLength(1);
+});
+
+test.each([4, 8, 11])('a test move across two nearly equal zeros decides for the true matrix: seed %d', (seed) => {
+  const design = single(7, [1.3, 1.34], { triplets: [1, 5] });
+  const random = new Random(seed);
+  const truth = detuned(design, random, 0.3, 0.1);
+  const unit = { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) };
+  const tuner = new Tuner(design);
+  const [move] = tuner.next(plantedSweep(design, truth, random, { unit })).advice.advice;
+  expect(move.purpose).toBe('test');
+  truth[parseInt(move.knob)][parseInt(move.knob)] -= move.change / 30;
+  expect(
+    largestDifference(tuner.next(plantedSweep(design, truth, random, { unit }), [move]).extraction.matrix, truth),
+  ).toBeLessThan(0.01);
 });
