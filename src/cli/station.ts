@@ -91,8 +91,9 @@ export async function run(options: Options): Promise<void> {
   });
   try {
     const server = await serveDashboard(bench, { host, port: options.port, token });
-    const stopWatching = watch === undefined ? null : watchFolder(watch, (path) => bench.offer(fileItem(path, ports)));
+    let stopWatching: (() => void) | undefined;
     try {
+      if (watch !== undefined) stopWatching = watchFolder(watch, (path) => bench.offer(fileItem(path, ports)));
       await bench.use(paths.length > 0 ? { items } : instrument === undefined ? 'simulator' : { resource: instrument });
       print(server.url);
       await aborted(signal);

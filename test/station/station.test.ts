@@ -3,7 +3,7 @@ import { afterEach, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { readExample } from '../../src/station/design-file.js';
 import { Timeline } from '../../src/station/timeline.js';
-import { cleanUp, later, scratch, startStation } from '../support/product.js';
+import { cleanUp, gaptune, later, scratch, startStation } from '../support/product.js';
 import { SMALL, smallS2p } from '../support/units.js';
 
 afterEach(cleanUp);
@@ -61,6 +61,14 @@ test('a folder plays in natural order, past a bad file, and is watched for more'
   await expect
     .poll(station.state)
     .toMatchObject({ link: { status: 'stale', fault: expect.stringContaining('u 3.s2p, line 1') }, advice: [] });
+});
+
+test('a station that cannot start says why, and ends', async () => {
+  const file = scratch()('a.s2p', smallS2p());
+  expect(await gaptune('station', '--port', 0, '--watch', file)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('not a folder'),
+  });
 });
 
 test('an analyzer with one path passes only after the flip', async () => {
