@@ -50,7 +50,8 @@ export function survivors(
       sortedBy(solutions, ({ cost }) => cost),
       (solution) => Math.max(stepTo(solution), nearEnough),
     );
-    // Many entries that jump with no report may be another unit, and what was decided about the last then counts no more.
+    // Many entries that jump with no report may be another unit, and what was decided about the last then counts no
+    // more.
     const steps = sortedBy(
       all.map((k) => Math.abs(ranked[0].values[k] - old[k])),
       (step) => -step,

@@ -1,4 +1,4 @@
-import { entryName } from '../filter/coupling-matrix.js';
+import { entryName, isResonator } from '../filter/coupling-matrix.js';
 import type { Knob } from '../filter/design.js';
 import { changeOf, type Change, type Travel } from './knobs.js';
 import type { Reading } from './reading.js';
@@ -12,7 +12,10 @@ export interface Lever {
   /** The least and the most change that it still allows. */
   readonly least: number;
   readonly most: number;
-  /** The share of a move to ask for. A knob that cannot go back is approached two standard deviations short. */
+  /**
+   * The share of a move to ask for. A knob that cannot go back is approached two standard deviations short, and one
+   * whose slope is vague a little short.
+   */
   readonly caution: number;
 }
 
@@ -32,7 +35,10 @@ export function leversOf(sensitivity: Sensitivity, reading: Reading, made: reado
       travel,
       least: allows('decrease') ? Math.min(0, knob.min - Math.min(...settings)) : 0,
       most: allows('increase') ? Math.max(0, knob.max - Math.max(...settings)) : 0,
-      caution: knob.moves === 'both' ? 1 : 1 / (1 + 2 * Math.hypot(sensitivity.slopeSigma[k], HAND_SIGMA)),
+      caution:
+        knob.moves === 'both'
+          ? Math.min(1, 1.1 / (1 + sensitivity.slopeSigma[k] ** 2))
+          : 1 / (1 + 2 * Math.hypot(sensitivity.slopeSigma[k], HAND_SIGMA)),
     };
   });
 }
@@ -48,10 +54,15 @@ export function doable({ knob, least, most }: Lever, change: number): number {
   return Number((Math.sign(change) * Math.min(wanted, room) * step).toPrecision(10));
 }
 
-/** A small move that shows the slope of a knob without a curve. It doubles each time that it shows nothing. */
+/**
+ * A small move that shows the slope of a knob without a curve. A coupling's is larger, to stand out from the pull of
+ * its resonators' probes. It doubles each time that it shows nothing.
+ */
 export function probeOf(lever: Lever, failures: number): number {
   const { knob, least, most } = lever;
   const span = knob.max - knob.min;
-  const size = Math.max(knob.step, knob.probe ?? (span < 1e6 ? span / 32 : 0.25)) * 2 ** Math.min(failures, 3);
+  const size =
+    Math.max(knob.step, knob.probe ?? (span < 1e6 ? span : 8) / (isResonator(knob.entry) ? 32 : 12)) *
+    2 ** Math.min(failures, 3);
   return doable(lever, most >= size || most >= -least ? size : -size);
 }

@@ -56,7 +56,10 @@ export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situati
     const worthIt =
       effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] && goal.matters(lever.row, effect);
     // Away from the target, the best aim depends on the knob's pull. So its first cut is a small one, to learn that.
-    const caution = best !== restoring && !sensitivity.isLearnt(k) ? lever.caution ** 3 : lever.caution;
+    const caution =
+      best !== restoring && lever.knob.moves !== 'both' && !sensitivity.isLearnt(k)
+        ? lever.caution ** 3
+        : lever.caution;
     return worthIt ? doable(lever, lever.travel!.changeFor(best[k]) * caution) : 0;
   });
   const effects = levers.map(({ travel }, k) => travel?.effectOf(changes[k]) ?? 0);

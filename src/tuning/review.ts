@@ -14,6 +14,9 @@ export interface Review {
   readonly notes: string[];
 }
 
+/** A slope that is known to this share has a sure sign. */
+const SURE_SLOPE = 0.25;
+
 /** `doubted` are the knobs that surprised before: a knob that goes the other way twice has a wrong curve. */
 export function review(
   sensitivity: Sensitivity,
@@ -69,7 +72,7 @@ export function review(
       notes.push(
         `${name} was reported as changed, but ${label(row)} did not move. ${travels[k] ? 'The change was not made, or not on this knob' : 'The change was not made, or was too small to see'}; nothing was learnt from it.`,
       );
-    } else if (clear && seen[row] * expected < 0 && !doubted.includes(name)) {
+    } else if (clear && seen[row] * expected < 0 && sensitivity.slopeSigma[k] < SURE_SLOPE && !doubted.includes(name)) {
       refused.push(k);
       disturbing.push(row);
       made.push({ knob: name, change: -claims[k] });

@@ -20,6 +20,8 @@ export interface Lesson {
 /** The relative error of a hand, and of a curve's slope before anything is learnt. */
 export const HAND_SIGMA = 0.07;
 const CURVE_SIGMA = 0.2;
+/** A probed slope only sets the scale. The neighbours' pull may have spoilt it, even in its sign. */
+const PROBED_SIGMA = 2;
 
 /** How far a knob on `from` may move the entry `to`, as a share of its own effect. */
 export function pullSigma(from: Entry, to: Entry): number {
@@ -77,7 +79,11 @@ export class Sensitivity {
   #learn(row: number, lessons: readonly Lesson[], effects: readonly number[][]): void {
     const isOwn = (k: number): boolean => this.rows[k] === row;
     const priorSigma = (k: number): number =>
-      isOwn(k) ? (this.knobs[k].curve ? CURVE_SIGMA : 0.5) : pullSigma(this.knobs[k].entry, this.design.entries[row]);
+      isOwn(k)
+        ? this.knobs[k].curve
+          ? CURVE_SIGMA
+          : PROBED_SIGMA
+        : pullSigma(this.knobs[k].entry, this.design.entries[row]);
     const near = range(0, this.knobs.length).filter((k) => priorSigma(k) > 0);
     const n = near.length;
     const information = new Float64Array(n * n);

@@ -3,7 +3,7 @@ import { cleanUp } from '../support/product.js';
 import { extractionCampaign } from './extraction.js';
 import { killCampaign } from './kills.js';
 import { soak } from './soak.js';
-import { tuningCampaign } from './tuning.js';
+import { roundsCampaign, tuningCampaign } from './tuning.js';
 
 const heapMb = () => (
   globalThis.gc(),
@@ -28,6 +28,18 @@ const CAMPAIGNS = {
       (board) => board.endDb < Math.max(board.startDb, board.bestDb - 1) && console.log(JSON.stringify(board)),
     );
     return [tally, tally.worse === 0 && tally.withinOneDb >= 0.95 * count];
+  },
+  rounds(count = 50, seed = 1) {
+    const tallies = ['triple-band', 'quad-band', 'cavity-8'].map((example) => ({
+      example,
+      ...roundsCampaign(example, seed, count),
+    }));
+    return [
+      tallies,
+      tallies.every(
+        ({ example, missed, meanRounds }) => missed === 0 && meanRounds <= (example === 'cavity-8' ? 3.5 : 3),
+      ),
+    ];
   },
   async soak(count = 10_000, seed = 1) {
     const tallies = {};

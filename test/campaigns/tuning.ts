@@ -1,6 +1,6 @@
 import { Board } from '../../drivers/simulator/board.js';
 import { response, rippleGrid } from '../../src/filter/response.js';
-import { largest, sumOfSquares } from '../../src/numeric/arrays.js';
+import { largest, mean, range, sumOfSquares } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { minimize, normalEquations } from '../../src/numeric/least-squares.js';
 import { Random } from '../../src/numeric/random.js';
@@ -20,8 +20,9 @@ const returnLossOf = (board, matrix = board.matrix()) => denseReturnLossDb(matri
 /**
  * Follows all advice with a hand that errs by a tenth, until there is none or the goal is met. Gives the rounds used.
  */
-export function tuneBoard(board, random, { rounds, goalDb = Infinity, tuner = new Tuner(board.design) }) {
+function tuneBoard(board, random, { rounds, goalDb = Infinity }) {
   const { design } = board;
+  const tuner = new Tuner(design);
   const unit = {
     ...plantedUnit(design, random),
     unloadedQ: board.losses.map((loss) => design.centerHz / design.bandwidthHz / loss),
@@ -93,4 +94,19 @@ export function tuningCampaign(firstSeed, count, onCase = () => {}) {
     onCase({ seed, startDb, bestDb, endDb, rounds });
   }
   return tally;
+}
+
+/** How many rounds of advice bring simulated units of an example within 1 dB of its design. Seven count as a miss. */
+export function roundsCampaign(example, firstSeed, count) {
+  const { design } = readExample(example);
+  const used = range(firstSeed, firstSeed + count).map((seed) => {
+    const board = new Board(design, seed);
+    return tuneBoard(board, new Random(seed), { rounds: 7, goalDb: returnLossOf(board, design.target) - 1 });
+  });
+  return {
+    units: count,
+    missed: used.filter((rounds) => rounds === 7).length,
+    meanRounds: mean(used),
+    mostRounds: largest(used),
+  };
 }

@@ -1,16 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Board } from '../../drivers/simulator/board.js';
 import { hzAt } from '../../src/filter/frequency-map.js';
 import { shortedAfter } from '../../src/filter/ness.js';
 import { advise } from '../../src/index.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { nessGuide, reflectionAtCentre } from '../../src/tuning/ness-guide.js';
 import { Tuner } from '../../src/tuning/tuner.js';
-import { tuneBoard, tuningCampaign } from '../campaigns/tuning.js';
+import { roundsCampaign, tuningCampaign } from '../campaigns/tuning.js';
 import { designOf, plantedSweep, plantedUnit } from '../support/planted.js';
 import { denseReturnLossDb } from '../support/reference.js';
 
@@ -194,17 +192,11 @@ test('the advice holds still, follows the move in hand, and moves on when that i
 test.each([
   ['triple-band', 3],
   ['quad-band', 3],
-  ['cavity-8', 5],
+  ['cavity-8', 4],
 ])('simulated units of %s come within 1 dB of their design in %d rounds on average', (name, rounds) => {
-  const { design } = readExample(name);
-  const used = [1, 2, 3].map((seed) => {
-    const board = new Board(design, seed);
-    const goalDb = denseReturnLossDb(design.target, board.losses, design.bands) - 1;
-    const count = tuneBoard(board, new Random(seed), { rounds: 7, goalDb });
-    expect(denseReturnLossDb(board.matrix(), board.losses, design.bands)).toBeGreaterThan(goalDb);
-    return count;
-  });
-  expect(used[0] + used[1] + used[2]).toBeLessThanOrEqual(3 * rounds);
+  const { missed, meanRounds } = roundsCampaign(name, 1, 4);
+  expect(missed).toBe(0);
+  expect(meanRounds).toBeLessThanOrEqual(rounds);
 });
 
 test('a slice of the one-way campaign ends no worse, and near the best', () => {
