@@ -3,12 +3,12 @@
  */
 import { valuesAt } from '../filter/coupling-matrix.js';
 import { designLoss } from '../filter/design.js';
-import { clamp, median } from '../numeric/arrays.js';
+import { clamp, median, range, sortedBy } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
 import type { Feeds } from './feeds.js';
 import type { Estimate } from './fit-problem.js';
 import type { Observation } from './observation.js';
-import type { Refiner } from './refine.js';
+import type { Fit, Refiner } from './refine.js';
 
 /** How good the data is taken to be, in turn. */
 const SCHEDULES = [
@@ -60,4 +60,15 @@ export function restarts(
     if (runner.rms < 0.98 * leader.rms) better.push((leader = runner));
   }
   return better;
+}
+
+/** Two minima can lie close together in a flat valley. These are fits from either side of the least certain entries. */
+export function neighbours(refiner: Refiner, best: Fit, observation: Observation, floor: number): Estimate[] {
+  const loosest = sortedBy(range(0, best.values.length), (k) => -best.sigma[k]).slice(0, 3);
+  return loosest.flatMap((k) =>
+    [-15, 15].map((sigmas) => {
+      const values = best.values.with(k, best.values[k] + clamp(sigmas * best.sigma[k], -0.15, 0.15));
+      return refiner.improve({ ...best, values }, observation, floor, 60, 1e-3);
+    }),
+  );
 }

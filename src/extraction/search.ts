@@ -9,7 +9,7 @@ import { surprise } from './plausibility.js';
 import { fitRational, reversedModel, type RationalModel, type RationalOptions } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
-import { restarts } from './restarts.js';
+import { neighbours, restarts } from './restarts.js';
 
 /** Tried in turn, until one leaves nothing but noise. */
 const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
@@ -179,8 +179,9 @@ export class Search {
   #restartInto(fits: Fit[], observation: Observation, { feeds, rms }: RationalModel): void {
     const best = minBy(fits, ({ residual }) => residual.rms);
     if (rms > 1.2 * best.residual.noise + 1e-6) return;
-    const better = restarts(this.refiner, best, feeds, this.coarse(observation), rms);
-    if (better.length > 0) this.#refineInto(fits, better.slice(-2), observation, rms);
+    const coarse = this.coarse(observation);
+    const better = restarts(this.refiner, best, feeds, coarse, rms).slice(-2);
+    this.#refineInto(fits, better.length > 0 ? better : neighbours(this.refiner, best, coarse, rms), observation, rms);
   }
 
   /**
