@@ -47,7 +47,7 @@ export function NextBoardView({
               It is {overEtchMm > 0 ? 'over' : 'under'}-etched by <b>{fixed(Math.abs(overEtchMm), 3)} mm</b> per edge.
             </>
           ) : (
-            'The spacings show no common etching error.'
+            'No etching error can be told. That takes three or more spacings in mm that agree.'
           )}
         </p>
         <p>
@@ -60,7 +60,7 @@ export function NextBoardView({
               , as from the substrate.
             </>
           ) : (
-            'The resonators share no other shift.'
+            'No shift of all resonators can be told.'
           )}
         </p>
         {reachableReturnLossDb !== null && (
@@ -69,10 +69,12 @@ export function NextBoardView({
             {canMeetLimits ? 'meets' : 'misses'} the specification.
           </p>
         )}
-        <p>
-          “Draw next” corrects both errors. One board cannot tell whether a local error will repeat: if it is chance,
-          correct the board-wide one alone.
-        </p>
+        {rows.length > 0 && (
+          <p>
+            “Draw next” corrects both errors. One board cannot tell whether a local error will repeat: if it is chance,
+            correct the board-wide one alone.
+          </p>
+        )}
         {rows.length > 0 && (
           <div class="row">
             <Download file="next-board.csv">Table as CSV</Download>
