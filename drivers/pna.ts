@@ -3,6 +3,7 @@
  */
 import { linspace, sum } from '../src/numeric/arrays.js';
 import type { Correction, SweepPlan } from '../src/station/analyzer.js';
+import { frequenciesOf } from '../src/station/sweep-plan.js';
 import { PARAMETERS, type Parameter } from '../src/sweep/sweep.js';
 import { PnaCalibration } from './pna-calibration.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
@@ -106,9 +107,7 @@ export class Pna extends ScpiAnalyzer {
     ).map(Number);
     if (!segmented && !(Math.abs(startHz - linear.startHz) <= 1 && Math.abs(stopHz - linear.stopHz) <= 1))
       throw new Disturbed('the analyzer did not take the span');
-    const planned = segmented
-      ? Float64Array.from(plan.segments.flatMap((each) => [...linspace(each.startHz, each.stopHz, each.points)]))
-      : linspace(startHz, stopHz, linear.points);
+    const planned = segmented ? frequenciesOf(plan.segments) : linspace(startHz, stopHz, linear.points);
     const frequencyHz = segmented ? await session.queryDoubles(UNCONFIRMED.axis, planned.length) : planned;
     if (frequencyHz.some((hz, k) => Math.abs(hz - planned[k]) > 1))
       throw new Disturbed('the analyzer did not take the segments');

@@ -1,9 +1,9 @@
 /** A simulated analyzer's stimulus, correction and sweeps, apart from the commands that reach them. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Segment } from '../../src/filter/design.js';
-import { linspace } from '../../src/numeric/arrays.js';
 import { add, scale } from '../../src/numeric/complex.js';
 import { at } from '../../src/numeric/complex-vector.js';
+import { frequenciesOf } from '../../src/station/sweep-plan.js';
 import { mapSweep, perParameter, pointAt, sameFrequencies, type Sweep } from '../../src/sweep/sweep.js';
 import type { TestSet } from './test-set.js';
 
@@ -158,10 +158,7 @@ const grids = new WeakMap<Stimulus, Float64Array>();
 function gridOf(stimulus: Stimulus): Float64Array {
   if (!grids.has(stimulus)) {
     const segments = stimulus.type === 'SEGM' && stimulus.segments.length > 0 ? stimulus.segments : [stimulus];
-    grids.set(
-      stimulus,
-      Float64Array.from(segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)])),
-    );
+    grids.set(stimulus, frequenciesOf(segments));
   }
   return grids.get(stimulus)!;
 }

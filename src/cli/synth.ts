@@ -9,7 +9,7 @@ import { linspace } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { designFileOf, type DesignFile } from '../station/design-file.js';
 import { checkWritable, writeWhole } from '../station/files.js';
-import { sweepPlanFor } from '../station/sweep-plan.js';
+import { frequenciesOf, sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
 import { formatHz, significant } from '../sweep/units.js';
@@ -62,9 +62,7 @@ export function run(name: string, options: Options): void {
 }
 
 function responseOf(matrix: CouplingMatrix, design: Design): Sweep {
-  const frequencyHz = Float64Array.from(
-    sweepPlanFor(design).segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)]),
-  );
+  const frequencyHz = frequenciesOf(sweepPlanFor(design).segments);
   return {
     ...responseSweep(matrix, designLoss(design), design, frequencyHz),
     referenceOhm: [design.impedanceOhm, design.impedanceOhm],

@@ -1,5 +1,6 @@
-import { MAX_POWER_DBM, type Design } from '../filter/design.js';
+import { MAX_POWER_DBM, type Design, type Segment } from '../filter/design.js';
 import { hzAt } from '../filter/frequency-map.js';
+import { linspace } from '../numeric/arrays.js';
 import type { SweepPlan } from './analyzer.js';
 
 /**
@@ -39,4 +40,8 @@ export function sweepPlanFor(design: Design): SweepPlan {
     maxPowerDbm: Math.min(sweep.maxPowerDbm ?? Infinity, MAX_POWER_DBM),
     averages: sweep.averages ?? 1,
   };
+}
+
+export function frequenciesOf(segments: readonly Segment[]): Float64Array {
+  return Float64Array.from(segments.flatMap(({ startHz, stopHz, points }) => [...linspace(startHz, stopHz, points)]));
 }

@@ -68,11 +68,12 @@ export function aimFor(
   const beyondReach = sensitivity
     .moved(values, restoring)
     .map((value, row) => (wanted[row] !== 0 || aim || row >= design.designed ? value : goal.values[row]));
+  const restoredDb = excess(restoring);
   const stay = levers.map(() => 0);
-  if (Math.min(excess(restoring), goal.excessDb(beyondReach, losses)) <= enoughDb) {
+  if (Math.min(restoredDb, goal.excessDb(beyondReach, losses)) <= enoughDb) {
     // A small error may be making up for one that cannot be seen. Mending it alone would do harm.
     const isSmall = wanted.every((error, row) => !goal.matters(row, error / SMALL_ERROR));
-    return isSmall && excess(restoring) > Math.max(nowDb, enoughDb) + LEAST_GAIN_DB
+    return isSmall && restoredDb > Math.max(nowDb, enoughDb) + LEAST_GAIN_DB
       ? { wanted: wanted.map(() => 0), restoring: stay, effects: stay, unprobed }
       : plain;
   }
@@ -84,7 +85,7 @@ export function aimFor(
       bounds,
     );
   const candidate = compensate({ goal, sensitivity, values, losses, bounds, restoring }, last, isWide);
-  const better = excess(candidate) < excess(restoring) - WORTHWHILE_DB ? candidate : restoring;
+  const better = excess(candidate) < restoredDb - WORTHWHILE_DB ? candidate : restoring;
   const effects = nowDb > enoughDb && excess(better) < nowDb - LEAST_GAIN_DB ? better : stay;
   return { ...plain, effects, unprobed: excess(effects) > enoughDb ? unknown : [] };
 }

@@ -1,5 +1,5 @@
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
-import { Tracker } from '../extraction/tracker.js';
+import { extract, Tracker } from '../extraction/tracker.js';
 import { InputError } from '../errors.js';
 import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
@@ -51,7 +51,7 @@ const COMPLETE = 0.15;
 
 /** The matrix of a good unit, to tune toward. */
 export function goldenMatrix(sweep: Sweep, design: Design): CouplingMatrix {
-  const extraction = new Tracker(design).next(sweep);
+  const extraction = extract(sweep, design);
   if (!isTrusted(extraction)) throw new InputError(`it cannot serve as a golden unit: ${extraction.doubt!.text}`);
   return extraction.matrix;
 }
