@@ -4,7 +4,8 @@ import type { Design } from '../filter/design.js';
 import { deviationSize } from '../filter/deviation.js';
 import { minBy, range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
 import { significant } from '../sweep/units.js';
-import { differsAt, type Solution } from './search.js';
+import { differsAt, type Solution } from './solution.js';
+import { TRUST } from './thresholds.js';
 
 export interface Ambiguity {
   /** The entries on which the solutions that are still possible differ. They agree on all others. */
@@ -15,8 +16,6 @@ export interface Ambiguity {
   readonly testMove: { readonly entry: string; readonly changeMHz: number };
 }
 
-/** A rival is implausible once it is this many nats less likely, about 1 in 10,000. */
-const IMPLAUSIBLE = 9;
 const JUMP = 0.15;
 export const TEST_DETUNING = 0.05;
 
@@ -61,7 +60,7 @@ export function survivors(
     if (own) taken.add(own);
     return ranked.map((solution) => {
       const noise =
-        Math.sqrt(sumOfSquares(untouched.map((k) => solution.sigma[k]))) *
+        Math.sqrt(sumOfSquares(untouched.map((k) => solution.heldSigma[k]))) *
         Math.min(1, 4 * (solution.residual.noise / solution.residual.rms) ** 2);
       const explained = gap(solution.values, old, touched);
       return {
@@ -84,7 +83,7 @@ export function survivors(
 export function ambiguityOf(possible: readonly Solution[], design: Design): Ambiguity | null {
   const [chosen, ...others] = possible;
   if (others.length === 0) return null;
-  const rivals = others.filter(({ cost }) => cost < chosen.cost + IMPLAUSIBLE);
+  const rivals = others.filter(({ cost }) => cost < chosen.cost + TRUST.implausibleNats);
   const differing = (among: readonly Solution[]): string[] =>
     design.entries
       .filter((_, k) => among.some((other) => differsAt(chosen, other, k)))

@@ -8,15 +8,19 @@ import {
   strongestTree,
   valuesAt,
   withSigns,
+  type CouplingMatrix,
   type Entry,
 } from '../filter/coupling-matrix.js';
 import { designedEntries, designLoss, type Design } from '../filter/design.js';
 import { realize } from '../filter/realization.js';
 import { forceNodes, shares, splitSection, type Zero } from '../filter/rotations.js';
 import { sectionsOf, topologyOf, type Section, type Topology } from '../filter/topology.js';
-import { clamp, mean, minBy, range, sortedBy, sum } from '../numeric/arrays.js';
-import { copyMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
-import type { Estimate } from './fit-problem.js';
+import { transmissionZeros } from '../filter/transmission-zeros.js';
+import { clamp, mean, median, minBy, range, sortedBy, sum } from '../numeric/arrays.js';
+import { copyMatrix, fromRealRows, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import type { Estimate } from './estimate.js';
+import type { Feeds } from './feeds.js';
+import type { Observation } from './observation.js';
 import { openRotations } from './open-rotations.js';
 import { surprise } from './plausibility.js';
 import type { RationalModel } from './rational-model.js';
@@ -42,6 +46,7 @@ interface Partial {
 }
 
 const MOST_SHARES = 300;
+const MOST_CANDIDATES = 24;
 
 export class CandidateBuilder {
   readonly zeroCount: number;
@@ -58,8 +63,38 @@ export class CandidateBuilder {
     this.zeroCount = sum(this.#sections.map(({ zeros }) => zeros));
   }
 
+  /** Whether one response can have several matrices in this topology. */
+  get hasSiblings(): boolean {
+    const { order } = this.design;
+    const open = forceNodes(fromRealRows(this.design.target), this.#topology, [0, order + 1], range(1, order + 1));
+    return open.length > 1 || this.#sections.filter(({ zeros }) => zeros > 0).length > 1;
+  }
+
   build(model: RationalModel, options: CandidateOptions): Candidate[] {
-    let partials: Partial[] = [{ matrix: realize(model.modes, model.sourceToLoad), zeros: model.zeros }];
+    return this.#rotated(
+      { matrix: realize(model.modes, model.sourceToLoad), zeros: model.zeros },
+      model.feeds,
+      options,
+    );
+  }
+
+  /** The matrices with the response of an estimate's designed entries, or of the matrix that `matrixFrom` makes. */
+  siblings(
+    { values, losses, feeds, parasitics }: Estimate,
+    options: CandidateOptions,
+    matrixFrom = (own: readonly number[]): CouplingMatrix => matrixOf(this.design.order, this.entries, own),
+  ): Candidate[] {
+    const own = matrixOf(this.design.order, this.entries, values);
+    const zeros = this.#sections.flatMap((section) => transmissionZeros(own, section));
+    return this.#rotated({ matrix: fromRealRows(matrixFrom(values)), zeros }, feeds, options).map((candidate) => ({
+      ...candidate,
+      losses: losses.map(() => median(losses)),
+      parasitics: { ...parasitics, strays: undefined },
+    }));
+  }
+
+  #rotated(whole: Partial, feeds: Feeds, options: CandidateOptions): Candidate[] {
+    let partials = [whole];
     let open = range(1, this.design.order + 1);
     const steps = this.#plan(options.from);
     for (const section of steps) {
@@ -84,7 +119,7 @@ export class CandidateBuilder {
       partials = grown.length > options.beam ? this.#best(grown, open, options.beam) : grown;
     }
     return partials
-      .map(({ matrix }) => this.#candidate(matrix, model))
+      .map(({ matrix }) => this.#candidate(matrix, feeds))
       .filter(({ leak, surprise }) => Number.isFinite(leak + surprise));
   }
 
@@ -139,7 +174,7 @@ export class CandidateBuilder {
     return shortlist(scored, beam).map(({ partial }) => partial);
   }
 
-  #candidate(matrix: ComplexMatrix, { feeds }: RationalModel): Candidate {
+  #candidate(matrix: ComplexMatrix, feeds: Feeds): Candidate {
     const { order, target, entries } = this.design;
     const { size, re, im } = matrix;
     const kept = entries.map(([i, j]) => (isResonator([i, j]) || this.#topology[i].includes(j) ? re[i * size + j] : 0));
@@ -153,6 +188,7 @@ export class CandidateBuilder {
       values,
       losses: losses.map((loss) => clamp(loss, 0.8 * typical, 1.25 * typical)),
       feeds: [feeds[0], { ...feeds[1], phase: feeds[1].phase + (signs[order + 1] < 0 ? Math.PI : 0) }],
+      parasitics: {},
       leak: this.#leak(matrix, []),
       surprise: surprise(designedEntries(this.design), values, target),
     };
@@ -160,9 +196,23 @@ export class CandidateBuilder {
 }
 
 /** The best `count`, taken in turn by least leak and by least surprise with the leak counted in. */
-export function shortlist<T extends { leak: number; surprise: number }>(items: readonly T[], count: number): T[] {
+function shortlist<T extends { leak: number; surprise: number }>(items: readonly T[], count: number): T[] {
   const tight = sortedBy(items, ({ leak }) => Math.max(leak, 1e-9));
   const near = sortedBy(items, (item) => item.surprise + 4 * Math.log(item.leak + 0.01));
   const exact = tight.at(-1)!.leak < 1e-9;
   return [...new Set(near.flatMap((item, k) => (exact ? [item] : [item, tight[k]])))].slice(0, count);
+}
+
+/** The candidates that leak little more than the best does, and always the most plausible ones. */
+export function promising(candidates: readonly Candidate[], thorough: boolean): Candidate[] {
+  if (candidates.length === 0) return [];
+  const least = Math.min(...candidates.map(({ leak }) => leak));
+  return shortlist(candidates, MOST_CANDIDATES).filter(
+    ({ leak }, k) => k < (thorough ? 6 : 2) || leak < 4 * least + 0.02,
+  );
+}
+
+/** With one reflection, only its own port is known well enough to start from. */
+export function splitFrom({ traces }: Observation, wish: CandidateOptions['from']): CandidateOptions['from'] {
+  return traces[0] && traces[2] ? wish : traces[0] ? 'source' : 'load';
 }

@@ -1,12 +1,13 @@
-import { matrixOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
+import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
 import { dissipation, omegaAt } from '../filter/frequency-map.js';
-import { response, type Traces } from '../filter/response.js';
+import { slopeMatrix, wholeMatrix, type Parasitics } from '../filter/parasitics.js';
+import { ResponseModel, type Build, type Traces } from '../filter/response.js';
 import { mul, polar } from '../numeric/complex.js';
 import { at, tabulate } from '../numeric/complex-vector.js';
 import { describeAmbiguity, type Ambiguity } from './ambiguity.js';
 import { pathOf, type Feed } from './feeds.js';
-import type { Solution } from './search.js';
+import type { Solution } from './solution.js';
 import type { Doubt } from './trust.js';
 
 export interface FeedLine {
@@ -29,9 +30,15 @@ interface Findings {
 }
 
 export interface Fitted extends Findings {
+  /** At the centre frequency. It has the strays that were found, beside the design's entries. */
   readonly matrix: CouplingMatrix;
-  /** One standard deviation for each entry. */
+  /** How much each coupling grows per unit of Ω. Null if none was found to. */
+  readonly slopes: CouplingMatrix | null;
+  readonly parasitics: Parasitics;
+  /** One standard deviation for each of the design's entries. It allows for parasitics that a sweep cannot show. */
   readonly sigma: CouplingMatrix;
+  /** The same with the parasitics and connectors as they are. It is what counts in the unit's response. */
+  readonly heldSigma: CouplingMatrix;
   readonly unloadedQ: number[];
   readonly feeds: FeedLine[];
   readonly fitRms: number;
@@ -54,7 +61,10 @@ export function unfitted(doubt: Doubt, warnings: readonly string[]): Extraction 
     trusted: false,
     solutions: 0,
     matrix: null,
+    slopes: null,
+    parasitics: null,
     sigma: null,
+    heldSigma: null,
     unloadedQ: null,
     fitRms: null,
     noiseRms: null,
@@ -76,8 +86,11 @@ export function fitted(
   return {
     trusted: doubt === null,
     solutions,
-    matrix: asMatrix(chosen.values),
+    matrix: wholeMatrix(design, chosen.values, chosen.parasitics),
+    slopes: slopeMatrix(design, chosen.values, chosen.parasitics),
+    parasitics: chosen.parasitics,
     sigma: asMatrix(chosen.sigma),
+    heldSigma: asMatrix(chosen.heldSigma),
     unloadedQ: chosen.losses.map((loss) => dissipation(design, loss)),
     fitRms: chosen.residual.rms,
     noiseRms: chosen.residual.noise,
@@ -87,7 +100,7 @@ export function fitted(
       lossDb: nepers * DB_PER_NEPER,
     })),
     doubt,
-    alternatives: others.map(({ values }) => asMatrix(values)),
+    alternatives: others.map(({ values, parasitics }) => wholeMatrix(design, values, parasitics)),
     ambiguity,
     warnings: [
       ...(doubt ? [doubt.text] : []),
@@ -97,11 +110,11 @@ export function fitted(
   };
 }
 
-function lossesOf({ unloadedQ }: Pick<Fitted, 'unloadedQ'>, design: Design): number[] {
-  return unloadedQ.map((q) => dissipation(design, q));
+export function buildOf({ unloadedQ, parasitics }: Pick<Fitted, 'unloadedQ' | 'parasitics'>, design: Design): Build {
+  return { losses: unloadedQ.map((q) => dissipation(design, q)), parasitics };
 }
 
-/** What the analyzer would show for `matrix`, with the losses and feed lines of this extraction. */
+/** What the analyzer would show for `matrix`, with the losses, parasitics and feed lines of this extraction. */
 export function throughFeeds(
   extraction: Fitted,
   design: Design,
@@ -113,15 +126,17 @@ export function throughFeeds(
     slope: 2 * Math.PI * delaySeconds,
     nepers: lossDb / DB_PER_NEPER,
   }));
-  const [s11, s21, s22] = response(
-    matrix,
-    lossesOf(extraction, design),
-    frequencyHz.map((hz) => omegaAt(design, hz)),
-  ).map((trace, t) => {
-    const { phase, slope, nepers } = pathOf([first, second], t);
-    return tabulate(frequencyHz.length, (k) =>
-      mul(at(trace, k), polar(Math.exp(-nepers), -phase - slope * (frequencyHz[k] - design.centerHz))),
-    );
-  });
+  const [s11, s21, s22] = new ResponseModel(design)
+    .evaluate(
+      valuesAt(matrix, design.entries),
+      buildOf(extraction, design),
+      frequencyHz.map((hz) => omegaAt(design, hz)),
+    )
+    .map((trace, t) => {
+      const { phase, slope, nepers } = pathOf([first, second], t);
+      return tabulate(frequencyHz.length, (k) =>
+        mul(at(trace, k), polar(Math.exp(-nepers), -phase - slope * (frequencyHz[k] - design.centerHz))),
+      );
+    });
   return [s11, s21, s22];
 }

@@ -32,7 +32,7 @@ export function pathOf([first, second]: Feeds, trace: number): Feed {
 }
 
 /** The round trip's phase slope for a reflection: that at the ends of the sweep, less what the target has there. */
-export function coarseSlope({ omega, x, traces }: Observation, trace: number, design: Design): number {
+function coarseSlope({ omega, x, traces }: Observation, trace: number, design: Design, isWary: boolean): number {
   const measured = traces[trace];
   if (!measured) return 0;
   const reach = Math.max(4, Math.round(omega.length / 8));
@@ -43,7 +43,20 @@ export function coarseSlope({ omega, x, traces }: Observation, trace: number, de
     const weight = Math.max(0.02, Math.min(...own.map(Math.abs)) - 0.9) ** 2;
     return { weight, slope: slope(response(design.target, 0.01, own)[trace]) - slope(pick(measured, indices)) };
   });
+  if (isWary) return Math.max(0, Math.min(...ends.map(({ slope }) => slope)));
   return sum(ends.map(({ weight, slope }) => weight * slope)) / sum(ends.map(({ weight }) => weight));
+}
+
+/**
+ * A resonator that is tuned off to one end of the sweep adds its own delay there. So beside the `mean` of both ends, the
+ * `least` of them is worth a try, and one that is `shared` by both ports, whose cables are often alike.
+ */
+export type DelayGuess = 'mean' | 'least' | 'shared';
+
+/** For S11 and S22. */
+export function coarseSlopes(observation: Observation, design: Design, guess: DelayGuess): number[] {
+  const slopes = [0, 2].map((trace) => coarseSlope(observation, trace, design, guess !== 'mean'));
+  return guess === 'shared' && observation.traces[2] ? slopes.map(() => Math.min(...slopes)) : slopes;
 }
 
 /** A Gauss-Newton step toward the slope whose removal leaves a reflection most nearly rational. */

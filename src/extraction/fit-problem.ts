@@ -1,55 +1,60 @@
-/** The least-squares problem on the raw data: entries, a loss per resonator, and phase, delay and loss per port. */
-import type { Design } from '../filter/design.js';
-import { BLOCK, Network } from '../filter/network.js';
-import { clamp } from '../numeric/arrays.js';
+/** The least-squares problem on the raw data, for one choice of blocks. What no block holds stays as it is. */
+import type { Circuit } from '../filter/circuit.js';
+import { BLOCK } from '../filter/network.js';
+import { sum } from '../numeric/arrays.js';
 import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { addGram, paddedColumns } from '../numeric/gram.js';
 import { fromGram, type NormalEquations } from '../numeric/least-squares.js';
-import { pathOf, type Feed, type Feeds } from './feeds.js';
+import { STRIDE, type Block, type Frame, type Prior } from './blocks/block.js';
+import type { Estimate } from './estimate.js';
 import type { Observation } from './observation.js';
-
-export interface Estimate {
-  /** One for each of the design's entries. */
-  readonly values: readonly number[];
-  /** δ for each resonator. */
-  readonly losses: readonly number[];
-  readonly feeds: Feeds;
-}
-
-/** Real parts, then imaginary parts, then a little slack that keeps the columns out of each other's cache lines. */
-const STRIDE = 2 * BLOCK + 8;
 
 export class FitProblem {
   readonly size: number;
-  readonly #network: Network;
+  /** Where each block's parameters begin. */
+  readonly offsets: readonly number[];
   readonly #width: number;
   readonly #columns: Float64Array;
-  readonly #model = zeros(BLOCK);
+  /** For each port, exp(+j·phase) of its feed line. */
+  readonly #phases = [zeros(BLOCK), zeros(BLOCK)];
 
-  constructor(readonly design: Design) {
-    this.size = design.entries.length + design.order + 6;
-    this.#network = new Network(design.order, design.entries);
+  /** The entries' block comes first, since others build on its columns. */
+  constructor(
+    readonly circuit: Circuit,
+    readonly blocks: readonly Block[],
+  ) {
+    this.offsets = blocks.map((_, b) => sum(blocks.slice(0, b).map(({ size }) => size)));
+    this.size = sum(blocks.map(({ size }) => size));
     this.#width = paddedColumns(this.size + 1);
     this.#columns = new Float64Array(this.#width * STRIDE);
   }
 
-  /** Losses are fitted in their logarithm, which keeps every Q positive. */
-  pack({ values, losses, feeds }: Estimate): Float64Array {
-    return new Float64Array([
-      ...values,
-      ...losses.map(Math.log),
-      ...feeds.flatMap(({ phase, slope, nepers }) => [phase, slope, nepers]),
-    ]);
+  pack(estimate: Estimate): Float64Array {
+    const x = new Float64Array(this.size);
+    this.blocks.forEach((block, b) => x.set(block.read(estimate), this.offsets[b]));
+    return x;
   }
 
-  unpack(x: Float64Array): Estimate {
-    const count = this.design.entries.length;
-    const feed = (at: number): Feed => ({ phase: x[at], slope: x[at + 1], nepers: x[at + 2] });
-    return {
-      values: Array.from(x.subarray(0, count)),
-      losses: Array.from(x.subarray(count, this.size - 6), (log) => Math.exp(clamp(log, -25, 5))),
-      feeds: [feed(this.size - 6), feed(this.size - 3)],
-    };
+  /** `start` gives what no block holds. */
+  unpack(x: Float64Array, { values, losses, feeds, parasitics }: Estimate): Estimate {
+    let estimate: Estimate = { values, losses, feeds, parasitics };
+    this.blocks.forEach((block, b) => {
+      const own: number[] = [];
+      for (let k = 0; k < block.size; k++) own.push(x[this.offsets[b] + k]);
+      estimate = block.written(estimate, own);
+    });
+    return estimate;
+  }
+
+  priors(start: Estimate, observation: Observation): Prior[] {
+    return this.blocks.flatMap((block, b) =>
+      block.priors(start, observation).map(({ index, relativeTo, centre, sigma }) => ({
+        index: index + this.offsets[b],
+        relativeTo: relativeTo === undefined ? undefined : relativeTo + this.offsets[b],
+        centre,
+        sigma,
+      })),
+    );
   }
 
   /** The sum of squares of model − data. With `keep`, the residuals are also written there. */
@@ -57,7 +62,7 @@ export class FitProblem {
     const columns = this.#columns;
     const residual = this.size * STRIDE;
     let total = 0;
-    this.#forEachBlock(estimate, observation, (trace, from, count) => {
+    this.#forEachFrame(estimate, observation, ({ trace, from, count }) => {
       for (let k = residual; k < residual + 2 * count; k++) total += columns[k] * columns[k];
       keep?.[trace]?.re.set(columns.subarray(residual, residual + count), from);
       keep?.[trace]?.im.set(columns.subarray(residual + count, residual + 2 * count), from);
@@ -67,96 +72,44 @@ export class FitProblem {
 
   linearize(estimate: Estimate, observation: Observation): NormalEquations {
     const gram = new Float64Array(this.#width * this.#width);
-    this.#forEachBlock(estimate, observation, (trace, from, count, gain) => {
-      this.#fillEntrySlopes(estimate, trace, count, gain);
-      this.#fillFeedSlopes(observation.x, trace, from, count);
-      addGram(gram, this.#width, this.#columns, STRIDE, 2 * count);
+    this.#forEachFrame(estimate, observation, (frame) => {
+      for (let b = 0; b < this.blocks.length; b++) this.blocks[b].differentiate(frame, this.offsets[b] * STRIDE);
+      addGram(gram, this.#width, this.#columns, STRIDE, 2 * frame.count);
     });
     return fromGram(gram, this.#width, this.size);
   }
 
   /** The feeds' phase is taken off the data, not put on the model, so that no derivative has to be turned. */
-  #forEachBlock(
-    { values, losses, feeds }: Estimate,
-    { omega, x, traces }: Observation,
-    use: (trace: number, from: number, count: number, gain: number) => void,
-  ): void {
-    const { source, load } = this.#network;
-    const { re, im } = this.#model;
+  #forEachFrame(estimate: Estimate, observation: Observation, use: (frame: Frame) => void): void {
+    const { circuit } = this;
+    const { omega, x, traces } = observation;
+    const { feeds } = estimate;
     const columns = this.#columns;
     const residual = this.size * STRIDE;
-    const paths = traces.map((_, t) => pathOf(feeds, t));
     for (let from = 0; from < omega.length; from += BLOCK) {
-      const count = this.#network.solve(values, losses, omega, from);
-      for (let t = 0; t < 3; t++) {
-        const data = traces[t];
-        if (!data) continue;
-        const { phase, slope, nepers } = paths[t];
-        const level = Math.exp(-nepers);
-        const gain = t === 1 ? -2 * level : 2 * level;
-        const direct = t === 1 ? 0 : level;
-        const field = t === 2 ? load : source;
-        const port = t === 0 ? 0 : (this.design.order + 1) * BLOCK;
+      const count = circuit.solve(estimate, omega, x, from);
+      for (let port = 0; port < 2; port++) {
+        const { phase, slope } = feeds[port];
+        const { re, im } = this.#phases[port];
         for (let k = 0; k < count; k++) {
-          const cos = Math.cos(phase + slope * x[from + k]);
-          const sin = Math.sin(phase + slope * x[from + k]);
-          re[k] = direct - gain * field.im[port + k];
-          im[k] = gain * field.re[port + k];
-          columns[residual + k] = re[k] - (data.re[from + k] * cos - data.im[from + k] * sin);
-          columns[residual + count + k] = im[k] - (data.re[from + k] * sin + data.im[from + k] * cos);
+          re[k] = Math.cos(phase + slope * x[from + k]);
+          im[k] = Math.sin(phase + slope * x[from + k]);
         }
-        use(t, from, count, gain);
       }
-    }
-  }
-
-  /** ∂A⁻¹[u,v]/∂Mᵢⱼ = −(uᵢvⱼ + uⱼvᵢ). The resonators are the first entries, and a loss acts as −j times their own. */
-  #fillEntrySlopes({ losses }: Estimate, trace: number, count: number, gain: number): void {
-    const { source, load } = this.#network;
-    const { re: ur, im: ui } = trace === 2 ? load : source;
-    const { re: vr, im: vi } = trace === 0 ? source : load;
-    const { entries, order } = this.design;
-    const columns = this.#columns;
-    for (let e = 0; e < order; e++) {
-      const node = (e + 1) * BLOCK;
-      const own = e * STRIDE;
-      const lossy = (entries.length + e) * STRIDE;
-      const loss = losses[e];
-      for (let k = 0; k < count; k++) {
-        const real = gain * (ur[node + k] * vi[node + k] + ui[node + k] * vr[node + k]);
-        const imaginary = gain * (ui[node + k] * vi[node + k] - ur[node + k] * vr[node + k]);
-        columns[own + k] = real;
-        columns[own + count + k] = imaginary;
-        columns[lossy + k] = loss * imaginary;
-        columns[lossy + count + k] = -loss * real;
-      }
-    }
-    for (let e = order; e < entries.length; e++) {
-      const i = entries[e][0] * BLOCK;
-      const j = entries[e][1] * BLOCK;
-      const own = e * STRIDE;
-      for (let k = 0; k < count; k++) {
-        const a = i + k,
-          b = j + k;
-        columns[own + k] = gain * (ur[a] * vi[b] + ui[a] * vr[b] + ur[b] * vi[a] + ui[b] * vr[a]);
-        columns[own + count + k] = gain * (ui[a] * vi[b] - ur[a] * vr[b] + ui[b] * vi[a] - ur[b] * vr[a]);
-      }
-    }
-  }
-
-  #fillFeedSlopes(x: Float64Array, trace: number, from: number, count: number): void {
-    const { re, im } = this.#model;
-    const columns = this.#columns;
-    for (let port = 0; port < 2; port++) {
-      const passes = port === 0 ? 2 - trace : trace;
-      const phase = (this.size - 6 + 3 * port) * STRIDE;
-      for (let k = 0; k < count; k++) {
-        columns[phase + k] = passes * im[k];
-        columns[phase + count + k] = -passes * re[k];
-        columns[phase + STRIDE + k] = passes * im[k] * x[from + k];
-        columns[phase + STRIDE + count + k] = -passes * re[k] * x[from + k];
-        columns[phase + 2 * STRIDE + k] = -passes * re[k];
-        columns[phase + 2 * STRIDE + count + k] = -passes * im[k];
+      for (let trace = 0; trace < 3; trace++) {
+        const data = traces[trace];
+        if (!data) continue;
+        const [enters, leaves] = [trace >> 1, (trace + 1) >> 1];
+        const [a, b] = [this.#phases[enters], this.#phases[leaves]];
+        const level = Math.exp(-feeds[enters].nepers - feeds[leaves].nepers);
+        const { re, im } = circuit.traces[trace];
+        for (let k = 0; k < count; k++) {
+          const cos = a.re[k] * b.re[k] - a.im[k] * b.im[k];
+          const sin = a.re[k] * b.im[k] + a.im[k] * b.re[k];
+          columns[residual + k] = level * re[k] - (data.re[from + k] * cos - data.im[from + k] * sin);
+          columns[residual + count + k] = level * im[k] - (data.re[from + k] * sin + data.im[from + k] * cos);
+        }
+        use({ circuit, estimate, observation, trace, from, count, level, columns });
       }
     }
   }

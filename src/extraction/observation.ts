@@ -1,11 +1,13 @@
 import type { Design } from '../filter/design.js';
 import { omegaAt } from '../filter/frequency-map.js';
-import { range, sum } from '../numeric/arrays.js';
+import { range, spreadIndices, sum } from '../numeric/arrays.js';
 import { pick, pickReal, type ComplexVector } from '../numeric/complex-vector.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 
 /** Far from its passband a real filter leaves the model, and adds model error but little information. */
 const DEFAULT_SPAN = 4;
+/** In Ω. */
+const SKIRT = 0.5;
 
 /** The part of a sweep that is fitted. */
 export interface Observation {
@@ -46,8 +48,38 @@ function subset({ omega, x, traces }: Observation, indices: readonly number[]): 
   };
 }
 
+/** Enough points to show every ripple, evenly spread. A search needs no more. */
+export function evenPoints(observation: Observation, { order }: Design): Observation {
+  const { length } = observation.omega;
+  const count = Math.max(400, 30 * order);
+  return length <= 1.3 * count ? observation : subset(observation, spreadIndices(length, count));
+}
+
+/** Enough points to pin every unknown several times over. */
+export function coarsePoints(observation: Observation, { order }: Design): Observation {
+  return thinned(observation, 40 + 5 * order);
+}
+
+/** The points from a little below the lowest band to a little above the highest. */
+export function aroundBands(observation: Observation, { bands }: Design): Observation {
+  const [low, high] = [bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT];
+  const { omega } = observation;
+  return subset(
+    observation,
+    range(0, omega.length).filter((k) => omega[k] >= low && omega[k] <= high),
+  );
+}
+
+/** The same with the other sign of phase. */
+export function conjugated(observation: Observation): Observation {
+  return {
+    ...observation,
+    traces: observation.traces.map((trace) => trace && { ...trace, im: trace.im.map((im) => -im) }),
+  };
+}
+
 /** About `count` of the points, four times as dense around the passbands, where the response changes fastest. */
-export function thinned(observation: Observation, count: number): Observation {
+function thinned(observation: Observation, count: number): Observation {
   const { omega } = observation;
   if (omega.length <= 1.2 * count) return observation;
   const weights = omega.map((value) => (Math.abs(value) < 1.3 ? 4 : 1));

@@ -1,5 +1,6 @@
 import { isResonator, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
-import { sum } from '../numeric/arrays.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import { sum, sumOfSquares } from '../numeric/arrays.js';
 
 const RESONATOR_SCALES = [0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1];
 const COUPLING_SCALES = [0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3];
@@ -18,8 +19,16 @@ function mixtureCost(errors: readonly (readonly [error: number, sigma: number])[
 }
 
 /** A coupling's error in proportion to its size. Weak couplings are made less exactly. */
-export function relativeError(value: number, expected: number): number {
+function relativeError(value: number, expected: number): number {
   return (value - expected) / (Math.abs(expected) + 0.1);
+}
+
+/** The rms of the designed couplings' relative errors. */
+export function couplingError(values: readonly number[], design: Design): number {
+  const errors = designedEntries(design).flatMap(([i, j], k) =>
+    i === j ? [] : [relativeError(values[k], design.target[i][j])],
+  );
+  return Math.sqrt(sumOfSquares(errors) / errors.length);
 }
 
 /**

@@ -21,7 +21,7 @@ import {
 } from '../numeric/complex.js';
 import { at, turned, type ComplexVector } from '../numeric/complex-vector.js';
 import { productAt } from '../numeric/roots.js';
-import { coarseSlope, slopeCorrection, throughSlope, type Feed, type Feeds } from './feeds.js';
+import { coarseSlopes, slopeCorrection, throughSlope, type DelayGuess, type Feed, type Feeds } from './feeds.js';
 import { Numerator } from './numerator.js';
 import { sizeOf, turnedRound, type Observation } from './observation.js';
 import { PoleFit } from './vector-fit.js';
@@ -40,6 +40,8 @@ export interface RationalOptions {
   readonly extraPoles: number;
   /** Of the polynomial that is fitted beside the poles. It soaks up what is left of the cables' delay. */
   readonly degree: number;
+  /** Which guess of the cables' delay to start from. */
+  readonly delay: DelayGuess;
 }
 
 export function reversedModel(model: RationalModel): RationalModel {
@@ -106,10 +108,10 @@ function findPoles(
   observation: Observation,
   design: Design,
   zeroCount: number,
-  { extraPoles, degree }: RationalOptions,
+  { extraPoles, degree, delay }: RationalOptions,
 ): { poles: Complex[]; slopes: number[] } {
   const { omega, x, traces } = observation;
-  const slopes = [coarseSlope(observation, 0, design), NaN, coarseSlope(observation, 2, design)];
+  const slopes = coarseSlopes(observation, design, delay).toSpliced(1, 0, NaN);
   const [low, high] = [design.bands[0][0], design.bands[design.bands.length - 1][1]];
   const count = design.order + extraPoles;
   let poles = Array.from(linspace(low - 0.1, high + 0.1, count), (re) => complex(re, (0.7 * (high - low)) / count));

@@ -12,6 +12,12 @@ export interface Residual {
   readonly correlationLength: number;
 }
 
+/**
+ * What a model lacks is a few couplings and slopes, so its error has about this many degrees of freedom, however many
+ * points show it. The fit absorbs the smoothest of them, which makes the rest look less correlated than it is.
+ */
+const MODEL_ERROR_FREEDOMS = 40;
+
 function covariance(traces: readonly ComplexVector[], lag: number): number {
   let total = 0;
   for (const { re, im } of traces)
@@ -42,6 +48,7 @@ export function analyseResidual(traces: readonly ComplexVector[]): Residual {
     if (correlation <= 0) break;
     correlationLength += 2 * step * correlation;
   }
+  correlationLength = Math.max(correlationLength, 1 + (2 * count * near) / MODEL_ERROR_FREEDOMS);
   return { rms, noise: Math.min(rms, roughness(traces)), modelError: rms * Math.sqrt(near), correlationLength };
 }
 

@@ -2,13 +2,17 @@
  * The last resort. Modes that hardly reach the ports give poor candidates, and the best fit is then a wrong minimum.
  */
 import { valuesAt } from '../filter/coupling-matrix.js';
-import { designLoss } from '../filter/design.js';
+import { designLoss, type Design } from '../filter/design.js';
+import { PARASITICS } from '../filter/parasitics.js';
 import { clamp, median, range, sortedBy } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
+import { tapSigma } from './blocks/slopes.js';
+import type { Descents } from './descents.js';
 import type { Feeds } from './feeds.js';
-import type { Estimate } from './fit-problem.js';
+import type { Estimate } from './estimate.js';
 import type { Observation } from './observation.js';
-import type { Fit, Refiner } from './refine.js';
+import { parasiticsIn } from './posterior.js';
+import type { Fit, Refiner, Runner } from './refine.js';
 
 /** How good the data is taken to be, in turn. */
 const SCHEDULES = [
@@ -18,25 +22,24 @@ const SCHEDULES = [
 ];
 /** A fit this poor has nothing worth keeping. */
 const HOPELESS_RMS = 0.1;
+/** Taps that differ by less than this are in one minimum. */
+const LEAST_TAP_STEP = 0.15;
 
 /**
  * Puts the couplings back on target, shakes the inner resonators, and lets the filter settle, again and again from the
  * best so far. Gives each improvement, until one reaches `floor`. `feeds` are those of the rational model.
  */
-export function restarts(
-  refiner: Refiner,
-  best: Estimate,
-  feeds: Feeds,
-  observation: Observation,
-  floor: number,
-): Estimate[] {
+export function restarts(descents: Descents, feeds: Feeds, floor: number): Estimate[] {
+  const { refiner, best, coarse: observation } = descents;
   const { design } = refiner;
   const { order } = design;
   const target = valuesAt(design.target, design.entries);
   const random = new Random(1);
   const better: Estimate[] = [];
-  let leader = { ...best, rms: refiner.rms(best, observation) };
-  for (let turn = 0; turn < (order <= 16 ? 5 * order : 30) && leader.rms > 1.05 * floor; turn++) {
+  let leader: Runner = { ...best, rms: refiner.rms(best, observation) };
+  // Where a free model leaves only noise, a better matrix is likely to exist. Elsewhere a few tries have to do.
+  const turns = floor < 1.2 * best.residual.noise && !descents.hasParasitics ? 5 * order : order;
+  for (let turn = 0; turn < turns && leader.rms > 1.05 * floor && !descents.isSpent; turn++) {
     const isLost = leader.rms > HOPELESS_RMS;
     const [first, last] = isLost ? [0, order - 1] : [random.integer(1, 3), order - 1 - random.integer(1, 3)];
     const kept = turn % 2 === 0 && !isLost ? 0.5 : 0;
@@ -49,26 +52,51 @@ export function restarts(
     );
     const start: Estimate = {
       values,
+      parasitics: descents.hasParasitics
+        ? { taps: [random.normal(tapSigma(design)), random.normal(tapSigma(design))] }
+        : {},
       losses: leader.losses.map(() => (isLost ? designLoss(design) || 0.01 : median(leader.losses))),
       feeds: isLost ? [feeds[0], { ...feeds[1], phase: feeds[1].phase + Math.PI * turn }] : leader.feeds,
     };
-    const settled = SCHEDULES[turn % SCHEDULES.length].reduce(
-      (estimate, rms) => refiner.settle(estimate, observation, rms),
-      start,
+    const settled = refiner.settle(
+      refiner.posterior.withOnly(start, descents.hasParasitics ? PARASITICS : []),
+      observation,
+      SCHEDULES[turn % SCHEDULES.length],
     );
-    const runner = refiner.improve(settled, observation, floor, 15, 1e-4);
-    if (runner.rms < 0.98 * leader.rms) better.push((leader = runner));
+    const runner = descents.hasParasitics
+      ? refiner.anneal(settled, observation, leader.rms)
+      : refiner.improve(settled, observation, floor, 15, 1e-4);
+    if (runner.rms < (descents.hasParasitics ? 0.9 : 0.98) * leader.rms) better.push((leader = runner));
   }
   return better;
 }
 
 /** Two minima can lie close together in a flat valley. These are fits from either side of the least certain entries. */
 export function neighbours(refiner: Refiner, best: Fit, observation: Observation, floor: number): Estimate[] {
+  if (parasiticsIn(best).length > 0) return [];
   const loosest = sortedBy(range(0, best.values.length), (k) => -best.sigma[k]).slice(0, 3);
   return loosest.flatMap((k) =>
     [-15, 15].map((sigmas) => {
       const values = best.values.with(k, best.values[k] + clamp(sigmas * best.sigma[k], -0.15, 0.15));
       return refiner.improve({ ...best, values }, observation, floor, 60, 1e-3);
     }),
+  );
+}
+
+/**
+ * A tap delays its port by the square of its slope, so the other sign is a minimum too, and a strong tap can hide
+ * behind the other slopes. These are starts with each tap reversed and, if the fit `isPoor`, strong either way.
+ */
+export function otherTaps(
+  { values, losses, feeds, parasitics }: Estimate,
+  design: Design,
+  isPoor: boolean,
+): Estimate[] {
+  const { taps = [0, 0], mismatch } = parasitics;
+  const strong = isPoor ? [-1.3, 1.3].map((sigmas) => sigmas * tapSigma(design)) : [];
+  return taps.flatMap((own, port) =>
+    [-own, ...strong]
+      .filter((tap) => Math.abs(tap - own) > LEAST_TAP_STEP)
+      .map((tap) => ({ values, losses, feeds, parasitics: { taps: taps.with(port, tap), mismatch } })),
   );
 }

@@ -1,41 +1,48 @@
 /** Finding every matrix that fits a sweep, from cold. */
 import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { designedEntries, designLoss, type Design } from '../filter/design.js';
-import { largest, minBy, sortedBy } from '../numeric/arrays.js';
-import { CandidateBuilder, shortlist, type Candidate, type CandidateOptions } from './candidates.js';
-import type { Estimate } from './fit-problem.js';
-import { sizeOf, thinned, turnedRound, type Observation } from './observation.js';
-import { surprise } from './plausibility.js';
-import { fitRational, reversedModel, type RationalModel, type RationalOptions } from './rational-model.js';
+import { designLoss, type Design } from '../filter/design.js';
+import { PARASITICS } from '../filter/parasitics.js';
+import { minBy } from '../numeric/arrays.js';
+import { CandidateBuilder, promising, splitFrom, type CandidateOptions } from './candidates.js';
+import { Descents } from './descents.js';
+import { innerDistance, type Estimate } from './estimate.js';
+import { Evidence } from './evidence.js';
+import { withMismatchPlaced } from './mismatch-place.js';
+import { evenPoints, sizeOf, type Observation } from './observation.js';
+import { mirrorImages, turnedSolutions } from './orientation.js';
+import { parasiticsIn } from './posterior.js';
+import { fitRational, type RationalModel, type RationalOptions } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
-import { neighbours, restarts } from './restarts.js';
+import { neighbours, otherTaps, restarts } from './restarts.js';
+import { ranked, type Solution } from './solution.js';
+import { TRUST } from './thresholds.js';
+import { exchangedTwins } from './twins.js';
 
-/** Tried in turn, until one leaves nothing but noise. */
+/** Tried in turn, until more search cannot change the answer. */
 const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
-  { extraPoles: 0, degree: 1, from: 'both', beam: 32, effort: 1 },
-  { extraPoles: 3, degree: 0, from: 'source', beam: 64, effort: 2 },
-  { extraPoles: 2, degree: 2, from: 'load', beam: 64, effort: 1 },
-  { extraPoles: 6, degree: 1, from: 'both', beam: 128, effort: 3 },
+  { extraPoles: 0, degree: 1, delay: 'mean', from: 'both', beam: 32, effort: 1 },
+  { extraPoles: 3, degree: 0, delay: 'least', from: 'source', beam: 64, effort: 2 },
+  { extraPoles: 2, degree: 2, delay: 'shared', from: 'load', beam: 64, effort: 1 },
+  { extraPoles: 6, degree: 1, delay: 'mean', from: 'both', beam: 128, effort: 3 },
 ];
 
-const MOST_CANDIDATES = 24;
-const MEDIUM_POINTS = 800;
-
-/** Fits whose χ² differs by less than this fit equally well. */
-const EQUAL_CHI_SQUARE = 20;
-
-/** A solution, and −log of its chance against the others. */
-export interface Solution extends Fit {
-  readonly cost: number;
-}
+/** About a second and a half. A sweep of the wrong filter would otherwise get every start that there is. */
+const MOST_WORK = 3e9;
+/** A free model that gives the fitted matrix this closely leaves room for no other but its siblings. */
+const CONFIRMING_DISTANCE = 0.1;
+/** Model error that is smooth over this many of the searched points is not lessened by more of them. */
+const SMOOTH_POINTS = 3;
 
 export interface Found {
   /** The most likely first. */
   readonly solutions: Solution[];
   /** Whether the solutions are those of the sweep with its ports exchanged. */
   readonly reversed: boolean;
-  readonly rationalRms: number;
+  /** Whether only `evenPoints` were fitted. */
+  readonly isThinned: boolean;
+  /** Whether the best fit leaves only noise, or a free model confirms it. */
+  readonly isSure: boolean;
 }
 
 export class Search {
@@ -51,210 +58,189 @@ export class Search {
     if (design.entries.length > design.designed) this.#builders.push(new CandidateBuilder(design, design.entries));
   }
 
-  /** Enough points to pin every unknown several times over. */
-  coarse(observation: Observation): Observation {
-    return thinned(observation, 40 + 5 * this.design.order);
+  /** `hints` are matrices that are worth a try as they are, such as those of the last sweep. */
+  run(whole: Observation, hints: readonly CouplingMatrix[] = [], budgetShare = 1): Found {
+    const { design, refiner } = this;
+    const observation = evenPoints(whole, design);
+    const descents = new Descents(refiner, observation, refiner.posterior.work + budgetShare * MOST_WORK);
+    if (parasiticsIn(refiner.posterior.known ?? { parasitics: {} }).length > 0) descents.addParasitics(null);
+    const { models, isSure } = this.#explore(descents, [...hints, design.target]);
+    if (descents.fits.length === 0) return { solutions: [], reversed: false, isThinned: false, isSure };
+
+    let forward = ranked(descents.fits, observation, design);
+    const [builder] = this.#builders;
+    const model = minBy(
+      models.filter(({ zeros }) => zeros.length === builder.zeroCount),
+      ({ rms }) => rms,
+    );
+    let backward = turnedSolutions(forward[0], isSure ? null : (model ?? null), builder, descents);
+    if (backward && !isSure) {
+      // The search may only have missed a matrix that fits as well the right way round.
+      descents.add(promising(mirrorImages(backward[0], builder), false), backward[0].residual.rms);
+      forward = ranked(descents.fits, observation, design);
+      backward = turnedSolutions(forward[0], model ?? null, builder, descents);
+    }
+    if (backward) return { solutions: backward, reversed: true, isThinned: true, isSure };
+    const solutions = descents.hasParasitics ? this.#pruned(forward, observation) : forward;
+    const { correlationLength, modelError } = solutions[0].residual;
+    if (observation === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
+      return { solutions, reversed: false, isThinned: true, isSure };
+    const fits = solutions.map((solution) => refiner.finish(solution, whole));
+    return { solutions: ranked(fits, whole, design), reversed: false, isThinned: false, isSure };
   }
 
-  /** `hints` are matrices that are worth a try as they are, such as those of the last sweep. */
-  run(observation: Observation, hints: readonly CouplingMatrix[] = []): Found {
-    const medium = thinned(observation, MEDIUM_POINTS);
+  /** Fills `descents`. */
+  #explore(descents: Descents, given: readonly CouplingMatrix[]): { models: RationalModel[]; isSure: boolean } {
+    const { design } = this;
+    const { observation } = descents;
     const models: RationalModel[] = [];
-    const fits: Fit[] = [];
-    let found: Found = { solutions: [], reversed: false, rationalRms: NaN };
     for (const [index, attempt] of ATTEMPTS.entries()) {
+      if (descents.isSpent) break;
       // The strays join the topology only once it has failed without them.
       const builder = this.#builders[index % this.#builders.length];
-      const model = fitRational(medium, this.design, builder.zeroCount, attempt);
+      const model = fitRational(observation, design, builder.zeroCount, attempt);
       if (!Number.isFinite(model.rms)) continue;
+      const isClosest = models.every(({ rms }) => model.rms < rms / 2);
       models.push(model);
+      const floor = Math.min(...models.map(({ rms }) => rms));
       const from = splitFrom(observation, attempt.from);
-      const starts: Estimate[] = promising(builder.build(model, { ...attempt, from }), index > 0);
+      const candidates = promising(builder.build(model, { ...attempt, from }), index > 0);
       // Zeros that are lost in the noise give poor candidates, and the target may then be the better start.
-      const given = index === 0 ? [...hints, this.design.target] : [];
-      starts.push(...given.map((matrix) => this.#startAt(matrix, model)));
-      const rationalRms = Math.min(...models.map(({ rms }) => rms));
-      this.#refineInto(fits, starts, observation, rationalRms);
-      const perfect = fits.some((fit) => this.#isPerfect(fit, medium, medium === observation, rationalRms));
-      if (fits.length === 0 || (!perfect && index < ATTEMPTS.length - 1)) continue;
-      if (!perfect)
-        this.#restartInto(
-          fits,
-          observation,
-          minBy(models, ({ rms }) => rms),
-        );
-      const forward = this.rank(fits, observation);
-      const backward = this.#backward(observation, models, forward[0]);
-      found = { solutions: backward ?? forward, reversed: backward !== null, rationalRms };
-      // The cables are blamed only when every attempt has failed to find a better solution as they are.
-      if (!backward) break;
+      const starts = [...candidates, ...(isClosest ? given : []).map((matrix) => this.#startAt(matrix, model))];
+      const before = descents.fits.length > 0 ? descents.best : null;
+      descents.add(starts, floor, index > 0 || descents.hasParasitics);
+      if (descents.fits.length === 0) continue;
+      const isPerfect = (): boolean => descents.fits.some((fit) => this.#isPerfect(fit, observation, floor));
+      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents)) descents.add(starts, floor, true);
+      const isConfirmed = (): boolean =>
+        !isNoiseOnly(descents.best.residual) &&
+        descents.best.residual.modelError < TRUST.mostModelError / 2 &&
+        candidates.some((candidate) => innerDistance(candidate, descents.best, design) < CONFIRMING_DISTANCE);
+      const isNew = !(before && descents.best.residual.rms > 0.9 * before.residual.rms);
+      if (isNew && descents.hasParasitics && !isPerfect()) this.#placeParasitics(descents);
+      if (isNew && (descents.hasParasitics || !isPerfect())) this.#addSiblings(descents);
+      if (!isPerfect() && !isConfirmed()) continue;
+      this.#addTwins(descents);
+      return { models, isSure: true };
     }
-    return found;
-  }
-
-  /** Keeps the fits that are as good as the best, once each, the most likely first. */
-  rank(fits: readonly Fit[], observation: Observation): Solution[] {
-    const best = minBy(fits, ({ residual }) => residual.rms);
-    const scored = fits
-      .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, observation) }))
-      .map((fit) => ({ ...fit, cost: fit.excess / 2 + this.#surprise(fit, best.sigma) }));
-    const ranked = sortedBy(scored, ({ cost }) => cost);
-    const equal = ranked.filter(
-      ({ excess, cost }) => excess < EQUAL_CHI_SQUARE || cost < ranked[0].cost + EQUAL_CHI_SQUARE / 2,
-    );
-    return equal.filter((fit, k) => !equal.slice(0, k).some((other) => sameSolution(fit, other)));
-  }
-
-  #surprise({ values }: Estimate, sigma: readonly number[]): number {
-    return surprise(designedEntries(this.design), values, this.design.target, sigma);
+    if (descents.fits.length > 0) {
+      this.#restart(
+        descents,
+        minBy(models, ({ rms }) => rms),
+      );
+      this.#addTwins(descents);
+    }
+    return { models, isSure: false };
   }
 
   #startAt(matrix: CouplingMatrix, { feeds }: RationalModel): Estimate {
-    const start = {
-      values: valuesAt(matrix, this.design.entries),
-      losses: new Array<number>(this.design.order).fill(designLoss(this.design) || 0.01),
-    };
-    return { ...start, feeds };
+    const losses = new Array<number>(this.design.order).fill(designLoss(this.design) || 0.01);
+    return { values: valuesAt(matrix, this.design.entries), losses, feeds, parasitics: {} };
   }
 
-  /**
-   * The starts descend on few points, the most promising first. Once one has reached the `floor`, the others get little
-   * patience, since an equal solution starts near its own minimum, unless they are nearer to the target. Those that
-   * keep up are fitted to all points.
-   */
-  #refineInto(
-    fits: Fit[],
-    starts: readonly Estimate[],
-    observation: Observation,
-    floor: number,
-    rival = Infinity,
-  ): void {
+  /** Goes over to the model with parasitics, if the best fit leaves enough for them to matter. */
+  #tryParasitics(descents: Descents): boolean {
     const { refiner } = this;
-    const coarse = this.coarse(observation);
-    const scored = starts.map((start) => {
-      // S21 gives the sign of the load's coupling only through the feeds' phase, which is known to within π.
-      const turned: Estimate = {
-        ...start,
-        feeds: [start.feeds[0], { ...start.feeds[1], phase: start.feeds[1].phase + Math.PI }],
-      };
-      return minBy(
-        [start, turned].map((estimate) => ({ ...estimate, rms: refiner.rms(estimate, coarse) })),
-        ({ rms }) => rms,
-      );
-    });
-    const ordered = sortedBy(
-      scored.filter(({ rms }) => Number.isFinite(rms)),
-      ({ rms }) => rms,
-    );
-    let leader = Math.min(rival, ...fits.map((fit) => refiner.rms(fit, coarse)));
-    let leastSurprise = Infinity;
-    const runners: typeof ordered = [];
-    for (const start of ordered) {
-      const reached = leader < 1.3 * floor + 1e-6;
-      const favoured = this.#surprise(start, []) < leastSurprise + 3;
-      if (reached && !favoured && start.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
-      const runner = refiner.improve(
-        start,
-        coarse,
-        reached ? leader : Math.max(floor, Math.min(leader, 0.01)),
-        reached ? (favoured ? 20 : 5) : 30,
-        start.rms > 0.05 ? 1e-4 : 1e-7,
-      );
-      leader = Math.min(leader, runner.rms);
-      if (runner.rms < 1.3 * floor + 1e-6) leastSurprise = Math.min(leastSurprise, this.#surprise(runner, []));
-      if (![...fits, ...runners].some((other) => distance(runner, other) < 0.003)) runners.push(runner);
-    }
-    // Where nothing fits, one example of the misfit is enough.
-    const finalists = runners.filter(({ rms }) => rms <= (leader < 0.05 + 2 * floor ? 1.6 * leader + 1e-6 : leader));
-    const medium = thinned(observation, MEDIUM_POINTS);
-    for (const runner of finalists) {
-      const fit = refiner.finish(medium === observation ? runner : refiner.finish(runner, medium), observation);
-      if (Number.isFinite(fit.residual.rms)) fits.push(fit);
-    }
+    const { best, coarse, observation } = descents;
+    if (isNoiseOnly(best.residual)) return false;
+    const { noise } = best.residual;
+    const isHarmless = this.#isHarmless(best);
+    const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, isHarmless ? noise : Infinity);
+    if (isHarmless && !(runner.rms < TRUST.explainedNoises * noise)) return false;
+    const fit = refiner.finish(runner, observation);
+    if (!(fit.residual.rms < best.residual.rms)) return false;
+    descents.addParasitics(fit);
+    return true;
   }
 
   /**
-   * Only if a free model of this order leaves nothing but noise is there reason to think that a better matrix exists.
+   * A lower residual is not a better matrix. A narrow filter that the bare matrix describes well enough gets parasitics
+   * only if they explain all that is left.
    */
-  #restartInto(fits: Fit[], observation: Observation, { feeds, rms }: RationalModel): void {
-    const best = minBy(fits, ({ residual }) => residual.rms);
-    if (rms > 1.2 * best.residual.noise + 1e-6) return;
-    const coarse = this.coarse(observation);
-    const better = restarts(this.refiner, best, feeds, coarse, rms).slice(-2);
-    this.#refineInto(fits, better.length > 0 ? better : neighbours(this.refiner, best, coarse, rms), observation, rms);
+  #isHarmless(bare: Fit): boolean {
+    const { bandwidthHz, centerHz } = this.design;
+    return bandwidthHz < TRUST.wideFraction * centerHz && bare.residual.modelError < TRUST.harmlessModelError;
+  }
+
+  /** Tries the other minima of the mismatch and the taps, for as long as that helps. */
+  #placeParasitics(descents: Descents): void {
+    const { refiner, design } = this;
+    for (let pass = 0; pass < 3 && !descents.isSpent; pass++) {
+      const { best, observation } = descents;
+      if (isNoiseOnly(best.residual)) return;
+      const placed =
+        best.residual.modelError < 2 * TRUST.mostModelError && withMismatchPlaced(refiner, best, observation);
+      if (placed) descents.addRefined(placed);
+      const { residual } = descents.best;
+      const isPoor = residual.modelError > Math.max(TRUST.harmlessModelError / 3, residual.noise / 2);
+      if (!isNoiseOnly(residual)) descents.add(otherTaps(descents.best, design, isPoor), residual.noise, true);
+      if (descents.best.residual.rms > 0.8 * best.residual.rms) return;
+    }
+  }
+
+  /** The other matrices with the response of the best fit. They are worked out from it, so noise does not spoil them. */
+  #addSiblings(descents: Descents): void {
+    const builder = this.#builders[0];
+    for (let pass = 0; pass < 2 && builder.hasSiblings; pass++) {
+      const { best } = descents;
+      if (best.residual.modelError > 2 * TRUST.mostModelError) return;
+      const siblings = builder.siblings(best, { from: 'both', beam: 32, effort: 1 });
+      descents.add(promising(siblings, descents.hasParasitics), best.residual.rms);
+      if (descents.best.residual.rms > 0.8 * best.residual.rms) return;
+    }
+  }
+
+  #addTwins(descents: Descents): void {
+    const { best } = descents;
+    const twins = exchangedTwins(best, this.design);
+    if (twins.length > 0) descents.add(twins, best.residual.rms);
+  }
+
+  #restart(descents: Descents, { feeds, rms: rationalRms }: RationalModel): void {
+    const { refiner } = this;
+    const { best } = descents;
+    // The rational model lacks the parasitics, so a fit that has them can do better.
+    const rms = descents.hasParasitics
+      ? Math.min(rationalRms, best.residual.noise + TRUST.harmlessModelError / 2)
+      : rationalRms;
+    const better = restarts(descents, feeds, rms).slice(-2);
+    descents.add(better.length > 0 ? better : neighbours(refiner, best, descents.coarse, rms), rms);
+    if (better.length === 0) return;
+    if (descents.hasParasitics || this.#tryParasitics(descents)) this.#placeParasitics(descents);
+    this.#addSiblings(descents);
+  }
+
+  /** The solutions without the parasitics that the likeliest does not pay for. They keep their ranks. */
+  #pruned(solutions: readonly Solution[], observation: Observation): Solution[] {
+    const { refiner } = this;
+    const { posterior } = refiner;
+    const [first] = solutions;
+    if (!posterior.known && first.residual.rms > TRUST.explainedNoises * first.residual.noise) {
+      const bare = (solution: Solution): Solution => ({
+        ...refiner.finish(posterior.withOnly(solution, []), observation),
+        cost: solution.cost,
+      });
+      const plain = this.#isHarmless(first) && bare(first);
+      if (plain && this.#isHarmless(plain)) return [plain, ...solutions.slice(1).map(bare)];
+    }
+    const paid = new Evidence(posterior, first, observation, effectiveVariance(first.residual)).paidFor();
+    const kept = PARASITICS.filter((name) => paid.includes(name) || posterior.known?.parasitics[name]);
+    if (kept.length === PARASITICS.length) return [...solutions];
+    return solutions.map((solution) => {
+      const fit = refiner.finish(posterior.withOnly(solution, kept), observation, solution.residual);
+      const isAsGood = fit.residual.rms < TRUST.explainedNoises * solution.residual.rms;
+      return isAsGood ? { ...fit, cost: solution.cost } : solution;
+    });
   }
 
   /**
    * Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns.
    */
-  #isPerfect(fit: Fit, medium: Observation, isWhole: boolean, rationalRms: number): boolean {
+  #isPerfect({ residual }: Fit, observation: Observation, rationalRms: number): boolean {
     const { order, entries } = this.design;
-    const spare = Math.max(
-      4,
-      2 * (order + 1) * (1 + sizeOf(medium) / medium.omega.length) - entries.length - order - 6,
-    );
-    const rms = isWhole ? fit.residual.rms : this.refiner.rms(fit, medium);
-    const excess = ((rms ** 2 - rationalRms ** 2) * sizeOf(medium)) / effectiveVariance(fit.residual);
-    return isNoiseOnly(fit.residual) && (excess < spare + 2.5 * Math.sqrt(2 * spare) || fit.residual.rms < 1e-5);
+    const traces = sizeOf(observation) / observation.omega.length;
+    const spare = Math.max(4, 2 * (order + 1) * (1 + traces) - entries.length - order - 6);
+    const excess = ((residual.rms ** 2 - rationalRms ** 2) * sizeOf(observation)) / effectiveVariance(residual);
+    return isNoiseOnly(residual) && (excess < spare + 2.5 * Math.sqrt(2 * spare) || residual.rms < 1e-5);
   }
-
-  /** The solutions of the filter turned round, if they are far more likely than the best one as it is connected. */
-  #backward(observation: Observation, models: readonly RationalModel[], forward: Solution): Solution[] | null {
-    const [builder] = this.#builders;
-    const turned = turnedRound(observation);
-    const model = reversedModel(
-      minBy(
-        models.filter(({ zeros }) => zeros.length === builder.zeroCount),
-        ({ rms }) => rms,
-      ) ?? models[0],
-    );
-    const fitsWell = isNoiseOnly(forward.residual);
-    const ownSurprise = this.#surprise(forward, forward.sigma);
-    const candidates = builder.build(model, { from: splitFrom(turned, 'both'), beam: fitsWell ? 4 : 32, effort: 1 });
-    const starts = promising(candidates, false).filter(
-      (candidate) => !fitsWell || this.#surprise(candidate, forward.sigma) < ownSurprise - 4,
-    );
-    const fits: Fit[] = [];
-    this.#refineInto(fits, starts, turned, model.rms, forward.residual.rms);
-    if (fits.length === 0) return null;
-    const solutions = this.rank(fits, turned);
-    const [backward] = solutions;
-    const better = backward.residual.rms < forward.residual.rms;
-    const evidence = better
-      ? excessChiSquare(forward, backward, observation)
-      : -excessChiSquare(backward, forward, observation);
-    const sigma = forward.sigma.map((own, k) => Math.max(own, backward.sigma[k]));
-    return evidence / 2 + this.#surprise(forward, sigma) - this.#surprise(backward, sigma) > 12 ? solutions : null;
-  }
-}
-
-/** With one reflection, only its own port is known well enough to start from. */
-function splitFrom({ traces }: Observation, wish: CandidateOptions['from']): CandidateOptions['from'] {
-  return traces[0] && traces[2] ? wish : traces[0] ? 'source' : 'load';
-}
-
-/** The candidates that leak little more than the best does, and always the most plausible ones. */
-function promising(candidates: readonly Candidate[], thorough: boolean): Candidate[] {
-  if (candidates.length === 0) return [];
-  const least = Math.min(...candidates.map(({ leak }) => leak));
-  return shortlist(candidates, MOST_CANDIDATES).filter(
-    ({ leak }, k) => k < (thorough ? 6 : 2) || leak < 4 * least + 0.02,
-  );
-}
-
-function excessChiSquare(fit: Fit, best: Fit, observation: Observation): number {
-  return ((fit.residual.rms ** 2 - best.residual.rms ** 2) * sizeOf(observation)) / effectiveVariance(best.residual);
-}
-
-export function distance(a: Pick<Estimate, 'values'>, b: Pick<Estimate, 'values'>): number {
-  return largest(a.values.map((value, k) => Math.abs(value - b.values[k])));
-}
-
-/** Whether entry k differs between two fits by more than their uncertainty. */
-export function differsAt(a: Fit, b: Fit, k: number): boolean {
-  return Math.abs(a.values[k] - b.values[k]) > 2 * Math.min(a.sigma[k], b.sigma[k]) + 0.002;
-}
-
-function sameSolution(a: Fit, b: Fit): boolean {
-  return !a.values.some((_, k) => differsAt(a, b, k));
 }

@@ -1,16 +1,17 @@
 /** The reasons not to act on a sweep or on its fit, each worded so that an operator can do something about it. */
-import { entryLabel, isResonator } from '../filter/coupling-matrix.js';
+import { entryLabel } from '../filter/coupling-matrix.js';
 import { designedEntries, designLoss, type Design } from '../filter/design.js';
 import { deviationSize, deviationUnit } from '../filter/deviation.js';
 import { dissipation, hzAt, omegaAt, resonanceHz } from '../filter/frequency-map.js';
-import { largest, mean, median, minBy, quantile, range, sumOfSquares } from '../numeric/arrays.js';
+import { largest, mean, median, minBy, quantile, range } from '../numeric/arrays.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import { isCopy } from '../sweep/columns.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 import { formatHz, significant } from '../sweep/units.js';
 import { fitSpanOf, type Observation } from './observation.js';
-import { relativeError } from './plausibility.js';
+import { couplingError } from './plausibility.js';
 import type { Fit } from './refine.js';
+import { TRUST } from './thresholds.js';
 
 export interface Doubt {
   readonly kind:
@@ -23,16 +24,10 @@ export interface Doubt {
     | 'other-filter'
     | 'outside'
     | 'uncertain'
-    | 'reversed';
+    | 'reversed'
+    | 'conjugate';
   readonly text: string;
 }
-
-/** Real filters leave up to about 0.015. */
-const MOST_MODEL_ERROR = 0.025;
-
-/** A few uncertain entries are shown as such. A fit is useless if most are uncertain, or if any is unknown. */
-const MOST_TYPICAL_SIGMA = 0.06;
-const MOST_SIGMA = 0.35;
 
 const doubt = (kind: Doubt['kind'], text: string): Doubt => ({ kind, text });
 
@@ -55,19 +50,27 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, de
   }
   const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));
   const most = Math.max(...powers.map((power) => quantile(power, 0.9)));
-  if (most > 1.1)
+  if (most > TRUST.mostPower)
     return doubt(
       'active',
       `The data is not passive: ${Math.round(100 * (most - 1))} % more power comes out than goes in. Calibrate again, and check that correction is on.`,
     );
-  if (omega[0] > design.bands[0][0] + 0.05 || omega[omega.length - 1] < design.bands.at(-1)![1] - 0.05) {
+  if (
+    omega[0] > design.bands[0][0] + TRUST.mostUncovered ||
+    omega[omega.length - 1] < design.bands.at(-1)![1] - TRUST.mostUncovered
+  ) {
     return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
   }
-  const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > 0.1;
-  if (median(s21) > 0.2 && !varies(s21) && reflections.every((sizes) => median(sizes) < 0.3)) {
+  return doubtAboutConnection(s21, reflections);
+}
+
+/** Whether there is plainly no filter between the cables. It takes the traces' magnitudes. */
+function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Array[]): Doubt | null {
+  const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > TRUST.leastVariation;
+  const isMatched = reflections.every((sizes) => median(sizes) < TRUST.mostThroughReflection);
+  if (median(s21) > TRUST.leastThrough && !varies(s21) && isMatched)
     return doubt('through', 'This looks like a through line: it passes every frequency. Connect the filter.');
-  }
-  if (quantile(s21, 0.99) < 0.03 && !reflections.some(varies)) {
+  if (quantile(s21, 0.99) < TRUST.mostOpenTransmission && !reflections.some(varies)) {
     return doubt(
       'open',
       'Nothing passes and nothing resonates: the cables look open, shorted or terminated. Connect the filter.',
@@ -76,6 +79,18 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, de
   return null;
 }
 
+/** A filter delays what it passes, so its phase falls with frequency. This looks at where S21 is strong. */
+export function phaseRises({ traces: [, s21] }: Observation): boolean {
+  const { re, im } = s21!;
+  let turn = 0;
+  for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
+  return turn > 0;
+}
+
+export const CONJUGATE = doubt(
+  'conjugate',
+  'The phase has the wrong sign: it rises with frequency, and the design fits once it is negated. Some tools export it so (exp(−iωt)). Save the sweep with the other sign, or negate its angles or imaginary parts.',
+);
 export const REVERSED = doubt(
   'reversed',
   'The filter seems to be connected the wrong way round: it fits the design far better with the ports exchanged. Swap the cables.',
@@ -85,19 +100,22 @@ export const NO_FIT = doubt(
   'No matrix fits this sweep. Check the connections, and that this is the design of this filter.',
 );
 
+/** `isSure` is the search's own word. `spanShift` gives how far each entry moves when only the passbands are fitted. */
 export function doubtAboutFit(
   fit: Fit,
   sweep: Sweep,
   { omega }: Observation,
   design: Design,
-  rationalRms: number,
+  isSure: boolean,
+  spanShift: () => readonly number[],
 ): Doubt | null {
-  const { values, sigma, residual, feeds, losses } = fit;
+  const { values, heldSigma: sigma, residual, feeds, losses } = fit;
   const entries = designedEntries(design);
   const [low, high] = [omega[0], omega[omega.length - 1]];
   const outside = range(0, design.order).find((k) => -values[k] < low || -values[k] > high);
-  const fits = residual.modelError <= MOST_MODEL_ERROR;
-  if (outside !== undefined && residual.modelError <= 2 * MOST_MODEL_ERROR) {
+  const sizeAt = (k: number, size: number): string =>
+    `${significant(deviationSize(design, entries[k], size), 2)} ${deviationUnit(entries[k])}`;
+  if (outside !== undefined && residual.modelError <= 1.25 * TRUST.mostModelError) {
     const swept = [0, -1].map((end) => omegaAt(design, sweep.frequencyHz.at(end)!));
     const remedy = -values[outside] > swept[0] && -values[outside] < swept[1] ? 'Raise fitSpan' : 'Widen the sweep';
     return doubt(
@@ -105,53 +123,54 @@ export function doubtAboutFit(
       `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}, or bring it in with Ness’s method.`,
     );
   }
-  if (!fits) {
+  const isStrained = fit.parasiticCost > TRUST.mostParasiticCost + 3 * Object.values(fit.parasitics).flat().length;
+  if (residual.modelError > (isSure ? TRUST.mostModelError : TRUST.usualModelError) || isStrained) {
     return doubt(
       'misfit',
-      `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,
+      `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}${isStrained ? ', with strays or slopes far beyond their physical size' : ''}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,
     );
   }
-  // Real filters fit a free model up to 50 times better than their topology, but not right down to the noise.
-  if (rationalRms < 1.2 * residual.noise && residual.modelError > Math.max(0.002, 20 * rationalRms)) {
-    return doubt(
-      'misfit',
-      `A filter of this order fits the sweep closely, but none was found in this topology: it is off by ${significant(residual.rms, 2)}. The hardware may have a coupling that the design does not name; list it under "stray".`,
-    );
-  }
-  if (feeds.some(({ nepers }) => nepers < -0.05))
+  if (feeds.some(({ nepers }) => nepers < -TRUST.mostFeedGain))
     return doubt('active', 'The data is not passive: a feed line would need gain. Calibrate again.');
 
   const worst = minBy(range(0, entries.length), (k) => -sigma[k]);
-  if (sigma[worst] > MOST_SIGMA || median(sigma.slice(0, design.order)) > MOST_TYPICAL_SIGMA) {
-    const size = `${entryLabel(entries[worst], design.order)} is uncertain by ${significant(deviationSize(design, entries[worst], sigma[worst]), 2)} ${deviationUnit(entries[worst])}`;
+  if (sigma[worst] > TRUST.mostSigma || median(sigma.slice(0, design.order)) > TRUST.mostTypicalSigma) {
+    const size = `${entryLabel(entries[worst], design.order)} is uncertain by ${sizeAt(worst, sigma[worst])}`;
     const remedy =
-      Math.min(-low, high) < 1.4
+      Math.min(-low, high) < TRUST.shortSpan
         ? 'The span is too narrow: widen it.'
         : residual.modelError > residual.noise
           ? 'A resonator may lie outside the sweep, or this may be the wrong design.'
           : 'Lower the IF bandwidth or average; if that does not help, a resonator lies outside the sweep or the design has too many free couplings.';
     return doubt('uncertain', `The sweep cannot pin the matrix down: ${size}. ${remedy}`);
   }
-  const errors = entries.flatMap((entry, k) =>
-    isResonator(entry) ? [] : [relativeError(values[k], design.target[entry[0]][entry[1]])],
-  );
   const mainLineBroken = entries.some(
-    ([i, j], k) => i !== j && Math.abs(design.target[i][j]) > 0.3 && Math.abs(values[k] / design.target[i][j]) < 0.15,
+    ([i, j], k) =>
+      i !== j &&
+      Math.abs(design.target[i][j]) > TRUST.mainCoupling &&
+      Math.abs(values[k] / design.target[i][j]) < TRUST.brokenShare,
   );
-  if (Math.sqrt(sumOfSquares(errors) / errors.length) > 0.4 || mainLineBroken) {
+  if (couplingError(values, design) > TRUST.mostCouplingError || mainLineBroken) {
     return doubt(
       'other-filter',
       'A matrix fits, but its couplings are far from the design’s. This may be another filter or the wrong design, or a coupling may be broken.',
     );
   }
   const lossiest = losses.indexOf(largest(losses));
-  if (losses[lossiest] > Math.max(0.5, 8 * designLoss(design))) {
+  if (losses[lossiest] > Math.max(TRUST.mostLoss, TRUST.mostLossRatio * designLoss(design))) {
     return doubt(
       'other-filter',
       `Resonator ${lossiest + 1} would have a Q of only ${significant(dissipation(design, losses[lossiest]), 2)}. It may be damaged or touched, or this may be the wrong design.`,
     );
   }
-  return null;
+  if (residual.modelError < TRUST.harmlessModelError) return null;
+  const shifts = spanShift();
+  const shakiest = minBy(range(0, entries.length), (k) => -shifts[k]);
+  if (shifts[shakiest] < TRUST.mostSpanShift) return null;
+  return doubt(
+    'misfit',
+    `The design does not describe this sweep well enough to advise on: the fit is off by ${significant(residual.rms, 2)}, and ${entryLabel(entries[shakiest], design.order)} moves by ${sizeAt(shakiest, shifts[shakiest])} with the span that is fitted. It may be the wrong design, or the hardware may have a coupling that it does not name; list that under "stray".`,
+  );
 }
 
 /** What is worth knowing, but no reason to withhold advice. */
@@ -162,17 +181,17 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   if (has(sweep, 'S21') && has(sweep, 'S12')) {
     const { S21, S12 } = sweep.s;
     const gap = Math.sqrt(mean(S21.re.map((re, k) => (re - S12.re[k]) ** 2 + (S21.im[k] - S12.im[k]) ** 2)));
-    if (gap > 0.02 + 3 * fit.residual.noise)
+    if (gap > TRUST.mostNonReciprocity + 3 * fit.residual.noise)
       remarks.push(`S21 and S12 differ by ${significant(gap, 2)}, which a filter cannot cause. Check the calibration.`);
   }
-  if (fit.residual.modelError > 0.6 * MOST_MODEL_ERROR) {
+  if (fit.residual.modelError > TRUST.usualModelError) {
     remarks.push(
       'The fit is poorer than most real filters give. The hardware may have a coupling that the design does not name; list it under "stray".',
     );
   }
   const typical = median(fit.losses);
   fit.losses.forEach((loss, k) => {
-    if (loss > 3 * typical && loss > 0.01)
+    if (loss > TRUST.oddLossRatio * typical && loss > TRUST.leastOddLoss)
       remarks.push(`Resonator ${k + 1} has a Q of ${significant(dissipation(design, loss), 2)}, far below the others.`);
   });
   return remarks;

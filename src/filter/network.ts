@@ -76,9 +76,16 @@ export class Network {
 
   /**
    * Fills `source` and `load` for the block of points that begins at `from`, and returns how many it holds. Blocks
-   * are solved in order: `values` and `losses` are read at the first.
+   * are solved in order: `values` and `losses` are read at the first. `slopes` are the first entries' growth per unit
+   * of Ω.
    */
-  solve(values: ArrayLike<number>, losses: ArrayLike<number>, omega: Float64Array, from: number): number {
+  solve(
+    values: ArrayLike<number>,
+    losses: ArrayLike<number>,
+    omega: Float64Array,
+    from: number,
+    slopes: readonly number[],
+  ): number {
     const count = Math.min(BLOCK, omega.length - from);
     const { re, im } = this.#slots;
     const last = (this.#size - 1) * BLOCK;
@@ -86,6 +93,10 @@ export class Network {
     re.set(this.#constants.re);
     im.set(this.#constants.im);
     for (let node = BLOCK; node < last; node += BLOCK) for (let k = 0; k < count; k++) re[node + k] += omega[from + k];
+    for (let e = 0; e < slopes.length; e++) {
+      const [slot, slope] = [this.#entrySlots[e], slopes[e]];
+      if (slope !== 0) for (let k = 0; k < count; k++) re[slot + k] += slope * omega[from + k];
+    }
     for (const step of this.#steps) this.#eliminate(step, count);
     this.#solvePorts(count);
     for (let s = this.#steps.length - 1; s >= 0; s--) {

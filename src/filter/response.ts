@@ -1,16 +1,11 @@
 import { largest } from '../numeric/arrays.js';
 import { magnitudes, toDb, zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { makeSweep, type Sweep } from '../sweep/sweep.js';
-import {
-  couplingsOf,
-  orderOf,
-  resonatorEntries,
-  valuesAt,
-  type CouplingMatrix,
-  type Entry,
-} from './coupling-matrix.js';
-import { acrossBands, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
-import { BLOCK, Network } from './network.js';
+import { Circuit } from './circuit.js';
+import { couplingsOf, orderOf, resonatorEntries, valuesAt, type CouplingMatrix } from './coupling-matrix.js';
+import { acrossBands, hzAt, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
+import { BLOCK } from './network.js';
+import { groupSlopes, type Parasitics, type Wiring } from './parasitics.js';
 
 /** S11, S21 and S22, in that order. A trace's index is also the number of times that its wave passes port 2. */
 export type Traces = readonly [ComplexVector, ComplexVector, ComplexVector];
@@ -18,45 +13,50 @@ export type Traces = readonly [ComplexVector, ComplexVector, ComplexVector];
 /** δ for each resonator, or one for all. */
 export type Losses = number | readonly number[];
 
-/** The response of one topology, for any values of its entries. */
-export class ResponseModel {
-  readonly #network: Network;
+/** A unit apart from the entries that are tuned. */
+export interface Build {
+  readonly losses: Losses;
+  readonly parasitics: Parasitics;
+}
 
-  constructor(
-    readonly order: number,
-    readonly entries: readonly Entry[],
-  ) {
-    this.#network = new Network(order, entries);
+/** The response of one design's wiring, for any values of its entries. */
+export class ResponseModel {
+  readonly #circuit: Circuit;
+
+  /** Without a frequency map it cannot have a mismatch. */
+  constructor(readonly wiring: Wiring & Partial<FrequencyMap>) {
+    this.#circuit = new Circuit(wiring);
   }
 
-  /** With `slopes`, also the derivatives of the traces by each entry. */
-  evaluate(values: ArrayLike<number>, losses: Losses, omega: Float64Array, slopes?: readonly Traces[]): Traces {
-    const { source, load } = this.#network;
-    const each = typeof losses === 'number' ? new Array<number>(this.order).fill(losses) : losses;
+  /** With `derivatives`, also those of the traces by each entry. */
+  evaluate(
+    values: ArrayLike<number>,
+    { losses, parasitics }: Build,
+    omega: Float64Array,
+    derivatives?: readonly Traces[],
+  ): Traces {
+    const circuit = this.#circuit;
+    const { order, entries } = this.wiring;
+    const map = this.wiring as FrequencyMap;
+    const state = {
+      values,
+      losses: typeof losses === 'number' ? new Float64Array(order).fill(losses) : losses,
+      parasitics,
+    };
+    const x = parasitics.mismatch ? omega.map((value) => (hzAt(map, value) - map.centerHz) / map.bandwidthHz) : omega;
+    const shares = groupSlopes(parasitics);
     const traces = emptyTraces(omega.length);
-    const last = (this.order + 1) * BLOCK;
     for (let from = 0; from < omega.length; from += BLOCK) {
-      const count = this.#network.solve(values, each, omega, from);
-      traces.forEach((trace, t) => {
-        const [u, v] = [t === 2 ? load : source, t === 0 ? source : load];
-        const gain = t === 1 ? -2 : 2;
-        const port = t === 0 ? 0 : last;
+      const count = circuit.solve(state, omega, x, from);
+      traces.forEach(({ re, im }, t) => {
+        const solved = circuit.traces[t];
         for (let k = 0; k < count; k++) {
-          trace.re[from + k] = Number(t !== 1) - gain * u.im[port + k];
-          trace.im[from + k] = gain * u.re[port + k];
+          re[from + k] = solved.re[k];
+          im[from + k] = solved.im[k];
         }
-        slopes?.forEach((slope, e) => {
-          const i = this.entries[e][0] * BLOCK;
-          const j = this.entries[e][1] * BLOCK;
-          const weight = i === j ? gain / 2 : gain;
-          const { re, im } = slope[t];
-          for (let k = 0; k < count; k++) {
-            const a = i + k,
-              b = j + k;
-            re[from + k] = weight * (u.re[a] * v.im[b] + u.im[a] * v.re[b] + u.re[b] * v.im[a] + u.im[b] * v.re[a]);
-            im[from + k] = -weight * (u.re[a] * v.re[b] - u.im[a] * v.im[b] + u.re[b] * v.re[a] - u.im[b] * v.im[a]);
-          }
-        });
+        derivatives?.forEach(({ [t]: into }, e) =>
+          circuit.differentiate(t, entries[e], 1, shares[circuit.groups[e]] ?? 0, into.re, from, into.im, from),
+        );
       });
     }
     return traces;
@@ -69,7 +69,8 @@ export function emptyTraces(length: number): Traces {
 
 export function response(matrix: CouplingMatrix, losses: Losses, omega: Float64Array): Traces {
   const entries = [...resonatorEntries(orderOf(matrix)), ...couplingsOf(matrix)];
-  return new ResponseModel(orderOf(matrix), entries).evaluate(valuesAt(matrix, entries), losses, omega);
+  const model = new ResponseModel({ order: orderOf(matrix), entries, designed: entries.length });
+  return model.evaluate(valuesAt(matrix, entries), { losses, parasitics: {} }, omega);
 }
 
 export function responseSweep(

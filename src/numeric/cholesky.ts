@@ -15,9 +15,9 @@ export function cholesky(matrix: Float64Array, n: number): Float64Array | null {
   return lower;
 }
 
-function forward(lower: Float64Array, x: Float64Array, from: number): void {
+function forward(lower: Float64Array, x: Float64Array, from: number, to = x.length): void {
   const n = x.length;
-  for (let i = from; i < n; i++) {
+  for (let i = from; i < to; i++) {
     let rest = x[i];
     for (let k = from; k < i; k++) rest -= lower[i * n + k] * x[k];
     x[i] = rest / lower[i * n + i];
@@ -35,15 +35,24 @@ export function choleskySolve(lower: Float64Array, right: Float64Array): Float64
   return x;
 }
 
-/** The diagonal of the inverse of the factored matrix: variances, if it was an information matrix. */
-export function inverseDiagonal(lower: Float64Array, n: number): Float64Array {
+/**
+ * The first `count` of the diagonal of the factored matrix's inverse: variances, if it was an information matrix. With
+ * `free` below n, they are those of its leading block, as when the later variables are held.
+ */
+export function inverseDiagonal(lower: Float64Array, n: number, free = n, count = free): Float64Array {
   const column = new Float64Array(n);
-  return new Float64Array(n).map((_, i) => {
+  return new Float64Array(count).map((_, i) => {
     column.fill(0);
     column[i] = 1;
-    forward(lower, column, i);
+    forward(lower, column, i, free);
     let total = 0;
-    for (let k = i; k < n; k++) total += column[k] * column[k];
+    for (let k = i; k < free; k++) total += column[k] * column[k];
     return total;
   });
+}
+
+export function logDeterminant(lower: Float64Array, n: number): number {
+  let total = 0;
+  for (let i = 0; i < n; i++) total += 2 * Math.log(lower[i * n + i]);
+  return total;
 }

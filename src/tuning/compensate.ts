@@ -81,7 +81,7 @@ export function compensate(problem: Problem, last: readonly number[] | null, isW
       Math.log(total) + perDb * price * sumOfSquares(strayed(x));
     const ridge = Math.sqrt(perDb * price);
     const linearize = (x: Float64Array): NormalEquations => {
-      const traces = model.evaluate(entriesAt(x), losses, omega, slopes);
+      const traces = model.evaluate(entriesAt(x), { losses, parasitics: {} }, omega, slopes);
       const squares = demands.map(
         ({ point, trace }) => traces[trace].re[point] ** 2 + traces[trace].im[point] ** 2 + 1e-30,
       );

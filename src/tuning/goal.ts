@@ -37,7 +37,7 @@ export class Goal {
   ) {
     const { bands, order, entries } = design;
     this.values = valuesAt(matrix, entries);
-    this.model = new ResponseModel(order, entries);
+    this.model = new ResponseModel(design);
     this.#fine = rippleGrid(bands, order);
     const limits = (this.#limits = limitsOf({ ...design, target: matrix }));
     const limit = limits.returnLossDb;
@@ -63,7 +63,7 @@ export class Goal {
     });
 
     const slopes = entries.map(() => emptyTraces(passbands.length));
-    this.model.evaluate(this.values, designLoss(design), passbands, slopes);
+    this.model.evaluate(this.values, { losses: designLoss(design), parasitics: {} }, passbands, slopes);
     this.influence = slopes.map(([s11, , s22]) =>
       Math.sqrt(mean([...magnitudes(s11), ...magnitudes(s22)].map((size) => size * size))),
     );
@@ -77,7 +77,7 @@ export class Goal {
    * By how much the insertion loss is over its limit. It is not tuned for, since it follows from the match and the Q.
    */
   lossExcessDb(values: readonly number[], losses: Losses): number {
-    const through = magnitudes(this.model.evaluate(values, losses, this.#fine)[1]);
+    const through = magnitudes(this.model.evaluate(values, { losses, parasitics: {} }, this.#fine)[1]);
     const bandOf = (point: number): number => Math.floor((point * this.design.bands.length) / through.length);
     return largest(
       through.map((size, point) => -toDb(size) - (forBand(this.#limits.insertionLossDb, bandOf(point)) ?? Infinity)),
@@ -85,12 +85,12 @@ export class Goal {
   }
 
   returnLossDb(values: readonly number[], losses: Losses): number {
-    return returnLossDb(this.model.evaluate(values, losses, this.#fine));
+    return returnLossDb(this.model.evaluate(values, { losses, parasitics: {} }, this.#fine));
   }
 
   /** Each demand's size over its ceiling. */
   ratios(values: readonly number[], losses: Losses): number[] {
-    const sizes = this.model.evaluate(values, losses, this.omega).map(magnitudes);
+    const sizes = this.model.evaluate(values, { losses, parasitics: {} }, this.omega).map(magnitudes);
     return this.demands.map(({ point, trace, ceiling }) => sizes[trace][point] / ceiling);
   }
 

@@ -3,7 +3,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { zeros } from '../../src/numeric/complex-vector.js';
 import { makeSweep } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
-import { denseResponse, times } from './reference.js';
+import { behind, denseResponse, times } from './reference.js';
 
 export const designOf = (keys) =>
   parseDesign(JSON.stringify({ center: 2e9, bandwidth: 6e7, unloadedQ: 3000, ...keys }), 'test.json');
@@ -30,6 +30,10 @@ export function plantedUnit(design, random, delaySeconds = 1e-9) {
   };
 }
 
+/**
+ * `options.hardware` has what real copper adds: `matrixAt(matrix, omega)`, which may have further nodes before the load,
+ * and for each port a `mismatch` with its `reflection` and its `place`, from 0 at the filter to 1 at the cable's end.
+ */
 export function plantedSweep(design, matrix, random, options = {}) {
   const { centerHz, bandwidthHz } = design;
   const {
@@ -37,6 +41,7 @@ export function plantedSweep(design, matrix, random, options = {}) {
     span = 2.5,
     points = 401,
     onePath = false,
+    hardware,
     unit = plantedUnit(design, random, options.delaySeconds),
   } = options;
   const frequencyHz =
@@ -49,7 +54,15 @@ export function plantedSweep(design, matrix, random, options = {}) {
       return [Math.exp(-nepers) * Math.cos(angle), Math.exp(-nepers) * Math.sin(angle)];
     });
     const paths = [times(first, first), times(first, second), times(second, second)];
-    denseResponse(matrix, losses, (centerHz / bandwidthHz) * (hz / centerHz - centerHz / hz)).forEach((value, t) => {
+    const omega = (centerHz / bandwidthHz) * (hz / centerHz - centerHz / hz);
+    const seen = hardware?.matrixAt(matrix, omega) ?? matrix;
+    const bare = denseResponse(seen, [...losses, losses[0]], omega);
+    const connected = (hardware?.mismatch ?? []).reduce((s, { reflection, place }, port) => {
+      const angle = 4 * Math.PI * place * unit.feeds[port].seconds * (hz - centerHz);
+      const turned = times(reflection, [Math.cos(angle), Math.sin(angle)]);
+      return port === 0 ? behind(s, turned) : behind(s.toReversed(), turned).reverse();
+    }, bare);
+    connected.forEach((value, t) => {
       [traces[t].re[k], traces[t].im[k]] = times(value, paths[t]).map(
         (part) => part + random.normal(noise / Math.SQRT2),
       );

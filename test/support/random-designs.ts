@@ -91,5 +91,9 @@ export const KINDS = {
   'multi-band': multiBand,
 };
 
-export const randomDesign = (kind, random) =>
-  designOf({ unloadedQ: random.choice([1000, 3000, 8000]), ...KINDS[kind](random) });
+/** With a `fraction` of bandwidth, the Q is scaled so that the filter is as lossy as it would be at its usual one. */
+export function randomDesign(kind, random, fraction) {
+  const keys = { center: 2e9, bandwidth: 6e7, unloadedQ: random.choice([1000, 3000, 8000]), ...KINDS[kind](random) };
+  const bandwidth = fraction ? fraction * keys.center : keys.bandwidth;
+  return designOf({ ...keys, bandwidth, unloadedQ: (keys.unloadedQ * keys.bandwidth) / bandwidth });
+}

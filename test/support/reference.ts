@@ -59,3 +59,16 @@ export function denseReturnLossDb(matrix, losses, bands, points = 81) {
   );
   return -20 * Math.log10(Math.max(...sizes));
 }
+
+/** S11, S21 and S22 behind a lossless reflection at port 1, by the usual rule for two networks in cascade. */
+export function behind([s11, s21, s22], [re, im]) {
+  const [back, passed] = [[-re, im], 1 - re * re - im * im];
+  const loop = times(back, s11);
+  const over = [1 - loop[0], loop[1]].map((part) => part / ((1 - loop[0]) ** 2 + loop[1] ** 2));
+  const plus = ([ar, ai], [br, bi]) => [ar + br, ai + bi];
+  return [
+    plus([re, im], times(times([passed, 0], s11), over)),
+    times(times([Math.sqrt(passed), 0], s21), over),
+    plus(s22, times(times(times(s21, s21), back), over)),
+  ];
+}

@@ -1,0 +1,120 @@
+/** Takes many starts downhill on a few points of one sweep, and fits those that keep up to more of them. */
+import { PARASITICS } from '../filter/parasitics.js';
+import { minBy, sortedBy } from '../numeric/arrays.js';
+import { distance, withOtherLoadSign, type Estimate } from './estimate.js';
+import { coarsePoints, type Observation } from './observation.js';
+import type { Fit, Refiner, Runner } from './refine.js';
+import { bestOf, excessChiSquare, surpriseOf } from './solution.js';
+import { TRUST } from './thresholds.js';
+
+/** Two descents that end this near each other have found the same minimum. */
+const SAME_MINIMUM = 0.003;
+/** With parasitics the minima are long valleys. */
+const SAME_VALLEY = 0.03;
+/** Unless the later one has less than this share of the other's residual. */
+const SAME_RMS = 0.9;
+/** A start that is this far off is first drawn toward the design. */
+const FAR_OFF_RMS = 0.05;
+/** A descent that ends within this factor of the best may be as good, once all points count. */
+const KEEPS_UP = 1.6;
+
+export class Descents {
+  fits: Fit[] = [];
+  /** Whether the fits have every parasitic, or none. */
+  hasParasitics = false;
+  readonly coarse: Observation;
+
+  /** It starts no descent once the posterior's work has reached `mostWork`. */
+  constructor(
+    readonly refiner: Refiner,
+    readonly observation: Observation,
+    readonly mostWork: number,
+  ) {
+    this.coarse = coarsePoints(observation, refiner.design);
+  }
+
+  get best(): Fit {
+    return bestOf(this.fits, this.observation);
+  }
+
+  get isSpent(): boolean {
+    return this.refiner.posterior.work > this.mostWork && this.fits.length > 0;
+  }
+
+  /** Goes over to the model with parasitics. `first` is a fit that has them. */
+  addParasitics(first: Fit | null): void {
+    this.hasParasitics = true;
+    this.fits = first ? [first] : [];
+  }
+
+  /**
+   * The most promising go first. Once one has reached the `floor`, the others get little patience, since an equal
+   * solution starts near its own minimum, unless they are nearer to the target. With `settles`, those that are far off
+   * are first drawn toward the design.
+   */
+  add(starts: readonly Estimate[], floor: number, settles = false, rival = Infinity): void {
+    const { refiner, coarse, hasParasitics } = this;
+    const { design } = refiner;
+    const ordered = sortedBy(
+      starts.map((start) => this.#scored(start)).filter(({ rms }) => Number.isFinite(rms)),
+      ({ rms }) => rms,
+    );
+    const reach = hasParasitics ? SAME_VALLEY : SAME_MINIMUM;
+    let leader = Math.min(rival, ...this.fits.map((fit) => refiner.rms(fit, coarse)));
+    let leastSurprise = Infinity;
+    const runners: Runner[] = [];
+    const decided = this.fits.filter((fit) => !this.#isNarrowlyBeaten(fit));
+    const isNear = (runner: Runner, other: Runner | Fit): boolean =>
+      distance(runner, other, 'heldSigma' in other ? other.heldSigma : undefined) < reach;
+    const isKnown = (runner: Runner): boolean =>
+      [...decided, ...runners].some(
+        (other) => isNear(runner, other) && runner.rms > SAME_RMS * refiner.rms(other, coarse),
+      );
+    for (const given of ordered) {
+      if (refiner.posterior.work > this.mostWork && Number.isFinite(leader)) break;
+      const reached = leader < 1.3 * floor + 1e-6;
+      const favoured = surpriseOf(given, design) < leastSurprise + 3;
+      if (reached && !favoured && given.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
+      if (isKnown(given)) continue;
+      const start = settles && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse, [0.3, 0.05]) : given;
+      const goal = reached ? leader : Math.max(floor, Math.min(leader, 0.01));
+      const runner = hasParasitics
+        ? refiner.anneal(start, coarse, leader)
+        : refiner.improve(start, coarse, goal, reached ? (favoured ? 20 : 5) : 30, given.rms > 0.05 ? 1e-4 : 1e-7);
+      leader = Math.min(leader, runner.rms);
+      if (runner.rms < 1.3 * floor + 1e-6) leastSurprise = Math.min(leastSurprise, surpriseOf(runner, design));
+      if (!isKnown(runner)) runners.push(runner);
+    }
+    // Where nothing fits, one example of the misfit is enough.
+    const bar = leader < FAR_OFF_RMS + 2 * floor && !this.isSpent ? KEEPS_UP * leader + 1e-6 : leader / SAME_RMS;
+    for (const runner of sortedBy(runners, ({ rms }) => rms)) {
+      if (!(runner.rms <= bar)) break;
+      const fit = refiner.finish(runner, this.observation);
+      if (Number.isFinite(fit.residual.rms)) this.fits.push(fit);
+    }
+  }
+
+  /** For a start that differs from a fit in its parasitics alone. */
+  addRefined(start: Estimate): void {
+    const { refiner, observation } = this;
+    const fit = refiner.finish(refiner.anneal(start, observation, this.best.residual.rms), observation);
+    if (fit.residual.rms < this.best.residual.rms) this.fits.push(fit);
+  }
+
+  /** The coarse points cannot show whether another descent to such a fit would do better. */
+  #isNarrowlyBeaten(fit: Fit): boolean {
+    const { best, observation } = this;
+    return (
+      SAME_RMS * fit.residual.rms < best.residual.rms && excessChiSquare(fit, best, observation) > TRUST.equalChiSquare
+    );
+  }
+
+  /** S21 gives the sign of the load's coupling only through the feeds' phase, which is known to within π. */
+  #scored(given: Estimate): Runner {
+    const start = this.refiner.posterior.withOnly(given, this.hasParasitics ? PARASITICS : []);
+    return minBy(
+      [start, withOtherLoadSign(start)].map((each) => ({ ...each, rms: this.refiner.rms(each, this.coarse) })),
+      ({ rms }) => rms,
+    );
+  }
+}

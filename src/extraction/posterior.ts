@@ -1,0 +1,150 @@
+/** The data and the priors together, as one cost: −2 log of the chance of an estimate. */
+import { Circuit } from '../filter/circuit.js';
+import type { Design } from '../filter/design.js';
+import { PARASITICS, type Parasitic, type Parasitics } from '../filter/parasitics.js';
+import { minimize, type MinimizeOptions, type NormalEquations } from '../numeric/least-squares.js';
+import type { Block, BlockName, Prior } from './blocks/block.js';
+import { entriesBlock } from './blocks/entries.js';
+import { feedLinesBlock } from './blocks/feed-lines.js';
+import { lossesBlock } from './blocks/losses.js';
+import { mismatchBlock } from './blocks/mismatch.js';
+import { commonSlopeBlock, tapsBlock } from './blocks/slopes.js';
+import { leakageBlock, straysBlock } from './blocks/strays.js';
+import { connectorsBlock, couplingDetailsBlock } from './blocks/unseen.js';
+import type { Estimate } from './estimate.js';
+import { FitProblem } from './fit-problem.js';
+import type { Observation } from './observation.js';
+
+/** Parasitics that are known from other sweeps, to this share of their physical size. */
+export interface KnownParasitics {
+  readonly parasitics: Parasitics;
+  readonly share: number;
+}
+
+export interface Weighing {
+  readonly observation: Observation;
+  /** Of each real or imaginary part of the data. */
+  readonly variance: number;
+  /** The parasitics to fit. By default, all that the start has. */
+  readonly free?: readonly Parasitic[];
+  readonly extra?: readonly Prior[];
+}
+
+export const parasiticsIn = ({ parasitics }: Pick<Estimate, 'parasitics'>): Parasitic[] =>
+  PARASITICS.filter((name) => parasitics[name]);
+
+const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number =>
+  x[index] - centre - (relativeTo === undefined ? 0 : x[relativeTo]);
+
+function priorCost(x: Float64Array, priors: readonly Prior[]): number {
+  return priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
+}
+
+/** Weighs the data's equations, in place, and adds the priors. */
+export function withPriors(
+  { cost, gradient, hessian }: NormalEquations,
+  variance: number,
+  x: Float64Array,
+  priors: readonly Prior[],
+): NormalEquations {
+  const n = x.length;
+  for (let k = 0; k < n; k++) gradient[k] /= variance;
+  for (let k = 0; k < n * n; k++) hessian[k] /= variance;
+  for (const prior of priors) {
+    const { index, relativeTo } = prior;
+    const weight = prior.sigma ** -2;
+    gradient[index] += weight * offset(x, prior);
+    hessian[index * n + index] += weight;
+    if (relativeTo === undefined) continue;
+    gradient[relativeTo] -= weight * offset(x, prior);
+    hessian[relativeTo * n + relativeTo] += weight;
+    hessian[index * n + relativeTo] -= weight;
+  }
+  return { cost: cost / variance + priorCost(x, priors), gradient, hessian };
+}
+
+export class Posterior {
+  known: KnownParasitics | null = null;
+  /** Roughly in multiplications. A search counts its budget in these, since it has no clock. */
+  work = 0;
+  readonly #circuit: Circuit;
+  readonly #plain: Block[];
+  readonly #optional: Block[];
+  readonly #problems = new Map<string, FitProblem>();
+
+  constructor(
+    readonly design: Design,
+    straySigma?: number,
+  ) {
+    this.#circuit = new Circuit(design);
+    this.#plain = [entriesBlock(design, straySigma), lossesBlock(design), feedLinesBlock()];
+    this.#optional = [
+      connectorsBlock,
+      couplingDetailsBlock,
+      tapsBlock,
+      commonSlopeBlock,
+      straysBlock,
+      leakageBlock,
+      mismatchBlock,
+    ].map((make) => make(design));
+  }
+
+  problem(free: readonly BlockName[]): FitProblem {
+    const key = free.join();
+    if (!this.#problems.has(key))
+      this.#problems.set(key, new FitProblem(this.#circuit, [...this.#plain, ...this.#blocksOf(free)]));
+    return this.#problems.get(key)!;
+  }
+
+  /** The estimate with just these parasitics. Those that it lacks start where they are known to be, or at nothing. */
+  withOnly(estimate: Estimate, names: readonly Parasitic[]): Estimate {
+    const filled = { ...estimate, parasitics: { ...this.known?.parasitics, ...estimate.parasitics } };
+    const { values, losses, feeds } = estimate;
+    const parasitics = Object.fromEntries(this.#blocksOf(names).map((block) => [block.name, block.read(filled)]));
+    return { values, losses, feeds, parasitics };
+  }
+
+  priors(problem: FitProblem, start: Estimate, observation: Observation): Prior[] {
+    const physical = problem.priors(start, observation);
+    const { known } = this;
+    if (!known) return physical;
+    const learnt = problem.blocks.flatMap(({ name }, b) =>
+      (known.parasitics[name as Parasitic] ?? []).map((centre, k) => {
+        const { index, sigma } = physical.find(({ index }) => index === problem.offsets[b] + k)!;
+        return { index, centre, sigma: known.share * sigma };
+      }),
+    );
+    return [...physical.filter(({ index }) => !learnt.some((other) => other.index === index)), ...learnt];
+  }
+
+  parasiticCost(estimate: Estimate, observation: Observation): number {
+    const [plain, whole] = [this.problem([]), this.problem(parasiticsIn(estimate))];
+    if (whole === plain) return 0;
+    const priors = this.priors(whole, estimate, observation).filter(({ index }) => index >= plain.size);
+    return priorCost(whole.pack(estimate), priors);
+  }
+
+  /** The Hessian follows the problem of the free parasitics. */
+  minimize(
+    start: Estimate,
+    { observation, variance, free = parasiticsIn(start), extra = [] }: Weighing,
+    options: MinimizeOptions,
+  ): { estimate: Estimate; hessian: Float64Array } {
+    const data = this.problem(free);
+    const priors = [...this.priors(data, start, observation), ...extra];
+    const cost = (x: Float64Array): number => {
+      this.work += 60 * data.size * observation.omega.length;
+      return data.squares(data.unpack(x, start), observation) / variance + priorCost(x, priors);
+    };
+    const linearize = (x: Float64Array): NormalEquations => {
+      this.work += data.size * ((120 + data.size) * observation.omega.length + data.size ** 2 / 3);
+      return withPriors(data.linearize(data.unpack(x, start), observation), variance, x, priors);
+    };
+    const { x, hessian } = minimize({ cost, linearize }, data.pack(start), { ...options, looksAhead: true });
+    return { estimate: data.unpack(x, start), hessian };
+  }
+
+  #blocksOf(names: readonly BlockName[]): Block[] {
+    return this.#optional.filter(({ name }) => names.includes(name));
+  }
+}

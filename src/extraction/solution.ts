@@ -1,0 +1,51 @@
+/** Which fits are as good as the best, and which of them is the most likely. */
+import { designedEntries, type Design } from '../filter/design.js';
+import { minBy, sortedBy } from '../numeric/arrays.js';
+import type { Estimate } from './estimate.js';
+import { sizeOf, type Observation } from './observation.js';
+import { surprise } from './plausibility.js';
+import type { Fit } from './refine.js';
+import { effectiveVariance } from './residual.js';
+import { TRUST } from './thresholds.js';
+
+/** A fit, and −log of its chance against the others. */
+export interface Solution extends Fit {
+  readonly cost: number;
+}
+
+export function surpriseOf({ values }: Pick<Estimate, 'values'>, design: Design, sigma?: readonly number[]): number {
+  return surprise(designedEntries(design), values, design.target, sigma);
+}
+
+/** By how much `fit` is the worse, with the size of its parasitics counted in. */
+export function excessChiSquare(fit: Fit, best: Fit, observation: Observation): number {
+  const squares = (fit.residual.rms ** 2 - best.residual.rms ** 2) * sizeOf(observation);
+  return squares / effectiveVariance(best.residual) + fit.parasiticCost - best.parasiticCost;
+}
+
+export function bestOf(fits: readonly Fit[], observation: Observation): Fit {
+  const closest = minBy(fits, ({ residual }) => residual.rms);
+  return minBy(fits, (fit) => excessChiSquare(fit, closest, observation));
+}
+
+/** Keeps the fits that are as good as the best, once each, the most likely first. */
+export function ranked(fits: readonly Fit[], observation: Observation, design: Design): Solution[] {
+  const best = bestOf(fits, observation);
+  const scored = fits
+    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, observation) }))
+    .map((fit) => ({ ...fit, cost: fit.excess / 2 + surpriseOf(fit, design, best.sigma) }));
+  const sorted = sortedBy(scored, ({ cost }) => cost);
+  const equal = sorted.filter(
+    ({ excess, cost }) => excess < TRUST.equalChiSquare || cost < sorted[0].cost + TRUST.equalChiSquare / 2,
+  );
+  return equal.filter((fit, k) => !equal.slice(0, k).some((other) => isSameSolution(fit, other)));
+}
+
+/** Whether entry k differs between two fits by more than their uncertainty. */
+export function differsAt(a: Fit, b: Fit, k: number): boolean {
+  return Math.abs(a.values[k] - b.values[k]) > 2 * Math.min(a.sigma[k], b.sigma[k]) + TRUST.leastDifference;
+}
+
+function isSameSolution(a: Fit, b: Fit): boolean {
+  return !a.values.some((_, k) => differsAt(a, b, k));
+}
