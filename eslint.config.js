@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** Each may import only from those before it. */
-const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'extraction', 'tuning', 'verification', 'station', 'cli'];
+const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'extraction', 'verification', 'tuning', 'station', 'cli'];
 const OUTER = ['drivers', 'calibration', 'dashboards'];
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -18,7 +18,7 @@ export default defineConfig(
   js.configs.recommended,
   {
     files: ['**/*.{ts,tsx}'],
-    ignores: ['test/**'],
+    ignores: ['test/**', 'kernel/**'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -26,11 +26,19 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
-  { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['test/**/*.ts', 'kernel/*.ts'], extends: [ts.configs.recommended] },
   LAYERS.slice(0, -1).map((layer, k) =>
-    forbid([`src/${layer}/**`], folders([...LAYERS.slice(k + 1), ...OUTER]), ...(layer === 'station' ? [] : [system])),
+    forbid(
+      [`src/${layer}/**`],
+      folders([...LAYERS.slice(k + 1), ...OUTER.filter((name) => layer !== 'station' || name !== 'calibration')]),
+      ...(layer === 'station' ? [] : [system]),
+    ),
   ),
-  forbid(['calibration/**'], folders(['cli', 'drivers', 'dashboards']), system),
-  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction'])),
+  forbid(['calibration/**'], folders([...LAYERS.slice(LAYERS.indexOf('synthesis')), 'drivers', 'dashboards']), system),
+  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction', 'verification', 'tuning'])),
+  forbid(['src/cli/!(main).ts'], {
+    regex: '^\\./program\\.js$',
+    message: 'The program loads the commands, not the other way round.',
+  }),
   forbid(['dashboards/**'], folders(['cli', 'drivers'])),
 );

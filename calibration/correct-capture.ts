@@ -1,5 +1,5 @@
 import { inPlace } from '../src/errors.js';
-import { isCorrected, type Capture } from '../src/station/analyzer.js';
+import { isCorrected, type Capture } from '../src/sweep/capture.js';
 import { applyCalibration, type Calibration } from './calibration.js';
 
 export interface NamedCalibration {

@@ -1,12 +1,30 @@
 import { InputError } from '../src/errors.js';
 import { largest } from '../src/numeric/arrays.js';
 import { magnitudes, toDb } from '../src/numeric/complex-vector.js';
-import { isCorrected, type Analyzer, type Capture, type InstrumentCalibration } from '../src/station/analyzer.js';
+import { isCorrected, type Capture } from '../src/sweep/capture.js';
+
+/** The calibrations that an instrument holds and makes itself. */
+export interface InstrumentCalibration {
+  calSets(signal?: AbortSignal): Promise<string[]>;
+  applyCalSet(name: string, signal?: AbortSignal): Promise<void>;
+  /** Each connector type, with the kits and ECal modules that the instrument has for it. */
+  kits(signal?: AbortSignal): Promise<{ connector: string; kits: string[] }[]>;
+  /** Starts a guided calibration, and gives the prompt of each step. */
+  begin(connectors: readonly [string, string], kit: string, signal?: AbortSignal): Promise<string[]>;
+  /** `step` counts from 0. */
+  acquire(step: number, signal?: AbortSignal): Promise<void>;
+  finish(signal?: AbortSignal): Promise<void>;
+  cancel(): Promise<void>;
+}
 
 export const GUIDED_CHECK_PROMPT = 'To check the calibration, connect a thru between the ports.';
 const [MOST_THRU_LOSS_DB, LEAST_THRU_MATCH_DB] = [0.5, 25];
 
-export function ownCalibration({ calibration }: Analyzer): InstrumentCalibration {
+export function ownCalibration({
+  calibration,
+}: {
+  readonly calibration?: InstrumentCalibration;
+}): InstrumentCalibration {
   if (!calibration)
     throw new InputError(
       'only a PNA’s own calibration can be driven from here; use its front panel, or one of gaptune’s methods',

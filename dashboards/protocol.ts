@@ -2,15 +2,16 @@
 import type { Extraction } from '../src/extraction/extraction.js';
 import type { CouplingMatrix } from '../src/filter/coupling-matrix.js';
 import type { Design, Limits } from '../src/filter/design.js';
-import type { Conditions } from '../src/station/analyzer.js';
+import type { Conditions } from '../src/sweep/capture.js';
 import type { LinkState } from '../src/station/link.js';
 import type { ReplayState } from '../src/station/replay.js';
 import type { TimelinePoint } from '../src/station/timeline.js';
 import type { Parameter } from '../src/sweep/sweep.js';
-import type { Change } from '../src/tuning/knobs.js';
+import type { Change } from '../src/tuning/changes.js';
+import type { MadeMove } from '../src/tuning/made-moves.js';
 import type { NessGuide } from '../src/tuning/ness-guide.js';
 import type { Move } from '../src/tuning/plan.js';
-import type { Advice } from '../src/tuning/tuner.js';
+import type { Advice } from '../src/tuning/advice.js';
 import type { Verdict } from '../src/verification/verdict.js';
 
 export type { Command } from './server/commands.js';
@@ -50,6 +51,8 @@ export interface State {
   readonly extraction: Extraction | null;
   readonly advice: readonly Move[];
   readonly outlook: Omit<Advice, 'advice'> | null;
+  /** Where each entry is to end, by the last plan. */
+  readonly end: CouplingMatrix | null;
   /** What "done" would report. */
   readonly toConfirm: Change | null;
   readonly verdict: Verdict | null;
@@ -60,6 +63,9 @@ export interface State {
   readonly serial: string;
   readonly notes: readonly string[];
   readonly golden: CouplingMatrix | null;
+  /** Whether the plan is for the best response, not for the fewest moves. */
+  readonly best: boolean;
+  readonly moves: readonly MadeMove[];
   readonly recording: { readonly folder: string; readonly saved: number; readonly fault: string | null } | null;
   readonly replay: ReplayState | null;
   readonly memory: { readonly label: string; readonly matrix: CouplingMatrix | null } | null;

@@ -1,7 +1,7 @@
 /** Agilent and Keysight ENA, written for the E5071C. */
 import { InstrumentError } from '../src/errors.js';
 import { range } from '../src/numeric/arrays.js';
-import type { Correction } from '../src/station/analyzer.js';
+import type { Correction } from '../src/sweep/capture.js';
 import { PARAMETERS, type Parameter } from '../src/sweep/sweep.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';

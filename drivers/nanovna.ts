@@ -2,7 +2,8 @@
 import { InputError, InstrumentError, quoted } from '../src/errors.js';
 import { linspace, range } from '../src/numeric/arrays.js';
 import { zeros } from '../src/numeric/complex-vector.js';
-import type { Analyzer, Capture, SweepPlan } from '../src/station/analyzer.js';
+import type { Analyzer, SweepPlan } from '../src/station/analyzer.js';
+import type { Capture } from '../src/sweep/capture.js';
 import { makeSweep } from '../src/sweep/sweep.js';
 import type { Connection } from './connection.js';
 

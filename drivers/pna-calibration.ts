@@ -1,7 +1,7 @@
 /** The PNA's own cal sets and guided calibration. None of these commands is confirmed on the E8363B. */
 import { InputError, InstrumentError, quoted } from '../src/errors.js';
 import { range } from '../src/numeric/arrays.js';
-import type { InstrumentCalibration } from '../src/station/analyzer.js';
+import type { InstrumentCalibration } from '../calibration/guided.js';
 import type { ScpiAnalyzer } from './scpi/scpi-analyzer.js';
 import { listIn, scpiString, unquoted } from './scpi/syntax.js';
 

@@ -2,7 +2,8 @@
  * Agilent and Keysight PNA, written for the E8363B. A command that is not confirmed on that model is asked about first.
  */
 import { linspace, sum } from '../src/numeric/arrays.js';
-import type { Correction, SweepPlan } from '../src/station/analyzer.js';
+import type { Correction } from '../src/sweep/capture.js';
+import type { SweepPlan } from '../src/station/analyzer.js';
 import { frequenciesOf } from '../src/station/sweep-plan.js';
 import { PARAMETERS, type Parameter } from '../src/sweep/sweep.js';
 import { PnaCalibration } from './pna-calibration.js';

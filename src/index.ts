@@ -7,7 +7,8 @@ import { readDesignFile } from './station/design-file.js';
 import type { Sweep } from './sweep/sweep.js';
 import { synthesize as synthesizeSpecification, type Synthesis } from './synthesis/synthesize.js';
 import { adviceLine, type AdviceLine } from './tuning/advice-line.js';
-import { goldenMatrix, Tuner } from './tuning/tuner.js';
+import { goldenOf } from './tuning/knowledge.js';
+import { Tuner } from './tuning/tuner.js';
 import { hasMatrixLimits, verdictOf, type Verdict } from './verification/verdict.js';
 
 export { readSweep } from './station/files.js';
@@ -25,9 +26,19 @@ export function synthesize(design: Design): Synthesis {
   return synthesizeSpecification(design.specification);
 }
 
-/** What to change on the unit of this sweep. `golden` is the sweep of a good unit to tune toward. */
-export function advise(sweep: Sweep, design: Design, options: { readonly golden?: Sweep } = {}): AdviceLine {
-  const { extraction, advice } = new Tuner(design, options.golden && goldenMatrix(options.golden, design)).next(sweep);
+/** What to change on the unit of this sweep. `golden` is the sweep of a good unit to tune toward. With `best`, the
+ * plan is for the best response, not for the fewest moves.
+ */
+export function advise(
+  sweep: Sweep,
+  design: Design,
+  options: { readonly golden?: Sweep; readonly best?: boolean } = {},
+): AdviceLine {
+  const { extraction, advice } = new Tuner(
+    design,
+    options.golden && goldenOf(options.golden, design),
+    options.best ? 'best' : 'fewest',
+  ).next(sweep);
   return adviceLine(extraction, advice);
 }
 

@@ -1,76 +1,93 @@
 import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
-import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
-import { InputError, messageOf } from '../../src/errors.js';
-import { spreadIndices } from '../../src/numeric/arrays.js';
-import { NO_KNOWLEDGE, type Knowledge } from '../../src/station/analysis.js';
+import type { NamedCalibration } from '../../calibration/correct-capture.js';
+import { InstrumentError, messageOf } from '../../src/errors.js';
 import type { DesignFile } from '../../src/station/design-file.js';
 import { safeName, timeStamp } from '../../src/station/files.js';
-import type { Source } from '../../src/station/link.js';
 import { Recorder } from '../../src/station/recorder.js';
 import { isRecording, Recording } from '../../src/station/recording.js';
-import { Replay } from '../../src/station/replay.js';
+import type { Replay } from '../../src/station/replay.js';
 import type { ReplayItem } from '../../src/station/replay-items.js';
-import { Station, type Measurement } from '../../src/station/station.js';
-import { sweepPlanFor } from '../../src/station/sweep-plan.js';
-import { CalibrationDesk } from './calibration-desk.js';
+import { Station, type StationOptions } from '../../src/station/station.js';
+import type { Measurement } from '../../src/station/unit.js';
+import { benchSourceOf, resourceOf, type BenchSource, type SourceChoice } from './bench-source.js';
+import type { Calibrator } from './calibrator.js';
 import { DataFolder } from './data-folder.js';
-import type { Hardware, SimulatorHands } from './hardware.js';
+import type { Hardware, SimulatorControls } from './hardware.js';
 
 export interface BenchOptions {
   readonly hardware: Hardware;
   readonly dataFolder: string;
   readonly recordFolder?: string;
-  readonly calibrations?: readonly NamedCalibration[];
-  /** Adds to what the first design's recording knows. */
-  readonly knowledge?: (known: Knowledge) => Knowledge;
+  /** For the first design. */
+  readonly knowledge?: StationOptions['knowledge'];
 }
 
-export type SourceChoice =
-  'simulator' | { readonly resource: string } | { readonly items: readonly ReplayItem[] } | null;
+/** A design with its station, and the trace that the operator keeps beside the live one. Another design makes another. */
+interface BenchDesign {
+  readonly designFile: DesignFile;
+  readonly station: Station;
+  memory: { readonly label: string; readonly measurement: Measurement } | null;
+}
 
-const resourceOf = (choice: SourceChoice): string | undefined =>
-  choice && choice !== 'simulator' && 'resource' in choice ? choice.resource : undefined;
-
-/** What one dashboard has on its bench: a design with its station, a source, and calibrations. It emits "change". */
+/** What one dashboard has on its bench: a design and a source. It emits "change". */
 export class Bench extends EventEmitter {
-  station!: Station;
-  simulator: SimulatorHands | null = null;
-  replay: Replay | null = null;
-  memory: { label: string; measurement: Measurement } | null = null;
+  design!: BenchDesign;
   /** Counts the changes of the design and of the data folder. */
   revision = 0;
   readonly folder: DataFolder;
-  readonly desk: CalibrationDesk;
-  #choice: SourceChoice = null;
+  /** It stays after a disconnection, for the same analyzer to be connected again. */
+  #source: BenchSource | null = null;
 
-  private constructor(
-    public designFile: DesignFile,
-    readonly options: BenchOptions,
-  ) {
+  private constructor(readonly options: BenchOptions) {
     super();
     this.folder = new DataFolder(options.dataFolder);
-    this.desk = new CalibrationDesk(options.calibrations ?? [], this.folder, () => this.station.link);
   }
 
   static async open(designFile: DesignFile, options: BenchOptions): Promise<Bench> {
-    const bench = new Bench(designFile, options);
-    bench.station = await bench.#stationFor(designFile, options.recordFolder, options.knowledge);
+    const bench = new Bench(options);
+    bench.design = await bench.#open(designFile, options.recordFolder, options.knowledge);
     return bench;
   }
 
+  get station(): Station {
+    return this.design.station;
+  }
+
+  get simulator(): SimulatorControls | null {
+    return this.#connected?.simulator ?? null;
+  }
+
+  get replay(): Replay | null {
+    return this.#connected?.replay ?? null;
+  }
+
+  get calibrator(): Calibrator | null {
+    return this.#source?.calibrator ?? null;
+  }
+
+  get #connected(): BenchSource | null {
+    return this.#source?.source.link ? this.#source : null;
+  }
+
   /** Lets go of the present source, and takes up another. Gives what went wrong in letting go, if anything did. */
-  async use(choice: SourceChoice): Promise<string | undefined> {
+  async use(choice: SourceChoice, calibrations?: readonly NamedCalibration[]): Promise<string | undefined> {
+    const { hardware } = this.options;
     const resource = resourceOf(choice);
-    if (resource !== undefined) this.options.hardware.checkResource(resource);
-    const wasUsed = this.station.sweeps > 0;
-    const isSame = resource !== undefined && resource === resourceOf(this.#choice);
-    const trouble = await this.#release();
-    if (!choice) return trouble;
-    // Another source has another filter on it. The same analyzer, connected again, has the same.
-    if (wasUsed && !isSame) await this.station.nextUnit('');
-    this.#choice = choice;
-    await this.station.connect(await this.#sourceOf(choice));
+    if (resource !== undefined) hardware.checkResource(resource);
+    const isSameAnalyzer = resource !== undefined && resource === resourceOf(this.#source?.choice);
+    const trouble = await this.disconnect();
+    const kept = calibrations ?? (isSameAnalyzer ? this.#source!.source.calibrations : []);
+    this.#source = await benchSourceOf(choice, kept, { design: this.station.design, hardware, folder: this.folder });
+    this.station.connect(this.#source.source, isSameAnalyzer && this.station.source !== null);
+    return trouble;
+  }
+
+  async disconnect(): Promise<string | undefined> {
+    const { simulator } = this;
+    await this.calibrator?.close().catch(() => undefined);
+    const trouble = await this.station.disconnect().then(() => undefined, messageOf);
+    await simulator?.close();
     return trouble;
   }
 
@@ -80,39 +97,29 @@ export class Bench extends EventEmitter {
     this.emit('change');
   }
 
+  /** The analyzer and the files stay, with their calibrations. A recording is of its own design, and does not. */
   async useDesign(designFile: DesignFile): Promise<string | undefined> {
-    const choice = this.station.link && this.#choice;
-    const replayed = this.replay?.items.filter(({ values }) => values === undefined);
-    const trouble = await this.#release();
+    const old = this.#connected;
+    const items = old?.replay?.items.filter(({ isRecorded }) => !isRecorded);
+    const trouble = await this.disconnect();
     await this.station.close();
     try {
-      this.station = await this.#stationFor(designFile, this.#recordFolderFor(designFile));
+      this.design = await this.#open(designFile, this.#recordFolderFor(designFile));
+      this.revision++;
     } catch (error) {
-      this.station = await this.#stationFor(this.designFile, this.station.options.recorder?.past.folder);
+      this.design = await this.#open(this.design.designFile, this.station.options.recorder?.past.folder);
       throw error;
+    } finally {
+      if (old && items?.length !== 0)
+        await this.use(items ? { items } : old.choice, old.simulator ? [] : old.source.calibrations);
     }
-    [this.designFile, this.memory] = [designFile, null];
-    this.revision++;
-    await this.use(replayed ? (replayed.length > 0 ? { items: replayed } : null) : choice);
     return trouble;
-  }
-
-  hands(): SimulatorHands {
-    if (!this.simulator) throw new InputError('the simulator is not running');
-    return this.simulator;
   }
 
   async close(): Promise<void> {
-    await this.desk.leave();
-    await this.station.close().finally(() => this.simulator?.close());
-  }
-
-  async #release(): Promise<string | undefined> {
-    await this.desk.leave();
-    const trouble = await this.station.connect(null).then(() => undefined, messageOf);
-    await this.simulator?.close();
-    [this.simulator, this.replay] = [null, null];
-    return trouble;
+    const trouble = await this.disconnect();
+    await this.station.close();
+    if (trouble !== undefined) throw new InstrumentError(trouble);
   }
 
   /** A recording holds one design, so any other gets a folder of its own within the first. */
@@ -131,41 +138,18 @@ export class Bench extends EventEmitter {
     return [recordFolder, own].find(suits) ?? `${own}-${timeStamp()}`;
   }
 
-  async #stationFor(
+  async #open(
     designFile: DesignFile,
     recordFolder?: string,
-    extend = (known: Knowledge): Knowledge => known,
-  ): Promise<Station> {
+    knowledge?: BenchOptions['knowledge'],
+  ): Promise<BenchDesign> {
     const recorder = recordFolder === undefined ? undefined : await Recorder.open(recordFolder, designFile);
     try {
-      return new Station(designFile.design, {
-        recorder,
-        knowledge: extend(recorder?.past.latestKnowledge() ?? NO_KNOWLEDGE),
-        correct: (capture) => correctCapture(capture, this.desk.applied),
-        onChange: () => this.emit('change'),
-      });
+      const station = new Station(designFile.design, { recorder, knowledge, onChange: () => this.emit('change') });
+      return { designFile, station, memory: null };
     } catch (error) {
       await recorder?.close();
       throw error;
     }
-  }
-
-  async #sourceOf(choice: NonNullable<SourceChoice>): Promise<Source> {
-    const { hardware } = this.options;
-    const { design } = this.designFile;
-    if (choice !== 'simulator' && 'items' in choice) {
-      const replay = (this.replay = new Replay(choice.items));
-      for (const k of spreadIndices(choice.items.length, 1000)) {
-        const { values } = choice.items[k];
-        if (values) this.station.unit.timeline.add(k + 1, values);
-      }
-      return { kind: 'replay', name: 'replay', open: () => Promise.resolve(replay) };
-    }
-    const { resource } = choice === 'simulator' ? (this.simulator = await hardware.startSimulator(design)) : choice;
-    return {
-      kind: choice === 'simulator' ? choice : 'instrument',
-      name: resource,
-      open: (signal) => hardware.openAnalyzer(resource, sweepPlanFor(design), signal),
-    };
   }
 }

@@ -10,6 +10,7 @@ export const MOST_MESSAGE_BYTES = 32 * 2 ** 20;
 
 const name = z.string().max(255);
 const amount = z.number().min(-1e6).max(1e6);
+const change = z.strictObject({ knob: name, change: amount });
 const upload = z.strictObject({ name, base64: z.string().max(MOST_MESSAGE_BYTES) });
 const resonator = z.int().min(0).max(MAX_ORDER).nullable();
 const pair = (most: number): z.ZodTuple<[z.ZodNumber, z.ZodNumber], null> =>
@@ -21,14 +22,13 @@ const command = <T extends string, S extends z.ZodRawShape>(
 ): z.ZodObject<{ type: z.ZodLiteral<T> } & S, z.core.$strict> => z.strictObject({ type: z.literal(type), ...shape });
 
 const schema = z.discriminatedUnion('type', [
-  command('done', {}),
+  command('done', { move: change.optional() }),
+  command('best', { on: z.boolean() }),
+  command('correct', { number: z.int(), change: amount }),
+  command('takeBack', { number: z.int() }),
+  command('reset', { knob: name }),
   command('next', {}),
-  command('report', {
-    changes: z
-      .array(z.strictObject({ knob: name, change: amount }))
-      .min(1)
-      .max(200),
-  }),
+  command('report', { changes: z.array(change).min(1).max(200) }),
   command('hold', { held: z.boolean() }),
   command('save', {}),
   command('memory', { on: z.boolean() }),

@@ -4,7 +4,7 @@ import type { Analyzer, SweepPlan } from '../../src/station/analyzer.js';
 import type { SimulatorState } from '../protocol.js';
 
 /** What a person at the simulated bench could do. None of it tells anything about the filter. */
-export interface SimulatorHands {
+export interface SimulatorControls {
   readonly resource: string;
   state(): SimulatorState;
   change(knob: string, amount: number): void;
@@ -18,5 +18,5 @@ export interface SimulatorHands {
 export interface Hardware {
   checkResource(resource: string): void;
   openAnalyzer(resource: string, plan: SweepPlan, signal: AbortSignal): Promise<Analyzer>;
-  startSimulator(design: Design): Promise<SimulatorHands>;
+  startSimulator(design: Design): Promise<SimulatorControls>;
 }

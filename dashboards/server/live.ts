@@ -1,5 +1,6 @@
 import type { Server as HttpServer } from 'node:http';
 import { Server } from 'socket.io';
+import { messageOf } from '../../src/errors.js';
 import type { Frame, Reply } from '../protocol.js';
 import { refusalOf } from './access.js';
 import type { Bench } from './bench.js';
@@ -16,7 +17,7 @@ export function serveLive(
   http: HttpServer,
   bench: Bench,
   token: string | undefined,
-  handle: (message: unknown) => Promise<Reply>,
+  submit: (message: unknown) => Promise<Reply>,
 ): () => void {
   const senders = new Set<() => void>();
   const io = new Server(http, {
@@ -44,19 +45,25 @@ export function serveLive(
     let [sent, revision, drawing] = [-1, -1, false];
     const send = (): void => {
       if (drawing || sent === changes) return;
-      const setup = revision === bench.revision ? undefined : setupOf(bench);
-      [sent, revision, drawing] = [changes, bench.revision, true];
-      socket.emit('frame', { ...(frame ??= frameOf(bench)), setup }, () => {
-        drawing = false;
-        send();
-      });
+      sent = changes;
+      try {
+        const setup = revision === bench.revision ? undefined : setupOf(bench);
+        socket.emit('frame', { ...(frame ??= frameOf(bench)), setup }, () => {
+          drawing = false;
+          send();
+        });
+        [revision, drawing] = [bench.revision, true];
+      } catch (error) {
+        // The page withdraws what it shows, and the next change brings another try.
+        socket.emit('fault', messageOf(error));
+      }
     };
     senders.add(send);
     socket.on('disconnect', () => senders.delete(send));
     socket.on(
       'command',
       (message: unknown, answer: unknown) =>
-        void handle(message).then((reply) => typeof answer === 'function' && (answer as (reply: Reply) => void)(reply)),
+        void submit(message).then((reply) => typeof answer === 'function' && (answer as (reply: Reply) => void)(reply)),
     );
     send();
   });

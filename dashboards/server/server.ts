@@ -10,8 +10,8 @@ import { RateLimit, refusalOf, TOKEN_COOKIE } from './access.js';
 import type { Bench } from './bench.js';
 import { MOST_MESSAGE_BYTES, parseCommand } from './commands.js';
 import { DOWNLOADS } from './downloads.js';
+import { handle } from './handlers.js';
 import { serveLive } from './live.js';
-import { obey } from './obey.js';
 import { stateOf } from './state.js';
 
 const DEFAULT_PORT = 8363;
@@ -43,7 +43,7 @@ export interface DashboardOptions {
 const typeOf = (name: string): string => `${TYPES[extname(name)] ?? 'text/plain'}; charset=utf-8`;
 
 /** Commands are carried out one at a time, in the order in which they came. */
-function commandHandler(bench: Bench): (message: unknown) => Promise<Reply> {
+function commandQueue(bench: Bench): (message: unknown) => Promise<Reply> {
   const limit = new RateLimit(30, 100);
   let turn: Promise<Reply> = Promise.resolve({});
   let waiting = 0;
@@ -51,13 +51,13 @@ function commandHandler(bench: Bench): (message: unknown) => Promise<Reply> {
     if (waiting >= 50 || !limit.allows()) return Promise.resolve({ error: TOO_FAST });
     waiting++;
     return (turn = turn
-      .then(async () => ({ message: await obey(parseCommand(message), bench) }))
+      .then(async () => ({ message: await handle(parseCommand(message), bench) }))
       .catch((error: unknown) => ({ error: messageOf(error) }))
       .finally(() => waiting--));
   };
 }
 
-function addRoutes(app: FastifyInstance, bench: Bench, handle: (message: unknown) => Promise<Reply>): void {
+function addRoutes(app: FastifyInstance, bench: Bench, submit: (message: unknown) => Promise<Reply>): void {
   // The page's files are read once, so that no request ever becomes a path.
   for (const name of readdirSync(PAGE)) {
     const content = readFileSync(new URL(name, PAGE));
@@ -65,7 +65,7 @@ function addRoutes(app: FastifyInstance, bench: Bench, handle: (message: unknown
   }
   app.get('/api/state', () => stateOf(bench));
   app.post('/api/command', async (request, reply) => {
-    const answer = await handle(request.body);
+    const answer = await submit(request.body);
     return reply.code(answer.error === TOO_FAST ? 429 : answer.error ? 400 : 200).send(answer);
   });
   const limit = new RateLimit(10, 30);
@@ -99,9 +99,9 @@ export async function serveDashboard(
   app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) =>
     reply.code(error instanceof InputError ? 409 : (error.statusCode ?? 500)).send({ error: error.message }),
   );
-  const handle = commandHandler(bench);
-  addRoutes(app, bench, handle);
-  const stopLive = serveLive(app.server, bench, token, handle);
+  const submit = commandQueue(bench);
+  addRoutes(app, bench, submit);
+  const stopLive = serveLive(app.server, bench, token, submit);
 
   await app
     .listen({ host, port: port ?? DEFAULT_PORT })

@@ -1,37 +1,27 @@
 /** The bench, as the page is told of it. */
-import { limitsOf } from '../../src/filter/limits.js';
+import { limitsOf } from '../../src/verification/limits.js';
 import type { Traces } from '../../src/filter/response.js';
 import { pick, pickReal } from '../../src/numeric/complex-vector.js';
 import { shownPoints } from '../../src/station/analysis.js';
 import { exampleNames } from '../../src/station/design-file.js';
-import type { Measurement } from '../../src/station/station.js';
+import { FlipMode } from '../../src/station/flip-mode.js';
+import { NessMode } from '../../src/station/ness-mode.js';
+import { toConfirm, type Measurement } from '../../src/station/unit.js';
 import { inSystem } from '../../src/sweep/renormalize.js';
-import type { Change } from '../../src/tuning/knobs.js';
-import type { Advice } from '../../src/tuning/tuner.js';
 import type { Frame, PackedTraces, Setup, State } from '../protocol.js';
 import type { Bench } from './bench.js';
 
-/** The move that was just seen to be completed, until work begins on the next. Then that one. */
-export function toConfirm(advice: Advice | null): Change | null {
-  if (!advice) return null;
-  const {
-    active,
-    finished,
-    advice: [first],
-  } = advice;
-  const isUntouched = !active || (first.change === active.change && !['probe', 'test'].includes(first.purpose));
-  return finished && isUntouched ? finished : active;
-}
-
-export function stateOf({ station, desk, replay, memory, simulator }: Bench): State {
-  const { latest, link, unit, options } = station;
-  const given = desk.isOpen ? null : station.advice;
+export function stateOf({ station, calibrator, replay, design: { memory }, simulator }: Bench): State {
+  const { link, unit, options } = station;
+  const { latest, mode } = unit;
+  const given = calibrator?.isOpen ? null : station.advice;
   const { advice, ...outlook } = given ?? { advice: [] };
   return {
     sweeps: station.sweeps,
     extraction: latest?.extraction ?? null,
     advice,
     outlook: given && (outlook as State['outlook']),
+    end: latest?.advice?.endMatrix ?? null,
     toConfirm: toConfirm(given),
     verdict: link?.state.status === 'stale' ? null : (latest?.verdict ?? null),
     link: link?.state ?? null,
@@ -40,21 +30,23 @@ export function stateOf({ station, desk, replay, memory, simulator }: Bench): St
     capturedAtMs: latest?.capturedAtMs ?? null,
     serial: unit.serial,
     notes: unit.notes.slice(-50),
-    golden: station.knowledge.golden,
+    golden: unit.knowledge.golden,
+    best: station.wish === 'best',
+    moves: unit.knowledge.memory?.moves ?? [],
     recording: options.recorder ? { folder: options.recorder.past.folder, ...station.saving } : null,
     replay: replay?.state ?? null,
     memory: memory && {
       label: memory.label,
       matrix: memory.measurement.extraction.trusted ? memory.measurement.extraction.matrix : null,
     },
-    ness: station.ness,
-    flipping: station.flipping,
-    calibration: desk.state,
+    ness: mode instanceof NessMode ? mode.guide : null,
+    flipping: mode instanceof FlipMode,
+    calibration: calibrator?.state ?? { applied: [], wizard: null, onAnalyzer: null },
     simulator: simulator?.state() ?? null,
   };
 }
 
-export function setupOf({ designFile: { design }, folder }: Bench): Setup {
+export function setupOf({ station: { design }, folder }: Bench): Setup {
   return {
     design,
     limits: limitsOf(design),
@@ -87,14 +79,15 @@ function tracesOf(
 }
 
 export function frameOf(bench: Bench): Frame<Buffer> {
-  const { latest, design, unit } = bench.station;
+  const { design, unit } = bench.station;
+  const { latest } = unit;
   const state = stateOf(bench);
   return {
     state,
     traces: latest && tracesOf({ ...latest, predicted: state.outlook && latest.predicted }, design.impedanceOhm),
     memory:
-      bench.memory &&
-      tracesOf({ capture: bench.memory.measurement.capture, fit: null, predicted: null }, design.impedanceOhm),
+      bench.design.memory &&
+      tracesOf({ capture: bench.design.memory.measurement.capture, fit: null, predicted: null }, design.impedanceOhm),
     timeline: unit.timeline.points,
   };
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useErrorBoundary, useState } from 'preact/hooks';
+import { messageOf } from '../../src/errors.js';
 import { openFiles, useStation, type Live } from './connection.js';
 import { needleOf, useKeys, useTone } from './hands-free.js';
 import { situationOf } from './situation.js';
@@ -28,6 +29,7 @@ const VIEWS = [
   { name: 'design', label: 'Design', View: DesignView },
 ];
 const NOTICE_MS = 6000;
+const RETRY_MS = 1000;
 
 function useHash(): string {
   const [hash, setHash] = useState(location.hash);
@@ -44,6 +46,21 @@ function useTheme(): () => void {
     localStorage.setItem('theme', theme === 'dark' ? 'light' : 'dark');
     setTheme(localStorage.getItem('theme')!);
   };
+}
+
+/** A view that cannot be drawn says so, and is tried again. */
+function Guarded({ children }: { children: JSX.Element }): JSX.Element {
+  const [error, retry] = useErrorBoundary() as [unknown, () => void];
+  useEffect(() => {
+    const timer = error ? setTimeout(retry, RETRY_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [error]);
+  if (!error) return children;
+  return (
+    <p class="banner bad" role="alert">
+      This view could not be drawn, which is a fault in gaptune: {messageOf(error)}
+    </p>
+  );
 }
 
 function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void }): JSX.Element {
@@ -77,7 +94,9 @@ function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void })
         </p>
       )}
       <main class={`view-${view.name}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
-        <view.View live={live} />
+        <Guarded key={view.name}>
+          <view.View live={live} />
+        </Guarded>
       </main>
       <footer>
         {live.state.replay && <ReplayBar replay={live.state.replay} />}

@@ -5,6 +5,8 @@ import type { Command, Frame, Reply, Setup } from '../protocol.js';
 
 export interface Live extends Frame, Setup {
   readonly online: boolean;
+  /** Why the station could not tell its state, if it could not. */
+  readonly fault: string | null;
 }
 
 export interface Notice extends Reply {
@@ -27,19 +29,20 @@ export function useStation(): { live: Live | null; notice: Notice | null; dismis
       setNotice((old) => (reply.error || reply.message ? { ...reply, id: (old?.id ?? 0) + 1 } : null));
     socket.on('frame', (frame: Frame, acknowledge: () => void) => {
       setup = frame.setup ?? setup;
-      setLive({ ...frame, ...setup, online: true });
+      setLive({ ...frame, ...setup, online: true, fault: null });
       requestAnimationFrame(acknowledge);
     });
-    socket.on('disconnect', () =>
+    const withdraw = (cause: Partial<Live>): void =>
       setLive(
         (old) =>
           old && {
             ...old,
-            online: false,
+            ...cause,
             state: { ...old.state, advice: [], outlook: null, toConfirm: null, verdict: null },
           },
-      ),
-    );
+      );
+    socket.on('disconnect', () => withdraw({ online: false }));
+    socket.on('fault', (fault: string) => withdraw({ fault }));
     socket.connect();
     history.replaceState(null, '', location.pathname + location.hash);
     return () => void socket.off().disconnect();

@@ -1,5 +1,6 @@
 /** The small parts that every view is made of. */
 import type { ComponentChildren, JSX } from 'preact';
+import { fixed as plainFixed } from '../../src/sweep/units.js';
 import type { Command } from '../protocol.js';
 import { send } from './connection.js';
 
@@ -7,8 +8,9 @@ interface Parent {
   readonly children?: ComponentChildren;
 }
 
-export const fixed = (value: number | null | undefined, digits = 2): string =>
-  value?.toFixed(digits).replace('-', '−') ?? '–';
+/** With a true minus sign. */
+export const fixed = (value: number | null | undefined, digits?: number): string =>
+  plainFixed(value, digits).replace('-', '−');
 export const signed = (value: number, digits = 2): string =>
   Number(value.toFixed(digits)) === 0 ? (0).toFixed(digits) : `${value > 0 ? '+' : ''}${fixed(value, digits)}`;
 /** Two digits or so. */
@@ -25,6 +27,30 @@ export function Card({ title, children }: Parent & { title: string }): JSX.Eleme
       <h2>{title}</h2>
       {children}
     </section>
+  );
+}
+
+/** `leave` is the label of the button that closes it. */
+export function Dialog({
+  title,
+  leave,
+  close,
+  children,
+  ...rest
+}: Parent & { title: string; leave: string; close: () => void; class?: string }): JSX.Element {
+  return (
+    <dialog
+      {...rest}
+      ref={(dialog) => void (dialog && !dialog.open && dialog.showModal())}
+      onClose={close}
+      aria-label={title}
+    >
+      <h2>{title}</h2>
+      {children}
+      <button type="button" onClick={close}>
+        {leave}
+      </button>
+    </dialog>
   );
 }
 

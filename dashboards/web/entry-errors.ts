@@ -12,7 +12,7 @@ export interface EntryError {
   readonly unit: string;
   readonly knob?: Knob;
   readonly move?: Move;
-  /** Null while it cannot be told. */
+  /** From where the plan has it end, which on a real filter is not its target. Null while it cannot be told. */
   readonly error: number | null;
   readonly sigma: number;
   readonly tolerance: number;
@@ -26,11 +26,12 @@ export function entryErrors(live: Live): EntryError[] {
   return designedEntries(design).map((entry) => {
     const [i, j] = entry;
     const name = entryName(entry, design.order);
-    const isKnown = isCurrent(live) && !extraction!.ambiguity?.withheld.includes(name);
-    const error = isKnown
-      ? deviation(design, entry, extraction!.matrix![i][j], (state.golden ?? design.target)[i][j])
-      : null;
-    const sigma = isKnown ? deviationSize(design, entry, extraction!.sigma![i][j]) : 0;
+    const isKnown =
+      isCurrent(live) &&
+      state.end !== null &&
+      !(state.outlook?.isUndecided && extraction!.ambiguity?.withheld.includes(name));
+    const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], state.end![i][j]) : null;
+    const sigma = isKnown ? deviationSize(design, entry, extraction!.heldSigma![i][j]) : 0;
     const tolerance = isResonator(entry)
       ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6
       : (design.limits.couplingPercent ?? 1);

@@ -3,11 +3,16 @@ import { useEffect, useRef } from 'preact/hooks';
 import type { Command, State } from '../protocol.js';
 import { send } from './connection.js';
 
+/** It names the move that is on show, so that no other can be confirmed in its place. */
+export function doneCommand({ toConfirm }: State): Command {
+  return { type: 'done', move: toConfirm ?? { knob: '', change: 0 } };
+}
+
 function commandFor(key: string, state: State): Command | undefined {
   const isRunning = state.replay ? state.replay.playing : state.link?.status !== 'held';
   const commands: Record<string, Command | undefined> = {
     n: { type: 'next' },
-    d: { type: state.calibration.wizard ? 'calMeasure' : 'done' },
+    d: state.calibration.wizard ? { type: 'calMeasure' } : doneCommand(state),
     h: { type: 'hold', held: isRunning },
     s: { type: 'save' },
     m: { type: 'memory', on: !state.memory },

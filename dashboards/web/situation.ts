@@ -23,7 +23,7 @@ export interface Situation {
   readonly link?: readonly [view: string, label: string];
 }
 
-export function situationOf({ online, state }: Live): Situation | null {
+export function situationOf({ online, fault, state }: Live): Situation | null {
   const { link, extraction, outlook, verdict, advice } = state;
   if (!online)
     return {
@@ -31,6 +31,13 @@ export function situationOf({ online, state }: Live): Situation | null {
       tone: 'bad',
       title: 'The station is gone',
       text: 'What is shown is old, and the advice is withdrawn. Start gaptune station again; this page reconnects by itself.',
+    };
+  if (fault !== null)
+    return {
+      kind: 'stale',
+      tone: 'bad',
+      title: 'A fault in gaptune',
+      text: `${sentence(fault)} What is shown is old, and the advice is withdrawn. The station tries again with each sweep.`,
     };
   if (!link)
     return {
@@ -100,16 +107,16 @@ export function situationOf({ online, state }: Live): Situation | null {
   }
   if (!extraction || !outlook)
     return { kind: 'waiting', tone: 'quiet', title: 'Measuring…', text: 'The advice follows with the next sweep.' };
+  if (advice.length > 0) return null;
   if (verdict?.pass)
     return {
       kind: 'tuned',
       tone: 'good',
       title: '✓ Tuned',
-      text: `Every limit holds, with a return loss of ${fixed(outlook.returnLossDb, 1)} dB.`,
+      text: `Every limit holds, with a fitted return loss of ${fixed(outlook.returnLossDb, 1)} dB.`,
       link: ['verify', 'Verify and report'],
     };
-  if (advice.length > 0) return null;
-  if (extraction.ambiguity?.withheld.length)
+  if (outlook.isUndecided)
     return { kind: 'ambiguous', tone: 'warn', title: 'More than one matrix fits', text: extraction.warnings[0] };
   const open = verdict?.limits.find(({ pass }) => !pass);
   const text = open
@@ -130,6 +137,12 @@ export function situationOf({ online, state }: Live): Situation | null {
 }
 
 /** Whether the fit on show stands for the filter as it is now. */
-export function isCurrent({ online, state }: Live): boolean {
-  return online && state.link?.status !== 'stale' && !state.calibration.wizard && (state.extraction?.trusted ?? false);
+export function isCurrent({ online, fault, state }: Live): boolean {
+  return (
+    online &&
+    fault === null &&
+    state.link?.status !== 'stale' &&
+    !state.calibration.wizard &&
+    (state.extraction?.trusted ?? false)
+  );
 }

@@ -46,7 +46,7 @@ export function StatusBar({ live: { state, design, online } }: { live: Live }): 
         </li>
       )}
       {extraction?.trusted && (
-        <li class={extraction.ambiguity?.withheld.length ? 'badge warn' : ''}>
+        <li class={state.outlook?.isUndecided ? 'badge warn' : ''}>
           {extraction.solutions} {extraction.solutions === 1 ? 'solution' : 'solutions'}
         </li>
       )}

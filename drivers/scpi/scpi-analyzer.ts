@@ -1,6 +1,7 @@
 import { InstrumentError, messageOf } from '../../src/errors.js';
 import { zeros } from '../../src/numeric/complex-vector.js';
-import type { Analyzer, Capture, Correction, SweepPlan } from '../../src/station/analyzer.js';
+import type { Analyzer, SweepPlan } from '../../src/station/analyzer.js';
+import type { Capture, Correction } from '../../src/sweep/capture.js';
 import { makeSweep, PARAMETERS, perParameter, type Parameter } from '../../src/sweep/sweep.js';
 import { Disturbed, type ScpiSession } from './session.js';
 import { Settings } from './settings.js';

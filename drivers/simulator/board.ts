@@ -3,9 +3,9 @@ import { InputError, quoted } from '../../src/errors.js';
 import { isResonator, type CouplingMatrix } from '../../src/filter/coupling-matrix.js';
 import type { Design, Knob } from '../../src/filter/design.js';
 import { dissipation } from '../../src/filter/frequency-map.js';
+import { knobsOf, localCurve } from '../../src/filter/knobs.js';
 import { clamp, range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { designTravel, knobsOf } from '../../src/tuning/knobs.js';
 
 interface TrueKnob {
   readonly knob: Knob;
@@ -37,15 +37,19 @@ export class Board {
     this.losses = range(0, design.order).map(() =>
       dissipation(design, (design.unloadedQ ?? DEFAULT_Q) * random.uniform(0.9, 1.1)),
     );
+    // All resonators' screws go one way, and so do all couplings', though the design does not say which.
+    const senses: number[] = [];
+    const senseOf = ({ entry: [i, j] }: Knob, drawn: number): number =>
+      (senses[Number(i === j)] ??= drawn) * (i !== j && design.target[i][j] < 0 ? -1 : 1);
     this.#knobs = knobsOf(design).map((knob) => {
       const [i, j] = knob.entry;
       const target = design.target[i][j];
-      const travel = designTravel(design, knob, target);
+      const curve = localCurve(design, knob, target);
       const size = i === j ? detuning : 0.4 * detuning * Math.abs(target);
       const gain = design.knobs.length > 0 ? random.uniform(0.75, 1.3) : 1;
       const span = knob.max - knob.min < 1e6 ? knob.max - knob.min : 8;
-      const pitch = (random.choice([-8, 8]) * gain * size) / span;
-      const scale = travel ? Math.abs(travel.changeFor(size)) : span / 8;
+      const pitch = (8 * senseOf(knob, random.choice([-1, 1])) * gain * size) / span;
+      const scale = curve ? Math.abs(curve.changeFor(size)) : span / 8;
       const bend = design.knobs.length > 0 ? random.uniform(-0.05, 0.05) / scale : 0;
       // What can only be cut is drawn short, though not always short enough.
       const allowance = { increase: -0.9, decrease: 0.9, both: 0, 'next-board': 0 }[knob.moves];
@@ -56,7 +60,7 @@ export class Board {
       return {
         knob,
         offset: clamp(offset, knob.min - knob.value, knob.max - knob.value),
-        effect: (at) => (travel ? travel.effectOf(gain * at) : pitch * at) * (1 + 0.3 * Math.tanh((bend * at) / 0.3)),
+        effect: (at) => (curve ? curve.effectOf(gain * at) : pitch * at) * (1 + 0.3 * Math.tanh((bend * at) / 0.3)),
         pulls: neighbours.map(([a, b]) => ({
           i: a,
           j: b,

@@ -7,6 +7,7 @@ import {
   confirmed,
   numberAt,
   numberSetting,
+  oneOf,
   ScpiDevice,
   ScpiError,
   scpiInteger,
@@ -201,18 +202,13 @@ export abstract class SimulatedInstrument {
   /** The hands of a script. They change the bench, and tell nothing about it. */
   #simulation(): Command[] {
     const { testSet } = this.channel;
-    const oneOf = <T extends string>(choices: readonly T[], text: string): T => {
-      const choice = choices.find((each) => each === text);
-      if (!choice) throw new ScpiError(-224, `Illegal parameter value; one of ${choices.join(' ')}`);
-      return choice;
-    };
     return [
       {
         header: 'SIMulate:KNOB',
         set: (parameters) => testSet.board.change(textAt(parameters), numberAt(parameters, 1)),
       },
-      { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, textAt(parameters))) },
-      { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, textAt(parameters))) },
+      { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, parameters)) },
+      { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, parameters)) },
     ];
   }
 }

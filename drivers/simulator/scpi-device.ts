@@ -177,3 +177,10 @@ export function choiceSetting(
 
 export const confirmed = (commands: readonly Command[]): Command[] =>
   commands.map((command) => ({ confirmed: true, ...command }));
+
+/** The first parameter, which has to be one of `choices`. */
+export function oneOf<T extends string>(choices: readonly T[], parameters: readonly string[]): T {
+  const choice = choices.find((each) => each === textAt(parameters));
+  if (choice === undefined) throw new ScpiError(-224, `Illegal parameter value; one of ${choices.join(', ')}`);
+  return choice;
+}

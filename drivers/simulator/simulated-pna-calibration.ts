@@ -4,6 +4,7 @@
 import type { CalSet, Channel } from './channel.js';
 import {
   numberAt,
+  oneOf,
   numberSetting,
   ScpiError,
   scpiInteger,
@@ -30,10 +31,6 @@ export function calibrationCommands(channel: Channel): Command[] {
     channel.calSet = set;
     if (withStimulus && set.stimulus) channel.set(set.stimulus);
     channel.corrected = channel.canCorrect;
-  };
-  const oneOf = (choices: readonly string[], parameters: readonly string[]): string => {
-    if (!choices.includes(textAt(parameters))) throw new ScpiError(-224, 'Illegal parameter value');
-    return textAt(parameters);
   };
   const stepAt = (number: string): (typeof steps)[number] =>
     steps[Math.round(numberAt([number], 0, 1, steps.length)) - 1];

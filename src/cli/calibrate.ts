@@ -6,7 +6,7 @@ import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
 import { Wizard, type WizardMethod } from '../../calibration/wizard.js';
 import { errorAt, inPlace, InputError, quoted } from '../errors.js';
 import { MAX_DESIGN_BYTES } from '../filter/design-source.js';
-import { isCorrected } from '../station/analyzer.js';
+import { isCorrected } from '../sweep/capture.js';
 import { readCapture } from '../station/capture-text.js';
 import { checkWritable, readBytes, readSweep, writeWhole } from '../station/files.js';
 import { sweepFilesIn } from '../station/replay-items.js';

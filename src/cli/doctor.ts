@@ -4,8 +4,8 @@ import { sweepPlanFor } from '../station/sweep-plan.js';
 import { PLAIN_PLAN } from './at-the-bench.js';
 import { EXIT, interruption, raiseStatus } from './exit.js';
 import { print, printJson, table } from './output.js';
-import { program } from './program.js';
 import { designNamed } from './settings.js';
+import { version } from './version.js';
 
 export async function run(options: {
   instrument: string;
@@ -22,7 +22,7 @@ export async function run(options: {
     interruption(),
   );
   const lines = table(findings.map(({ result, check, detail }) => [result, check, detail]));
-  const heading = `gaptune ${program.version()} on Node ${process.version}, ${process.platform} ${process.arch}; ${instrument}; ${new Date().toISOString()}`;
+  const heading = `gaptune ${version} on Node ${process.version}, ${process.platform} ${process.arch}; ${instrument}; ${new Date().toISOString()}`;
   writeWhole(out, [heading, '', ...lines, '', 'Traffic, with the time in seconds:', ...log, ''].join('\n'), force);
   if (options.json) printJson({ healthy, findings, report: out });
   else

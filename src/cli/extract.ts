@@ -5,11 +5,11 @@ import type { Design } from '../filter/design.js';
 import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
 import { range } from '../numeric/arrays.js';
 import { Remote } from '../station/worker-calls.js';
-import { significant } from '../sweep/units.js';
+import { fixed, significant } from '../sweep/units.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { FileExtractor, type ExtractJob } from './extract-worker.js';
 import type { SweepOptions } from './inputs.js';
-import { fixed, print, printFailure, printJson, ProgressBar, signed, table, warningLines } from './output.js';
+import { print, printFailure, printJson, ProgressBar, signed, table, warningLines } from './output.js';
 import { designNamed, sweepInputOf } from './settings.js';
 
 /** A thread takes a while to start, so each needs a few files to pay. */

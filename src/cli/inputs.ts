@@ -1,7 +1,7 @@
 /** The files that several commands take. */
 import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { inPlace, InputError } from '../errors.js';
-import { correctionWarning, type Capture } from '../station/analyzer.js';
+import { correctionWarning, type Capture } from '../sweep/capture.js';
 import { readCapture } from '../station/capture-text.js';
 import { readSweep } from '../station/files.js';
 import type { PortPair } from '../sweep/columns.js';

@@ -1,5 +1,5 @@
 import { correctCapture } from '../../calibration/correct-capture.js';
-import { correctionWarning } from '../station/analyzer.js';
+import { correctionWarning } from '../sweep/capture.js';
 import { captureText } from '../station/capture-text.js';
 import { checkWritable, writeWhole } from '../station/files.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';

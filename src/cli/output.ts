@@ -27,7 +27,6 @@ export function table(rows: readonly (readonly (string | number)[])[]): string[]
   return rows.map((row) => `  ${row.map((cell, c) => String(cell).padEnd(widths[c])).join('  ')}`.trimEnd());
 }
 
-export const fixed = (value: number | null, digits = 2): string => value?.toFixed(digits) ?? '–';
 export const signed = (value: number, digits = 2): string => `${value > 0 ? '+' : ''}${value.toFixed(digits)}`;
 export const warningLines = (warnings: readonly string[]): string[] => warnings.map((warning) => `  ! ${warning}`);
 

@@ -1,11 +1,6 @@
 /** The commands and their flags. Each command's code is loaded only when it runs, which keeps --help quick. */
-import { createRequire } from 'node:module';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-
-const { version, description } = createRequire(import.meta.url)('gaptune/package.json') as {
-  version: string;
-  description: string;
-};
+import { description, version } from './version.js';
 
 const integer =
   (least: number, most: number) =>
@@ -128,6 +123,10 @@ command(
   ['golden', 'record', 'learnt', ...SWEEP_INPUT, 'force'],
 )
   .option('--applied <changes>', 'what was changed since the recording’s last sweep, like g2=-0.1,s1-2=0.05', repeated)
+  .option('--correct <move>', 'what a move of the list really was, like 3=-0.1', repeated)
+  .option('--take-back <move>', 'the number of a move that was never made', repeated)
+  .option('--reset <knob>', 'forget what has been learnt of a knob', repeated)
+  .option('--best', 'plan for the best response, not for the fewest moves')
   .option('--serial <text>', 'the unit’s serial number; another one starts the next unit')
   .option('--note <text>', 'a note for the recording')
   .option('--next-board <file>', 'write the next board: a table if the name ends in .csv, or else a design', repeated);

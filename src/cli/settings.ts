@@ -5,11 +5,12 @@ import { MAX_CALIBRATION_BYTES, parseCalibration } from '../../calibration/calib
 import type { NamedCalibration } from '../../calibration/correct-capture.js';
 import { inPlace } from '../errors.js';
 import type { Design } from '../filter/design.js';
-import type { Knowledge } from '../station/analysis.js';
 import { exampleNames, readDesignFile, readExample, type DesignFile } from '../station/design-file.js';
 import { readBytes } from '../station/files.js';
 import { Recording } from '../station/recording.js';
-import { goldenMatrix } from '../tuning/tuner.js';
+import { originOf, type Origin } from '../sweep/capture.js';
+import { goldenOf, unplanned, type Knowledge } from '../tuning/knowledge.js';
+import { remark } from './output.js';
 import { readInput, requireOne, type SweepInput, type SweepOptions } from './inputs.js';
 
 /** A file wins over an example of the same name. */
@@ -35,17 +36,21 @@ export interface KnowledgeOptions extends SweepOptions {
   readonly learnt?: string;
 }
 
-/** Reads the flags' files now, and gives the way to add them to what a recording knows. */
-export function knowledgeOf(options: KnowledgeOptions, design: Design): (known: Knowledge) => Knowledge {
+/** Reads the flags' files now, and gives the way to add them to what a recording knows from one origin. */
+export function knowledgeOf(
+  options: KnowledgeOptions,
+  design: Design,
+): (known: Knowledge, origin: Origin) => Knowledge {
   const { golden: path, learnt, ports } = options;
-  const sweep = path === undefined ? null : readInput(path, { ports, calibrations: calibrationsOf(options) }).sweep;
-  const golden = sweep && inPlace(path!, () => goldenMatrix(sweep, design));
+  const capture = path === undefined ? null : readInput(path, { ports, calibrations: calibrationsOf(options) });
+  const golden = capture && inPlace(path!, () => goldenOf(capture.sweep, design));
+  const isSimulated = capture !== null && originOf(capture) === 'simulated';
+  if (isSimulated) remark(`${path} is a simulated sweep, so it is the golden unit of simulated units alone.`);
   const teacher = learnt === undefined ? null : new Recording(learnt);
   teacher?.checkDesign(design);
-  const lessons = teacher?.latestKnowledge().lessons ?? [];
-  return (known) => ({
-    memory: known.memory,
-    golden: golden ?? known.golden,
-    lessons: known.lessons.length > 0 ? known.lessons : lessons,
-  });
+  return (known, origin) => {
+    const { lessons, hardware } = teacher && known.lessons.length === 0 ? teacher.latestKnowledge(origin) : known;
+    const isNewGolden = golden && !(isSimulated && origin === 'real') && String(golden.golden) !== String(known.golden);
+    return { ...(isNewGolden ? { ...unplanned(known), ...golden } : known), lessons, hardware };
+  };
 }

@@ -29,7 +29,7 @@ interface Options extends KnowledgeOptions {
   readonly token?: string;
 }
 
-function oneOf<T extends string>(choices: readonly T[], text: string): T {
+function chosen<T extends string>(choices: readonly T[], text: string): T {
   if (!choices.includes(text as T)) throw new InputError(`${quoted(text)} is not one of ${choices.join(', ')}`);
   return text as T;
 }
@@ -50,9 +50,9 @@ function hardwareWith(seed: number): Hardware {
           faults: FAULTS,
         }),
         change: (knob, amount) => testSet.board.change(knob, amount),
-        connect: (what) => void (testSet.connected = oneOf(CONNECTIONS, what)),
+        connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
         short: (after) => void (testSet.shortedAfter = after),
-        inject: (fault) => instrument.faults.inject(oneOf(FAULTS, fault)),
+        inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
         nextBoard: () => testSet.nextBoard(),
         close: () => simulator.close(),
       };
@@ -63,38 +63,42 @@ function hardwareWith(seed: number): Hardware {
 export async function run(options: Options): Promise<void> {
   const { instrument, watch, record, host, ports } = options;
   const paths = [...(options.replay ?? []), ...(watch === undefined ? [] : [watch])];
-  const recorded = [...paths, ...(record === undefined ? [] : [record])]
-    .filter(isRecording)
-    .map((folder) => new Recording(folder));
+  const recorded = [...paths, ...(record === undefined ? [] : [record])].find(isRecording);
   const designFile =
-    options.design === undefined
-      ? (recorded[0]?.designFile ?? readExample('triple-band'))
-      : designNamed(options.design);
-  recorded.flatMap(({ warnings }) => warnings).forEach(remark);
-  const items = replayItems(paths, designFile.design, ports);
+    options.design !== undefined
+      ? designNamed(options.design)
+      : recorded
+        ? new Recording(recorded).designFile
+        : readExample('triple-band');
+  const items = replayItems(paths, designFile.design, ports, remark);
   if (paths.length > 0 && items.length === 0 && watch === undefined)
     throw errorAt(paths[0], undefined, 'there is no sweep in it');
   // One bad file among many is shown when its turn comes. A lone one is refused now.
-  if (items.length === 1 && watch === undefined) items[0].load();
+  if (items.length === 1 && watch === undefined) items[0].load(0);
   if (instrument !== undefined) parseResource(instrument);
   const token = options.token ?? (host === undefined ? undefined : randomBytes(18).toString('base64url'));
   if (token !== undefined && !/^[\w~.-]{16,200}$/.test(token))
     throw new InputError('--token needs 16 or more letters, digits, dots or dashes');
+
+  const calibrations = calibrationsOf(options);
 
   const signal = interruption();
   const bench = await Bench.open(designFile, {
     hardware: hardwareWith(options.seed),
     dataFolder: options.data,
     recordFolder: record,
-    calibrations: calibrationsOf(options),
     knowledge: knowledgeOf(options, designFile.design),
   });
   try {
+    bench.station.options.recorder?.past.index.warnings.forEach(remark);
     const server = await serveDashboard(bench, { host, port: options.port, token });
     let stopWatching: (() => void) | undefined;
     try {
       if (watch !== undefined) stopWatching = watchFolder(watch, (path) => bench.offer(fileItem(path, ports)));
-      await bench.use(paths.length > 0 ? { items } : instrument === undefined ? 'simulator' : { resource: instrument });
+      await bench.use(
+        paths.length > 0 ? { items } : instrument === undefined ? 'simulator' : { resource: instrument },
+        calibrations,
+      );
       print(server.url);
       await aborted(signal);
     } finally {

@@ -12,12 +12,12 @@ import { checkWritable, writeWhole } from '../station/files.js';
 import { frequenciesOf, sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
-import { formatHz, significant } from '../sweep/units.js';
+import { fixed, formatHz, significant } from '../sweep/units.js';
 import { bandTable, type BandFigures } from '../synthesis/band-table.js';
 import { dimensionsOf, type Dimensions } from '../synthesis/dimensions.js';
 import { synthesizeIn } from '../synthesis/parse-design.js';
 import { svgPlot } from '../verification/svg-plot.js';
-import { fixed, print, printJson, signed, table } from './output.js';
+import { print, printJson, signed, table } from './output.js';
 import { designNamed } from './settings.js';
 
 interface Options {

@@ -1,19 +1,16 @@
 import { basename } from 'node:path';
 import { errorAt } from '../errors.js';
-import { extract } from '../extraction/tracker.js';
 import type { Design } from '../filter/design.js';
-import type { Capture } from '../station/analyzer.js';
 import { checkWritable, writeWhole } from '../station/files.js';
+import { measured, recordedReport, reportOn } from '../station/recorded-unit.js';
 import { isRecording, Recording } from '../station/recording.js';
-import type { Sweep } from '../sweep/sweep.js';
-import { formatHz } from '../sweep/units.js';
+import { fixed, formatHz } from '../sweep/units.js';
 import { batchCsv, summarize, type BatchSummary, type Unit } from '../verification/batch.js';
 import { outcomeOf } from '../verification/limit-result.js';
 import { reportHtml, type UnitReport } from '../verification/report.js';
-import { verdictOf } from '../verification/verdict.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { orFailure, readInput, requireOne, type SweepOptions } from './inputs.js';
-import { fixed, print, printFailure, printJson, ProgressBar, remark, signed, table, warningLines } from './output.js';
+import { print, printFailure, printJson, ProgressBar, remark, signed, table, warningLines } from './output.js';
 import { designNamed, sweepInputOf } from './settings.js';
 
 interface Options extends SweepOptions {
@@ -25,40 +22,19 @@ interface Options extends SweepOptions {
   readonly force?: boolean;
 }
 
-function judge({ sweep, conditions }: Capture, design: Design, serial: string, first?: Sweep): UnitReport {
-  const extraction = extract(sweep, design);
-  const before = first && { sweep: first, verdict: verdictOf(first, design, extract(first, design)) };
-  return {
-    serial,
-    instrument: conditions.instrument,
-    correction: conditions.correction.text,
-    time: conditions.time,
-    sweep,
-    extraction,
-    verdict: verdictOf(sweep, design, extraction),
-    before,
-  };
-}
-
-/** Each unit by its last sweep. */
 function judgeRecording(folder: string, design: Design): UnitReport[] {
   const recording = new Recording(folder);
   recording.checkDesign(design);
-  recording.warnings.forEach(remark);
-  if (!recording.lastSweep) throw errorAt(folder, undefined, 'this recording has no sweep');
-  return recording.units
-    .filter(({ sweeps }) => sweeps.length > 0)
-    .map(({ serial, sweeps, notes }, k) => {
-      const last = sweeps.at(-1)!;
-      const first = sweeps.find(({ values }) => values) ?? last;
-      const report = judge(
-        { sweep: recording.sweep(last), conditions: last.conditions },
-        design,
-        serial || `unit ${k + 1}`,
-        first === last ? undefined : recording.sweep(first),
-      );
-      return { ...report, notes, changes: recording.knowledge(last).memory?.made };
-    });
+  const { warnings, units } = recording.index;
+  warnings.forEach(remark);
+  const swept = units.filter(({ sweeps }) => sweeps.length > 0);
+  if (swept.length === 0) throw errorAt(folder, undefined, 'this recording has no sweep');
+  // Simulated units are no part of a real batch, nor of its yield.
+  const real = swept.filter(({ origin }) => origin === 'real');
+  if (real.length > 0 && real.length < swept.length) remark(`${folder}: its simulated units are left out.`);
+  return (real.length > 0 ? real : swept).map((unit, k) =>
+    recordedReport(recording, unit, design, unit.serial || `unit ${k + 1}`),
+  );
 }
 
 export function run(files: string[], options: Options): void {
@@ -67,7 +43,8 @@ export function run(files: string[], options: Options): void {
   requireOne(files, { serial, before });
   for (const path of [report, csv]) if (path !== undefined) checkWritable(path, force);
   const input = sweepInputOf(files, options);
-  const first = before === undefined ? undefined : readInput(before, { ...input, flipped: undefined }).sweep;
+  const first =
+    before === undefined ? undefined : measured(readInput(before, { ...input, flipped: undefined }).sweep, design);
   const units: Unit[] = [];
   const reports: UnitReport[] = [];
   const bar = new ProgressBar(files.length);
@@ -75,7 +52,12 @@ export function run(files: string[], options: Options): void {
     const judged = orFailure(() =>
       isRecording(file)
         ? judgeRecording(file, design)
-        : [judge(readInput(file, input), design, serial ?? basename(file).replace(/\.\w+$/, ''), first)],
+        : [
+            {
+              ...reportOn(readInput(file, input), design, serial ?? basename(file).replace(/\.\w+$/, '')),
+              before: first,
+            },
+          ],
     );
     bar.around(k + 1, () => {
       if ('error' in judged) {
@@ -87,7 +69,8 @@ export function run(files: string[], options: Options): void {
         units.push({ file, serial: unit.serial, verdict, extraction });
         if (report !== undefined) reports.push(unit);
         if (!verdict.pass) raiseStatus(EXIT.failed);
-        if (json) printJson({ file, serial: unit.serial, ...verdict, warnings: extraction.warnings });
+        if (json)
+          printJson({ file, serial: unit.serial, ...verdict, warnings: [...verdict.warnings, ...extraction.warnings] });
         else print(...describe(file, unit));
       }
     });
@@ -109,7 +92,7 @@ function describe(file: string, { serial, verdict, extraction }: UnitReport): st
   ]);
   return [
     `${file} (${serial}): ${verdict.pass ? 'PASS' : 'FAIL'}`,
-    ...warningLines(extraction.warnings),
+    ...warningLines([...verdict.warnings, ...extraction.warnings]),
     ...table([['', 'limit', 'required', 'value', 'margin', 'worst at'], ...rows]),
   ];
 }

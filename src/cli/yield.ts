@@ -1,6 +1,7 @@
+import { fixed } from '../sweep/units.js';
 import { inPlace } from '../errors.js';
 import { estimateYield } from '../verification/monte-carlo.js';
-import { fixed, print, printJson, table } from './output.js';
+import { print, printJson, table } from './output.js';
 import { designNamed } from './settings.js';
 
 const LISTED = 8;

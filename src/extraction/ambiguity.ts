@@ -10,8 +10,10 @@ import { TRUST } from './thresholds.js';
 export interface Ambiguity {
   /** The entries on which the solutions that are still possible differ. They agree on all others. */
   readonly disputed: string[];
-  /** Those of them on which a solution differs that is plausible too. Advice on these is withheld. */
+  /** Those of them on which a solution differs that is plausible too. Advice that depends on these is withheld. */
   readonly withheld: string[];
+  /** Which of the alternatives are plausible. */
+  readonly plausible: number[];
   /** A small change that would look different in each solution. */
   readonly testMove: { readonly entry: string; readonly changeMHz: number };
 }
@@ -101,6 +103,7 @@ export function ambiguityOf(possible: readonly Solution[], design: Design): Ambi
   return {
     disputed: differing(others),
     withheld: differing(rivals),
+    plausible: rivals.map((rival) => others.indexOf(rival)),
     testMove: {
       entry: entryName(resonator, design.order),
       changeMHz: significant(deviationSize(design, resonator, TEST_DETUNING), 2),

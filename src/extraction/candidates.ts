@@ -20,15 +20,15 @@ import { clamp, mean, median, minBy, range, sortedBy, sum } from '../numeric/arr
 import { copyMatrix, fromRealRows, type ComplexMatrix } from '../numeric/complex-matrix.js';
 import type { Estimate } from './estimate.js';
 import type { Feeds } from './feeds.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 import { openRotations } from './open-rotations.js';
-import { surprise } from './plausibility.js';
+import { priorCost } from './plausibility.js';
 import type { RationalModel } from './rational-model.js';
 
 export interface Candidate extends Estimate {
   /** The root sum of squares of what had to be dropped to fit the topology. */
   readonly leak: number;
-  readonly surprise: number;
+  readonly priorCost: number;
 }
 
 export interface CandidateOptions {
@@ -120,7 +120,7 @@ export class CandidateBuilder {
     }
     return partials
       .map(({ matrix }) => this.#candidate(matrix, feeds))
-      .filter(({ leak, surprise }) => Number.isFinite(leak + surprise));
+      .filter(({ leak, priorCost }) => Number.isFinite(leak + priorCost));
   }
 
   /**
@@ -169,7 +169,7 @@ export class CandidateBuilder {
       const values = placed.map(([i, j]) =>
         i === j ? re[i * size + j] : Math.abs(re[i * size + j]) * (target[i][j] < 0 ? -1 : 1),
       );
-      return { partial, leak: this.#leak(partial.matrix, open), surprise: surprise(placed, values, target) };
+      return { partial, leak: this.#leak(partial.matrix, open), priorCost: priorCost(placed, values, target) };
     });
     return shortlist(scored, beam).map(({ partial }) => partial);
   }
@@ -190,15 +190,15 @@ export class CandidateBuilder {
       feeds: [feeds[0], { ...feeds[1], phase: feeds[1].phase + (signs[order + 1] < 0 ? Math.PI : 0) }],
       parasitics: {},
       leak: this.#leak(matrix, []),
-      surprise: surprise(designedEntries(this.design), values, target),
+      priorCost: priorCost(designedEntries(this.design), values, target),
     };
   }
 }
 
-/** The best `count`, taken in turn by least leak and by least surprise with the leak counted in. */
-function shortlist<T extends { leak: number; surprise: number }>(items: readonly T[], count: number): T[] {
+/** The best `count`, taken in turn by least leak and by least prior cost with the leak counted in. */
+function shortlist<T extends { leak: number; priorCost: number }>(items: readonly T[], count: number): T[] {
   const tight = sortedBy(items, ({ leak }) => Math.max(leak, 1e-9));
-  const near = sortedBy(items, (item) => item.surprise + 4 * Math.log(item.leak + 0.01));
+  const near = sortedBy(items, (item) => item.priorCost + 4 * Math.log(item.leak + 0.01));
   const exact = tight.at(-1)!.leak < 1e-9;
   return [...new Set(near.flatMap((item, k) => (exact ? [item] : [item, tight[k]])))].slice(0, count);
 }
@@ -213,6 +213,6 @@ export function promising(candidates: readonly Candidate[], thorough: boolean): 
 }
 
 /** With one reflection, only its own port is known well enough to start from. */
-export function splitFrom({ traces }: Observation, wish: CandidateOptions['from']): CandidateOptions['from'] {
+export function splitFrom({ traces }: FitData, wish: CandidateOptions['from']): CandidateOptions['from'] {
   return traces[0] && traces[2] ? wish : traces[0] ? 'source' : 'load';
 }

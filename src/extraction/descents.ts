@@ -2,9 +2,9 @@
 import { PARASITICS } from '../filter/parasitics.js';
 import { minBy, sortedBy } from '../numeric/arrays.js';
 import { distance, withOtherLoadSign, type Estimate } from './estimate.js';
-import { coarsePoints, type Observation } from './observation.js';
+import { coarsePoints, type FitData } from './fit-data.js';
 import type { Fit, Refiner, Runner } from './refine.js';
-import { bestOf, excessChiSquare, surpriseOf } from './solution.js';
+import { bestOf, excessChiSquare, priorCostOf } from './solution.js';
 import { TRUST } from './thresholds.js';
 
 /** Two descents that end this near each other have found the same minimum. */
@@ -22,19 +22,19 @@ export class Descents {
   fits: Fit[] = [];
   /** Whether the fits have every parasitic, or none. */
   hasParasitics = false;
-  readonly coarse: Observation;
+  readonly coarse: FitData;
 
   /** It starts no descent once the posterior's work has reached `mostWork`. */
   constructor(
     readonly refiner: Refiner,
-    readonly observation: Observation,
+    readonly data: FitData,
     readonly mostWork: number,
   ) {
-    this.coarse = coarsePoints(observation, refiner.design);
+    this.coarse = coarsePoints(data, refiner.design);
   }
 
   get best(): Fit {
-    return bestOf(this.fits, this.observation);
+    return bestOf(this.fits, this.data);
   }
 
   get isSpent(): boolean {
@@ -61,7 +61,7 @@ export class Descents {
     );
     const reach = hasParasitics ? SAME_VALLEY : SAME_MINIMUM;
     let leader = Math.min(rival, ...this.fits.map((fit) => refiner.rms(fit, coarse)));
-    let leastSurprise = Infinity;
+    let leastPriorCost = Infinity;
     const runners: Runner[] = [];
     const decided = this.fits.filter((fit) => !this.#isNarrowlyBeaten(fit));
     const isNear = (runner: Runner, other: Runner | Fit): boolean =>
@@ -73,7 +73,7 @@ export class Descents {
     for (const given of ordered) {
       if (refiner.posterior.work > this.mostWork && Number.isFinite(leader)) break;
       const reached = leader < 1.3 * floor + 1e-6;
-      const favoured = surpriseOf(given, design) < leastSurprise + 3;
+      const favoured = priorCostOf(given, design) < leastPriorCost + 3;
       if (reached && !favoured && given.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
       if (isKnown(given)) continue;
       const start = settles && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse, [0.3, 0.05]) : given;
@@ -82,31 +82,29 @@ export class Descents {
         ? refiner.anneal(start, coarse, leader)
         : refiner.improve(start, coarse, goal, reached ? (favoured ? 20 : 5) : 30, given.rms > 0.05 ? 1e-4 : 1e-7);
       leader = Math.min(leader, runner.rms);
-      if (runner.rms < 1.3 * floor + 1e-6) leastSurprise = Math.min(leastSurprise, surpriseOf(runner, design));
+      if (runner.rms < 1.3 * floor + 1e-6) leastPriorCost = Math.min(leastPriorCost, priorCostOf(runner, design));
       if (!isKnown(runner)) runners.push(runner);
     }
     // Where nothing fits, one example of the misfit is enough.
     const bar = leader < FAR_OFF_RMS + 2 * floor && !this.isSpent ? KEEPS_UP * leader + 1e-6 : leader / SAME_RMS;
     for (const runner of sortedBy(runners, ({ rms }) => rms)) {
       if (!(runner.rms <= bar)) break;
-      const fit = refiner.finish(runner, this.observation);
+      const fit = refiner.finish(runner, this.data);
       if (Number.isFinite(fit.residual.rms)) this.fits.push(fit);
     }
   }
 
   /** For a start that differs from a fit in its parasitics alone. */
   addRefined(start: Estimate): void {
-    const { refiner, observation } = this;
-    const fit = refiner.finish(refiner.anneal(start, observation, this.best.residual.rms), observation);
+    const { refiner, data } = this;
+    const fit = refiner.finish(refiner.anneal(start, data, this.best.residual.rms), data);
     if (fit.residual.rms < this.best.residual.rms) this.fits.push(fit);
   }
 
   /** The coarse points cannot show whether another descent to such a fit would do better. */
   #isNarrowlyBeaten(fit: Fit): boolean {
-    const { best, observation } = this;
-    return (
-      SAME_RMS * fit.residual.rms < best.residual.rms && excessChiSquare(fit, best, observation) > TRUST.equalChiSquare
-    );
+    const { best, data } = this;
+    return SAME_RMS * fit.residual.rms < best.residual.rms && excessChiSquare(fit, best, data) > TRUST.equalChiSquare;
   }
 
   /** S21 gives the sign of the load's coupling only through the feeds' phase, which is known to within π. */

@@ -6,7 +6,7 @@ import type { NormalEquations } from '../numeric/least-squares.js';
 import type { BlockName, Prior } from './blocks/block.js';
 import type { Estimate } from './estimate.js';
 import type { FitProblem } from './fit-problem.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 import { withPriors, type Posterior } from './posterior.js';
 import { TRUST } from './thresholds.js';
 
@@ -33,15 +33,15 @@ export class Evidence {
   constructor(
     posterior: Posterior,
     readonly estimate: Estimate,
-    observation: Observation,
+    data: FitData,
     readonly variance: number,
     unseen: readonly BlockName[] = ['connectors'],
   ) {
     const whole = posterior.withOnly(estimate, PARASITICS);
     this.#problem = posterior.problem([...unseen, ...PARASITICS]);
     this.#x = this.#problem.pack(whole);
-    this.#priors = posterior.priors(this.#problem, whole, observation);
-    this.#data = this.#problem.linearize(whole, observation);
+    this.#priors = posterior.priors(this.#problem, whole, data);
+    this.#data = this.#problem.linearize(whole, data);
   }
 
   /** Drops the parasitic that is missed least, again and again, until all that remain pay for themselves. */

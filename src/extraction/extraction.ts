@@ -110,7 +110,10 @@ export function fitted(
   };
 }
 
-export function buildOf({ unloadedQ, parasitics }: Pick<Fitted, 'unloadedQ' | 'parasitics'>, design: Design): Build {
+export function buildOf(
+  { unloadedQ, parasitics }: { readonly unloadedQ: readonly number[]; readonly parasitics: Parasitics },
+  design: Design,
+): Build {
   return { losses: unloadedQ.map((q) => dissipation(design, q)), parasitics };
 }
 

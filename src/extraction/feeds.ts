@@ -13,7 +13,7 @@ import {
   type ComplexVector,
 } from '../numeric/complex-vector.js';
 import type { Numerator } from './numerator.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 import type { PoleFit } from './vector-fit.js';
 
 /** A feed line multiplies a wave that passes it once by exp(−nepers − j(phase + slope·x)). */
@@ -32,7 +32,7 @@ export function pathOf([first, second]: Feeds, trace: number): Feed {
 }
 
 /** The round trip's phase slope for a reflection: that at the ends of the sweep, less what the target has there. */
-function coarseSlope({ omega, x, traces }: Observation, trace: number, design: Design, isWary: boolean): number {
+function coarseSlope({ omega, x, traces }: FitData, trace: number, design: Design, isWary: boolean): number {
   const measured = traces[trace];
   if (!measured) return 0;
   const reach = Math.max(4, Math.round(omega.length / 8));
@@ -54,9 +54,9 @@ function coarseSlope({ omega, x, traces }: Observation, trace: number, design: D
 export type DelayGuess = 'mean' | 'least' | 'shared';
 
 /** For S11 and S22. */
-export function coarseSlopes(observation: Observation, design: Design, guess: DelayGuess): number[] {
-  const slopes = [0, 2].map((trace) => coarseSlope(observation, trace, design, guess !== 'mean'));
-  return guess === 'shared' && observation.traces[2] ? slopes.map(() => Math.min(...slopes)) : slopes;
+export function coarseSlopes(data: FitData, design: Design, guess: DelayGuess): number[] {
+  const slopes = [0, 2].map((trace) => coarseSlope(data, trace, design, guess !== 'mean'));
+  return guess === 'shared' && data.traces[2] ? slopes.map(() => Math.min(...slopes)) : slopes;
 }
 
 /** A Gauss-Newton step toward the slope whose removal leaves a reflection most nearly rational. */

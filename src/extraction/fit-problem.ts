@@ -1,20 +1,19 @@
 /** The least-squares problem on the raw data, for one choice of blocks. What no block holds stays as it is. */
 import type { Circuit } from '../filter/circuit.js';
-import { BLOCK } from '../filter/network.js';
+import { BLOCK, kernel, STRIDE, workspace } from '../filter/workspace.js';
 import { sum } from '../numeric/arrays.js';
 import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
-import { addGram, paddedColumns } from '../numeric/gram.js';
+import { paddedColumns } from '../numeric/gram.js';
 import { fromGram, type NormalEquations } from '../numeric/least-squares.js';
-import { STRIDE, type Block, type Frame, type Prior } from './blocks/block.js';
+import type { Block, Frame, Prior } from './blocks/block.js';
 import type { Estimate } from './estimate.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 
 export class FitProblem {
   readonly size: number;
   /** Where each block's parameters begin. */
   readonly offsets: readonly number[];
   readonly #width: number;
-  readonly #columns: Float64Array;
   /** For each port, exp(+j·phase) of its feed line. */
   readonly #phases = [zeros(BLOCK), zeros(BLOCK)];
 
@@ -26,7 +25,6 @@ export class FitProblem {
     this.offsets = blocks.map((_, b) => sum(blocks.slice(0, b).map(({ size }) => size)));
     this.size = sum(blocks.map(({ size }) => size));
     this.#width = paddedColumns(this.size + 1);
-    this.#columns = new Float64Array(this.#width * STRIDE);
   }
 
   pack(estimate: Estimate): Float64Array {
@@ -46,9 +44,9 @@ export class FitProblem {
     return estimate;
   }
 
-  priors(start: Estimate, observation: Observation): Prior[] {
+  priors(start: Estimate, data: FitData): Prior[] {
     return this.blocks.flatMap((block, b) =>
-      block.priors(start, observation).map(({ index, relativeTo, centre, sigma }) => ({
+      block.priors(start, data).map(({ index, relativeTo, centre, sigma }) => ({
         index: index + this.offsets[b],
         relativeTo: relativeTo === undefined ? undefined : relativeTo + this.offsets[b],
         centre,
@@ -58,11 +56,11 @@ export class FitProblem {
   }
 
   /** The sum of squares of model − data. With `keep`, the residuals are also written there. */
-  squares(estimate: Estimate, observation: Observation, keep?: readonly (ComplexVector | null)[]): number {
-    const columns = this.#columns;
+  squares(estimate: Estimate, data: FitData, keep?: readonly (ComplexVector | null)[]): number {
+    const { columns } = workspace;
     const residual = this.size * STRIDE;
     let total = 0;
-    this.#forEachFrame(estimate, observation, ({ trace, from, count }) => {
+    this.#forEachFrame(estimate, data, ({ trace, from, count }) => {
       for (let k = residual; k < residual + 2 * count; k++) total += columns[k] * columns[k];
       keep?.[trace]?.re.set(columns.subarray(residual, residual + count), from);
       keep?.[trace]?.im.set(columns.subarray(residual + count, residual + 2 * count), from);
@@ -70,21 +68,23 @@ export class FitProblem {
     return total;
   }
 
-  linearize(estimate: Estimate, observation: Observation): NormalEquations {
-    const gram = new Float64Array(this.#width * this.#width);
-    this.#forEachFrame(estimate, observation, (frame) => {
+  linearize(estimate: Estimate, data: FitData): NormalEquations {
+    const { gram, columns } = workspace;
+    gram.fill(0, 0, this.#width ** 2);
+    columns.fill(0, (this.size + 1) * STRIDE, this.#width * STRIDE);
+    this.#forEachFrame(estimate, data, (frame) => {
       for (let b = 0; b < this.blocks.length; b++) this.blocks[b].differentiate(frame, this.offsets[b] * STRIDE);
-      addGram(gram, this.#width, this.#columns, STRIDE, 2 * frame.count);
+      kernel.addGram(gram.byteOffset, this.#width, columns.byteOffset, 8 * STRIDE, 16 * frame.count);
     });
     return fromGram(gram, this.#width, this.size);
   }
 
   /** The feeds' phase is taken off the data, not put on the model, so that no derivative has to be turned. */
-  #forEachFrame(estimate: Estimate, observation: Observation, use: (frame: Frame) => void): void {
+  #forEachFrame(estimate: Estimate, data: FitData, use: (frame: Frame) => void): void {
     const { circuit } = this;
-    const { omega, x, traces } = observation;
+    const { omega, x, traces } = data;
     const { feeds } = estimate;
-    const columns = this.#columns;
+    const { columns } = workspace;
     const residual = this.size * STRIDE;
     for (let from = 0; from < omega.length; from += BLOCK) {
       const count = circuit.solve(estimate, omega, x, from);
@@ -97,8 +97,8 @@ export class FitProblem {
         }
       }
       for (let trace = 0; trace < 3; trace++) {
-        const data = traces[trace];
-        if (!data) continue;
+        const measured = traces[trace];
+        if (!measured) continue;
         const [enters, leaves] = [trace >> 1, (trace + 1) >> 1];
         const [a, b] = [this.#phases[enters], this.#phases[leaves]];
         const level = Math.exp(-feeds[enters].nepers - feeds[leaves].nepers);
@@ -106,10 +106,10 @@ export class FitProblem {
         for (let k = 0; k < count; k++) {
           const cos = a.re[k] * b.re[k] - a.im[k] * b.im[k];
           const sin = a.re[k] * b.im[k] + a.im[k] * b.re[k];
-          columns[residual + k] = level * re[k] - (data.re[from + k] * cos - data.im[from + k] * sin);
-          columns[residual + count + k] = level * im[k] - (data.re[from + k] * sin + data.im[from + k] * cos);
+          columns[residual + k] = level * re[k] - (measured.re[from + k] * cos - measured.im[from + k] * sin);
+          columns[residual + count + k] = level * im[k] - (measured.re[from + k] * sin + measured.im[from + k] * cos);
         }
-        use({ circuit, estimate, observation, trace, from, count, level, columns });
+        use({ circuit, estimate, data, trace, from, count, level, columns });
       }
     }
   }

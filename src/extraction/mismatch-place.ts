@@ -2,7 +2,7 @@
 import { linspace, minBy } from '../numeric/arrays.js';
 import type { ComplexVector } from '../numeric/complex-vector.js';
 import type { Estimate } from './estimate.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 import type { Refiner } from './refine.js';
 
 const MOST_PLACES = 200;
@@ -22,14 +22,11 @@ function ripple({ re, im }: ComplexVector, x: Float64Array, radians: number): nu
 }
 
 /** The estimate with each mismatch taken out, and set to start where it best explains what is then left. */
-export function withMismatchPlaced(refiner: Refiner, estimate: Estimate, observation: Observation): Estimate | null {
-  const { x } = observation;
+export function withMismatchPlaced(refiner: Refiner, estimate: Estimate, data: FitData): Estimate | null {
+  const { x } = data;
   const span = x[x.length - 1] - x[0];
   const old = estimate.parasitics.mismatch!;
-  const misfits = refiner.misfits(
-    { ...estimate, parasitics: { ...estimate.parasitics, mismatch: undefined } },
-    observation,
-  );
+  const misfits = refiner.misfits({ ...estimate, parasitics: { ...estimate.parasitics, mismatch: undefined } }, data);
   const turns = estimate.feeds.map(({ slope }, port) => {
     const misfit = misfits[2 * port];
     const [nearest, farthest] = [Math.PI / span, 2.2 * Math.abs(slope)];

@@ -4,10 +4,10 @@ import type { Design } from '../filter/design.js';
 import { promising, splitFrom, type Candidate, type CandidateBuilder } from './candidates.js';
 import { Descents } from './descents.js';
 import type { Estimate } from './estimate.js';
-import { turnedRound } from './observation.js';
+import { turnedRound } from './fit-data.js';
 import { couplingError } from './plausibility.js';
 import { reversedModel, type RationalModel } from './rational-model.js';
-import { excessChiSquare, ranked, surpriseOf, type Solution } from './solution.js';
+import { excessChiSquare, ranked, priorCostOf, type Solution } from './solution.js';
 import { TRUST } from './thresholds.js';
 
 const mirrored = <T>(matrix: readonly T[][]): T[][] => matrix.map((row) => row.toReversed()).reverse();
@@ -42,12 +42,12 @@ export function turnedSolutions(
   forward: Solution,
   model: RationalModel | null,
   builder: CandidateBuilder,
-  { refiner, observation, mostWork, hasParasitics }: Descents,
+  { refiner, data, mostWork, hasParasitics }: Descents,
 ): Solution[] | null {
   const { design } = refiner;
   const ownError = couplingError(forward.values, design);
   if (isSymmetric(design) || (!model && ownError < TRUST.reversedCouplingError)) return null;
-  const turned = turnedRound(observation);
+  const turned = turnedRound(data);
   const candidates = model
     ? builder.build(reversedModel(model), { from: splitFrom(turned, 'both'), beam: 32, effort: 1 })
     : mirrorImages(forward, builder);
@@ -65,10 +65,10 @@ export function turnedSolutions(
   const [backward] = solutions;
   const fitNats =
     backward.residual.rms < forward.residual.rms
-      ? excessChiSquare(forward, backward, observation) / 2
-      : -excessChiSquare(backward, forward, observation) / 2;
+      ? excessChiSquare(forward, backward, data) / 2
+      : -excessChiSquare(backward, forward, data) / 2;
   const sigma = forward.sigma.map((own, k) => Math.max(own, backward.sigma[k]));
-  const nats = fitNats + surpriseOf(forward, design, sigma) - surpriseOf(backward, design, sigma);
+  const nats = fitNats + priorCostOf(forward, design, sigma) - priorCostOf(backward, design, sigma);
   const fitsBetter = TRUST.reversedErrorRatio * backward.residual.rms < forward.residual.rms;
   return nats > TRUST.reversedNats &&
     (fitsBetter || (isNearer(backward.values) && isClear(couplingError(backward.values, design))))

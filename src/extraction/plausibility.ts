@@ -32,10 +32,10 @@ export function couplingError(values: readonly number[], design: Design): number
 }
 
 /**
- * How surprising `values` are for a filter that was meant to be `expected`, in nats; only differences mean anything.
+ * How unlikely `values` are for a filter that was meant to be `expected`, in nats; only differences mean anything.
  * How well the filter was made is not known beforehand, so resonators and couplings each find their own scale.
  */
-export function surprise(
+export function priorCost(
   entries: readonly Entry[],
   values: readonly number[],
   expected: CouplingMatrix,

@@ -13,7 +13,7 @@ import { leakageBlock, straysBlock } from './blocks/strays.js';
 import { connectorsBlock, couplingDetailsBlock } from './blocks/unseen.js';
 import type { Estimate } from './estimate.js';
 import { FitProblem } from './fit-problem.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 
 /** Parasitics that are known from other sweeps, to this share of their physical size. */
 export interface KnownParasitics {
@@ -22,7 +22,7 @@ export interface KnownParasitics {
 }
 
 export interface Weighing {
-  readonly observation: Observation;
+  readonly data: FitData;
   /** Of each real or imaginary part of the data. */
   readonly variance: number;
   /** The parasitics to fit. By default, all that the start has. */
@@ -36,7 +36,7 @@ export const parasiticsIn = ({ parasitics }: Pick<Estimate, 'parasitics'>): Para
 const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number =>
   x[index] - centre - (relativeTo === undefined ? 0 : x[relativeTo]);
 
-function priorCost(x: Float64Array, priors: readonly Prior[]): number {
+function gaussianCost(x: Float64Array, priors: readonly Prior[]): number {
   return priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
 }
 
@@ -60,7 +60,7 @@ export function withPriors(
     hessian[relativeTo * n + relativeTo] += weight;
     hessian[index * n + relativeTo] -= weight;
   }
-  return { cost: cost / variance + priorCost(x, priors), gradient, hessian };
+  return { cost: cost / variance + gaussianCost(x, priors), gradient, hessian };
 }
 
 export class Posterior {
@@ -104,8 +104,8 @@ export class Posterior {
     return { values, losses, feeds, parasitics };
   }
 
-  priors(problem: FitProblem, start: Estimate, observation: Observation): Prior[] {
-    const physical = problem.priors(start, observation);
+  priors(problem: FitProblem, start: Estimate, data: FitData): Prior[] {
+    const physical = problem.priors(start, data);
     const { known } = this;
     if (!known) return physical;
     const learnt = problem.blocks.flatMap(({ name }, b) =>
@@ -117,31 +117,31 @@ export class Posterior {
     return [...physical.filter(({ index }) => !learnt.some((other) => other.index === index)), ...learnt];
   }
 
-  parasiticCost(estimate: Estimate, observation: Observation): number {
+  parasiticCost(estimate: Estimate, data: FitData): number {
     const [plain, whole] = [this.problem([]), this.problem(parasiticsIn(estimate))];
     if (whole === plain) return 0;
-    const priors = this.priors(whole, estimate, observation).filter(({ index }) => index >= plain.size);
-    return priorCost(whole.pack(estimate), priors);
+    const priors = this.priors(whole, estimate, data).filter(({ index }) => index >= plain.size);
+    return gaussianCost(whole.pack(estimate), priors);
   }
 
   /** The Hessian follows the problem of the free parasitics. */
   minimize(
     start: Estimate,
-    { observation, variance, free = parasiticsIn(start), extra = [] }: Weighing,
+    { data, variance, free = parasiticsIn(start), extra = [] }: Weighing,
     options: MinimizeOptions,
   ): { estimate: Estimate; hessian: Float64Array } {
-    const data = this.problem(free);
-    const priors = [...this.priors(data, start, observation), ...extra];
+    const problem = this.problem(free);
+    const priors = [...this.priors(problem, start, data), ...extra];
     const cost = (x: Float64Array): number => {
-      this.work += 60 * data.size * observation.omega.length;
-      return data.squares(data.unpack(x, start), observation) / variance + priorCost(x, priors);
+      this.work += 60 * problem.size * data.omega.length;
+      return problem.squares(problem.unpack(x, start), data) / variance + gaussianCost(x, priors);
     };
     const linearize = (x: Float64Array): NormalEquations => {
-      this.work += data.size * ((120 + data.size) * observation.omega.length + data.size ** 2 / 3);
-      return withPriors(data.linearize(data.unpack(x, start), observation), variance, x, priors);
+      this.work += problem.size * ((120 + problem.size) * data.omega.length + problem.size ** 2 / 3);
+      return withPriors(problem.linearize(problem.unpack(x, start), data), variance, x, priors);
     };
-    const { x, hessian } = minimize({ cost, linearize }, data.pack(start), { ...options, looksAhead: true });
-    return { estimate: data.unpack(x, start), hessian };
+    const { x, hessian } = minimize({ cost, linearize }, problem.pack(start), { ...options, looksAhead: true });
+    return { estimate: problem.unpack(x, start), hessian };
   }
 
   #blocksOf(names: readonly BlockName[]): Block[] {

@@ -23,7 +23,7 @@ import { at, turned, type ComplexVector } from '../numeric/complex-vector.js';
 import { productAt } from '../numeric/roots.js';
 import { coarseSlopes, slopeCorrection, throughSlope, type DelayGuess, type Feed, type Feeds } from './feeds.js';
 import { Numerator } from './numerator.js';
-import { sizeOf, turnedRound, type Observation } from './observation.js';
+import { sizeOf, turnedRound, type FitData } from './fit-data.js';
 import { PoleFit } from './vector-fit.js';
 
 export interface RationalModel {
@@ -52,17 +52,12 @@ export function reversedModel(model: RationalModel): RationalModel {
   };
 }
 
-export function fitRational(
-  observation: Observation,
-  design: Design,
-  zeroCount: number,
-  options: RationalOptions,
-): RationalModel {
-  if (!observation.traces[0]) return reversedModel(fitRational(turnedRound(observation), design, zeroCount, options));
-  const { omega, x } = observation;
-  const { poles, slopes } = findPoles(observation, design, zeroCount, options);
+export function fitRational(data: FitData, design: Design, zeroCount: number, options: RationalOptions): RationalModel {
+  if (!data.traces[0]) return reversedModel(fitRational(turnedRound(data), design, zeroCount, options));
+  const { omega, x } = data;
+  const { poles, slopes } = findPoles(data, design, zeroCount, options);
   const fit = new PoleFit(poles, omega, x, 0);
-  const traces = observation.traces.map((trace, t) => trace && turned(trace, x, slopes[t]));
+  const traces = data.traces.map((trace, t) => trace && turned(trace, x, slopes[t]));
   const [s11, s21, s22] = traces as [ComplexVector, ComplexVector, ComplexVector | null];
   const numerator = new Numerator(poles, omega, zeroCount);
   const terms = numerator.coefficients(s21);
@@ -97,21 +92,19 @@ export function fitRational(
     zeros: numerator.zeros(terms),
     sourceToLoad: div(far21, mul(gain1, gain2)).im > 0 ? -direct : direct,
     feeds: [feed(gain1, slopes[0] / 2), feed(gain2, slopes[1] - slopes[0] / 2)],
-    rms: Math.sqrt(
-      Math.max(0, sum(traces.map((trace) => (trace ? fit.leftover(trace, trace).re : 0)))) / sizeOf(observation),
-    ),
+    rms: Math.sqrt(Math.max(0, sum(traces.map((trace) => (trace ? fit.leftover(trace, trace).re : 0)))) / sizeOf(data)),
   };
 }
 
 /** Vector fitting, with each trace's phase slope corrected between the iterations. */
 function findPoles(
-  observation: Observation,
+  data: FitData,
   design: Design,
   zeroCount: number,
   { extraPoles, degree, delay }: RationalOptions,
 ): { poles: Complex[]; slopes: number[] } {
-  const { omega, x, traces } = observation;
-  const slopes = coarseSlopes(observation, design, delay).toSpliced(1, 0, NaN);
+  const { omega, x, traces } = data;
+  const slopes = coarseSlopes(data, design, delay).toSpliced(1, 0, NaN);
   const [low, high] = [design.bands[0][0], design.bands[design.bands.length - 1][1]];
   const count = design.order + extraPoles;
   let poles = Array.from(linspace(low - 0.1, high + 0.1, count), (re) => complex(re, (0.7 * (high - low)) / count));

@@ -5,7 +5,7 @@ import { mean } from '../numeric/arrays.js';
 import { cholesky, inverseDiagonal } from '../numeric/cholesky.js';
 import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { withOtherLoadSign, type Estimate } from './estimate.js';
-import { sizeOf, type Observation } from './observation.js';
+import { sizeOf, type FitData } from './fit-data.js';
 import { parasiticsIn, Posterior } from './posterior.js';
 import { analyseResidual, effectiveVariance, type Residual } from './residual.js';
 
@@ -39,19 +39,19 @@ export class Refiner {
     this.#tree = strongestTree(design.target);
   }
 
-  rms(estimate: Estimate, observation: Observation): number {
-    return Math.sqrt(this.posterior.problem([]).squares(estimate, observation) / sizeOf(observation));
+  rms(estimate: Estimate, data: FitData): number {
+    return Math.sqrt(this.posterior.problem([]).squares(estimate, data) / sizeOf(data));
   }
 
   /** Model − data for each trace that was measured, with the feeds' phase taken off. */
-  misfits(estimate: Estimate, observation: Observation): (ComplexVector | null)[] {
-    const misfits = observation.traces.map((trace) => trace && zeros(trace.re.length));
-    this.posterior.problem([]).squares(estimate, observation, misfits);
+  misfits(estimate: Estimate, data: FitData): (ComplexVector | null)[] {
+    const misfits = data.traces.map((trace) => trace && zeros(trace.re.length));
+    this.posterior.problem([]).squares(estimate, data, misfits);
     return misfits;
   }
 
-  residual(estimate: Estimate, observation: Observation): Residual {
-    return analyseResidual(this.misfits(estimate, observation).filter((trace) => trace !== null));
+  residual(estimate: Estimate, data: FitData): Residual {
+    return analyseResidual(this.misfits(estimate, data).filter((trace) => trace !== null));
   }
 
   /**
@@ -59,17 +59,17 @@ export class Refiner {
    */
   improve(
     start: Estimate,
-    observation: Observation,
+    data: FitData,
     goal: number,
     patience: number,
     damping: number,
     free?: readonly Parasitic[],
   ): Runner {
     const variance = effectiveVariance({ rms: goal, correlationLength: 1 });
-    const goalCost = 2 * sizeOf(observation);
+    const goalCost = 2 * sizeOf(data);
     const { estimate } = this.posterior.minimize(
       start,
-      { observation, variance, free },
+      { data, variance, free },
       {
         iterations: 60,
         damping,
@@ -78,24 +78,24 @@ export class Refiner {
           iteration > patience / 8 && after * (after / before) ** patience > 2 * goalCost,
       },
     );
-    return { ...this.#withTargetSigns(estimate), rms: this.rms(estimate, observation) };
+    return { ...this.#withTargetSigns(estimate), rms: this.rms(estimate, data) };
   }
 
   /**
    * Downhill with the data taken as only as good as it is fitted so far, so that parasitics keep to their physical size
    * until the rest is right. Gives up when it slows down far above `rival`.
    */
-  anneal(start: Estimate, observation: Observation, rival: number): Runner {
-    let runner = { ...start, rms: this.rms(start, observation) };
+  anneal(start: Estimate, data: FitData, rival: number): Runner {
+    let runner = { ...start, rms: this.rms(start, data) };
     for (let round = 0; round < 12; round++) {
       const { rms } = runner;
       const variance = effectiveVariance({ rms: rms / 3, correlationLength: COARSE_CORRELATION });
       const { estimate } = this.posterior.minimize(
         runner,
-        { observation, variance },
+        { data, variance },
         { iterations: 4, damping: Math.min(1e-3, rms ** 2 / 100), tolerance: (cost) => 0.02 * cost },
       );
-      runner = { ...estimate, rms: this.rms(estimate, observation) };
+      runner = { ...estimate, rms: this.rms(estimate, data) };
       const pace = runner.rms / rms;
       if (!(pace < 0.9) || runner.rms * pace ** 6 > 2 * rival) break;
     }
@@ -106,11 +106,11 @@ export class Refiner {
    * Downhill with the data taken as only as good as each rms of the `schedule` in turn, and the filter as well made.
    * That smooths over small minima.
    */
-  settle(start: Estimate, observation: Observation, schedule: readonly number[]): Estimate {
-    return schedule.reduce((estimate, rms) => this.#settleOnce(estimate, observation, rms), start);
+  settle(start: Estimate, data: FitData, schedule: readonly number[]): Estimate {
+    return schedule.reduce((estimate, rms) => this.#settleOnce(estimate, data, rms), start);
   }
 
-  #settleOnce(start: Estimate, observation: Observation, rms: number): Estimate {
+  #settleOnce(start: Estimate, data: FitData, rms: number): Estimate {
     const { entries, target } = this.design;
     const typicalLoss = Math.log(mean(start.losses));
     const extra = [
@@ -125,7 +125,7 @@ export class Refiner {
     const free = parasiticsIn(start).filter((name) => name === 'taps' || name === 'slope');
     return this.posterior.minimize(
       start,
-      { observation, variance, extra, free },
+      { data, variance, extra, free },
       { iterations: 25, damping: 1e-2, tolerance: (cost) => 0.01 * cost },
     ).estimate;
   }
@@ -133,23 +133,23 @@ export class Refiner {
   /** To the bottom, with the data weighted by what it turns out to be worth. */
   finish(
     start: Estimate,
-    observation: Observation,
-    expected = this.residual(start, observation),
+    data: FitData,
+    expected = this.residual(start, data),
     free: readonly Parasitic[] = parasiticsIn(start),
   ): Fit {
     let variance = effectiveVariance(expected);
     for (let pass = 1, from = start; ; pass++) {
       const { estimate, hessian } = this.posterior.minimize(
         from,
-        { observation, variance, free },
+        { data, variance, free },
         { iterations: 60, damping: 1e-8, tolerance: (cost) => 0.05 + 1e-4 * Math.min(cost, 3000) },
       );
       from = this.#withTargetSigns(estimate);
-      const residual = this.residual(from, observation);
+      const residual = this.residual(from, data);
       const ratio = effectiveVariance(residual) / variance;
       if (pass === 4 || !(ratio < 0.5 || ratio > 2)) {
         const [size, plainSize] = [free, []].map((names) => this.posterior.problem(names).size);
-        const scale = ratio / Math.max(0.2, 1 - plainSize / (2 * sizeOf(observation)));
+        const scale = ratio / Math.max(0.2, 1 - plainSize / (2 * sizeOf(data)));
         const factor = cholesky(hessian, size);
         const sigmaOf = (count: number): number[] => {
           const variances = factor && inverseDiagonal(factor, size, count, from.values.length);
@@ -157,7 +157,7 @@ export class Refiner {
         };
         const sigma = sigmaOf(size);
         const heldSigma = size > plainSize ? sigmaOf(plainSize) : sigma;
-        return { ...from, residual, sigma, heldSigma, parasiticCost: this.posterior.parasiticCost(from, observation) };
+        return { ...from, residual, sigma, heldSigma, parasiticCost: this.posterior.parasiticCost(from, data) };
       }
       variance *= ratio;
     }

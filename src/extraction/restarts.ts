@@ -10,7 +10,7 @@ import { tapSigma } from './blocks/slopes.js';
 import type { Descents } from './descents.js';
 import type { Feeds } from './feeds.js';
 import type { Estimate } from './estimate.js';
-import type { Observation } from './observation.js';
+import type { FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
 import type { Fit, Refiner, Runner } from './refine.js';
 
@@ -30,13 +30,13 @@ const LEAST_TAP_STEP = 0.15;
  * best so far. Gives each improvement, until one reaches `floor`. `feeds` are those of the rational model.
  */
 export function restarts(descents: Descents, feeds: Feeds, floor: number): Estimate[] {
-  const { refiner, best, coarse: observation } = descents;
+  const { refiner, best, coarse: data } = descents;
   const { design } = refiner;
   const { order } = design;
   const target = valuesAt(design.target, design.entries);
   const random = new Random(1);
   const better: Estimate[] = [];
-  let leader: Runner = { ...best, rms: refiner.rms(best, observation) };
+  let leader: Runner = { ...best, rms: refiner.rms(best, data) };
   // Where a free model leaves only noise, a better matrix is likely to exist. Elsewhere a few tries have to do.
   const turns = floor < 1.2 * best.residual.noise && !descents.hasParasitics ? 5 * order : order;
   for (let turn = 0; turn < turns && leader.rms > 1.05 * floor && !descents.isSpent; turn++) {
@@ -60,25 +60,25 @@ export function restarts(descents: Descents, feeds: Feeds, floor: number): Estim
     };
     const settled = refiner.settle(
       refiner.posterior.withOnly(start, descents.hasParasitics ? PARASITICS : []),
-      observation,
+      data,
       SCHEDULES[turn % SCHEDULES.length],
     );
     const runner = descents.hasParasitics
-      ? refiner.anneal(settled, observation, leader.rms)
-      : refiner.improve(settled, observation, floor, 15, 1e-4);
+      ? refiner.anneal(settled, data, leader.rms)
+      : refiner.improve(settled, data, floor, 15, 1e-4);
     if (runner.rms < (descents.hasParasitics ? 0.9 : 0.98) * leader.rms) better.push((leader = runner));
   }
   return better;
 }
 
 /** Two minima can lie close together in a flat valley. These are fits from either side of the least certain entries. */
-export function neighbours(refiner: Refiner, best: Fit, observation: Observation, floor: number): Estimate[] {
+export function neighbours(refiner: Refiner, best: Fit, data: FitData, floor: number): Estimate[] {
   if (parasiticsIn(best).length > 0) return [];
   const loosest = sortedBy(range(0, best.values.length), (k) => -best.sigma[k]).slice(0, 3);
   return loosest.flatMap((k) =>
     [-15, 15].map((sigmas) => {
       const values = best.values.with(k, best.values[k] + clamp(sigmas * best.sigma[k], -0.15, 0.15));
-      return refiner.improve({ ...best, values }, observation, floor, 60, 1e-3);
+      return refiner.improve({ ...best, values }, data, floor, 60, 1e-3);
     }),
   );
 }

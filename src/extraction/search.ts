@@ -8,7 +8,7 @@ import { Descents } from './descents.js';
 import { innerDistance, type Estimate } from './estimate.js';
 import { Evidence } from './evidence.js';
 import { withMismatchPlaced } from './mismatch-place.js';
-import { evenPoints, sizeOf, type Observation } from './observation.js';
+import { evenPoints, sizeOf, type FitData } from './fit-data.js';
 import { mirrorImages, turnedSolutions } from './orientation.js';
 import { parasiticsIn } from './posterior.js';
 import { fitRational, type RationalModel, type RationalOptions } from './rational-model.js';
@@ -59,15 +59,15 @@ export class Search {
   }
 
   /** `hints` are matrices that are worth a try as they are, such as those of the last sweep. */
-  run(whole: Observation, hints: readonly CouplingMatrix[] = [], budgetShare = 1): Found {
+  run(whole: FitData, hints: readonly CouplingMatrix[] = [], budgetShare = 1): Found {
     const { design, refiner } = this;
-    const observation = evenPoints(whole, design);
-    const descents = new Descents(refiner, observation, refiner.posterior.work + budgetShare * MOST_WORK);
+    const data = evenPoints(whole, design);
+    const descents = new Descents(refiner, data, refiner.posterior.work + budgetShare * MOST_WORK);
     if (parasiticsIn(refiner.posterior.known ?? { parasitics: {} }).length > 0) descents.addParasitics(null);
     const { models, isSure } = this.#explore(descents, [...hints, design.target]);
     if (descents.fits.length === 0) return { solutions: [], reversed: false, isThinned: false, isSure };
 
-    let forward = ranked(descents.fits, observation, design);
+    let forward = ranked(descents.fits, data, design);
     const [builder] = this.#builders;
     const model = minBy(
       models.filter(({ zeros }) => zeros.length === builder.zeroCount),
@@ -77,13 +77,13 @@ export class Search {
     if (backward && !isSure) {
       // The search may only have missed a matrix that fits as well the right way round.
       descents.add(promising(mirrorImages(backward[0], builder), false), backward[0].residual.rms);
-      forward = ranked(descents.fits, observation, design);
+      forward = ranked(descents.fits, data, design);
       backward = turnedSolutions(forward[0], model ?? null, builder, descents);
     }
     if (backward) return { solutions: backward, reversed: true, isThinned: true, isSure };
-    const solutions = descents.hasParasitics ? this.#pruned(forward, observation) : forward;
+    const solutions = descents.hasParasitics ? this.#pruned(forward, data) : forward;
     const { correlationLength, modelError } = solutions[0].residual;
-    if (observation === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
+    if (data === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
       return { solutions, reversed: false, isThinned: true, isSure };
     const fits = solutions.map((solution) => refiner.finish(solution, whole));
     return { solutions: ranked(fits, whole, design), reversed: false, isThinned: false, isSure };
@@ -92,26 +92,30 @@ export class Search {
   /** Fills `descents`. */
   #explore(descents: Descents, given: readonly CouplingMatrix[]): { models: RationalModel[]; isSure: boolean } {
     const { design } = this;
-    const { observation } = descents;
+    const { data } = descents;
     const models: RationalModel[] = [];
     for (const [index, attempt] of ATTEMPTS.entries()) {
       if (descents.isSpent) break;
       // The strays join the topology only once it has failed without them.
       const builder = this.#builders[index % this.#builders.length];
-      const model = fitRational(observation, design, builder.zeroCount, attempt);
+      const model = fitRational(data, design, builder.zeroCount, attempt);
       if (!Number.isFinite(model.rms)) continue;
       const isClosest = models.every(({ rms }) => model.rms < rms / 2);
       models.push(model);
       const floor = Math.min(...models.map(({ rms }) => rms));
-      const from = splitFrom(observation, attempt.from);
+      const from = splitFrom(data, attempt.from);
       const candidates = promising(builder.build(model, { ...attempt, from }), index > 0);
       // Zeros that are lost in the noise give poor candidates, and the target may then be the better start.
       const starts = [...candidates, ...(isClosest ? given : []).map((matrix) => this.#startAt(matrix, model))];
       const before = descents.fits.length > 0 ? descents.best : null;
       descents.add(starts, floor, index > 0 || descents.hasParasitics);
       if (descents.fits.length === 0) continue;
-      const isPerfect = (): boolean => descents.fits.some((fit) => this.#isPerfect(fit, observation, floor));
-      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents)) descents.add(starts, floor, true);
+      const isPerfect = (): boolean => descents.fits.some((fit) => this.#isPerfect(fit, data, floor));
+      // Where a free model leaves only noise, a first fit that is far off has more likely missed than met parasitics.
+      const { rms, noise } = descents.best.residual;
+      const hasMissed = index === 0 && floor < 1.1 * noise && rms > TRUST.harmlessModelError + noise;
+      if (!descents.hasParasitics && !hasMissed && !isPerfect() && this.#tryParasitics(descents))
+        descents.add(starts, floor, true);
       const isConfirmed = (): boolean =>
         !isNoiseOnly(descents.best.residual) &&
         descents.best.residual.modelError < TRUST.mostModelError / 2 &&
@@ -119,7 +123,10 @@ export class Search {
       const isNew = !(before && descents.best.residual.rms > 0.9 * before.residual.rms);
       if (isNew && descents.hasParasitics && !isPerfect()) this.#placeParasitics(descents);
       if (isNew && (descents.hasParasitics || !isPerfect())) this.#addSiblings(descents);
-      if (!isPerfect() && !isConfirmed()) continue;
+      // A second, independent attempt that cannot better a fit with this little model error will not be the last to fail.
+      const isStalled =
+        !isNew && descents.hasParasitics && descents.best.residual.modelError < TRUST.harmlessModelError / 2;
+      if (!isPerfect() && !isConfirmed() && !isStalled) continue;
       this.#addTwins(descents);
       return { models, isSure: true };
     }
@@ -141,13 +148,13 @@ export class Search {
   /** Goes over to the model with parasitics, if the best fit leaves enough for them to matter. */
   #tryParasitics(descents: Descents): boolean {
     const { refiner } = this;
-    const { best, coarse, observation } = descents;
+    const { best, coarse, data } = descents;
     if (isNoiseOnly(best.residual)) return false;
     const { noise } = best.residual;
     const isHarmless = this.#isHarmless(best);
     const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, isHarmless ? noise : Infinity);
     if (isHarmless && !(runner.rms < TRUST.explainedNoises * noise)) return false;
-    const fit = refiner.finish(runner, observation);
+    const fit = refiner.finish(runner, data);
     if (!(fit.residual.rms < best.residual.rms)) return false;
     descents.addParasitics(fit);
     return true;
@@ -166,10 +173,9 @@ export class Search {
   #placeParasitics(descents: Descents): void {
     const { refiner, design } = this;
     for (let pass = 0; pass < 3 && !descents.isSpent; pass++) {
-      const { best, observation } = descents;
+      const { best, data } = descents;
       if (isNoiseOnly(best.residual)) return;
-      const placed =
-        best.residual.modelError < 2 * TRUST.mostModelError && withMismatchPlaced(refiner, best, observation);
+      const placed = best.residual.modelError < 2 * TRUST.mostModelError && withMismatchPlaced(refiner, best, data);
       if (placed) descents.addRefined(placed);
       const { residual } = descents.best;
       const isPoor = residual.modelError > Math.max(TRUST.harmlessModelError / 3, residual.noise / 2);
@@ -211,23 +217,23 @@ export class Search {
   }
 
   /** The solutions without the parasitics that the likeliest does not pay for. They keep their ranks. */
-  #pruned(solutions: readonly Solution[], observation: Observation): Solution[] {
+  #pruned(solutions: readonly Solution[], data: FitData): Solution[] {
     const { refiner } = this;
     const { posterior } = refiner;
     const [first] = solutions;
     if (!posterior.known && first.residual.rms > TRUST.explainedNoises * first.residual.noise) {
       const bare = (solution: Solution): Solution => ({
-        ...refiner.finish(posterior.withOnly(solution, []), observation),
+        ...refiner.finish(posterior.withOnly(solution, []), data),
         cost: solution.cost,
       });
       const plain = this.#isHarmless(first) && bare(first);
       if (plain && this.#isHarmless(plain)) return [plain, ...solutions.slice(1).map(bare)];
     }
-    const paid = new Evidence(posterior, first, observation, effectiveVariance(first.residual)).paidFor();
+    const paid = new Evidence(posterior, first, data, effectiveVariance(first.residual)).paidFor();
     const kept = PARASITICS.filter((name) => paid.includes(name) || posterior.known?.parasitics[name]);
     if (kept.length === PARASITICS.length) return [...solutions];
     return solutions.map((solution) => {
-      const fit = refiner.finish(posterior.withOnly(solution, kept), observation, solution.residual);
+      const fit = refiner.finish(posterior.withOnly(solution, kept), data, solution.residual);
       const isAsGood = fit.residual.rms < TRUST.explainedNoises * solution.residual.rms;
       return isAsGood ? { ...fit, cost: solution.cost } : solution;
     });
@@ -236,11 +242,11 @@ export class Search {
   /**
    * Whether the fit leaves only noise, and no more of it than the free rational model does, given its fewer unknowns.
    */
-  #isPerfect({ residual }: Fit, observation: Observation, rationalRms: number): boolean {
+  #isPerfect({ residual }: Fit, data: FitData, rationalRms: number): boolean {
     const { order, entries } = this.design;
-    const traces = sizeOf(observation) / observation.omega.length;
+    const traces = sizeOf(data) / data.omega.length;
     const spare = Math.max(4, 2 * (order + 1) * (1 + traces) - entries.length - order - 6);
-    const excess = ((residual.rms ** 2 - rationalRms ** 2) * sizeOf(observation)) / effectiveVariance(residual);
+    const excess = ((residual.rms ** 2 - rationalRms ** 2) * sizeOf(data)) / effectiveVariance(residual);
     return isNoiseOnly(residual) && (excess < spare + 2.5 * Math.sqrt(2 * spare) || residual.rms < 1e-5);
   }
 }

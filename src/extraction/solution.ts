@@ -2,8 +2,8 @@
 import { designedEntries, type Design } from '../filter/design.js';
 import { minBy, sortedBy } from '../numeric/arrays.js';
 import type { Estimate } from './estimate.js';
-import { sizeOf, type Observation } from './observation.js';
-import { surprise } from './plausibility.js';
+import { sizeOf, type FitData } from './fit-data.js';
+import { priorCost } from './plausibility.js';
 import type { Fit } from './refine.js';
 import { effectiveVariance } from './residual.js';
 import { TRUST } from './thresholds.js';
@@ -13,27 +13,27 @@ export interface Solution extends Fit {
   readonly cost: number;
 }
 
-export function surpriseOf({ values }: Pick<Estimate, 'values'>, design: Design, sigma?: readonly number[]): number {
-  return surprise(designedEntries(design), values, design.target, sigma);
+export function priorCostOf({ values }: Pick<Estimate, 'values'>, design: Design, sigma?: readonly number[]): number {
+  return priorCost(designedEntries(design), values, design.target, sigma);
 }
 
 /** By how much `fit` is the worse, with the size of its parasitics counted in. */
-export function excessChiSquare(fit: Fit, best: Fit, observation: Observation): number {
-  const squares = (fit.residual.rms ** 2 - best.residual.rms ** 2) * sizeOf(observation);
+export function excessChiSquare(fit: Fit, best: Fit, data: FitData): number {
+  const squares = (fit.residual.rms ** 2 - best.residual.rms ** 2) * sizeOf(data);
   return squares / effectiveVariance(best.residual) + fit.parasiticCost - best.parasiticCost;
 }
 
-export function bestOf(fits: readonly Fit[], observation: Observation): Fit {
+export function bestOf(fits: readonly Fit[], data: FitData): Fit {
   const closest = minBy(fits, ({ residual }) => residual.rms);
-  return minBy(fits, (fit) => excessChiSquare(fit, closest, observation));
+  return minBy(fits, (fit) => excessChiSquare(fit, closest, data));
 }
 
 /** Keeps the fits that are as good as the best, once each, the most likely first. */
-export function ranked(fits: readonly Fit[], observation: Observation, design: Design): Solution[] {
-  const best = bestOf(fits, observation);
+export function ranked(fits: readonly Fit[], data: FitData, design: Design): Solution[] {
+  const best = bestOf(fits, data);
   const scored = fits
-    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, observation) }))
-    .map((fit) => ({ ...fit, cost: fit.excess / 2 + surpriseOf(fit, design, best.sigma) }));
+    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, data) }))
+    .map((fit) => ({ ...fit, cost: fit.excess / 2 + priorCostOf(fit, design, best.sigma) }));
   const sorted = sortedBy(scored, ({ cost }) => cost);
   const equal = sorted.filter(
     ({ excess, cost }) => excess < TRUST.equalChiSquare || cost < sorted[0].cost + TRUST.equalChiSquare / 2,

@@ -6,7 +6,7 @@ import type { Sweep } from '../sweep/sweep.js';
 import { ambiguityOf, survivors } from './ambiguity.js';
 import { distance } from './estimate.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
-import { aroundBands, coarsePoints, conjugated, evenPoints, observe, type Observation } from './observation.js';
+import { aroundBands, coarsePoints, conjugated, evenPoints, fitDataOf, type FitData } from './fit-data.js';
 import type { KnownParasitics } from './posterior.js';
 import type { Fit } from './refine.js';
 import { Search, type Found } from './search.js';
@@ -19,7 +19,7 @@ import { withFullSigma } from './uncertainty.js';
 const LONGEST_WARM_STEP = 0.12;
 const MOST_FOLLOWED = 8;
 /** Cuts and screws change a unit's parasitics by about this share of their physical size. */
-const UNIT_DRIFT = 0.2;
+export const UNIT_DRIFT = 0.2;
 
 /** Extracts successive sweeps of one unit, and keeps to one solution among those that fit. */
 export class Tracker {
@@ -52,7 +52,7 @@ export class Tracker {
     const { design } = this;
     const { refiner } = this.#search;
     const sweep = inSystem(given, design.impedanceOhm);
-    const whole = observe(sweep, design);
+    const whole = fitDataOf(sweep, design);
     const early = doubtAboutSweep(sweep, whole, design);
     if (early) return unfitted(early, sweep.warnings);
 
@@ -61,19 +61,19 @@ export class Tracker {
     if (!warm && this.#isConjugate(whole)) return unfitted(CONJUGATE, sweep.warnings);
     const found = warm ?? this.#search.run(whole, this.#possible.slice(0, MOST_FOLLOWED));
     if (found.solutions.length === 0) return unfitted(NO_FIT, sweep.warnings);
-    const observation = found.isThinned ? evenPoints(whole, design) : whole;
+    const data = found.isThinned ? evenPoints(whole, design) : whole;
     const before = (change?.since ?? this.#possible).map((matrix) => valuesAt(matrix, design.entries));
     const possible =
       before.length > 0 && !found.reversed
         ? survivors(found.solutions, before, change?.entries ?? [], design)
         : [...found.solutions];
-    if (!warm && !found.reversed) possible[0] = withFullSigma(refiner, possible[0], observation);
+    if (!warm && !found.reversed) possible[0] = withFullSigma(refiner, possible[0], data);
     const [chosen] = possible;
     // A warm fit is as good as the last, whose shift was small enough.
     const spanShift = (): number[] =>
-      warm || found.reversed ? chosen.values.map(() => 0) : this.#spanShift(chosen, observation);
+      warm || found.reversed ? chosen.values.map(() => 0) : this.#spanShift(chosen, data);
     const doubt =
-      doubtAboutFit(chosen, sweep, observation, design, found.isSure, spanShift) ?? (found.reversed ? REVERSED : null);
+      doubtAboutFit(chosen, sweep, data, design, found.isSure, spanShift) ?? (found.reversed ? REVERSED : null);
     if (!warm) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,
@@ -89,14 +89,14 @@ export class Tracker {
     return extraction;
   }
 
-  #isConjugate(whole: Observation): boolean {
+  #isConjugate(whole: FitData): boolean {
     if (!phaseRises(whole)) return false;
     const [best] = this.#search.run(conjugated(whole), [], 1 / 3).solutions;
     return best !== undefined && best.residual.modelError < TRUST.mostModelError;
   }
 
-  #spanShift(fit: Fit, observation: Observation): number[] {
-    const { values } = this.#search.refiner.finish(fit, aroundBands(observation, this.design), undefined, []);
+  #spanShift(fit: Fit, data: FitData): number[] {
+    const { values } = this.#search.refiner.finish(fit, aroundBands(data, this.design), undefined, []);
     return values.map((value, k) => Math.abs(value - fit.values[k]));
   }
 
@@ -104,26 +104,26 @@ export class Tracker {
    * Refines the last solutions on the new sweep, with their parasitics held. Null if the residual rises, if the filter
    * has changed much, or if one is lost.
    */
-  #follow(whole: Observation): Found | null {
+  #follow(whole: FitData): Found | null {
     if (!this.#last) return null;
     const { design } = this;
     const { refiner } = this.#search;
-    const observation = this.#last.isThinned ? evenPoints(whole, design) : whole;
-    const coarse = coarsePoints(observation, design);
+    const data = this.#last.isThinned ? evenPoints(whole, design) : whole;
+    const coarse = coarsePoints(data, design);
     const followed = this.#last.solutions.slice(0, MOST_FOLLOWED);
     const fits = [];
     for (const old of followed) {
       const { rms } = old.residual;
       const near = refiner.rms(old, coarse) < 2 * rms ? old : refiner.improve(old, coarse, rms, 8, 1e-7, []);
       if (distance(near, old) > LONGEST_WARM_STEP) return null;
-      const fit = refiner.finish(near, observation, old.residual, []);
+      const fit = refiner.finish(near, data, old.residual, []);
       const smoothPartGrew = fit.residual.modelError > 1.5 * old.residual.modelError + 0.4 * fit.residual.noise;
       const isLooser = largest(fit.heldSigma) > 3 * largest(old.heldSigma);
       if (old === followed[0] && (!(fit.residual.rms < 1.5 * rms + 1e-6) || smoothPartGrew || isLooser)) return null;
       const open = old.sigma.map((size, k) => Math.sqrt(Math.max(0, size ** 2 - old.heldSigma[k] ** 2)));
       fits.push({ ...fit, sigma: fit.heldSigma.map((size, k) => Math.hypot(size, open[k])) });
     }
-    const solutions = ranked(fits, observation, design);
+    const solutions = ranked(fits, data, design);
     return solutions.length < followed.length ? null : { ...this.#last, solutions };
   }
 }

@@ -8,7 +8,7 @@ import { magnitudes } from '../numeric/complex-vector.js';
 import { isCopy } from '../sweep/columns.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 import { formatHz, significant } from '../sweep/units.js';
-import { fitSpanOf, type Observation } from './observation.js';
+import { fitSpanOf, type FitData } from './fit-data.js';
 import { couplingError } from './plausibility.js';
 import type { Fit } from './refine.js';
 import { TRUST } from './thresholds.js';
@@ -32,7 +32,7 @@ export interface Doubt {
 const doubt = (kind: Doubt['kind'], text: string): Doubt => ({ kind, text });
 
 /** What can be seen before any fit. */
-export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, design: Design): Doubt | null {
+export function doubtAboutSweep(sweep: Sweep, { omega, traces }: FitData, design: Design): Doubt | null {
   const [s11, s21, s22] = traces.map((trace) => trace && magnitudes(trace));
   const reflections = [s11, s22].filter((trace) => trace !== null);
   const wanted = `${formatHz(hzAt(design, design.bands[0][0] - 0.5), 4)} to ${formatHz(hzAt(design, design.bands.at(-1)![1] + 0.5), 4)}`;
@@ -65,7 +65,7 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: Observation, de
 }
 
 /** Whether there is plainly no filter between the cables. It takes the traces' magnitudes. */
-function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Array[]): Doubt | null {
+export function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Array[]): Doubt | null {
   const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > TRUST.leastVariation;
   const isMatched = reflections.every((sizes) => median(sizes) < TRUST.mostThroughReflection);
   if (median(s21) > TRUST.leastThrough && !varies(s21) && isMatched)
@@ -80,7 +80,7 @@ function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Ar
 }
 
 /** A filter delays what it passes, so its phase falls with frequency. This looks at where S21 is strong. */
-export function phaseRises({ traces: [, s21] }: Observation): boolean {
+export function phaseRises({ traces: [, s21] }: FitData): boolean {
   const { re, im } = s21!;
   let turn = 0;
   for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
@@ -104,7 +104,7 @@ export const NO_FIT = doubt(
 export function doubtAboutFit(
   fit: Fit,
   sweep: Sweep,
-  { omega }: Observation,
+  { omega }: FitData,
   design: Design,
   isSure: boolean,
   spanShift: () => readonly number[],

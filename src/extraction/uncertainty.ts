@@ -2,7 +2,7 @@
 import { PARASITICS } from '../filter/parasitics.js';
 import { median, range, sortedBy } from '../numeric/arrays.js';
 import { Evidence } from './evidence.js';
-import { sizeOf, type Observation } from './observation.js';
+import { sizeOf, type FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
 import type { Fit, Refiner } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
@@ -18,15 +18,15 @@ const widest = (a: readonly number[], b: readonly number[]): number[] => a.map((
  * A sweep that the bare matrix fits down to its noise has no parasitics, unless it is too noisy to show them. Any other
  * may have them all, at their physical sizes, even those that it did not pay for.
  */
-export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, observation: Observation): T {
+export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: FitData): T {
   const isBare = isNoiseOnly(fit.residual) && parasiticsIn(fit).length === 0;
-  const heldSigma = isBare ? profiledSigma(refiner, fit, observation) : fit.heldSigma;
+  const heldSigma = isBare ? profiledSigma(refiner, fit, data) : fit.heldSigma;
   const variance = effectiveVariance(fit.residual);
-  const plain = isBare ? new Evidence(refiner.posterior, fit, observation, variance) : null;
+  const plain = isBare ? new Evidence(refiner.posterior, fit, data, variance) : null;
   const isIdeal = plain !== null && plain.natsForAll < -TRUST.idealNats;
   const evidence = isIdeal
     ? plain
-    : new Evidence(refiner.posterior, fit, observation, variance, ['connectors', 'coupling details']);
+    : new Evidence(refiner.posterior, fit, data, variance, ['connectors', 'coupling details']);
   const open = evidence.sigma(isIdeal ? [] : PARASITICS) ?? fit.sigma;
   // Strays leave the resonators free to mix. To first order that moves their frequencies, and to second their couplings.
   const mixing = isIdeal ? 0 : 2 * median(open.slice(0, refiner.design.order)) ** 2;
@@ -38,7 +38,7 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, observati
  * Where noise leaves some entries very uncertain, as when zeros lie below it, their valley bends and the linear sigma
  * of the others is too small. This holds the worst three sigmas off, refits, and sees how far the others then go.
  */
-function profiledSigma(refiner: Refiner, fit: Fit, observation: Observation): number[] {
+function profiledSigma(refiner: Refiner, fit: Fit, data: FitData): number[] {
   let sigma = [...fit.sigma];
   const variance = effectiveVariance(fit.residual);
   const options = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
@@ -46,8 +46,8 @@ function profiledSigma(refiner: Refiner, fit: Fit, observation: Observation): nu
   for (const index of sortedBy(loose, (k) => -sigma[k]).slice(0, MOST_PROFILED)) {
     for (const offset of [-3, 3]) {
       const held = { index, centre: fit.values[index] + offset * fit.sigma[index], sigma: fit.sigma[index] / 5 };
-      const moved = refiner.posterior.minimize(fit, { observation, variance, extra: [held] }, options).estimate;
-      const rise = ((refiner.rms(moved, observation) ** 2 - fit.residual.rms ** 2) * sizeOf(observation)) / variance;
+      const moved = refiner.posterior.minimize(fit, { data, variance, extra: [held] }, options).estimate;
+      const rise = ((refiner.rms(moved, data) ** 2 - fit.residual.rms ** 2) * sizeOf(data)) / variance;
       sigma = widest(
         sigma,
         moved.values.map((value, k) => Math.abs(value - fit.values[k]) / Math.sqrt(Math.max(rise, 4))),

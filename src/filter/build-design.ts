@@ -189,7 +189,7 @@ function readKnobs(source: DesignSource, designed: readonly Entry[], order: numb
     const entry = readEntry(source, [...path, 'tunes'], given.tunes, order);
     if (indexOfEntry(designed, entry) < 0)
       throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
-    const { value, unit, probe, moves, min = -Number.MAX_VALUE, max = Number.MAX_VALUE, step = 0 } = given;
+    const { value, unit, probe, cost, moves, min = -Number.MAX_VALUE, max = Number.MAX_VALUE, step = 0 } = given;
     if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
     const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
     if (curve) {
@@ -203,7 +203,7 @@ function readKnobs(source: DesignSource, designed: readonly Entry[], order: numb
         );
       }
     }
-    return { name, entry, value, unit, min, max, curve, step, probe, moves };
+    return { name, entry, value, unit, min, max, curve, step, probe, cost, moves };
   });
 }
 

@@ -2,10 +2,13 @@
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { errorAt, messageOf } from '../errors.js';
+import { range } from '../numeric/arrays.js';
 import { decodeText, linesOf } from '../sweep/text.js';
 
-export function versioned(format: number): z.ZodLiteral<number> {
-  return z.literal(format, `must be the number ${format}; a higher one needs a newer gaptune`);
+/** Any format from the first to `newest`. */
+export function versioned(newest: number): z.ZodLiteral<number> {
+  const known = range(1, newest + 1);
+  return z.literal(known, `must be the number ${known.join(' or ')}; a higher one needs a newer gaptune`);
 }
 
 export function parseChecked<T>(

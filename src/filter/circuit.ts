@@ -1,8 +1,14 @@
 /** A filter with its parasitics, solved a block of frequencies at a time: its traces, and the fields behind them. */
 import { zeros } from '../numeric/complex-vector.js';
 import type { Entry } from './coupling-matrix.js';
-import { BLOCK, Network } from './network.js';
+import { Network, solveBlock } from './network.js';
 import { groupSlopes, leakagePairs, nearPairs, slopeGroups, type Parasitics, type Wiring } from './parasitics.js';
+import { BLOCK, kernel, SLOT, workspace } from './workspace.js';
+
+const { source, load } = workspace;
+const [SOURCE, LOAD, OMEGA, COLUMNS] = [source, load, workspace.omega, workspace.columns].map(
+  ({ byteOffset }) => byteOffset,
+);
 
 export interface CircuitState {
   /** One for each of the design's entries. */
@@ -20,15 +26,13 @@ export class Circuit {
   readonly groups: readonly number[];
   /** Without strays and with them, since they make a solve several times as long. */
   readonly #networks: Network[] = [];
-  #network!: Network;
-  #values: number[] = [];
-  #slopes: number[] = [];
-  #omega: Float64Array = new Float64Array(0);
+  readonly #leaks: readonly Entry[];
   #from = 0;
   #count = 0;
 
   constructor(readonly wiring: Wiring) {
     this.groups = slopeGroups(wiring);
+    this.#leaks = leakagePairs(wiring);
   }
 
   /**
@@ -37,18 +41,16 @@ export class Circuit {
    */
   solve(state: CircuitState, omega: Float64Array, x: Float64Array, from: number): number {
     if (from === 0) this.#take(state);
-    const count = this.#network.solve(this.#values, state.losses, omega, from, this.#slopes);
-    [this.#omega, this.#from, this.#count] = [omega, from, count];
-    const { source, load } = this.#network;
-    const [s11, s21, s22] = this.traces;
-    const last = (this.wiring.order + 1) * BLOCK;
+    const count = (this.#count = solveBlock(omega, (this.#from = from)));
+    const { 0: s11, 1: s21, 2: s22 } = this.traces;
+    const last = (this.wiring.order + 1) * SLOT;
     for (let k = 0; k < count; k++) {
-      s11.re[k] = 1 - 2 * source.im[k];
-      s11.im[k] = 2 * source.re[k];
-      s21.re[k] = 2 * source.im[last + k];
-      s21.im[k] = -2 * source.re[last + k];
-      s22.re[k] = 1 - 2 * load.im[last + k];
-      s22.im[k] = 2 * load.re[last + k];
+      s11.re[k] = 1 - 2 * source[BLOCK + k];
+      s11.im[k] = 2 * source[k];
+      s21.re[k] = 2 * source[last + BLOCK + k];
+      s21.im[k] = -2 * source[last + k];
+      s22.re[k] = 1 - 2 * load[last + BLOCK + k];
+      s22.im[k] = 2 * load[last + k];
     }
     const { mismatch } = state.parasitics;
     if (mismatch) for (const port of [0, 1]) this.#addMismatch(port, mismatch, x);
@@ -57,53 +59,51 @@ export class Circuit {
 
   /**
    * Writes `level` times a trace's derivative by the entry (i, j): ∂A⁻¹[u,v]/∂Mᵢⱼ = −(uᵢvⱼ + uⱼvᵢ). An entry with a
-   * slope grows by that `share` of itself per unit of Ω.
+   * slope grows by that `share` of itself per unit of Ω. `atRe` and `atIm` are places in the workspace's columns.
    */
   differentiate(
     trace: number,
-    [i, j]: Entry,
+    entry: Entry,
     level: number,
     share: number,
-    re: Float64Array,
     atRe: number,
-    im: Float64Array,
-    atIm: number,
+    atIm = atRe + this.#count,
   ): void {
-    const { source, load } = this.#network;
-    const { re: ur, im: ui } = trace === 2 ? load : source;
-    const { re: vr, im: vi } = trace === 0 ? source : load;
+    const u = trace === 2 ? LOAD : SOURCE;
+    const v = trace === 0 ? SOURCE : LOAD;
     const gain = trace === 1 ? -2 * level : 2 * level;
-    const count = this.#count;
-    if (i === j) {
-      for (let k = 0, a = i * BLOCK; k < count; k++, a++) {
-        re[atRe + k] = gain * (ur[a] * vi[a] + ui[a] * vr[a]);
-        im[atIm + k] = gain * (ui[a] * vi[a] - ur[a] * vr[a]);
-      }
-      return;
-    }
-    const omega = this.#omega;
-    const from = this.#from;
-    for (let k = 0, a = i * BLOCK, b = j * BLOCK; k < count; k++, a++, b++) {
-      const weight = gain * (1 + share * omega[from + k]);
-      re[atRe + k] = weight * (ur[a] * vi[b] + ui[a] * vr[b] + ur[b] * vi[a] + ui[b] * vr[a]);
-      im[atIm + k] = weight * (ui[a] * vi[b] - ur[a] * vr[b] + ui[b] * vi[a] - ur[b] * vr[a]);
-    }
+    kernel.differentiate(
+      u,
+      v,
+      entry[0],
+      entry[1],
+      gain,
+      share,
+      OMEGA,
+      this.#count,
+      COLUMNS + 8 * atRe,
+      COLUMNS + 8 * atIm,
+    );
   }
 
-  #take({ values, parasitics }: CircuitState): void {
+  #take({ values, losses, parasitics }: CircuitState): void {
     const { wiring } = this;
     const { strays, leakage = [] } = parasitics;
-    const leaks = leakagePairs(wiring);
-    this.#network = this.#networks[Number(Boolean(strays))] ??= new Network(wiring.order, [
+    const leaks = this.#leaks;
+    const network = (this.#networks[Number(Boolean(strays))] ??= new Network(wiring.order, [
       ...wiring.entries,
       ...leaks,
       ...(strays ? nearPairs(wiring) : []),
-    ]);
-    this.#values = [...Array.from(values), ...leaks.map(() => leakage[0] ?? 0), ...(strays ?? [])];
+    ]));
+    const all: number[] = [];
+    for (let e = 0; e < values.length; e++) all.push(values[e]);
+    if (leaks.length > 0) all.push(leakage[0] ?? 0);
+    if (strays) all.push(...strays);
     const shares = groupSlopes(parasitics);
-    this.#slopes = shares.some(Boolean)
-      ? this.groups.map((group, k) => (group < 0 ? 0 : shares[group] * values[k]))
+    const slopes = shares.some(Boolean)
+      ? this.groups.map((group, e) => (group < 0 ? 0 : shares[group] * values[e]))
       : [];
+    network.load(all, losses, slopes);
   }
 
   /**
@@ -113,7 +113,7 @@ export class Circuit {
   #addMismatch(port: number, mismatch: readonly number[], x: Float64Array): void {
     const [real, imaginary, radians] = mismatch.slice(3 * port);
     const [near, through, far] = port === 0 ? this.traces : this.traces.toReversed();
-    const { source, load } = this.#network;
+    const end = (this.wiring.order + 2) * SLOT;
     const [own, other] = port === 0 ? [source, load] : [load, source];
     const turn = this.turns[port];
     for (let k = 0; k < this.#count; k++) {
@@ -130,13 +130,13 @@ export class Circuit {
       const br = gr * tr + gi * ti;
       const bi = gr * ti - gi * tr;
       const passed = Math.sqrt(Math.max(0, 1 - gr * gr - gi * gi));
-      for (let n = k; n < own.re.length; n += BLOCK) {
-        const ur = own.re[n];
-        const ui = own.im[n];
-        other.re[n] += br * ur - bi * ui;
-        other.im[n] += br * ui + bi * ur;
-        own.re[n] = passed * (ur * vr - ui * vi);
-        own.im[n] = passed * (ur * vi + ui * vr);
+      for (let n = k; n < end; n += SLOT) {
+        const ur = own[n];
+        const ui = own[n + BLOCK];
+        other[n] += br * ur - bi * ui;
+        other[n + BLOCK] += br * ui + bi * ur;
+        own[n] = passed * (ur * vr - ui * vi);
+        own[n + BLOCK] = passed * (ur * vi + ui * vr);
       }
       far.re[k] -= br * through.re[k] - bi * through.im[k];
       far.im[k] -= br * through.im[k] + bi * through.re[k];

@@ -116,6 +116,7 @@ const knob = z.strictObject({
     .optional(),
   step: positive.optional(),
   probe: positive.optional(),
+  cost: positive.optional(),
   moves: z.enum(['both', 'increase', 'decrease', 'next-board']).default('both'),
 });
 

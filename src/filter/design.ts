@@ -22,6 +22,8 @@ export interface Knob {
   readonly step: number;
   /** How far to move a knob without a curve, to learn its slope. */
   readonly probe?: number;
+  /** What a move costs, against the other knobs'. */
+  readonly cost?: number;
   readonly moves: 'both' | 'increase' | 'decrease' | 'next-board';
 }
 

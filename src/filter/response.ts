@@ -4,8 +4,8 @@ import { makeSweep, type Sweep } from '../sweep/sweep.js';
 import { Circuit } from './circuit.js';
 import { couplingsOf, orderOf, resonatorEntries, valuesAt, type CouplingMatrix } from './coupling-matrix.js';
 import { acrossBands, hzAt, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
-import { BLOCK } from './network.js';
 import { groupSlopes, type Parasitics, type Wiring } from './parasitics.js';
+import { BLOCK, workspace } from './workspace.js';
 
 /** S11, S21 and S22, in that order. A trace's index is also the number of times that its wave passes port 2. */
 export type Traces = readonly [ComplexVector, ComplexVector, ComplexVector];
@@ -28,12 +28,12 @@ export class ResponseModel {
     this.#circuit = new Circuit(wiring);
   }
 
-  /** With `derivatives`, also those of the traces by each entry. */
+  /** With `derivatives`, also those of the traces by each entry that has a place there. */
   evaluate(
     values: ArrayLike<number>,
     { losses, parasitics }: Build,
     omega: Float64Array,
-    derivatives?: readonly Traces[],
+    derivatives?: readonly (Traces | null)[],
   ): Traces {
     const circuit = this.#circuit;
     const { order, entries } = this.wiring;
@@ -54,9 +54,16 @@ export class ResponseModel {
           re[from + k] = solved.re[k];
           im[from + k] = solved.im[k];
         }
-        derivatives?.forEach(({ [t]: into }, e) =>
-          circuit.differentiate(t, entries[e], 1, shares[circuit.groups[e]] ?? 0, into.re, from, into.im, from),
-        );
+        derivatives?.forEach((own, e) => {
+          if (!own) return;
+          circuit.differentiate(t, entries[e], 1, shares[circuit.groups[e]] ?? 0, 0);
+          const { columns } = workspace;
+          const into = own[t];
+          for (let k = 0; k < count; k++) {
+            into.re[from + k] = columns[k];
+            into.im[from + k] = columns[count + k];
+          }
+        });
       });
     }
     return traces;

@@ -1,13 +1,10 @@
-/** Dot products of many columns, which are most of a fit's time. Columns lie one after another, at an even stride. */
+/** Dot products of many columns, which lie one after another. */
 import type { ComplexVector } from './complex-vector.js';
-import { loadTileKernel, type TileKernel } from './tile-kernel.js';
+import { newKernel, withRoom } from './kernel.js';
 
-/** The kernel's sums come before the columns in its memory. */
-const SUMS = 16;
-const PAGE_BYTES = 65_536;
-
-let kernel: TileKernel | undefined;
-let memory = new Float64Array(0);
+const kernel = newKernel();
+let memory = withRoom(kernel, 0);
+/** The columns that are at the start of the memory. */
 let loaded: Float64Array | null = null;
 
 /** Columns are taken four at a time, so a buffer of `count` columns needs room for this many. */
@@ -17,47 +14,32 @@ export function paddedColumns(count: number): number {
 
 export const paddedRows = (count: number): number => count + (count % 2);
 
-function kernelWithRoom(length: number): TileKernel {
-  kernel ??= loadTileKernel();
-  if (memory.length < SUMS + length) {
-    kernel.memory.grow(Math.ceil((8 * (SUMS + length - memory.length)) / PAGE_BYTES));
-    memory = new Float64Array(kernel.memory.buffer);
-  }
-  return kernel;
+function load(columns: Float64Array, spare: number): void {
+  if (memory.length < columns.length + spare) memory = withRoom(kernel, columns.length + spare);
+  if (loaded !== columns) memory.set((loaded = columns));
 }
 
-/** Adds the products of all pairs of columns, over an even number of `rows`, to the lower half of `gram`. */
-export function addGram(gram: Float64Array, width: number, columns: Float64Array, stride: number, rows: number): void {
-  const { tile } = kernelWithRoom(columns.length);
-  const sums = memory;
-  sums.set(columns, SUMS);
-  loaded = null;
-  for (let i = 0; i < width && rows > 0; i += 2) {
-    for (let j = 0; j <= i; j += 4) {
-      tile(8 * (SUMS + i * stride), 8 * (SUMS + j * stride), 8 * stride, 8 * rows);
-      for (let k = 0; k < 4; k++) {
-        gram[i * width + j + k] += sums[2 * k] + sums[2 * k + 1];
-        gram[(i + 1) * width + j + k] += sums[8 + 2 * k] + sums[9 + 2 * k];
-      }
-    }
-  }
+/** The products of all pairs of `width` columns, in the lower half. It holds until the next call of either function. */
+export function gramOf(columns: Float64Array, width: number): Float64Array {
+  load(columns, width * width);
+  const gram = memory.subarray(columns.length, columns.length + width * width).fill(0);
+  const length = (8 * columns.length) / width;
+  kernel.addGram(gram.byteOffset, width, 0, length, length);
+  return gram;
 }
 
 /** Writes each column's product with a complex vector into `products`. `columns` must not change between calls. */
 export function putProducts(products: ComplexVector, columns: Float64Array, { re, im }: ComplexVector): void {
   const rows = paddedRows(re.length);
-  const { tile } = kernelWithRoom(columns.length + 2 * rows);
-  const sums = memory;
-  const vector = SUMS + columns.length;
-  if (loaded !== columns) sums.set((loaded = columns), SUMS);
-  sums[vector + rows - 1] = sums[vector + 2 * rows - 1] = 0;
-  sums.set(re, vector);
-  sums.set(im, vector + rows);
-  for (let j = 0; j * rows < columns.length; j += 4) {
-    tile(8 * vector, 8 * (SUMS + j * rows), 8 * rows, 8 * rows);
-    for (let k = 0; k < 4; k++) {
-      products.re[j + k] = sums[2 * k] + sums[2 * k + 1];
-      products.im[j + k] = sums[8 + 2 * k] + sums[9 + 2 * k];
-    }
+  const width = columns.length / rows;
+  load(columns, 2 * (rows + width));
+  const [vector, sums] = [columns.length, columns.length + 2 * rows];
+  memory[vector + rows - 1] = memory[sums - 1] = 0;
+  memory.set(re, vector);
+  memory.set(im, vector + rows);
+  kernel.putProducts(8 * sums, width, 0, 8 * vector, 8 * rows);
+  for (let k = 0; k < width; k++) {
+    products.re[k] = memory[sums + k];
+    products.im[k] = memory[sums + width + k];
   }
 }

@@ -1,6 +1,6 @@
 import { clamp } from './arrays.js';
 import { cholesky, choleskySolve } from './cholesky.js';
-import { addGram, paddedColumns, paddedRows } from './gram.js';
+import { gramOf, paddedColumns, paddedRows } from './gram.js';
 import { scratch } from './scratch.js';
 
 /** For residuals r with Jacobian J: rᵀr, Jᵀr, and the lower half of JᵀJ by rows. */
@@ -51,9 +51,7 @@ export function normalEquations(columns: readonly ArrayLike<number>[], residual:
   const rows = paddedRows(residual.length);
   const packed = scratch(width * rows);
   [...columns, residual].forEach((column, c) => packed.set(column, c * rows));
-  const gram = new Float64Array(width * width);
-  addGram(gram, width, packed, rows, rows);
-  return fromGram(gram, width, columns.length);
+  return fromGram(gramOf(packed, width), width, columns.length);
 }
 
 /** The damped Gauss-Newton step, within the bounds. Variables that press against a bound are held there. */

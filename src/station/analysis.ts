@@ -1,32 +1,21 @@
 /** Everything that is computed from a sweep. The station runs it in a worker. */
 import { isTrusted, throughFeeds, type Extraction } from '../extraction/extraction.js';
-import type { CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design, Limits } from '../filter/design.js';
-import { limitsOf } from '../filter/limits.js';
+import type { Design } from '../filter/design.js';
 import type { Traces } from '../filter/response.js';
 import { spreadIndices } from '../numeric/arrays.js';
 import { pickReal } from '../numeric/complex-vector.js';
 import type { Sweep } from '../sweep/sweep.js';
-import type { Change } from '../tuning/knobs.js';
-import type { Lesson } from '../tuning/sensitivity.js';
-import { Tuner, type Advice, type UnitMemory } from '../tuning/tuner.js';
-import { verdictOf, type Verdict } from '../verification/verdict.js';
-
-/** What is carried from one sweep to the next. */
-export interface Knowledge {
-  readonly memory: UnitMemory | null;
-  readonly lessons: readonly Lesson[];
-  readonly golden: CouplingMatrix | null;
-}
-
-export const NO_KNOWLEDGE: Knowledge = { memory: null, lessons: [], golden: null };
+import type { Advice } from '../tuning/advice.js';
+import type { Change } from '../tuning/changes.js';
+import type { Knowledge } from '../tuning/knowledge.js';
+import type { Wish } from '../tuning/strategy.js';
+import { Tuner } from '../tuning/tuner.js';
+import type { Verdict } from '../verification/verdict.js';
 
 export interface Findings {
   readonly extraction: Extraction;
   readonly advice: Advice | null;
   readonly verdict: Verdict;
-  /** Null if it is as it was after the last sweep. */
-  readonly knowledge: Knowledge | null;
   /** At the shown points, as the analyzer would show them. */
   readonly fit: Traces | null;
   readonly predicted: Traces | null;
@@ -38,44 +27,45 @@ export function shownPoints(sweep: Sweep): number[] {
   return spreadIndices(sweep.frequencyHz.length, MOST_SHOWN_POINTS);
 }
 
+/** A result, with the knowledge after it. That is null if it is as it was, which saves sending it. */
+export interface Learnt<T> {
+  readonly result: T;
+  readonly knowledge: Knowledge | null;
+}
+
 export class Analysis {
-  #tuner: Tuner;
-  #told: Partial<Knowledge> = {};
-  readonly #limits: Limits;
+  #tuner!: Tuner;
 
-  constructor(readonly design: Design) {
-    this.#tuner = new Tuner(design);
-    this.#limits = limitsOf(design);
+  constructor(readonly design: Design) {}
+
+  /** Comes first. */
+  resume(knowledge: Knowledge, wish: Wish): void {
+    this.#tuner = new Tuner(this.design, knowledge, wish);
   }
 
-  resume({ memory, lessons, golden }: Knowledge): void {
-    if (String(golden) !== String(this.#tuner.golden ?? null))
-      this.#tuner = new Tuner(this.design, golden ?? undefined);
-    this.#tuner.resume(memory, lessons);
-    this.#told = {};
-  }
-
-  analyse(sweep: Sweep, applied: readonly Change[]): Findings {
+  analyse(sweep: Sweep, applied: readonly Change[]): Learnt<Findings> {
     const { design } = this;
-    const { extraction, advice } = this.#tuner.next(sweep, applied);
-    const { memory, lessons, golden = null } = this.#tuner;
-    const isNews = memory !== this.#told.memory || lessons !== this.#told.lessons;
-    this.#told = { memory, lessons };
-    const shownHz = pickReal(sweep.frequencyHz, shownPoints(sweep));
-    return {
-      extraction,
-      advice,
-      verdict: verdictOf(sweep, design, extraction, this.#limits),
-      knowledge: isNews ? { memory, lessons, golden } : null,
-      fit: extraction.matrix && throughFeeds(extraction, design, shownHz),
-      predicted:
-        isTrusted(extraction) && advice?.advice.length
-          ? throughFeeds(extraction, design, shownHz, advice.predictedMatrix)
-          : null,
-    };
+    return this.#learning(() => {
+      const { extraction, advice, verdict } = this.#tuner.next(sweep, applied);
+      const shownHz = pickReal(sweep.frequencyHz, shownPoints(sweep));
+      const hasMoves = isTrusted(extraction) && advice !== null && advice.advice.length > 0;
+      return {
+        extraction,
+        advice,
+        verdict,
+        fit: extraction.matrix && throughFeeds(extraction, design, shownHz),
+        predicted: hasMoves ? throughFeeds(extraction, design, shownHz, advice.predictedMatrix) : null,
+      };
+    });
   }
 
-  skip(): Advice | null {
-    return this.#tuner.skip();
+  skip(): Learnt<Advice | null> {
+    return this.#learning(() => this.#tuner.skip());
+  }
+
+  #learning<T>(work: () => T): Learnt<T> {
+    const before = this.#tuner.knowledge;
+    const result = work();
+    return { result, knowledge: this.#tuner.knowledge === before ? null : this.#tuner.knowledge };
   }
 }

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import type { PortPair } from '../sweep/columns.js';
 import { decodeText, linesOf } from '../sweep/text.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
-import { CORRECTION_STATES, type Capture, type Conditions } from './analyzer.js';
+import { CORRECTION_STATES, type Capture, type Conditions } from '../sweep/capture.js';
 import { onFile, readSweep } from './files.js';
 
 export function captureText({ sweep, conditions }: Capture): string {

@@ -1,15 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../errors.js';
-import type { Analyzer, Capture } from './analyzer.js';
+import type { Analyzer } from './analyzer.js';
+import type { Capture } from '../sweep/capture.js';
 
-export interface Source {
+/** Where sweeps come from. */
+export interface Endpoint {
   readonly kind: 'instrument' | 'simulator' | 'replay';
   readonly name: string;
   open(signal: AbortSignal): Promise<Analyzer>;
 }
 
 export interface LinkState {
-  readonly kind: Source['kind'];
+  readonly kind: Endpoint['kind'];
   readonly name: string;
   /** Stale: the last sweep no longer stands for the filter. `fault` then says why. */
   readonly status: 'connecting' | 'live' | 'held' | 'stale';
@@ -34,7 +36,7 @@ export class Link {
   readonly #running: Promise<void>;
 
   constructor(
-    readonly source: Source,
+    readonly endpoint: Endpoint,
     private readonly consume: Consumer,
     private readonly onChange: () => void,
   ) {
@@ -42,7 +44,7 @@ export class Link {
   }
 
   get state(): LinkState {
-    const { kind, name } = this.source;
+    const { kind, name } = this.endpoint;
     const status = this.#held && this.#status === 'live' ? 'held' : this.#status;
     return {
       kind,
@@ -67,7 +69,7 @@ export class Link {
     const { signal } = this.#stop;
     const done = this.#turn.then(async () => {
       signal.throwIfAborted();
-      return work((this.#analyzer ??= await this.source.open(signal)), signal);
+      return work((this.#analyzer ??= await this.endpoint.open(signal)), signal);
     });
     // The result is not kept: a chain of them would hold every sweep.
     this.#turn = done.then(
@@ -87,7 +89,7 @@ export class Link {
 
   async #run(): Promise<void> {
     const { signal } = this.#stop;
-    const isReplay = this.source.kind === 'replay';
+    const isReplay = this.endpoint.kind === 'replay';
     const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal }).catch(() => undefined);
     let consuming = Promise.resolve();
     let [failures, lastMs] = [0, 0];

@@ -1,19 +1,28 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { open, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errorAt } from '../errors.js';
 import { valuesAt } from '../filter/coupling-matrix.js';
 import { significant } from '../sweep/units.js';
-import type { Change } from '../tuning/knobs.js';
-import type { Findings, Knowledge } from './analysis.js';
-import type { Capture } from './analyzer.js';
+import type { Capture } from '../sweep/capture.js';
+import type { Change } from '../tuning/changes.js';
+import type { Knowledge } from '../tuning/knowledge.js';
+import type { Findings } from './analysis.js';
 import { captureText } from './capture-text.js';
 import type { DesignFile } from './design-file.js';
 import { codeOf, fileError, onFile } from './files.js';
 import { LOCK_FILE, lockFolder } from './folder-lock.js';
 import { JournalWriter } from './journal.js';
+import { knowledgeText } from './knowledge-format.js';
 import { isRecording, Recording } from './recording.js';
-import { JOURNAL, MANIFEST, RECORDING_FORMAT, sweepPath, type JournalEntry } from './recording-format.js';
+import {
+  JOURNAL,
+  MANIFEST,
+  RECORDING_FORMAT,
+  sweepPath,
+  type JournalEntry,
+  type UnitEntry,
+} from './recording-format.js';
 
 const DRAFT = `${MANIFEST}.part`;
 /** Left by the system or by an interrupted start. A folder with no more than these counts as empty. */
@@ -32,14 +41,13 @@ async function writeDurably(path: string, text: string): Promise<void> {
   }
 }
 
-async function create(folder: string, { design, source }: DesignFile): Promise<void> {
+async function writeManifest(folder: string, { design, source }: DesignFile): Promise<void> {
   const { name, target, entries, designed } = design;
   await writeDurably(
     join(folder, DRAFT),
     `${JSON.stringify({ kind: 'gaptune recording', format: RECORDING_FORMAT, name, design: source.text, target, entries, designed })}\n`,
   );
   await rename(join(folder, DRAFT), join(folder, MANIFEST));
-  await writeFile(join(folder, 'design.yaml'), source.text, { flag: 'wx' });
 }
 
 /** Adds to a recording. A sweep's files are written first, and it counts as saved once the journal names it. */
@@ -55,14 +63,13 @@ export class Recorder {
     private readonly journal: JournalWriter,
     private readonly unlock: () => void,
   ) {
-    // A file that the journal does not name is still somebody's measurement, so its number is not used again.
-    const taken = readdirSync(join(past.folder, 'sweeps')).map((name) => parseInt(name) || 0);
-    this.#number = taken.reduce((most, number) => Math.max(most, number), past.lastSweep?.number ?? 0);
+    this.#number = past.index.lastNumber;
   }
 
   /** Starts a recording in a new or empty folder, or goes on with one of the same design. */
   static async open(folder: string, designFile: DesignFile): Promise<Recorder> {
-    if (isRecording(folder)) new Recording(folder).checkDesign(designFile.design);
+    const found = isRecording(folder) ? new Recording(folder) : null;
+    if (found) found.checkDesign(designFile.design);
     else {
       try {
         mkdirSync(folder, { recursive: true });
@@ -76,9 +83,14 @@ export class Recorder {
     }
     const unlock = lockFolder(folder);
     try {
-      if (!isRecording(folder)) await create(folder, designFile);
+      if (!isRecording(folder)) {
+        await writeManifest(folder, designFile);
+        await writeFile(join(folder, 'design.yaml'), designFile.source.text, { flag: 'wx' });
+      }
+      // What is added is of the newest format, which an older gaptune has to refuse.
+      if (found && found.format < RECORDING_FORMAT) await writeManifest(folder, found.designFile);
       mkdirSync(join(folder, 'sweeps'), { recursive: true });
-      return new Recorder(new Recording(folder), await JournalWriter.open(join(folder, JOURNAL)), unlock);
+      return new Recorder(found ?? new Recording(folder), await JournalWriter.open(join(folder, JOURNAL)), unlock);
     } catch (error) {
       unlock();
       throw fileError(folder, error);
@@ -94,11 +106,13 @@ export class Recorder {
   ): Promise<number> {
     return this.#inTurn(async () => {
       const { folder, designFile } = this.past;
-      const number = this.#number + 1;
+      let number = this.#number + 1;
+      // A file that the journal does not name is still somebody's measurement, so its number is not used again.
+      while (existsSync(sweepPath(folder, number, 's2p'))) number++;
       await writeDurably(sweepPath(folder, number, 's2p'), captureText(capture));
       this.#number = number;
       if (knowledge !== this.#lastKnowledge) {
-        await writeDurably(sweepPath(folder, number, 'json'), `${JSON.stringify({ advice, ...knowledge })}\n`);
+        await writeDurably(sweepPath(folder, number, 'json'), knowledgeText(knowledge, advice));
         [this.#knowledgeAt, this.#lastKnowledge] = [number, knowledge];
       }
       const values = extraction.trusted
@@ -117,7 +131,7 @@ export class Recorder {
     });
   }
 
-  add(entry: Exclude<JournalEntry, { type: 'sweep' }>): Promise<void> {
+  add(entry: UnitEntry): Promise<void> {
     return this.#inTurn(() => this.journal.append(entry));
   }
 

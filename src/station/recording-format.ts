@@ -2,12 +2,10 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { versioned } from '../filter/checked-file.js';
-import type { Design } from '../filter/design.js';
-import type { Change } from '../tuning/knobs.js';
-import type { Knowledge } from './analysis.js';
-import type { Conditions } from './analyzer.js';
+import type { Conditions } from '../sweep/capture.js';
+import type { Change } from '../tuning/changes.js';
 
-export const RECORDING_FORMAT = 1;
+export const RECORDING_FORMAT = 2;
 export const MANIFEST = 'recording.json';
 export const JOURNAL = 'journal.jsonl';
 
@@ -28,55 +26,6 @@ export const manifestSchema = z.object({
   designed: z.int(),
 });
 
-export function knowledgeSchema({ order, entries }: Design): z.ZodType<Knowledge> {
-  const perEntry = numbers.length(entries.length);
-  const changes = z.array(z.object({ knob: z.string(), change: z.number() }));
-  const reading = z.object({
-    values: perEntry,
-    sigma: perEntry,
-    scatter: perEntry,
-    unloadedQ: z.array(z.number().positive()).length(order),
-    ambiguity: z
-      .object({
-        disputed: z.array(z.string()),
-        withheld: z.array(z.string()),
-        testMove: z.object({ entry: z.string(), changeMHz: z.number() }),
-      })
-      .nullable(),
-  });
-  const landmark = reading.extend({ possible: z.array(perEntry).min(1) });
-
-  return z.object({
-    golden: z
-      .array(numbers.length(order + 2))
-      .length(order + 2)
-      .nullable(),
-    lessons: z.array(
-      z.object({
-        changes,
-        before: perEntry,
-        after: perEntry,
-        sigma: z.array(z.number().nullable()).length(entries.length),
-      }),
-    ),
-    memory: z
-      .object({
-        first: reading,
-        held: landmark,
-        baseline: landmark,
-        pending: changes,
-        made: changes,
-        doubted: z.array(z.string()),
-        active: changes.element.nullable(),
-        finished: changes.element.extend({ baseline: landmark, made: changes }).nullable(),
-        notes: z.array(z.string()),
-        aim: perEntry.nullable(),
-        isWide: z.boolean(),
-      })
-      .nullable(),
-  });
-}
-
 export interface SweepEntry {
   readonly type: 'sweep';
   readonly number: number;
@@ -89,8 +38,11 @@ export interface SweepEntry {
   readonly knowledge: number;
 }
 
-export type JournalEntry =
-  | SweepEntry
-  | { readonly type: 'note'; readonly time: string; readonly text: string }
+/** `simulated` says which unit is meant. Format 1 lacks it, and means the latest. */
+export type UnitEntry = { readonly time: string; readonly simulated?: boolean } & (
+  | { readonly type: 'note'; readonly text: string }
   /** `isNew` starts the next unit. Without it, the present one is named. */
-  | { readonly type: 'unit'; readonly time: string; readonly serial: string; readonly isNew: boolean };
+  | { readonly type: 'unit'; readonly serial: string; readonly isNew: boolean }
+);
+
+export type JournalEntry = SweepEntry | UnitEntry;

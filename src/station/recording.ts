@@ -4,43 +4,31 @@ import { errorAt, quoted } from '../errors.js';
 import { parseChecked } from '../filter/checked-file.js';
 import { largestDifference } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
-import { decodeText } from '../sweep/text.js';
-import type { Sweep } from '../sweep/sweep.js';
-import { NO_KNOWLEDGE, type Knowledge } from './analysis.js';
+import type { Capture, Origin } from '../sweep/capture.js';
+import { NO_KNOWLEDGE, type Knowledge } from '../tuning/knowledge.js';
 import { designFileOf, type DesignFile } from './design-file.js';
-import { readBytes, readSweep } from './files.js';
-import { parseJournal } from './journal.js';
-import {
-  JOURNAL,
-  knowledgeSchema,
-  MANIFEST,
-  manifestSchema,
-  sweepPath,
-  type JournalEntry,
-  type SweepEntry,
-} from './recording-format.js';
-
-export interface RecordedUnit {
-  serial: string;
-  readonly sweeps: SweepEntry[];
-  readonly notes: string[];
-}
+import { onFile, readBytes, readSweep } from './files.js';
+import { entryAt } from './journal.js';
+import { knowledgeSchema } from './knowledge-format.js';
+import { JOURNAL, MANIFEST, manifestSchema, sweepPath, type SweepEntry } from './recording-format.js';
+import { RecordingIndex, type RecordedSweep } from './recording-index.js';
 
 const MOST_BYTES = 480 * 2 ** 20;
 
 export const isRecording = (folder: string): boolean => existsSync(join(folder, MANIFEST));
 
-/** A recording as it stood when it was opened. Reading one changes nothing, and sweeps are read on demand. */
+/** Reading a recording changes nothing. Its journal is read once, when it is first needed, and its sweeps on demand. */
 export class Recording {
   readonly designFile: DesignFile;
-  readonly units: RecordedUnit[] = [{ serial: '', sweeps: [], notes: [] }];
-  readonly warnings: string[];
+  readonly format: number;
+  #index?: RecordingIndex;
   #schema?: ReturnType<typeof knowledgeSchema>;
 
   constructor(readonly folder: string) {
     if (!isRecording(folder)) throw errorAt(folder, undefined, `this is not a recording: it has no ${MANIFEST}`);
-    const [manifestPath, journalPath] = [MANIFEST, JOURNAL].map((name) => join(folder, name));
+    const manifestPath = join(folder, MANIFEST);
     const {
+      format,
       name,
       design: text,
       target,
@@ -56,30 +44,28 @@ export class Recording {
       throw errorAt(manifestPath, undefined, 'target: does not suit the design');
     }
     this.designFile = { design: { ...design, name, target, entries, designed }, source };
-    const journal = parseJournal(existsSync(journalPath) ? decodeText(readBytes(journalPath, MOST_BYTES)) : '');
-    this.warnings = journal.damagedLines.map(
-      (line) => `${journalPath}, line ${line}: this entry is torn or damaged, and is left out.`,
-    );
-    for (const entry of journal.entries as JournalEntry[]) {
-      if (entry.type === 'unit' && entry.isNew) this.units.push({ serial: '', sweeps: [], notes: [] });
-      const unit = this.units.at(-1)!;
-      if (entry.type === 'sweep') unit.sweeps.push(entry);
-      else if (entry.type === 'note') unit.notes.push(entry.text);
-      else if (entry.type === 'unit') unit.serial = entry.serial;
-    }
+    this.format = format;
   }
 
-  get lastSweep(): SweepEntry | undefined {
-    return this.units.findLast(({ sweeps }) => sweeps.length > 0)?.sweeps.at(-1);
+  get index(): RecordingIndex {
+    return (this.#index ??= new RecordingIndex(join(this.folder, JOURNAL)));
   }
 
-  sweep({ number }: SweepEntry): Sweep {
-    return readSweep(sweepPath(this.folder, number, 's2p'));
+  entry(recorded: RecordedSweep): SweepEntry {
+    const path = join(this.folder, JOURNAL);
+    return onFile(path, () => entryAt(path, recorded) as SweepEntry);
+  }
+
+  capture(recorded: RecordedSweep): Capture {
+    return {
+      sweep: readSweep(sweepPath(this.folder, recorded.number, 's2p')),
+      conditions: this.entry(recorded).conditions,
+    };
   }
 
   /** What was known after a sweep. */
-  knowledge(entry: SweepEntry): Knowledge {
-    const path = sweepPath(this.folder, entry.knowledge, 'json');
+  knowledge(recorded: RecordedSweep): Knowledge {
+    const path = sweepPath(this.folder, this.entry(recorded).knowledge, 'json');
     return parseChecked(
       readBytes(path, MOST_BYTES),
       path,
@@ -88,10 +74,11 @@ export class Recording {
     );
   }
 
-  /** What is known now. After "next unit", only the lessons and the golden unit remain. */
-  latestKnowledge(): Knowledge {
-    const known = this.lastSweep ? this.knowledge(this.lastSweep) : NO_KNOWLEDGE;
-    return this.units.at(-1)!.sweeps.length > 0 ? known : { ...known, memory: null };
+  /** What is known now from one origin. After "next unit", only what holds for the design remains. */
+  latestKnowledge(origin: Origin): Knowledge {
+    const last = this.index.last[origin];
+    const known = last ? this.knowledge(last) : NO_KNOWLEDGE;
+    return this.index.current[origin]?.sweeps.length ? known : { ...known, memory: null };
   }
 
   /** Limits, ranges and names may change. The filter and the meaning of its knobs may not. */

@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { clamp } from '../numeric/arrays.js';
-import type { Analyzer, Capture } from './analyzer.js';
-import type { ReplayItem } from './replay-items.js';
+import type { Analyzer } from './analyzer.js';
+import type { Replayed, ReplayItem } from './replay-items.js';
 
 export interface ReplayState {
   /** From 0; −1 before the first. */
@@ -36,7 +36,7 @@ export class Replay implements Analyzer {
       count: length,
       playing: this.#playing && this.#position < length - 1,
       label: this.items[this.#position]?.label ?? '',
-      isRecorded: this.items[this.#position]?.values !== undefined,
+      isRecorded: this.items[this.#position]?.isRecorded ?? false,
     };
   }
 
@@ -67,7 +67,7 @@ export class Replay implements Analyzer {
     this.#events.emit('wake');
   }
 
-  async capture(signal?: AbortSignal): Promise<Capture> {
+  async capture(signal?: AbortSignal): Promise<Replayed> {
     while (this.#sought === null) {
       if (!this.state.playing) await once(this.#events, 'wake', { signal });
       else {
@@ -76,7 +76,7 @@ export class Replay implements Analyzer {
       }
     }
     [this.#position, this.#sought] = [this.#sought, null];
-    return { ...this.items[this.#position].load(), position: this.#position };
+    return { ...this.items[this.#position].load(this.#position), position: this.#position };
   }
 
   close(): Promise<void> {

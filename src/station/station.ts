@@ -1,285 +1,340 @@
 import { InputError, messageOf } from '../errors.js';
-import { unfitted } from '../extraction/extraction.js';
+import { isTrusted } from '../extraction/extraction.js';
 import { valuesAt } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
-import { mergeFlipped, type Sweep } from '../sweep/sweep.js';
-import { checkKnobNames, type Change } from '../tuning/knobs.js';
-import { nessGuide, reflectionAtCentre, type NessGuide, type Reflection } from '../tuning/ness-guide.js';
-import type { Advice } from '../tuning/tuner.js';
+import { originOf, type Capture, type Origin } from '../sweep/capture.js';
+import type { Advice } from '../tuning/advice.js';
+import { checkKnobNames, type Change } from '../tuning/changes.js';
+import { goldenFrom, NO_GOLDEN, NO_KNOWLEDGE, unplanned, type Knowledge } from '../tuning/knowledge.js';
+import { amended, type Amendment } from '../tuning/made-moves.js';
+import type { Wish } from '../tuning/strategy.js';
 import type { UnitReport } from '../verification/report.js';
-import { verdictOf } from '../verification/verdict.js';
-import { NO_KNOWLEDGE, type Analysis, type Findings, type Knowledge } from './analysis.js';
-import { correctionWarning, type Capture } from './analyzer.js';
-import { Link, type Source } from './link.js';
+import { FlipMode } from './flip-mode.js';
+import type { Link } from './link.js';
+import { NessMode } from './ness-mode.js';
+import { firstSweepOf, measured, movesForReport, reportOn } from './recorded-unit.js';
 import type { Recorder } from './recorder.js';
-import { Timeline } from './timeline.js';
-import { Remote } from './worker-calls.js';
-
-export interface Measurement extends Findings {
-  readonly capture: Capture;
-  /** When the sweep was in hand, on the clock of Date.now(). */
-  readonly capturedAtMs: number;
-}
+import { RemoteAnalysis } from './remote-analysis.js';
+import type { Replayed } from './replay-items.js';
+import { withWarnings, type Source } from './source.js';
+import { toConfirm, Unit } from './unit.js';
+import { UnitLog, type Logged } from './unit-log.js';
 
 export interface StationOptions {
   readonly recorder?: Recorder;
-  readonly knowledge?: Knowledge;
-  /** Applies the calibrations of our own to each sweep. */
-  readonly correct?: (capture: Capture) => Capture;
+  /** Adds to what the recording knows from each origin. */
+  readonly knowledge?: (known: Knowledge, origin: Origin) => Knowledge;
+  readonly analysis?: RemoteAnalysis;
   readonly onChange?: () => void;
 }
 
-interface Unit {
-  serial: string;
-  readonly notes: string[];
-  first: Sweep | null;
-  readonly timeline: Timeline;
-}
-
-/** One design on the bench: source → calibration → analysis → recording, and the unit that is being tuned. */
+/** One design on the bench: source → calibration → analysis → recording. It has one source and one unit at a time. */
 export class Station {
-  link: Link | null = null;
-  latest: Measurement | null = null;
-  ness: NessGuide | null = null;
+  source: Source | null = null;
   unit: Unit;
-  knowledge: Knowledge;
+  wish: Wish = 'fewest';
   sweeps = 0;
   /** The number of the last sweep that is safely on the disk, and why the latest is not, if it is not. */
   saving: { saved: number; fault: string | null } = { saved: 0, fault: null };
 
-  readonly #analysis: Remote<Analysis>;
+  /** What is known of the design from each origin, as the last unit of that origin left it. */
+  readonly #known: Record<Origin, Knowledge>;
+  readonly #analysis: RemoteAnalysis;
   readonly #changed: () => void;
-  #reports: { atMs: number; changes: readonly Change[] }[] = [];
-  /** Sweeps that began before this belong to what was on the bench before. */
-  #validFromMs = 0;
-  #nessStep: number | null = null;
-  #nessFeed: Reflection | null = null;
-  #raw: Capture | null = null;
-  #forward: Capture | null = null;
-  #recording = Promise.resolve();
+  /** Whether the next unit is the one that the recording left off with. */
+  #resumes = true;
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly design: Design,
     readonly options: StationOptions = {},
   ) {
+    const { recorder, knowledge = (known): Knowledge => known } = options;
+    const knownFrom = (origin: Origin): Knowledge =>
+      knowledge(recorder?.past.latestKnowledge(origin) ?? NO_KNOWLEDGE, origin);
+    this.#known = { real: knownFrom('real'), simulated: knownFrom('simulated') };
     this.#changed = options.onChange ?? ((): void => undefined);
-    this.#analysis = new Remote(new URL('./analysis-worker.js', import.meta.url), design);
-    const past = options.recorder?.past;
-    const unit = past?.units.at(-1);
-    this.unit = {
-      serial: unit?.serial ?? '',
-      notes: unit?.notes ?? [],
-      first: unit?.sweeps[0] ? past!.sweep(unit.sweeps[0]) : null,
-      timeline: new Timeline(design),
-    };
-    this.knowledge = options.knowledge ?? NO_KNOWLEDGE;
-    this.#resume(this.knowledge);
+    this.#analysis = options.analysis ?? new RemoteAnalysis(design);
+    this.unit = this.#unitOf('real');
+  }
+
+  get link(): Link | null {
+    return this.source?.link ?? null;
   }
 
   /** Only what can be stood behind: none on stale data, nor between a report and the sweep that shows it. */
   get advice(): Advice | null {
+    const { latest, reports, mode } = this.unit;
     const status = this.link?.state.status;
-    const awaited = this.#reports.length > 0 || this.#forward !== null || this.#nessStep !== null;
-    return (status === 'live' || status === 'held') && !awaited ? (this.latest?.advice ?? null) : null;
+    return (status === 'live' || status === 'held') && reports.length === 0 && !mode ? (latest?.advice ?? null) : null;
   }
 
-  /** Whether the operator has been asked to turn the filter round. */
-  get flipping(): boolean {
-    return this.#forward !== null;
+  /** Another source has another filter on it, unless it `isSameAnalyzer`, connected again. */
+  connect(source: Source, isSameAnalyzer = false): void {
+    const isSimulator = source.endpoint.kind === 'simulator';
+    // The simulator starts with a fresh filter, so it never goes on with a recorded one.
+    this.#resumes &&= !this.source && !isSimulator;
+    if (!isSameAnalyzer && !this.#resumes) this.#replaceUnit(isSimulator ? 'simulated' : 'real');
+    this.source = source;
+    source.open((capture, startedMs) => this.#take(source, capture, startedMs), this.#changed);
+    this.#changed();
   }
 
-  async connect(source: Source | null): Promise<void> {
-    const old = this.link;
-    this.link = null;
+  async disconnect(): Promise<void> {
+    const closing = this.source?.close();
     this.#changed();
     try {
-      await old?.close();
+      await closing;
     } finally {
-      [this.latest, this.#forward, this.#raw] = [null, null, null];
-      this.link = source && new Link(source, (capture, startedMs) => this.#take(capture, startedMs), this.#changed);
-      this.#changed();
+      const { unit } = this;
+      [unit.latest, unit.raw, unit.mode] = [null, null, unit.mode instanceof NessMode ? unit.mode : null];
     }
   }
 
   /** Says what was just changed. It is laid against the first sweep that begins after now. */
   report(changes: readonly Change[]): void {
     checkKnobNames(changes, this.design);
-    this.#reports.push({ atMs: this.link?.source.kind === 'replay' ? 0 : performance.now(), changes });
+    if (this.unit.mode instanceof FlipMode) this.unit.mode = null;
+    this.unit.reports.push({ atMs: this.#nowMs(), changes });
+    this.unit.offered = [];
     this.link?.hold(false);
   }
 
-  async skip(): Promise<void> {
-    if (!this.advice) return;
-    const advice = await this.#analysis.call('skip');
-    if (advice && this.latest?.advice) this.latest = { ...this.latest, advice };
-    this.#changed();
+  /** Reports the move that the operator saw, even if the plan has changed since. Without one, that which is on show now. */
+  confirm(seen: Change | undefined): void {
+    const move = seen ?? toConfirm(this.advice);
+    if (!move?.change) throw new InputError('there is no move to confirm');
+    if (!this.unit.wasOffered(move))
+      throw new InputError(`that move of ${move.knob} is not one to confirm any more; report it as another change`);
+    this.report([move]);
+  }
+
+  skip(): Promise<void> {
+    const { unit } = this;
+    return this.#inTurn(async () => {
+      if (!this.advice) return;
+      const { result: advice, knowledge } = await this.#analysis.run(unit.knowledge, this.wish, (worker) =>
+        worker.call('skip'),
+      );
+      unit.knowledge = knowledge;
+      if (advice && unit.latest) unit.show({ ...unit.latest, advice });
+    });
   }
 
   async name(serial: string): Promise<void> {
-    await this.options.recorder?.add({ type: 'unit', time: new Date().toISOString(), serial, isNew: false });
-    this.unit.serial = serial;
+    const { unit } = this;
+    await unit.log?.name(serial);
+    unit.serial = serial;
   }
 
   async note(text: string): Promise<void> {
-    await this.options.recorder?.add({ type: 'note', time: new Date().toISOString(), text });
-    this.unit.notes.push(text);
+    const { unit } = this;
+    await unit.log?.note(text, unit.serial);
+    unit.notes.push(text);
   }
 
-  /** Forgets this unit. What was learnt of the knobs carries over. */
+  /** Drops this unit. What was learnt of the design carries over. */
   async nextUnit(serial: string): Promise<void> {
-    this.#restart({ ...this.knowledge, memory: null });
-    this.unit = { serial, notes: [], first: null, timeline: new Timeline(this.design) };
-    await this.options.recorder?.add({ type: 'unit', time: new Date().toISOString(), serial, isNew: true });
+    this.#resumes = false;
+    this.#replaceUnit(this.unit.origin, this.#nowMs());
+    this.unit.serial = serial;
+    this.link?.hold(false);
+    await this.unit.log?.name(serial);
   }
 
   /** Makes the unit on the bench the target for those that follow, or goes back to the design's. */
-  useGolden(on: boolean): void {
-    if (on && (!this.advice || this.latest!.extraction.ambiguity?.withheld.length))
-      throw new InputError('a golden unit needs a trusted fit with one matrix');
-    const golden = on ? this.latest!.extraction.matrix : null;
-    this.#restart({ ...this.knowledge, golden });
+  useGolden(on: boolean): Promise<void> {
+    const extraction = this.advice && this.unit.latest?.extraction;
+    const fitted = extraction && isTrusted(extraction) ? extraction : null;
+    if (on && !fitted) throw new InputError('a golden unit needs a trusted fit');
+    return this.#rethink((knowledge) => ({ ...unplanned(knowledge), ...(on ? goldenFrom(fitted!) : NO_GOLDEN) }));
+  }
+
+  setWish(wish: Wish): Promise<void> {
+    return this.#rethink((knowledge) => ((this.wish = wish), unplanned(knowledge)));
+  }
+
+  amend(amendment: Amendment): Promise<void> {
+    return this.#rethink((knowledge) => amended(knowledge, amendment, this.design));
   }
 
   /** The resonator in hand under Ness's method; null leaves the method. */
   setNessStep(step: number | null): void {
-    if (step !== null && step > this.design.order) throw new InputError(`there is no resonator ${step}`);
-    [this.#nessStep, this.ness] = [step, null];
-    if (step === null || step === 0) this.#nessFeed = null;
-    if (this.latest && step !== null)
-      this.ness = nessGuide(this.latest.capture.sweep, this.design, step, this.#nessFeed);
+    const { unit } = this;
+    if (unit.mode instanceof FlipMode) throw new InputError('finish measuring the filter turned round first');
+    const mode = step === null ? null : (unit.mode ?? new NessMode(this.design));
+    mode?.goTo(step!, unit.latest?.capture.sweep);
+    unit.mode = mode;
   }
 
-  /**
-   * For an analyzer with one path. The first call keeps the forward sweep; the second measures the filter turned round,
-   * and holds.
-   */
+  /** The first call keeps the forward sweep; the second measures the filter turned round, and holds. */
   async flip(): Promise<void> {
-    const { link } = this;
-    if (!link || !this.#raw || link.source.kind === 'replay')
-      throw new InputError('there is no live sweep to start from');
-    if (!this.#forward) {
-      this.#forward = this.#raw;
+    const { source, link, unit } = this;
+    if (!source || !link || !unit.raw || source.isReplay) throw new InputError('there is no live sweep to start from');
+    if (unit.mode instanceof NessMode) throw new InputError('leave Ness’s method first');
+    if (!unit.mode) {
+      unit.mode = new FlipMode(unit.raw);
       return link.hold(true);
     }
-    const turned = await link.borrow((analyzer, signal) => analyzer.capture(signal));
-    const sweep = mergeFlipped(this.#forward.sweep, turned.sweep);
-    this.#forward = null;
-    await this.#take({ ...turned, sweep }, performance.now());
+    const both = await unit.mode.finish(link);
+    unit.mode = null;
+    await this.#take(source, both, performance.now());
   }
 
   hold(held: boolean): void {
-    this.#forward = null;
+    if (this.unit.mode instanceof FlipMode) this.unit.mode = null;
     this.link?.hold(held);
   }
 
   unitReport(): UnitReport {
-    if (!this.latest || this.link?.state.status === 'stale')
-      throw new InputError('there is no fresh sweep to report on');
-    const { capture, extraction, verdict } = this.latest;
-    const { instrument, time, correction } = capture.conditions;
-    const { serial, notes, first } = this.unit;
-    const before =
-      first && first !== capture.sweep ? { sweep: first, verdict: verdictOf(first, this.design, null) } : undefined;
+    const { latest, serial, notes, first, knowledge } = this.unit;
+    if (!latest || this.link?.state.status === 'stale') throw new InputError('there is no fresh sweep to report on');
+    const before = first?.();
     return {
-      serial,
-      instrument,
-      time,
-      correction: correction.text,
-      sweep: capture.sweep,
-      extraction,
-      verdict,
-      before,
+      ...reportOn(latest.capture, this.design, serial, latest.extraction),
+      before: before?.sweep === latest.capture.sweep ? undefined : before,
       notes,
-      changes: this.knowledge.memory?.made,
+      moves: movesForReport(knowledge.memory?.moves ?? [], this.design),
     };
+  }
+
+  /** Records the latest sweep, even if it tells nothing new. */
+  recordLatest(): Promise<void> {
+    const { unit } = this;
+    return this.#inTurn(async () => {
+      const { latest, knowledge, mode } = unit;
+      if (latest && !mode)
+        await this.#record(unit, { capture: latest.capture, applied: [], findings: latest, knowledge }, true);
+    });
   }
 
   async close(): Promise<void> {
     try {
-      await this.connect(null);
+      await this.disconnect();
     } finally {
-      await this.#recording;
+      await this.#turn;
       await Promise.all([this.#analysis.close(), this.options.recorder?.close()]);
     }
   }
 
-  #restart(knowledge: Knowledge): void {
-    [this.#validFromMs, this.#reports, this.latest, this.#forward] = [
-      this.link?.source.kind === 'replay' ? 0 : performance.now(),
-      [],
-      null,
-      null,
-    ];
-    this.#resume(knowledge);
-    this.link?.hold(false);
+  /** A replay's sweeps were all taken before any command. */
+  #nowMs(): number {
+    return this.source?.isReplay ? 0 : performance.now();
   }
 
-  #resume(knowledge: Knowledge): void {
-    this.knowledge = knowledge;
-    // A worker that has failed fails the next sweep too, and that is where it is reported.
-    this.#analysis.call('resume', knowledge).catch(() => undefined);
+  #unitOf(origin: Origin, sinceMs = 0): Unit {
+    const {
+      design,
+      options: { recorder },
+    } = this;
+    const past = this.#resumes ? recorder?.past.index.current[origin] : undefined;
+    const known = this.#known[origin];
+    const log = recorder ? new UnitLog(recorder, origin, past !== undefined) : null;
+    const unit = new Unit(design, origin, past ? known : { ...known, memory: null }, log, sinceMs);
+    if (!past) return unit;
+    const first = firstSweepOf(recorder!.past, past);
+    [unit.serial, unit.notes] = [past.serial, [...past.notes]];
+    unit.first = first ? () => measured(recorder!.past.capture(first).sweep, design) : null;
+    return unit;
   }
 
-  async #take(raw: Capture, startedMs: number): Promise<void> {
+  /** What a replayed recording knew stays with it. */
+  #replaceUnit(origin: Origin, sinceMs = 0): void {
+    const { unit } = this;
+    if (!unit.recorded) this.#known[unit.origin] = unit.knowledge;
+    this.unit = this.#unitOf(origin, sinceMs);
+  }
+
+  /** Whatever reads and then writes a unit's knowledge waits for its turn. */
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.#turn.then(work);
+    this.#turn = done.catch(() => undefined);
+    return done;
+  }
+
+  /** Changes the unit's knowledge, and makes the advice on its latest sweep anew. */
+  #rethink(change: (knowledge: Knowledge) => Knowledge): Promise<void> {
+    const { unit } = this;
+    return this.#inTurn(async () => {
+      unit.knowledge = change(unit.knowledge);
+      const { latest, mode, reports } = unit;
+      if (latest) unit.latest = { ...latest, advice: null, predicted: null };
+      if (latest?.advice && !mode && reports.length === 0)
+        await this.#analyse(unit, latest.capture, [], latest.capturedAtMs);
+    });
+  }
+
+  #take(source: Source, raw: Replayed, startedMs: number): Promise<void> {
     const capturedAtMs = Date.now();
-    if (startedMs < this.#validFromMs) return;
-    const corrected = raw.recorded ? raw : (this.options.correct?.(raw) ?? raw);
-    const warning = correctionWarning(corrected.conditions.correction);
-    const capture = {
-      ...corrected,
-      sweep: {
-        ...corrected.sweep,
-        warnings: [...(warning ? [warning] : []), ...corrected.conditions.warnings, ...corrected.sweep.warnings],
-      },
-    };
-    if (raw.sweep.missing.length > 0) this.#raw = raw;
-    if (this.#nessStep !== null) return this.#takeForNess(capture, this.#nessStep, capturedAtMs);
-
-    if (capture.resume) this.#resume(capture.resume);
-    const due = this.#reports.filter(({ atMs }) => atMs <= startedMs);
-    const applied = due.flatMap(({ changes }) => changes);
-    const findings = await this.#analysis.call('analyse', capture.sweep, applied);
-    if (startedMs < this.#validFromMs) return;
-    this.#reports = this.#reports.filter((report) => !due.includes(report));
-    this.knowledge = findings.knowledge ?? this.knowledge;
-    this.latest = { ...findings, capture, capturedAtMs };
-    this.sweeps++;
-    if (capture.recorded) Object.assign(this.unit, capture.recorded);
-    if (findings.extraction.trusted) {
-      this.unit.first ??= capture.sweep;
-      this.unit.timeline.add(
-        capture.position === undefined ? this.sweeps : capture.position + 1,
-        valuesAt(findings.extraction.matrix!, this.design.entries),
-      );
-    }
-    this.#changed();
-    await (this.#recording = this.#record(corrected, applied, findings));
+    return this.#inTurn(async () => {
+      if (startedMs < this.unit.sinceMs || source !== this.source) return;
+      const unit = this.#unitFor(raw);
+      const capture = raw.recorded ? raw : source.corrected(raw);
+      if (raw.sweep.missing.length > 0) unit.raw = raw;
+      if (unit.mode instanceof NessMode) {
+        unit.show({ ...unit.mode.take(capture.sweep), capture, capturedAtMs });
+        this.sweeps++;
+        return;
+      }
+      const due = unit.reports.filter(({ atMs }) => atMs <= startedMs);
+      await this.#analyse(unit, capture, due, capturedAtMs, () => {
+        if (unit === this.unit) this.sweeps++;
+        const { extraction, verdict } = unit.latest!;
+        if (!isTrusted(extraction)) return;
+        unit.first ??= () => ({ sweep: capture.sweep, verdict });
+        unit.timeline.add(
+          raw.position === undefined ? this.sweeps : raw.position + 1,
+          valuesAt(extraction.matrix, this.design.entries),
+        );
+      });
+    });
   }
 
-  /** With its later resonators shorted the filter cannot be fitted, so no fit is tried. */
-  #takeForNess(capture: Capture, step: number, capturedAtMs: number): void {
-    if (step === 0) this.#nessFeed = reflectionAtCentre(capture.sweep, this.design);
-    this.ness = nessGuide(capture.sweep, this.design, step, this.#nessFeed);
-    const extraction = unfitted({ kind: 'open', text: 'No fit is made during Ness’s method.' }, []);
-    this.latest = {
-      capture,
-      capturedAtMs,
-      extraction,
-      advice: null,
-      verdict: verdictOf(capture.sweep, this.design, null),
-      knowledge: null,
-      fit: null,
-      predicted: null,
-    };
-    this.sweeps++;
+  /** A sweep of the other origin, or of another recorded unit, is not of the unit on the bench. */
+  #unitFor(raw: Replayed): Unit {
+    const { recorded } = raw;
+    const old = this.unit;
+    if (originOf(raw) !== old.origin || (recorded?.unit ?? null) !== old.recorded) {
+      this.#replaceUnit(originOf(raw), old.sinceMs);
+      // A serial number that was typed while the first sweep was awaited is meant for whatever came.
+      if (!old.first && !old.latest && !this.#resumes) this.unit.serial = old.serial;
+    }
+    this.#resumes = false;
+    const { unit } = this;
+    if (recorded) {
+      [unit.recorded, unit.serial, unit.knowledge] = [recorded.unit, recorded.unit.serial, recorded.knowledge];
+      if (!unit.first) recorded.timeline().forEach(({ position, values }) => unit.timeline.add(position + 1, values));
+      unit.first = () => measured(recorded.first(), this.design);
+    }
+    return unit;
+  }
+
+  async #analyse(
+    unit: Unit,
+    capture: Capture,
+    due: Unit['reports'],
+    capturedAtMs: number,
+    onShown?: () => void,
+  ): Promise<void> {
+    const applied = due.flatMap(({ changes }) => changes);
+    const { result: findings, knowledge } = await this.#analysis.run(unit.knowledge, this.wish, (worker) =>
+      worker.call('analyse', withWarnings(capture).sweep, applied),
+    );
+    // A sweep that was never shown is not recorded either.
+    if (unit !== this.unit) return;
+    unit.knowledge = knowledge;
+    unit.reports = unit.reports.filter((report) => !due.includes(report));
+    unit.show({ ...findings, capture, capturedAtMs });
+    onShown?.();
+    this.#changed();
+    await this.#record(unit, { capture, applied, findings, knowledge });
   }
 
   /** A disk that fails does not stop the tuning. It is said, and tried again with the next sweep. */
-  async #record(capture: Capture, applied: readonly Change[], findings: Findings): Promise<void> {
-    const { recorder } = this.options;
-    if (!recorder) return;
+  async #record({ log, serial }: Unit, logged: Logged, isAskedFor = false): Promise<void> {
     try {
-      this.saving = { saved: await recorder.addSweep(capture, applied, findings, this.knowledge), fault: null };
+      const saved = await log?.sweep(logged, serial, isAskedFor);
+      if (saved) this.saving = { saved, fault: null };
     } catch (error) {
       this.saving = { ...this.saving, fault: `Sweeps are not being saved. ${messageOf(error)}` };
     }

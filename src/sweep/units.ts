@@ -40,3 +40,8 @@ export function formatHz(hz: number, digits = 6): string {
 export function significant(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }
+
+/** A dash stands for no value, and zero has no sign. */
+export function fixed(value: number | null | undefined, digits = 2): string {
+  return value?.toFixed(digits).replace(/^-(?=[0.]+$)/, '') ?? '–';
+}

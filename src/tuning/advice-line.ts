@@ -1,7 +1,8 @@
 import type { Extraction } from '../extraction/extraction.js';
+import type { Advice } from './advice.js';
 import type { NextDimension } from './board-errors.js';
-import type { Move } from './plan.js';
-import type { Advice } from './tuner.js';
+import type { MadeMove } from './made-moves.js';
+import type { Move, Option } from './plan.js';
 
 /** Advice as `gaptune advise --json` prints it. With a distrusted fit, the lists are empty and the figures null. */
 export interface AdviceLine {
@@ -11,6 +12,10 @@ export interface AdviceLine {
   readonly predictedReturnLossDb: number | null;
   readonly reachableReturnLossDb: number | null;
   readonly canMeetLimits: boolean | null;
+  /** What this plan gives, and what more moves would. */
+  readonly options: Option[];
+  /** The moves made on this unit so far. */
+  readonly made: readonly MadeMove[];
   readonly overEtchMm: number | null;
   readonly commonShiftHz: number | null;
   readonly nextBoard: NextDimension[];
@@ -24,6 +29,8 @@ export function adviceLine({ trusted, warnings }: Extraction, given: Advice | nu
     predictedReturnLossDb = null,
     reachableReturnLossDb = null,
     canMeetLimits = null,
+    options = [],
+    made = [],
     overEtchMm = null,
     commonShiftHz = null,
     nextBoard = [],
@@ -36,6 +43,8 @@ export function adviceLine({ trusted, warnings }: Extraction, given: Advice | nu
     predictedReturnLossDb,
     reachableReturnLossDb,
     canMeetLimits,
+    options,
+    made,
     overEtchMm,
     commonShiftHz,
     nextBoard,

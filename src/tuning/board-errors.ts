@@ -2,8 +2,8 @@
 import { isResonator } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
 import { resonanceHz } from '../filter/frequency-map.js';
+import { localCurve, rowOf } from '../filter/knobs.js';
 import { mean, median, standardDeviation } from '../numeric/arrays.js';
-import { designTravel, rowOf, type Travel } from './knobs.js';
 import type { Reading } from './reading.js';
 import type { Sensitivity } from './sensitivity.js';
 
@@ -51,11 +51,11 @@ export function boardErrors(
   const disputed = (asMade.ambiguity?.withheld.length ?? 0) > 0;
   const dimensions = (disputed ? [] : design.knobs).flatMap((knob, k) => {
     const row = rowOf(design, knob);
-    const travel: Travel | undefined = designTravel(design, knob, goal[row]);
-    if (!travel || design.knobs.findIndex((other) => other.curve && rowOf(design, other) === row) !== k) return [];
-    const offsetOf = (effect: number): number => travel.changeFor(effect / sensitivity.ownGain(k));
+    const curve = localCurve(design, knob, goal[row]);
+    if (!curve || design.knobs.findIndex((other) => other.curve && rowOf(design, other) === row) !== k) return [];
+    const offsetOf = (effect: number): number => curve.changeFor(effect / sensitivity.ownGain(k));
     return [
-      { knob, row, travel, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) },
+      { knob, row, curve, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) },
     ];
   });
   const spacings = dimensions.filter(({ knob }) => knob.unit === 'mm' && !isResonator(knob.entry));
@@ -67,7 +67,7 @@ export function boardErrors(
   // Etching widens the gaps as it does the spacings. Whatever else the resonators share is the substrate's.
   const etched = (row: number): number =>
     goal[row] +
-    (dimensions.find((each) => each.row === row && each.knob.unit === 'mm')?.travel.effectOf(widening ?? 0) ?? 0);
+    (dimensions.find((each) => each.row === row && each.knob.unit === 'mm')?.curve.effectOf(widening ?? 0) ?? 0);
   const shifts = values
     .slice(0, disputed ? 0 : design.order)
     .map((value, row) => resonanceHz(design, value) - resonanceHz(design, etched(row)));

@@ -1,15 +1,16 @@
+/** A strategy as moves that a hand can make. Only making one needs a search; following it from sweep to sweep does not. */
 import { TEST_DETUNING } from '../extraction/ambiguity.js';
-import { entryLabel, entryName, matrixOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
+import { entryName, matrixOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import { describeDeviation, deviation } from '../filter/deviation.js';
-import { dissipation } from '../filter/frequency-map.js';
-import type { Losses } from '../filter/response.js';
-import { minBy, range, sortedBy } from '../numeric/arrays.js';
-import { aimFor, type Situation } from './aim.js';
-import type { Goal } from './goal.js';
-import { describeChange, type Change } from './knobs.js';
-import { doable, leversOf, probeOf, type Lever } from './levers.js';
+import { sortedBy } from '../numeric/arrays.js';
+import type { BoardErrors } from './board-errors.js';
+import { describeChange, type Change } from './changes.js';
+import { boundsOf, doable, knobStates, probeOf, type KnobState } from './knob-state.js';
+import { helpfulOrder, UNSEEN_DB } from './order.js';
 import type { Reading } from './reading.js';
-import type { Sensitivity } from './sensitivity.js';
+import { restore } from './restore.js';
+import { shortfall } from './shortfall.js';
+import { strategyFor, type Situation, type Strategy } from './strategy.js';
 
 export interface Move extends Change {
   readonly unit: string;
@@ -19,165 +20,210 @@ export interface Move extends Change {
   readonly purpose: 'restore' | 'compensate' | 'probe' | 'test';
   /** "widen by 0.12 mm" */
   readonly action: string;
-  /** "resonator 7 is 14 MHz low" */
+  /** "resonator 7 is 14 MHz low", of where it is to end. */
   readonly reason: string;
+  /** As predicted once this move and those before it are made. */
+  readonly returnLossDb: number;
+  /** Whether the return loss falls with this move, until a later one mends it. */
+  readonly looksWorse: boolean;
 }
 
-export interface Plan {
-  /** Most useful first. */
+/** What so many moves would give. */
+export interface Option {
+  readonly moves: number;
+  readonly returnLossDb: number;
+}
+
+export interface Steps {
+  /** In the order in which to make them. */
   readonly moves: Move[];
+  /** Of the fitted response, as are the others. */
   readonly returnLossDb: number;
   /** Once all the moves are made. */
   readonly predictedReturnLossDb: number;
   readonly predictedMatrix: CouplingMatrix;
+  /** Where each entry is to end. It differs from the prediction by the rounding of the moves, and by the probes. */
+  readonly endMatrix: CouplingMatrix;
+}
+
+export interface Outlook {
   /** The best that the knobs allow. Null while some cannot be planned with. */
   readonly reachableReturnLossDb: number | null;
   readonly canMeetLimits: boolean | null;
+  /** Whether the advice depends on which of the matrices that fit is the unit's, so that some is withheld. */
+  readonly isUndecided: boolean;
+  /** In ascending order of both. */
+  readonly options: Option[];
   readonly notes: string[];
-  readonly aim: number[] | null;
 }
 
-const BLURRED =
-  'What remains after this plan is within the uncertainty of the fit. Lower the IF bandwidth, or tune toward a golden unit.';
+const TRIMS = 'These moves may not be the last: what they leave can be told only once they are measured.';
+const MOST_OPTIONS = 4;
+/** Moves that gain less than this once they are rounded to the knobs' steps are not worth making. */
+const LEAST_ROUNDED_GAIN_DB = 0.02;
 
-const OPTIONAL = 'By the fit, the unit meets its limits as it is. These changes only bring it nearer to the target.';
+export class Plan {
+  readonly strategy: Strategy;
+  /** Where each entry is to end. */
+  readonly end: readonly number[];
+  readonly outlook: Outlook;
+  /** They change only when the plan does, so they are kept with it. */
+  boardErrors?: BoardErrors;
+  /** The knobs that move. */
+  readonly #order: readonly number[];
 
-export function planFor(goal: Goal, sensitivity: Sensitivity, situation: Situation): Plan {
-  const { design } = goal;
-  const { held: reading, made, doubted } = situation;
-  const { values, sigma } = reading;
-  const losses = reading.unloadedQ.map((q) => dissipation(design, q));
-  const levers = leversOf(sensitivity, reading, made);
-  const { wanted, restoring, effects: best, unprobed } = aimFor(goal, sensitivity, levers, losses, situation);
-  const undecided = (reading.ambiguity?.withheld.length ?? 0) > 0;
-
-  const changes = levers.map((lever, k) => {
-    const effect = Math.abs(best[k] * sensitivity.ownGain(k));
-    const worthIt =
-      effect > 2 * (best === restoring ? sigma : reading.scatter)[lever.row] && goal.matters(lever.row, effect);
-    // Away from the target, the best aim depends on the knob's pull. So its first cut is a small one, to learn that.
-    const caution =
-      best !== restoring && lever.knob.moves !== 'both' && !sensitivity.isLearnt(k)
-        ? lever.caution ** 3
-        : lever.caution;
-    return worthIt ? doable(lever, lever.travel!.changeFor(best[k]) * caution) : 0;
-  });
-  const effects = levers.map(({ travel }, k) => travel?.effectOf(changes[k]) ?? 0);
-  const moveOf = ({ knob, row }: Lever, change: number, purpose: Move['purpose']): Move => {
-    const state = describeDeviation(design, knob.entry, deviation(design, knob.entry, values[row], goal.values[row]));
-    const reason = {
-      restore: state,
-      compensate: `makes up for what no knob can mend; ${state}`,
-      probe: `a probe, to learn this knob; ${state}`,
-      test: 'a test, to tell apart the matrices that fit',
-    }[purpose];
-    return {
-      knob: knob.name,
-      change,
-      unit: knob.unit,
-      entry: entryName(knob.entry, design.order),
-      purpose,
-      action: describeChange(knob, change),
-      reason,
+  /** `failures` has a knob's name once for each of its probes that showed nothing. */
+  constructor(
+    readonly situation: Situation,
+    readonly failures: readonly string[],
+  ) {
+    const { sensitivity, reading } = situation;
+    const strategy = (this.strategy = strategyFor(situation));
+    const { goal, reach, effects } = strategy;
+    const states = knobStates(sensitivity, reading.values, situation.moves);
+    const rounded = states.map((state, k) =>
+      state.curve && state.knob.step
+        ? state.curve.effectOf(doable(state, state.curve.changeFor(effects[k])))
+        : effects[k],
+    );
+    const isTooCoarse =
+      rounded.some((effect, k) => effect !== effects[k]) &&
+      goal.excessDb(sensitivity.moved(reading.values, rounded)) >
+        goal.excessDb(reading.values) - LEAST_ROUNDED_GAIN_DB &&
+      effects.some(Boolean) &&
+      !strategy.isUndecided;
+    this.end = isTooCoarse ? reading.values : sensitivity.moved(reading.values, effects);
+    const order = isTooCoarse ? [] : helpfulOrder(goal, sensitivity, reading.values, effects);
+    const { last } = situation;
+    this.#order = last?.stands ? sortedBy(order, (k) => last.knobs.indexOf(states[k].knob.name)) : order;
+    const isSettled = reach !== null && this.#order.every((k) => states[k].curve);
+    const canMeet = reach?.missed.length === 0 && !(isTooCoarse && situation.missed.length > 0);
+    const isShort = reach !== null && reach.missed.length > 0 && !reach.isUnsure && !situation.target.isGolden;
+    const leavesTrims = isSettled && !isShort && !goal.isMean && this.#order.length > 0 && goal.excessDb(this.end) > 0;
+    this.outlook = {
+      reachableReturnLossDb: isSettled ? goal.returnLossDb(reach.values) : null,
+      canMeetLimits: reach && !reach.isUnsure && (isSettled || !canMeet) ? canMeet : null,
+      isUndecided: strategy.isUndecided,
+      options: this.#options(),
+      notes: [
+        ...(isShort ? [shortfall(situation, strategy)] : []),
+        ...(leavesTrims ? [TRIMS] : []),
+        ...(isTooCoarse ? ['What is left to do is smaller than the knobs’ steps.'] : []),
+      ],
     };
-  };
-  const weighed = [
-    ...levers.map((lever, k) => {
-      const effect = effects[k] * sensitivity.ownGain(k);
-      const restores = best === restoring || (effect / wanted[lever.row] > 0 && effect / wanted[lever.row] < 1.5);
+  }
+
+  get knobs(): string[] {
+    return this.#order.map((k) => this.situation.sensitivity.knobs[k].name);
+  }
+
+  /** What remains to be done from `now`. The knobs `disturbed` have been moved since, and are to go back. */
+  stepsFrom(now: Reading, disturbed: readonly number[] = []): Steps {
+    const { sensitivity, moves: made } = this.situation;
+    const { design } = sensitivity;
+    const { goal, isUndecided } = this.strategy;
+    const states = knobStates(sensitivity, now.values, made);
+    const order = [...new Set([...disturbed, ...this.#order])];
+    const wanted = this.end.map((value, row) => value - now.values[row]);
+    const effects =
+      now === this.situation.reading ? this.strategy.effects : restore(sensitivity, wanted, boundsOf(states), order);
+    const test = isUndecided ? this.#testMove(states, now) : null;
+    const steps = [
+      ...(test ? [test] : []),
+      ...order.flatMap((k) => {
+        const state = states[k];
+        // Screws on different entries can be told apart, so they are probed together.
+        const isSecond =
+          !state.curve && k !== order.find((other) => !states[other].curve && states[other].row === state.row);
+        const change = state.curve
+          ? doable(state, state.curve.changeFor(effects[k]))
+          : this.#probe(state, k, effects[k]);
+        return change === 0 || k === test?.k || isSecond ? [] : [{ k, change }];
+      }),
+    ];
+
+    const returnLossDb = goal.returnLossDb(now.values);
+    let [values, lastDb] = [now.values, returnLossDb];
+    const moves = steps.map((step, index): Move => {
+      const { k, change } = step;
+      const { knob, row, curve } = states[k];
+      const beforeDb = lastDb;
+      values = sensitivity.moved(
+        values,
+        states.map((_, own) => (own === k ? (curve?.effectOf(change) ?? 0) : 0)),
+      );
+      lastDb = goal.returnLossDb(values);
+      const purpose =
+        step === test ? 'test' : !curve ? 'probe' : this.#compensates(row, now) ? 'compensate' : 'restore';
+      const state = describeDeviation(
+        design,
+        knob.entry,
+        deviation(design, knob.entry, now.values[row], this.end[row]),
+      );
+      const reason = {
+        restore: state,
+        compensate: `${state}, to make up for what no knob can mend`,
+        probe: `a probe, to learn this knob; ${state}`,
+        test: 'a test, to tell apart the matrices that fit',
+      }[purpose];
+      const looksWorse = lastDb < beforeDb - UNSEEN_DB && index < steps.length - 1;
+      const entry = entryName(knob.entry, design.order);
       return {
-        move: moveOf(lever, changes[k], restores ? 'restore' : 'compensate'),
-        weight: Math.abs(effect) * goal.influence[lever.row],
+        knob: knob.name,
+        change,
+        unit: knob.unit,
+        entry,
+        purpose,
+        action: describeChange(knob, change),
+        reason,
+        returnLossDb: lastDb,
+        looksWorse,
       };
-    }),
-    // Knobs on different entries can be told apart, so they are probed together.
-    ...unprobed
-      .filter((lever) => lever === unprobed.find(({ row }) => row === lever.row))
-      .map((lever) => ({
-        move: moveOf(lever, probeOf(lever, doubted.filter((name) => name === lever.knob.name).length), 'probe'),
-        weight: Math.abs(wanted[lever.row]) * goal.influence[lever.row],
-      })),
-  ];
-  const test = undecided ? testMove(goal, sensitivity, reading, made) : null;
-  const ranked = sortedBy(weighed, ({ weight }) => -weight)
-    .map(({ move }) => move)
-    .filter(({ knob, change }) => change !== 0 && knob !== test?.lever.knob.name);
+    });
+    const [predictedMatrix, endMatrix] = [values, this.end].map((each) => matrixOf(design.order, design.entries, each));
+    return { moves, returnLossDb, predictedReturnLossDb: lastDb, predictedMatrix, endMatrix };
+  }
 
-  const predicted = sensitivity.moved(values, effects);
-  const reachable = sensitivity.moved(values, best);
-  const settled = unprobed.length === 0 && !undecided;
-  const meets = (entries: readonly number[]): boolean =>
-    goal.excessDb(entries, losses) <= 0.05 && goal.lossExcessDb(entries, losses) <= 0;
-  // An entry that is too uncertain to advise on may yet be mended, once it is measured better.
-  const atBest = reachable.map((value, row) => (wanted[row] === 0 && row < design.designed ? goal.values[row] : value));
-  const isBlurred = settled && !meets(reachable) && best === restoring && meets(atBest);
-  const canMeetLimits = settled && !isBlurred ? meets(reachable) : null;
-  const reachableReturnLossDb = canMeetLimits !== null ? goal.returnLossDb(reachable, losses) : null;
-  return {
-    moves: test ? [moveOf(test.lever, test.change, 'test'), ...ranked] : ranked,
-    returnLossDb: goal.returnLossDb(values, losses),
-    predictedReturnLossDb: goal.returnLossDb(predicted, losses),
-    predictedMatrix: matrixOf(design.order, design.entries, predicted),
-    reachableReturnLossDb,
-    canMeetLimits,
-    aim: best === restoring ? null : reachable,
-    notes: [
-      ...(canMeetLimits === false
-        ? [shortfall(goal, reading, sensitivity.moved(values, restoring), reachable, losses)]
-        : []),
-      ...(isBlurred ? [BLURRED] : []),
-      ...(ranked.length > 0 && meets(values) ? [OPTIONAL] : []),
-    ],
-  };
-}
+  /** Whether the entry is led away from its target, because the limits cannot be met. */
+  #compensates(row: number, now: Reading): boolean {
+    const { values, isGolden } = this.situation.target;
+    const isShort = !isGolden && this.outlook.canMeetLimits === false;
+    return isShort && Math.abs(this.end[row] - values[row]) > Math.abs(now.values[row] - values[row]);
+  }
 
-/** The move that settles an ambiguity. A knob that cannot go back is not used on an entry that is itself in dispute. */
-function testMove(
-  goal: Goal,
-  sensitivity: Sensitivity,
-  reading: Reading,
-  made: readonly Change[],
-): { lever: Lever; change: number } | null {
-  const lever = leversOf(sensitivity, { ...reading, ambiguity: null }, made).find(
-    ({ knob, least, most }) =>
-      most > least && entryName(knob.entry, goal.design.order) === reading.ambiguity!.testMove.entry,
-  );
-  if (
-    !lever ||
-    (lever.knob.moves !== 'both' && reading.ambiguity!.withheld.includes(reading.ambiguity!.testMove.entry))
-  )
-    return null;
-  const toward = Math.sign(goal.values[lever.row] - reading.values[lever.row]) || 1;
-  const change = lever.travel ? doable(lever, lever.travel.changeFor(toward * TEST_DETUNING)) : probeOf(lever, 0);
-  return change === 0 ? null : { lever, change };
-}
+  #probe(state: KnobState, k: number, effect: number): number {
+    const failures = this.failures.filter((name) => name === state.knob.name).length;
+    return probeOf(state, effect, this.situation.sensitivity.guess(k), failures);
+  }
 
-function shortfall(
-  goal: Goal,
-  { sigma }: Reading,
-  restored: readonly number[],
-  reachable: readonly number[],
-  losses: Losses,
-): string {
-  const { design } = goal;
-  const [returnLossDb, lossExcessDb] = [goal.returnLossDb(reachable, losses), goal.lossExcessDb(reachable, losses)];
-  const opening = 'The knobs of this unit cannot meet the specification';
-  if (goal.excessDb(reachable, losses) <= 0.05)
-    return `${opening}: the insertion loss stays about ${lossExcessDb.toFixed(1)} dB too high. Look at the resonators’ Q.`;
-  const reach =
-    returnLossDb < goal.limitDb
-      ? `they can reach a return loss of about ${returnLossDb.toFixed(1)} dB, and the limit is ${goal.limitDb.toFixed(1)} dB`
-      : `a limit stays missed by about ${goal.excessDb(reachable, losses).toFixed(1)} dB`;
-  const error = (row: number): number => restored[row] - goal.values[row];
-  const stuck = range(0, restored.length).filter(
-    (row) => Math.abs(error(row)) > 2 * sigma[row] && goal.matters(row, error(row)),
-  );
-  if (stuck.length === 0) return `${opening}: ${reach}.`;
-  const row = minBy(stuck, (each) => -Math.abs(error(each)) * goal.influence[each]);
-  const entry = design.entries[row];
-  const cause =
-    row < design.designed
-      ? describeDeviation(design, entry, deviation(design, entry, restored[row], goal.values[row]))
-      : `the stray ${entryLabel(entry, design.order)}`;
-  return `${opening}: ${reach}. The largest cause that they cannot mend: ${cause}.`;
+  /** The move that settles an ambiguity. A knob that cannot go back is not used on an entry that is itself in dispute. */
+  #testMove(states: readonly KnobState[], now: Reading): { k: number; change: number } | null {
+    const { sensitivity, target, reading } = this.situation;
+    const { testMove, withheld } = reading.ambiguity!;
+    const k = states.findIndex(
+      ({ knob, least, most }) => most > least && entryName(knob.entry, sensitivity.design.order) === testMove.entry,
+    );
+    if (k < 0 || (states[k].knob.moves !== 'both' && withheld.includes(testMove.entry))) return null;
+    const { curve, row } = states[k];
+    const effect = (Math.sign(target.values[row] - now.values[row]) || 1) * TEST_DETUNING;
+    const change = curve ? doable(states[k], curve.changeFor(effect)) : this.#probe(states[k], k, effect);
+    return change === 0 ? null : { k, change };
+  }
+
+  /** This plan, and the cheapest trials that gain on it and on each other. */
+  #options(): Option[] {
+    const { sensitivity, reading, target } = this.situation;
+    const { goal, trials, isUndecided } = this.strategy;
+    if (isUndecided || target.isGolden) return [];
+    const options = [{ moves: this.#order.length, returnLossDb: goal.returnLossDb(this.end) }];
+    const endDb = goal.excessDb(this.end);
+    const better = trials.filter(({ set, excessDb }) => set.length > options[0].moves && excessDb < endDb);
+    for (const { set, effects } of sortedBy(better, ({ set: own, excessDb }) => own.length + excessDb / 1e3)) {
+      const returnLossDb = goal.returnLossDb(sensitivity.moved(reading.values, effects));
+      const last = options.at(-1)!;
+      if (set.length > last.moves && returnLossDb > last.returnLossDb + UNSEEN_DB)
+        options.push({ moves: set.length, returnLossDb });
+    }
+    return options.length > MOST_OPTIONS ? [...options.slice(0, MOST_OPTIONS - 1), options.at(-1)!] : options;
+  }
 }

@@ -1,7 +1,9 @@
 import type { Ambiguity } from '../extraction/ambiguity.js';
 import type { Fitted } from '../extraction/extraction.js';
-import { valuesAt } from '../filter/coupling-matrix.js';
+import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
+import { nearPairs, type Parasitics } from '../filter/parasitics.js';
+import { sum } from '../numeric/arrays.js';
 
 /** What tuning needs of a trusted extraction. The lists follow the design's entries. */
 export interface Reading {
@@ -10,21 +12,37 @@ export interface Reading {
   /** The part of `sigma` that differs from sweep to sweep. Model error repeats, and so cancels in a difference. */
   readonly scatter: readonly number[];
   readonly unloadedQ: readonly number[];
+  readonly parasitics: Parasitics;
+  /** Of both feed lines together. */
+  readonly feedLossDb: number;
   readonly ambiguity: Ambiguity | null;
+  /** The entries of each matrix that the unit may have, `values` first. */
+  readonly possible: readonly (readonly number[])[];
+  /** The other matrices that are plausible. */
+  readonly rivals: readonly { readonly values: readonly number[]; readonly parasitics: Parasitics }[];
 }
 
 /** Below this, a difference between two fits may be the optimizer's stopping point. */
 const LEAST_SCATTER = 2e-5;
 
 export function readingOf(extraction: Fitted, design: Design): Reading {
-  const sigma = valuesAt(extraction.sigma, design.entries);
+  const { matrix, alternatives, ambiguity, parasitics } = extraction;
+  const entriesOf = (each: CouplingMatrix): number[] => valuesAt(each, design.entries);
   const share = Math.max(0.05, Math.min(1, extraction.noiseRms / extraction.fitRms || 1));
+  const sigma = entriesOf(extraction.heldSigma);
   return {
-    values: valuesAt(extraction.matrix, design.entries),
+    values: entriesOf(matrix),
     sigma,
     scatter: sigma.map((size) => Math.max(size * share, LEAST_SCATTER)),
     unloadedQ: extraction.unloadedQ,
-    ambiguity: extraction.ambiguity,
+    parasitics,
+    feedLossDb: sum(extraction.feeds.map(({ lossDb }) => lossDb)),
+    ambiguity,
+    possible: [matrix, ...alternatives].map(entriesOf),
+    rivals: (ambiguity?.plausible ?? []).map((k) => ({
+      values: entriesOf(alternatives[k]),
+      parasitics: { ...parasitics, strays: parasitics.strays && valuesAt(alternatives[k], nearPairs(design)) },
+    })),
   };
 }
 

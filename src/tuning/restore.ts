@@ -1,24 +1,11 @@
-import { clamp, range, sumOfSquares } from '../numeric/arrays.js';
+import { range, sumOfSquares } from '../numeric/arrays.js';
 import { minimize, normalEquations } from '../numeric/least-squares.js';
-import type { Lever } from './levers.js';
 import type { Sensitivity } from './sensitivity.js';
 
 /** For each knob, the least and the most effect that it can have. */
 export interface Bounds {
   readonly lower: readonly number[];
   readonly upper: readonly number[];
-}
-
-export function boundsOf(levers: readonly Lever[]): Bounds {
-  const ends = levers.map(({ travel, least, most }) =>
-    // A knob without a range is given a long one, that its curve can still be evaluated on.
-    [least, most].map((change) => {
-      if (!travel || change === 0) return 0;
-      const reach = Math.max(...[-3, 3].map((effect) => Math.abs(travel.changeFor(effect))));
-      return travel.effectOf(clamp(change, -reach, reach));
-    }),
-  );
-  return { lower: ends.map((pair) => Math.min(...pair)), upper: ends.map((pair) => Math.max(...pair)) };
 }
 
 export const freeIn = ({ lower, upper }: Bounds): number[] => range(0, lower.length).filter((k) => upper[k] > lower[k]);
@@ -33,9 +20,13 @@ export function expanded(x: Float64Array, free: readonly number[], count: number
   return u;
 }
 
-/** Moves each entry that has a knob by `wanted`, allowing for the knobs' pull on each other. */
-export function restore(sensitivity: Sensitivity, wanted: readonly number[], bounds: Bounds): number[] {
-  const free = freeIn(bounds);
+/** Moves the entry of each `free` knob by `wanted`, allowing for the knobs' pull on each other. */
+export function restore(
+  sensitivity: Sensitivity,
+  wanted: readonly number[],
+  bounds: Bounds,
+  free: readonly number[] = freeIn(bounds),
+): number[] {
   const rows = [...new Set(free.map((k) => sensitivity.rows[k]))];
   // The small ridge shares a move between two knobs on one entry.
   const columns = free.map((k) => [

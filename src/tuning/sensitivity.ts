@@ -4,24 +4,36 @@
  */
 import { isResonator, type Entry } from '../filter/coupling-matrix.js';
 import type { Design, Knob } from '../filter/design.js';
-import { range, sum } from '../numeric/arrays.js';
+import { knobsOf, localCurve, rowOf, straightCurve, type LocalCurve } from '../filter/knobs.js';
+import { clamp, median, range, sum } from '../numeric/arrays.js';
 import { cholesky, choleskySolve, inverseDiagonal } from '../numeric/cholesky.js';
-import { changeOf, designTravel, knobsOf, linearTravel, rowOf, type Change, type Travel } from './knobs.js';
+import { changeOf, type Change } from './changes.js';
 
 /** One round of changes, and what the entries did. */
-export interface Lesson {
+export interface Observation {
+  /** The moves made name their observation by this. */
+  readonly id?: number;
+  /** Those that were reported and are believed. */
   readonly changes: readonly Change[];
   readonly before: readonly number[];
   readonly after: readonly number[];
-  /** Of each difference; null for an entry that something unreported disturbed. */
+  /** Of each difference; null for an entry that something else disturbed. */
   readonly sigma: readonly (number | null)[];
+  /** The same for every entry, for when a correction explains the disturbance. */
+  readonly scatter?: readonly number[];
 }
 
 /** The relative error of a hand, and of a curve's slope before anything is learnt. */
 export const HAND_SIGMA = 0.07;
 const CURVE_SIGMA = 0.2;
+/** Whatever is reported, a knob with a curve keeps its sign, and a slope between these multiples of the curve's. */
+const CURVE_GAINS = [0.5, 2.5] as const;
 /** A probed slope only sets the scale. The neighbours' pull may have spoilt it, even in its sign. */
 const PROBED_SIGMA = 2;
+/** Screws of one kind differ in their pitch by about this much. */
+const LIKE_SIGMA = 0.3;
+/** This many like screws have to go the same way, and none the other, before the rest are taken to. */
+const LEAST_LIKE = 3;
 
 /** How far a knob on `from` may move the entry `to`, as a share of its own effect. */
 export function pullSigma(from: Entry, to: Entry): number {
@@ -35,36 +47,77 @@ export class Sensitivity {
   readonly rows: readonly number[];
   /** G, by entry and then by knob. */
   readonly gain: number[][];
+  /** G without its zeros, by knob. */
+  readonly links: readonly (readonly { row: number; gain: number }[])[];
   /** The relative uncertainty of each knob's own slope. */
   readonly slopeSigma: number[];
+  readonly #seen: number[];
   readonly #probed: (number | undefined)[];
+  /** For a screw that has not been turned: the slopes of those of its kind that have. */
+  readonly #like: number[][] = [];
 
   constructor(
     readonly design: Design,
-    lessons: readonly Lesson[],
+    observations: readonly Observation[],
   ) {
-    this.knobs = knobsOf(design);
-    this.rows = this.knobs.map((knob) => rowOf(design, knob));
-    this.#probed = this.knobs.map((knob, k) => probedSlope(knob, this.rows[k], lessons));
+    const knobs = (this.knobs = knobsOf(design));
+    this.rows = knobs.map((knob) => rowOf(design, knob));
+    this.#probed = knobs.map((knob, k) =>
+      this.hasCurve(k) ? undefined : probedSlope(knob, this.rows[k], observations),
+    );
     this.gain = design.entries.map((_, row) => this.rows.map((own) => Number(own === row)));
-    this.slopeSigma = this.knobs.map(() => CURVE_SIGMA);
-    const effects = lessons.map(({ changes, before }) =>
-      this.knobs.map((knob, k) => this.travel(k, before)?.effectOf(changeOf(changes, knob.name)) ?? 0),
+    this.slopeSigma = knobs.map((_, k) => (this.hasCurve(k) ? CURVE_SIGMA : LIKE_SIGMA));
+    const effects = observations.map(({ changes, before }) =>
+      knobs.map(
+        (knob, k) =>
+          (changeOf(changes, knob.name) && this.curve(k, before)?.effectOf(changeOf(changes, knob.name))) ?? 0,
+      ),
     );
-    if (lessons.length > 0) for (const row of range(0, design.designed)) this.#learn(row, lessons, effects);
+    this.#seen = range(0, knobs.length).filter((k) => effects.some((own) => own[k] !== 0));
+    if (this.#seen.length > 0) for (const row of range(0, design.designed)) this.#learn(row, observations, effects);
+    this.links = knobs.map((_, k) => this.gain.flatMap((gains, row) => (gains[k] ? [{ row, gain: gains[k] }] : [])));
+    this.#like = knobs.map(({ entry, unit }, own) =>
+      knobs.flatMap((other, k) => {
+        const isLike = other.unit === unit && isResonator(other.entry) === isResonator(entry) && !this.isTried(own);
+        const slope = this.#probed[k];
+        return isLike && slope !== undefined ? [slope * this.ownGain(k) * this.#upward(k) * this.#upward(own)] : [];
+      }),
+    );
   }
 
-  /** Nothing, for a knob that has no curve and has not been probed yet. */
-  travel(k: number, values: readonly number[]): Travel | undefined {
-    const slope = this.#probed[k];
-    return (
-      designTravel(this.design, this.knobs[k], values[this.rows[k]]) ??
-      (slope === undefined ? undefined : linearTravel(slope))
-    );
+  hasCurve(k: number): boolean {
+    return this.design.knobs.length === 0 || this.knobs[k].curve !== undefined;
   }
 
-  isLearnt(k: number): boolean {
-    return this.slopeSigma[k] < 0.95 * CURVE_SIGMA;
+  /** Whether its slope comes from its own curve or its own moves. */
+  isTried(k: number): boolean {
+    return this.hasCurve(k) || this.#probed[k] !== undefined;
+  }
+
+  /** From where the knob's entry is in `values`. Nothing, for a screw whose way is not known. */
+  curve(k: number, values: readonly number[]): LocalCurve | undefined {
+    if (this.hasCurve(k)) return localCurve(this.design, this.knobs[k], values[this.rows[k]]);
+    const like = this.#like[k] ?? [];
+    const agree = like.length >= LEAST_LIKE && like.every((slope) => slope * like[0] > 0);
+    const slope = this.#probed[k] ?? (agree ? median(like) : undefined);
+    return slope === undefined ? undefined : straightCurve(slope);
+  }
+
+  /**
+   * For a screw whose way is not known: the way of most of its kind, and their pitch if they have shown one. Else it is
+   * taken to go in as it increases, which lowers a resonator and strengthens a coupling.
+   */
+  guess(k: number): { way: number; pitch?: number } {
+    const like = this.#like[k];
+    return {
+      way: Math.sign(sum(like.map(Math.sign))) || this.#upward(k),
+      pitch: like.length > 0 ? median(like.map(Math.abs)) : undefined,
+    };
+  }
+
+  /** Whether a move of it has been learnt from. */
+  isSeen(k: number): boolean {
+    return this.#seen.includes(k);
   }
 
   ownGain(k: number): number {
@@ -73,10 +126,19 @@ export class Sensitivity {
 
   /** The entries after the effects `u`, one for each knob. */
   moved(values: readonly number[], u: ArrayLike<number>): number[] {
-    return values.map((value, row) => this.gain[row].reduce((total, gain, k) => total + gain * u[k], value));
+    const moved = values.slice();
+    for (let k = 0; k < u.length; k++)
+      if (u[k] !== 0) for (const { row, gain } of this.links[k]) moved[row] += gain * u[k];
+    return moved;
   }
 
-  #learn(row: number, lessons: readonly Lesson[], effects: readonly number[][]): void {
+  /** The sign of an entry's change as a screw goes in. */
+  #upward(k: number): number {
+    const [i, j] = this.knobs[k].entry;
+    return i !== j && this.design.target[i][j] < 0 ? -1 : 1;
+  }
+
+  #learn(row: number, observations: readonly Observation[], effects: readonly number[][]): void {
     const isOwn = (k: number): boolean => this.rows[k] === row;
     const priorSigma = (k: number): number =>
       isOwn(k)
@@ -91,8 +153,8 @@ export class Sensitivity {
     near.forEach((k, a) => (information[a * n + a] = priorSigma(k) ** -2));
     // Slopes drift along a knob's travel, so each later change of a knob makes the earlier ones count for less.
     let age = 1;
-    for (let index = lessons.length - 1; index >= 0; index--) {
-      const { before, after, sigma } = lessons[index];
+    for (let index = observations.length - 1; index >= 0; index--) {
+      const { before, after, sigma } = observations[index];
       if (sigma[row] === null) continue;
       const u = near.map((k) => effects[index][k]);
       const seen = after[row] - before[row];
@@ -112,15 +174,17 @@ export class Sensitivity {
     const [shift, variances] = [choleskySolve(factor, evidence), inverseDiagonal(factor, n)];
     near.forEach((k, a) => {
       this.gain[row][k] += shift[a];
-      if (isOwn(k)) this.slopeSigma[k] = Math.sqrt(variances[a]) / Math.abs(this.gain[row][k]);
+      if (!isOwn(k) || !this.isSeen(k)) return;
+      if (this.knobs[k].curve) this.gain[row][k] = clamp(this.gain[row][k], ...CURVE_GAINS);
+      this.slopeSigma[k] = Math.sqrt(variances[a]) / Math.abs(this.gain[row][k]);
     });
   }
 }
 
 /** A first slope for a knob without a curve, from the changes that moved its entry clearly. */
-function probedSlope(knob: Knob, row: number, lessons: readonly Lesson[]): number | undefined {
+function probedSlope(knob: Knob, row: number, observations: readonly Observation[]): number | undefined {
   let [product, square] = [0, 0];
-  for (const { changes, before, after, sigma } of lessons) {
+  for (const { changes, before, after, sigma } of observations) {
     const [change, seen] = [changeOf(changes, knob.name), after[row] - before[row]];
     if (sigma[row] === null || Math.abs(seen) < 4 * sigma[row]) continue;
     product += change * seen;

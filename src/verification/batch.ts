@@ -49,7 +49,9 @@ export function summarize(units: readonly Unit[], design: Design): BatchSummary 
 
 /** A row for each unit: its verdict, the value and margin of each limit, and the deviation of each entry. */
 export function batchCsv(units: readonly Unit[], design: Design): string {
-  const limits = units.find(({ verdict }) => verdict)?.verdict!.limits ?? [];
+  const limits = [
+    ...new Map(units.flatMap(({ verdict }) => verdict?.limits ?? []).map((limit) => [limit.name, limit])).values(),
+  ];
   const entries = designedEntries(design);
   const short = (value: number | null | undefined): number | null =>
     typeof value === 'number' ? significant(value, 5) : null;
@@ -68,7 +70,10 @@ export function batchCsv(units: readonly Unit[], design: Design): string {
       unit.serial ?? '',
       unit.verdict ? (unit.verdict.pass ? 'pass' : 'fail') : 'error',
       unit.error ?? '',
-      ...limits.flatMap((_, k) => [short(unit.verdict?.limits[k].value), short(unit.verdict?.limits[k].margin)]),
+      ...limits.flatMap(({ name }) => {
+        const result = unit.verdict?.limits.find((own) => own.name === name);
+        return [short(result?.value), short(result?.margin)];
+      }),
       ...entries.map((_, k) => short(deviations?.[k])),
     ];
   });

@@ -4,11 +4,11 @@ import { entryLabel, isResonator, matrixOf, valuesAt } from '../filter/coupling-
 import { designedEntries, designLoss, type Design } from '../filter/design.js';
 import { deviation } from '../filter/deviation.js';
 import { hzAt } from '../filter/frequency-map.js';
-import { limitsOf } from '../filter/limits.js';
+import { localCurve, rowOf } from '../filter/knobs.js';
 import { responseSweep } from '../filter/response.js';
 import { linspace, mean, range, sortedBy, sum } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
-import { designTravel, rowOf } from '../tuning/knobs.js';
+import { tolerancesOf, traceLimitsOf } from './limits.js';
 import { traceResults } from './trace-limits.js';
 
 export interface YieldEstimate {
@@ -36,7 +36,7 @@ function causesOf(design: Design): Cause[] {
     (values, sigmas) => {
       for (const knob of knobs)
         values[rowOf(design, knob)] +=
-          designTravel(design, knob, values[rowOf(design, knob)])?.effectOf(mm * sigmas) ?? 0;
+          localCurve(design, knob, values[rowOf(design, knob)])?.effectOf(mm * sigmas) ?? 0;
     };
   const detune =
     (rows: number[], hz: number): Cause['apply'] =>
@@ -62,11 +62,13 @@ function causesOf(design: Design): Cause[] {
 
 /** Dense over the bands and their skirts, and over each rejection mask. */
 function gridFor(design: Design): Float64Array {
-  const { bands, limits } = design;
+  const { bands } = design;
   const spans = [
     [bands[0][0] - 1, bands.at(-1)![1] + 1, 301],
     ...bands.map((band) => [...band, 10 * design.order]),
-    ...limits.rejection.map(({ band }) => [...band, 41 + Math.ceil(4 * (band[1] - band[0]))]),
+    ...traceLimitsOf(design)
+      .filter(({ kind }) => kind === 'rejection')
+      .map(({ band }) => [...band, 41 + Math.ceil(4 * (band[1] - band[0]))]),
   ];
   return Float64Array.from(
     new Set(spans.flatMap(([from, to, count]) => [...linspace(hzAt(design, from), hzAt(design, to), count)])),
@@ -75,7 +77,6 @@ function gridFor(design: Design): Float64Array {
 
 export function estimateYield(design: Design, trials: number, seed: number): YieldEstimate {
   const causes = causesOf(design);
-  const limits = limitsOf(design);
   const grid = gridFor(design);
   const nominal = valuesAt(design.target, design.entries);
   const sweepOf = (values: number[], frequencyHz: Float64Array): ReturnType<typeof responseSweep> => ({
@@ -87,14 +88,13 @@ export function estimateYield(design: Design, trials: number, seed: number): Yie
   const failed = range(0, trials).map(() => {
     const values = [...nominal];
     for (const cause of causes) cause.apply(values, random.normal());
-    const beyond = designedEntries(design).flatMap((entry, row) => {
-      const limit = isResonator(entry) ? limits.resonatorHz && limits.resonatorHz / 1e6 : limits.couplingPercent;
-      return limit && Math.abs(deviation(design, entry, values[row], nominal[row])) > limit
-        ? [isResonator(entry) ? 'resonator tolerance' : 'coupling tolerance']
-        : [];
-    });
+    const beyond = tolerancesOf(design)
+      .filter(({ rows, limit }) =>
+        rows.some((row) => Math.abs(deviation(design, design.entries[row], values[row], nominal[row])) > limit),
+      )
+      .map(({ name }) => name);
     return new Set([
-      ...traceResults(sweepOf(values, grid), design, limits).flatMap(({ pass, name }) => (pass ? [] : [name])),
+      ...traceResults(sweepOf(values, grid), design).flatMap(({ pass, name }) => (pass ? [] : [name])),
       ...beyond,
     ]);
   });

@@ -7,8 +7,7 @@ import { responseSweep } from '../filter/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { inSystem } from '../sweep/renormalize.js';
 import { has, type Parameter, type Sweep } from '../sweep/sweep.js';
-import { formatHz, significant } from '../sweep/units.js';
-import type { Change } from '../tuning/knobs.js';
+import { fixed, formatHz, significant } from '../sweep/units.js';
 import type { BatchSummary } from './batch.js';
 import { outcomeOf } from './limit-result.js';
 import { Markup, markup } from './markup.js';
@@ -25,9 +24,10 @@ export interface UnitReport extends Measured {
   readonly instrument: string;
   readonly correction: string;
   readonly time: string;
+  readonly simulated?: boolean;
   readonly extraction: Extraction;
   readonly before?: Measured;
-  readonly changes?: readonly Change[];
+  readonly moves?: readonly { readonly number: number; readonly knob: string; readonly change: string }[];
   readonly notes?: readonly string[];
 }
 
@@ -39,8 +39,6 @@ th, td { text-align: left; padding: 1px 8px 1px 0; border-bottom: 1px solid #ddd
 tr, svg { break-inside: avoid; } article + article { break-before: page; margin-top: 32px; } li { white-space: pre-wrap; }
 .verdict { float: right; border: 2px solid; padding: 0 10px; } .pass { color: #146c2e; } .fail { color: #b3261e; }
 @page { margin: 14mm; }`);
-
-const fixed = (value: number | null, digits = 2): string => value?.toFixed(digits).replace(/^-(?=[0.]+$)/, '') ?? '–';
 
 function table(heading: readonly string[], rows: readonly (readonly (string | Markup)[])[]): Markup {
   return markup`<table><thead><tr>${heading.map((cell) => markup`<th>${cell}</th>`)}</tr></thead><tbody>${rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`)}</tbody></table>`;
@@ -118,7 +116,7 @@ function matrixTable({ extraction }: UnitReport, design: Design): Markup {
 }
 
 function unitSection(unit: UnitReport, design: Design): Markup {
-  const { verdict, before, sweep, changes = [], notes = [] } = unit;
+  const { verdict, before, sweep, moves = [], notes = [] } = unit;
   const f = sweep.frequencyHz;
   const facts = {
     'Serial number': unit.serial,
@@ -128,10 +126,10 @@ function unitSection(unit: UnitReport, design: Design): Markup {
     Time: unit.time,
     Sweep: `${formatHz(f[0])} to ${formatHz(f[f.length - 1])}, ${f.length} points`,
   };
-  const limits = verdict.limits.map((result, k) => [
+  const limits = verdict.limits.map((result) => [
     result.name,
     `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`,
-    ...(before ? [fixed(before.verdict.limits[k].value)] : []),
+    ...(before ? [fixed(before.verdict.limits.find(({ name }) => name === result.name)?.value)] : []),
     fixed(result.value),
     fixed(result.margin),
     result.worstHz ? formatHz(result.worstHz, 5) : '',
@@ -139,20 +137,20 @@ function unitSection(unit: UnitReport, design: Design): Markup {
   ]);
   const list = (title: string, items: readonly string[]): Markup | false =>
     items.length > 0 && markup`<h2>${title}</h2><ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`;
-  const unitOf = (name: string): string => design.knobs.find((knob) => knob.name === name)?.unit ?? '';
   return markup`<article>
 <h1><span class="verdict ${verdict.pass ? 'pass' : 'fail'}">${verdict.pass ? 'PASS' : 'FAIL'}</span>Filter test report</h1>
 <table>${Object.entries(facts).map(([name, value]) => markup`<tr><th>${name}</th><td>${value}</td></tr>`)}</table>
 <h2>Limits</h2>${table(['Limit', 'Required', ...(before ? ['Before', 'After'] : ['Value']), 'Margin', 'Worst at', 'Result'], limits)}
 <h2>Traces</h2>${plot(unit, design, ['S11', 'S22'], -40)}${plot(unit, design, ['S21'], -80)}
 <h2>Matrix against its target</h2>${matrixTable(unit, design)}
-${list(
-  'Changes made',
-  changes.map(
-    ({ knob, change }) => `${knob}: ${change > 0 ? '+' : ''}${Number(change.toPrecision(3))} ${unitOf(knob)}`,
-  ),
-)}
-${list('Warnings', unit.extraction.warnings)}${list('Notes', notes)}
+${
+  moves.length > 0 &&
+  markup`<h2>Moves made</h2>${table(
+    ['Move', 'Knob', 'Change'],
+    moves.map(({ number, knob, change }) => [String(number), knob, change]),
+  )}`
+}
+${list('Warnings', [...(unit.simulated ? ['This unit is simulated.'] : []), ...verdict.warnings, ...unit.extraction.warnings])}${list('Notes', notes)}
 </article>`;
 }
 

@@ -1,6 +1,6 @@
 /** The limits that are judged on the measured traces alone. */
-import { designLoss, forBand, type Design, type Limits } from '../filter/design.js';
-import { hzAt, isolationBands, type Band } from '../filter/frequency-map.js';
+import { designLoss, type Design } from '../filter/design.js';
+import { hzAt } from '../filter/frequency-map.js';
 import { responseSweep } from '../filter/response.js';
 import { interpolate, intervalOf, largest, minBy, range } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
@@ -9,6 +9,7 @@ import { measuredDelaySeconds } from '../sweep/group-delay.js';
 import { has, type Parameter, type Sweep } from '../sweep/sweep.js';
 import { formatHz } from '../sweep/units.js';
 import { judged, unjudged, type LimitResult, type Requirement } from './limit-result.js';
+import { traceLimitsOf, type TraceLimit } from './limits.js';
 
 interface Sample {
   readonly hz: number;
@@ -28,103 +29,55 @@ function spread(samples: readonly Sample[]): Sample {
   return { hz: top.hz, value: top.value - lowest(samples).value };
 }
 
-export function traceResults(sweep: Sweep, design: Design, limits: Limits): LimitResult[] {
-  const { bands, order } = design;
+/** A default rejection that the sweep does not reach is left out. */
+export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
   const f = sweep.frequencyHz;
-  const lossDb = (name: Parameter): Float64Array => decibels(sweep.s[name]).map((db) => -db);
-  const losses = { S11: lossDb('S11'), S21: lossDb('S21'), S22: lossDb('S22') };
-  const results: LimitResult[] = [];
-
-  const judge = (
-    base: Omit<Requirement, 'limit'>,
-    limit: number | undefined,
-    parameter: Parameter,
-    values: () => Float64Array,
-    band: Band,
-    steps: number,
-    worst: (samples: Sample[]) => Sample,
-  ): void => {
-    if (limit === undefined) return;
-    const [fromHz, toHz] = band.map((omega) => hzAt(design, omega));
-    const requirement = { ...base, limit, ...(worst === spread ? {} : { line: { parameter, fromHz, toHz } }) };
-    const stepHz = fromHz === toHz ? design.bandwidthHz / 20 : (toHz - fromHz) / steps;
-    const obstacle = obstacleTo(sweep, parameter, fromHz, toHz, stepHz);
-    if (obstacle) return void results.push(unjudged(requirement, obstacle));
-    const { value, hz } = worst(samplesIn(f, values(), fromHz, toHz));
-    results.push(judged(requirement, value, hz));
-  };
-
-  bands.forEach((band, k) => {
-    const suffix = bands.length > 1 ? `, band ${k + 1}` : '';
-    const steps = STEPS_PER_RIPPLE * Math.ceil(order / bands.length);
-    for (const port of ['S11', 'S22'] as const) {
-      judge(
-        { name: `return loss ${port}${suffix}`, bound: 'min', unit: 'dB' },
-        forBand(limits.returnLossDb, k),
-        port,
-        () => losses[port],
-        band,
-        steps,
-        lowest,
-      );
+  const losses: Partial<Record<Parameter, Float64Array>> = {};
+  const lossDb = (name: Parameter): Float64Array => (losses[name] ??= decibels(sweep.s[name]).map((db) => -db));
+  return traceLimitsOf(design).flatMap((own): LimitResult[] => {
+    const { kind, name, bound, limit, unit, parameter } = own;
+    const [fromHz, toHz] = own.band.map((omega) => hzAt(design, omega));
+    const isSpread = kind === 'ripple' || kind === 'delay variation';
+    const requirement: Requirement = {
+      name,
+      bound,
+      limit,
+      unit,
+      ...(!isSpread && kind !== 'edge' && { line: { parameter, fromHz, toHz } }),
+    };
+    if (kind === 'stopband') {
+      const [from, to] = [Math.max(fromHz, f[0]), Math.min(toHz, f[f.length - 1])];
+      if (!(from < to) || !has(sweep, parameter)) return [];
+      const { value, hz } = lowest(samplesIn(f, lossDb(parameter), from, to));
+      return [judged(requirement, value, hz)];
     }
-    judge(
-      { name: `insertion loss${suffix}`, bound: 'max', unit: 'dB' },
-      forBand(limits.insertionLossDb, k),
-      'S21',
-      () => losses.S21,
-      band,
-      steps,
-      highest,
-    );
-    judge(
-      { name: `ripple${suffix}`, bound: 'max', unit: 'dB' },
-      forBand(limits.rippleDb, k),
-      'S21',
-      () => losses.S21,
-      band,
-      steps,
-      spread,
-    );
-    const variation = forBand(limits.delayVariationSeconds, k);
-    const aperture = Math.max(
-      1,
-      Math.round((intervalOf(f, hzAt(design, band[1])) - intervalOf(f, hzAt(design, band[0]))) / 100),
-    );
-    const delayNs = (): Float64Array => measuredDelaySeconds(f, sweep.s.S21, aperture).map((seconds) => seconds * 1e9);
-    judge(
-      { name: `group delay variation${suffix}`, bound: 'max', unit: 'ns' },
-      variation && Number((variation * 1e9).toPrecision(12)),
-      'S21',
-      delayNs,
-      band,
-      2 * steps,
-      spread,
-    );
-    if (limits.bandEdges)
-      results.push(...[0, 1].map((side) => edgeResult(sweep, design, limits.bandEdges!, band, side, suffix)));
+    const obstacle = obstacleTo(sweep, parameter, fromHz, toHz, widestStepHz(own, design, toHz - fromHz));
+    if (obstacle) return [unjudged(requirement, obstacle)];
+    if (kind === 'edge') {
+      const [measured, wanted] = [sweep, responseSweep(design.target, designLoss(design), design, f)].map((each) =>
+        edgeHz(each, fromHz, toHz, own.side, own.dropDb),
+      );
+      if (measured === null || wanted === null) return [unjudged(requirement, 'the edge lies outside the sweep')];
+      return [judged(requirement, Math.abs(measured - wanted) / 1e6, measured)];
+    }
+    const aperture = Math.max(1, Math.round((intervalOf(f, toHz) - intervalOf(f, fromHz)) / 100));
+    const values =
+      kind === 'delay variation'
+        ? measuredDelaySeconds(f, sweep.s.S21, aperture).map((seconds) => seconds * 1e9)
+        : lossDb(parameter);
+    const worst = isSpread ? spread : bound === 'min' ? lowest : highest;
+    const { value, hz } = worst(samplesIn(f, values, fromHz, toHz));
+    return [judged(requirement, value, hz)];
   });
-  isolationBands(bands).forEach((gap, k) => {
-    judge(
-      { name: `isolation, bands ${k + 1} to ${k + 2}`, bound: 'min', unit: 'dB' },
-      forBand(limits.isolationDb, k),
-      'S21',
-      () => losses.S21,
-      gap,
-      STEPS_PER_STOPBAND,
-      lowest,
-    );
-  });
-  for (const { band, atLeastDb } of limits.rejection) {
-    const name = `rejection, ${[...new Set(band)].map((omega) => formatHz(hzAt(design, omega), 5)).join(' to ')}`;
-    // A wide mask still has to be sampled finely enough to catch a spurious passband.
-    const steps = Math.max(
-      STEPS_PER_STOPBAND,
-      (4 * (hzAt(design, band[1]) - hzAt(design, band[0]))) / design.bandwidthHz,
-    );
-    judge({ name, bound: 'min', unit: 'dB' }, atLeastDb, 'S21', () => losses.S21, band, steps, lowest);
-  }
-  return results;
+}
+
+function widestStepHz({ kind, limit }: TraceLimit, { order, bands, bandwidthHz }: Design, spanHz: number): number {
+  if (spanHz === 0) return bandwidthHz / 20;
+  if (kind === 'edge') return Math.min(2e6 * limit, spanHz / 8);
+  if (kind === 'isolation') return spanHz / STEPS_PER_STOPBAND;
+  // A wide mask still has to be sampled finely enough to catch a spurious passband.
+  if (kind === 'rejection') return Math.min(spanHz / STEPS_PER_STOPBAND, bandwidthHz / 4);
+  return spanHz / (STEPS_PER_RIPPLE * Math.ceil(order / bands.length) * (kind === 'delay variation' ? 2 : 1));
 }
 
 /** Why the sweep cannot answer for this span, if it cannot. */
@@ -150,7 +103,7 @@ function samplesIn(f: Float64Array, values: Float64Array, fromHz: number, toHz: 
 }
 
 /** Where S21 has fallen by `dropDb` from the band's peak, on the way out from the band. */
-function edgeHz(sweep: Sweep, fromHz: number, toHz: number, side: number, dropDb: number): number | null {
+export function edgeHz(sweep: Sweep, fromHz: number, toHz: number, side: number, dropDb: number): number | null {
   const f = sweep.frequencyHz;
   const db = decibels(sweep.s.S21);
   const inside = range(intervalOf(f, fromHz) + 1, intervalOf(f, toHz) + 1);
@@ -160,28 +113,4 @@ function edgeHz(sweep: Sweep, fromHz: number, toHz: number, side: number, dropDb
   let k = (side ? inside.findLast((each) => db[each] >= level) : inside.find((each) => db[each] >= level))!;
   while (db[k + way] >= level) k += way;
   return db[k + way] === undefined ? null : f[k] + ((f[k + way] - f[k]) * (db[k] - level)) / (db[k] - db[k + way]);
-}
-
-function edgeResult(
-  sweep: Sweep,
-  design: Design,
-  { dropDb, withinHz }: NonNullable<Limits['bandEdges']>,
-  band: Band,
-  side: number,
-  suffix: string,
-): LimitResult {
-  const requirement: Requirement = {
-    name: `${side ? 'upper' : 'lower'} ${dropDb} dB edge${suffix}`,
-    bound: 'max',
-    limit: withinHz / 1e6,
-    unit: 'MHz',
-  };
-  const [fromHz, toHz] = band.map((omega) => hzAt(design, omega));
-  const obstacle = obstacleTo(sweep, 'S21', fromHz, toHz, Math.min(2 * withinHz, (toHz - fromHz) / 8));
-  if (obstacle) return unjudged(requirement, obstacle);
-  const [measured, wanted] = [sweep, responseSweep(design.target, designLoss(design), design, sweep.frequencyHz)].map(
-    (each) => edgeHz(each, fromHz, toHz, side, dropDb),
-  );
-  if (measured === null || wanted === null) return unjudged(requirement, 'the edge lies outside the sweep');
-  return judged(requirement, Math.abs(measured - wanted) / 1e6, measured);
 }

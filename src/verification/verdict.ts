@@ -1,52 +1,42 @@
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
-import { entryLabel, isResonator } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design, type Limits } from '../filter/design.js';
-import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
-import { limitsOf } from '../filter/limits.js';
+import { doubtAboutConnection } from '../extraction/trust.js';
+import { entryLabel } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+import { deviation, deviationSize } from '../filter/deviation.js';
 import { minBy } from '../numeric/arrays.js';
+import { magnitudes } from '../numeric/complex-vector.js';
 import { inSystem } from '../sweep/renormalize.js';
-import type { Sweep } from '../sweep/sweep.js';
-import { judged, unjudged, type LimitResult, type Requirement } from './limit-result.js';
+import { has, type Sweep } from '../sweep/sweep.js';
+import { judged, unjudged, type LimitResult } from './limit-result.js';
+import { tolerancesOf, traceLimitsOf } from './limits.js';
 import { traceResults } from './trace-limits.js';
 
 export interface Verdict {
   /** Only if every limit could be judged, and holds. */
   readonly pass: boolean;
   readonly limits: LimitResult[];
+  readonly warnings: string[];
 }
+
+const PASSBAND_ALONE =
+  'The sweep does not reach the stopbands, so it cannot tell this filter from a through line. Widen it.';
 
 /** The extraction matters only to a design with tolerances on its matrix. Without one, those do not pass. */
-export function verdictOf(
-  sweep: Sweep,
-  design: Design,
-  extraction: Extraction | null,
-  limits: Limits = limitsOf(design),
-): Verdict {
-  const results = [
-    ...traceResults(inSystem(sweep, design.impedanceOhm), design, limits),
-    ...matrixResults(design, limits, extraction),
-  ];
-  return { pass: results.every(({ pass }) => pass), limits: results };
+export function verdictOf(sweep: Sweep, design: Design, extraction: Extraction | null): Verdict {
+  const results = [...traceResults(inSystem(sweep, design.impedanceOhm), design), ...matrixResults(design, extraction)];
+  const rejects = traceLimitsOf(design).some(
+    ({ kind, name }) =>
+      ['isolation', 'rejection', 'stopband'].includes(kind) && results.some((result) => result.name === name),
+  );
+  return { pass: results.every(({ pass }) => pass), limits: results, warnings: rejects ? [] : [PASSBAND_ALONE] };
 }
 
-export function hasMatrixLimits({ limits }: Design): boolean {
-  return limits.resonatorHz !== undefined || limits.couplingPercent !== undefined;
-}
+export const hasMatrixLimits = (design: Design): boolean => tolerancesOf(design).length > 0;
 
-function matrixResults(
-  design: Design,
-  { resonatorHz, couplingPercent }: Limits,
-  extraction: Extraction | null,
-): LimitResult[] {
-  return [resonatorHz && resonatorHz / 1e6, couplingPercent].flatMap((limit, couplings) => {
-    if (!limit) return [];
-    const entries = designedEntries(design).filter((entry) => isResonator(entry) === !couplings);
-    const requirement: Requirement = {
-      name: couplings ? 'coupling tolerance' : 'resonator tolerance',
-      bound: 'max',
-      limit,
-      unit: deviationUnit(entries[0]),
-    };
+function matrixResults(design: Design, extraction: Extraction | null): LimitResult[] {
+  return tolerancesOf(design).flatMap(({ rows, ...requirement }) => {
+    const { limit } = requirement;
+    const entries = rows.map((row) => design.entries[row]);
     if (!extraction || !isTrusted(extraction)) return [unjudged(requirement, 'the fit is not trusted')];
     if (extraction.ambiguity?.withheld.length) return [unjudged(requirement, 'more than one matrix fits')];
     const errors = entries.map((entry) => {
@@ -54,7 +44,7 @@ function matrixResults(
       return {
         entry,
         size: Math.abs(deviation(design, entry, extraction.matrix[i][j], design.target[i][j])),
-        doubt: 2 * deviationSize(design, entry, extraction.sigma[i][j]),
+        doubt: 2 * deviationSize(design, entry, extraction.heldSigma[i][j]),
       };
     });
     const worst = minBy(errors, ({ size }) => -size);
@@ -66,4 +56,14 @@ function matrixResults(
         : result,
     ];
   });
+}
+
+/** Open cables, or a through line. A sweep of a good filter's passband alone looks like the second, and is not taken for it. */
+export function isPlainlyNoFilter(sweep: Sweep, design: Design): boolean {
+  const reflections = (['S11', 'S22'] as const)
+    .filter((name) => has(sweep, name))
+    .map((name) => magnitudes(sweep.s[name]));
+  const kind =
+    has(sweep, 'S21') && reflections.length > 0 && doubtAboutConnection(magnitudes(sweep.s.S21), reflections)?.kind;
+  return kind === 'open' || (kind === 'through' && !verdictOf(sweep, design, null).warnings.includes(PASSBAND_ALONE));
 }

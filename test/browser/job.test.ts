@@ -103,7 +103,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
     page.getByRole('link', { name: 'Open the report' }).click(),
   ]);
   expect(await report.locator('main').innerText()).toMatch(
-    /PASS[^]*<b>x<\/b>[^]*solt from[^]*Before[^]*Changes made[^]*<img src=x> =1\+1/,
+    /PASS[^]*<b>x<\/b>[^]*solt from[^]*Before[^]*Moves made[^]*<img src=x> =1\+1/,
   );
   expect(await seriousFindings(report)).toEqual([]);
   await report.close();

@@ -25,14 +25,17 @@ export async function killCampaign(seed, kills) {
     while (kill % 2 && !(await station.state()).recording.saved) await sleep(10);
     const killed = sleep(random.uniform(0, 600)).then(() => station.stop('SIGKILL'));
     // The station is asked until the very moment of the kill.
-    for (let state; (state = await station.state().catch(() => null));)
+    for (let state; (state = await station.state().catch(() => null));) {
       if (state.recording.saved) claimed.add(state.recording.saved);
+      // An untouched filter is not recorded, so a hand keeps at it.
+      await station.send({ type: 'simChange', knob: '2-2', change: random.uniform(-0.5, 0.5) }).catch(() => null);
+    }
     await killed;
   }
   const recording = new Recording(path('recording'));
-  const entries = new Map(recording.units.flatMap(({ sweeps }) => sweeps).map((entry) => [entry.number, entry]));
+  const entries = new Map(recording.index.units.flatMap(({ sweeps }) => sweeps).map((entry) => [entry.number, entry]));
   for (const entry of entries.values())
-    tally.lost += Number(recording.sweep(entry).frequencyHz.length !== 101 || !recording.knowledge(entry));
+    tally.lost += Number(recording.capture(entry).sweep.frequencyHz.length !== 101 || !recording.knowledge(entry));
   tally.lost += [...claimed].filter((number) => !entries.has(number)).length;
   return { ...tally, claimed: claimed.size };
 }

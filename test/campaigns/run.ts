@@ -2,6 +2,7 @@
 import { cleanUp } from '../support/product.js';
 import { extractionCampaign } from './extraction.js';
 import { killCampaign } from './kills.js';
+import { movesCampaign, pageCampaign } from './moves.js';
 import { soak } from './soak.js';
 import { roundsCampaign, tuningCampaign } from './tuning.js';
 
@@ -20,6 +21,30 @@ const CAMPAIGNS = {
     );
     const share = tally.withinTwoSigma / tally.errors;
     return [{ ...tally, share }, tally.right >= 0.99 * count && tally.silent === 0 && Math.abs(share - 0.95) < 0.02];
+  },
+  copper(count = 2000, seed = 1) {
+    const tally = extractionCampaign(
+      seed,
+      count,
+      (at, outcome, { kind }, got) =>
+        outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`),
+      true,
+    );
+    const share = tally.withinTwoSigma / tally.errors;
+    return [{ ...tally, share }, tally.right >= 0.97 * count && tally.silent === 0 && share >= 0.9];
+  },
+  moves(count = 200, seed = 1) {
+    const [careful, slipping] = [0, 0.2].map((chance) =>
+      movesCampaign(seed, count, chance, (board) => board.passes || console.log(JSON.stringify(board))),
+    );
+    return [
+      { careful, slipping },
+      careful.movesPerWrongKnob <= 1.3 && slipping.passed >= 0.99 * count && careful.worse + slipping.worse === 0,
+    ];
+  },
+  page(count = 20, seed = 1) {
+    const tallies = ['triple-band', 'cavity-8'].map((example) => pageCampaign(example, seed, count));
+    return [tallies, tallies.every(({ passed }) => passed === count)];
   },
   tuning(count = 200, seed = 1) {
     const tally = tuningCampaign(

@@ -22,7 +22,7 @@ const returnLossOf = (board, matrix = board.matrix()) => denseReturnLossDb(matri
  */
 function tuneBoard(board, random, { rounds, goalDb = Infinity }) {
   const { design } = board;
-  const tuner = new Tuner(design);
+  const tuner = new Tuner(design, {}, 'best');
   const unit = {
     ...plantedUnit(design, random),
     unloadedQ: board.losses.map((loss) => design.centerHz / design.bandwidthHz / loss),

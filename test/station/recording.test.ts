@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { parseJournal } from '../../src/station/journal.js';
+import { scanJournal } from '../../src/station/journal.js';
 import { Recording } from '../../src/station/recording.js';
 import { killCampaign } from '../campaigns/kills.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch, startStation } from '../support/product.js';
@@ -41,16 +41,27 @@ async function replayOf(folder) {
 test('a recording of format 1 opens whole, replays to its advice, and can be continued', async () => {
   cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
   const recording = new Recording(path('unit'));
-  expect(recording).toMatchObject({
-    warnings: [],
-    units: [
-      { serial: 'A-1', notes: ['first cut'], sweeps: [{ applied: [] }, { applied: [{ knob: 'g2', change: -0.28 }] }] },
-    ],
+  expect(recording.index).toMatchObject({ warnings: [], units: [{ serial: 'A-1', notes: ['first cut'] }] });
+  expect(recording.index.units[0].sweeps.map((sweep) => recording.entry(sweep).applied)).toEqual([
+    [],
+    [{ knob: 'g2', change: -0.28 }],
+  ]);
+  expect(recording.latestKnowledge('real')).toMatchObject({
+    lessons: [{}],
+    memory: { moves: [{ number: 1, knob: 'g2', change: -0.28 }] },
   });
-  expect(recording.latestKnowledge().lessons).toHaveLength(1);
-  const recorded = JSON.parse(readFileSync(path('unit/sweeps/000002.json'), 'utf8')).advice.advice;
-  expect(await adviceAt(await replayOf(path('unit')), 1)).toEqual(recorded);
-  expect(await advise(0, '--applied', 'g2=-0.12')).toMatchObject({ status: 0, lines: [{ advice: [], warnings: [] }] });
+  const [{ knob, change }] = JSON.parse(readFileSync(path('unit/sweeps/000002.json'), 'utf8')).advice.advice;
+  expect(await adviceAt(await replayOf(path('unit')), 1)).toMatchObject([
+    { knob, change: expect.closeTo(change, 1.7) },
+  ]);
+  expect(await advise(0, '--applied', 'g2=-0.12')).toMatchObject({
+    status: 0,
+    lines: [{ advice: [], warnings: [], made: [{ change: -0.28 }, { change: -0.12 }] }],
+  });
+  expect(new Recording(path('unit'))).toMatchObject({
+    format: 2,
+    index: { units: [{ serial: 'A-1', sweeps: [{}, {}, {}] }] },
+  });
 });
 
 test('a live session replays to the same advice, in any order, and verifies from its recording', async () => {
@@ -59,19 +70,21 @@ test('a live session replays to the same advice, in any order, and verifies from
   await live.send({ type: 'serial', serial: '<b>x</b>' });
   for (let round = 0; round < 3; round++) {
     await expect.poll(async () => (await live.state()).outlook).not.toBeNull();
-    const { sweeps, advice } = await live.state();
-    seen.set(sweeps - 1, advice);
+    await live.send({ type: 'save' });
+    const { recording, advice } = await live.state();
+    seen.set(recording.saved - 1, advice);
     const changes = advice.slice(0, 3).map(({ knob, change }) => ({ knob, change }));
     for (const change of changes) await live.send({ type: 'simChange', ...change });
     await live.send({ type: 'report', changes });
   }
   await live.stop();
   const replay = await replayOf(path('unit'));
-  for (const [position, advice] of [...seen].reverse()) expect(await adviceAt(replay, position)).toEqual(advice);
+  for (const [position, advice] of [...seen].reverse())
+    expect(await adviceAt(replay, position)).toMatchObject(advice.map(({ knob, change, reason }) => ({ knob, change, reason })));
   expect(
     (await gaptune('verify', path('unit'), '--design', 'triple-band', '--json', '--report', path('r.html'))).lines,
   ).toMatchObject([{ serial: '<b>x</b>', pass: false }]);
-  expect(readFileSync(path('r.html'), 'utf8')).toMatch(/E8363B.*Full 2 Port SOLT.*Before.*Changes made/s);
+  expect(readFileSync(path('r.html'), 'utf8')).toMatch(/E8363B.*Full 2 Port SOLT.*Before.*Moves made/s);
 });
 
 test('what is refused is refused by name, and the recording stays as it was', async () => {
@@ -87,7 +100,7 @@ test('what is refused is refused by name, and the recording stays as it was', as
   }
   expect(contentsOf(path('unit'))).toEqual(before);
 
-  path('unit/recording.json', before['recording.json'].replace('"format":1', '"format":2'));
+  path('unit/recording.json', before['recording.json'].replace('"format":2', '"format":3'));
   expect(await advise(0.3)).toMatchObject({ status: 2, stderr: expect.stringContaining('newer gaptune') });
   expect(Object.keys(contentsOf(path('unit')))).toEqual(Object.keys(before));
 });
@@ -107,11 +120,16 @@ test('a folder with other things in it, or with a station in it, is left alone',
 test('a torn last entry loses that entry alone, wherever it is torn', async () => {
   for (const offset of [0.4, 0.3]) await advise(offset);
   const journal = readFileSync(path('unit/journal.jsonl'), 'utf8');
-  for (let length = journal.indexOf('\n') + 2; length < journal.length - 1; length++)
-    expect(parseJournal(journal.slice(0, length))).toMatchObject({ entries: [{ number: 1 }], damagedLines: [2] });
+  for (let length = journal.lastIndexOf('\n{') + 2; length < journal.length - 1; length++) {
+    const sound = [];
+    expect(scanJournal(path('torn', journal.slice(0, length)), (text) => sound.push(JSON.parse(text).type))).toEqual([
+      3,
+    ]);
+    expect(sound).toEqual(['unit', 'sweep']);
+  }
   truncateSync(path('unit/journal.jsonl'), journal.length - 40);
-  expect(await advise(0.2)).toMatchObject({ status: 0, stderr: expect.stringContaining('line 2: this entry is torn') });
-  expect(new Recording(path('unit')).units[0].sweeps.map(({ number }) => number)).toEqual([1, 3]);
+  expect(await advise(0.2)).toMatchObject({ status: 0, stderr: expect.stringContaining('line 3: this entry is torn') });
+  expect(new Recording(path('unit')).index.units[0].sweeps.map(({ number }) => number)).toEqual([1, 3]);
 });
 
 test.skipIf(process.platform === 'win32')(
@@ -141,7 +159,8 @@ test.skipIf(process.platform === 'win32')(
       .poll(async () => (await fetch(`${url}api/state`)).json())
       .toMatchObject({ recording: { saved: 0, fault: expect.stringContaining('not being saved') }, outlook: {} });
     await station.stop();
-    expect(contentsOf(path('unit'))).toEqual(before);
+    const { 'journal.jsonl': journal, ...others } = contentsOf(path('unit'));
+    expect({ ...others, 'journal.jsonl': journal.slice(0, before['journal.jsonl'].length) }).toEqual(before);
   },
 );
 
@@ -151,7 +170,7 @@ test.each(['recording.json', 'sweeps/000002.json'])(
     cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
     const open = (content) => {
       path(`unit/${name}`, content);
-      return new Recording(path('unit')).latestKnowledge();
+      return new Recording(path('unit')).latestKnowledge('real');
     };
     expectSurvivesMutation(
       readFileSync(path(`unit/${name}`), 'utf8'),

@@ -58,7 +58,7 @@ export function Bars({
   focus: Focus;
 }): JSX.Element {
   return (
-    <section class="card bars" aria-label="The error of each entry">
+    <section class="card bars" aria-label="How far each entry is from where it should end">
       <Group title="Resonators" errors={errors.slice(0, order)} focus={focus} />
       <Group title="Couplings" errors={errors.slice(order)} focus={focus} />
     </section>

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { knobsOf } from '../../../src/tuning/knobs.js';
+import { knobsOf } from '../../../src/filter/knobs.js';
 import type { State } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
-import { Button, Field, fixed, Form, knobLabel, sentence } from '../controls.js';
-import { needleOf } from '../hands-free.js';
+import { Button, Dialog, Field, Form, knobLabel, sentence } from '../controls.js';
+import { doneCommand, needleOf } from '../hands-free.js';
 import { situationOf } from '../situation.js';
 
 /** It stands to the left while the knob has to go up, and comes to the centre as the operator works. */
@@ -29,23 +29,18 @@ function Needle({ share }: { share: number }): JSX.Element {
   );
 }
 
-/** What was really done, and on the simulator, the hand that does it. */
+/** What was really done, which can be done to the simulated filter too. */
 function ChangeDialog({ live: { design, state }, close }: { live: Live; close: () => void }): JSX.Element {
   const [start] = useState(state.toConfirm);
   const knobs = knobsOf(design);
   const [knob, setKnob] = useState(start?.knob ?? knobs[0].name);
   const submit = async (text: (name: string) => string): Promise<void> => {
     const change = { knob, change: Number(text('change')) };
-    if (text('hand') && !(await send({ type: 'simChange', ...change }))) return;
+    if (text('simulate') && !(await send({ type: 'simChange', ...change }))) return;
     if (await send({ type: 'report', changes: [change] })) close();
   };
   return (
-    <dialog
-      ref={(dialog) => void (dialog && !dialog.open && dialog.showModal())}
-      onClose={close}
-      aria-label="Report a change"
-    >
-      <h2>What did you change?</h2>
+    <Dialog title="Report a change" leave="Cancel" close={close}>
       <Form submit="Report" onSubmit={submit}>
         <Field label="Knob">
           <select value={knob} onChange={(event) => setKnob(event.currentTarget.value)}>
@@ -61,14 +56,11 @@ function ChangeDialog({ live: { design, state }, close }: { live: Live; close: (
         </Field>
         {state.simulator && (
           <Field label="Make it on the simulator too">
-            <input name="hand" type="checkbox" />
+            <input name="simulate" type="checkbox" />
           </Field>
         )}
       </Form>
-      <button type="button" onClick={close}>
-        Cancel
-      </button>
-    </dialog>
+    </Dialog>
   );
 }
 
@@ -120,18 +112,21 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
             <b>{knobLabel(move.knob)}:</b> {move.action}
           </p>
           <p class="reason">{sentence(move.reason)}</p>
-          {state.outlook!.canMeetLimits === false && (
-            <p class="banner warn">
-              These knobs can reach only about {fixed(state.outlook!.reachableReturnLossDb, 1)} dB, short of the
-              specification.
-            </p>
+          {move.looksWorse && <p data-testid="worse">It will look worse until a later move mends it.</p>}
+          {state.outlook!.canMeetLimits === false && !state.golden && (
+            <p class="banner warn">These knobs cannot meet the specification. The plan says why.</p>
           )}
           {needle === null ? <p>Make this change, then confirm it.</p> : <Needle share={needle} />}
         </div>
       )}
       <div class="row">
         {takesReports && (
-          <Button command={{ type: 'done' }} hotkey="D" class={state.simulator ? '' : 'primary'} disabled={!toConfirm}>
+          <Button
+            command={doneCommand(state)}
+            hotkey="D"
+            class={state.simulator ? '' : 'primary'}
+            disabled={!toConfirm}
+          >
             Done
             {toConfirm &&
               `: ${knobLabel(toConfirm.knob)} ${toConfirm.change > 0 ? '+' : '−'}${Math.abs(toConfirm.change)}`}
@@ -155,7 +150,7 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         </Button>
       </div>
       {state.simulator && !situation && (
-        <button type="button" class="primary hand" onClick={() => void makeOnSimulator(state)}>
+        <button type="button" class="primary simulate" onClick={() => void makeOnSimulator(state)}>
           Do it on the simulator
         </button>
       )}

@@ -1,12 +1,17 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { describeOptions } from '../../../src/tuning/changes.js';
 import type { Live } from '../connection.js';
-import { fixed, knobLabel } from '../controls.js';
+import { Button, fixed, knobLabel } from '../controls.js';
 import { focusable, type Focus } from '../entry-errors.js';
+import { MadeMoves } from './made-moves.js';
 
-export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus }): JSX.Element {
+export function PlanList({ live, focus }: { live: Live; focus: Focus }): JSX.Element {
+  const { state } = live;
+  const [showsMoves, setShowsMoves] = useState(false);
   const { advice, outlook, extraction, recording } = state;
-  // A choice of matrix that the design settles is in the status bar and the matrix view; it needs no warning here.
-  const settled = extraction?.ambiguity && extraction.ambiguity.withheld.length === 0;
+  // A choice of matrix that the advice does not depend on is in the status bar and the matrix view, and needs no warning.
+  const settled = extraction?.ambiguity && !outlook?.isUndecided;
   const fitWarnings = extraction?.warnings.slice(extraction.doubt || settled ? 1 : 0) ?? [];
   const warnings = [...(recording?.fault ? [recording.fault] : []), ...(outlook?.notes ?? []), ...fitWarnings];
   return (
@@ -14,13 +19,18 @@ export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus 
       <h2>Plan</h2>
       {outlook && (
         <p class="outlook" data-testid="outlook">
-          Return loss <b>{fixed(outlook.returnLossDb, 1)} dB</b>
+          Fitted return loss <b>{fixed(outlook.returnLossDb, 1)} dB</b>
           {advice.length > 0 && (
             <>
               {' '}
               → <b>{fixed(outlook.predictedReturnLossDb, 1)} dB</b>
             </>
           )}
+        </p>
+      )}
+      {outlook && outlook.options.length > 1 && (
+        <p class="options" data-testid="options">
+          {describeOptions(outlook.options)}
         </p>
       )}
       <div class="scroll" tabIndex={0} role="group" aria-label="Warnings and moves">
@@ -30,13 +40,23 @@ export function PlanList({ live: { state }, focus }: { live: Live; focus: Focus 
           </p>
         ))}
         <ol data-testid="plan">
-          {advice.map(({ knob, action, entry, reason }) => (
+          {advice.map(({ knob, action, entry, reason, looksWorse }) => (
             <li key={knob} title={reason} {...focusable(entry, focus)}>
               <b>{knobLabel(knob)}</b> {action}
+              {looksWorse && ' (looks worse)'}
             </li>
           ))}
         </ol>
       </div>
+      <div class="row">
+        <Button command={{ type: 'best', on: !state.best }} disabled={state.golden !== null}>
+          {state.best ? 'Fewest moves' : 'Best response'}
+        </Button>
+        <button type="button" onClick={() => setShowsMoves(true)}>
+          Moves made: {state.moves.length}
+        </button>
+      </div>
+      {showsMoves && <MadeMoves live={live} close={() => setShowsMoves(false)} />}
     </section>
   );
 }

@@ -33,6 +33,11 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
         {conditions && ['off', 'interpolated', 'changed'].includes(conditions.correction.state) && (
           <p class="banner warn">Correction: {conditions.correction.text}.</p>
         )}
+        {verdict?.warnings.map((warning) => (
+          <p key={warning} class="banner warn">
+            {warning}
+          </p>
+        ))}
         {rows ? (
           <Table label="Limits" heading={['Result', 'Limit', 'Required', 'Value', 'Margin', 'Worst at']} rows={rows} />
         ) : (

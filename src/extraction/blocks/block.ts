@@ -1,12 +1,8 @@
 /** The fit is made of named blocks of parameters. Each is one physical effect, with its priors and its derivatives. */
 import type { Circuit } from '../../filter/circuit.js';
-import { BLOCK } from '../../filter/network.js';
 import type { Parasitic } from '../../filter/parasitics.js';
 import type { Estimate } from '../estimate.js';
-import type { Observation } from '../observation.js';
-
-/** Real parts, then imaginary parts, then a little slack that keeps the columns out of each other's cache lines. */
-export const STRIDE = 2 * BLOCK + 8;
+import type { FitData } from '../fit-data.js';
 
 /** A belief that x[index] − x[relativeTo] is near `centre`. */
 export interface Prior {
@@ -20,7 +16,7 @@ export interface Prior {
 export interface Frame {
   readonly circuit: Circuit;
   readonly estimate: Estimate;
-  readonly observation: Observation;
+  readonly data: FitData;
   readonly trace: number;
   readonly from: number;
   readonly count: number;
@@ -38,7 +34,7 @@ export interface Block {
   read(estimate: Estimate): readonly number[];
   written(estimate: Estimate, values: number[]): Estimate;
   /** Their indices count from the block's first parameter. `start` is where the fit begins. */
-  priors(start: Estimate, observation: Observation): Prior[];
+  priors(start: Estimate, data: FitData): Prior[];
   /** Fills the block's columns, of which the first begins at `at`. */
   differentiate(frame: Frame, at: number): void;
 }

@@ -1,7 +1,8 @@
 import { isResonator } from '../../filter/coupling-matrix.js';
 import type { Design } from '../../filter/design.js';
 import { groupSlopes } from '../../filter/parasitics.js';
-import { STRIDE, type Block } from './block.js';
+import { STRIDE } from '../../filter/workspace.js';
+import { type Block } from './block.js';
 
 /** A resonator may be anywhere in a usual sweep. */
 const RESONATOR_SIGMA = 3;
@@ -21,20 +22,11 @@ export function entriesBlock({ entries, designed, target }: Design, straySigma =
     read: ({ values }) => values,
     written: (estimate, values) => ({ ...estimate, values }),
     priors: () => priors,
-    differentiate({ circuit, estimate, trace, count, level, columns }, at) {
+    differentiate({ circuit, estimate, trace, level }, at) {
       const shares = groupSlopes(estimate.parasitics);
       for (let e = 0; e < entries.length; e++, at += STRIDE) {
         const group = circuit.groups[e];
-        circuit.differentiate(
-          trace,
-          entries[e],
-          level,
-          group < 0 ? 0 : shares[group],
-          columns,
-          at,
-          columns,
-          at + count,
-        );
+        circuit.differentiate(trace, entries[e], level, group < 0 ? 0 : shares[group], at);
       }
     },
   };

@@ -1,4 +1,5 @@
-import { STRIDE, type Block } from './block.js';
+import { STRIDE } from '../../filter/workspace.js';
+import { type Block } from './block.js';
 
 const NEPERS = [2, 5];
 /** Loose enough for an attenuator that was left in the line. */
@@ -25,7 +26,7 @@ export function feedLinesBlock(): Block {
         ? [{ index: NEPERS[1], relativeTo: NEPERS[0], centre: 0, sigma: LOSS_DIFFERENCE_SIGMA }]
         : []),
     ],
-    differentiate({ circuit, observation: { x }, trace, from, count, level, columns }, at) {
+    differentiate({ circuit, data: { x }, trace, from, count, level, columns }, at) {
       const { re, im } = circuit.traces[trace];
       for (let port = 0; port < 2; port++, at += 3 * STRIDE) {
         const weight = level * (port === 0 ? 2 - trace : trace);

@@ -1,6 +1,7 @@
 import type { Design } from '../../filter/design.js';
+import { STRIDE } from '../../filter/workspace.js';
 import { clamp, mean } from '../../numeric/arrays.js';
-import { STRIDE, type Block } from './block.js';
+import { type Block } from './block.js';
 
 /** In the logarithm. A filter's resonators have about the same Q, but a damaged one has to be able to show. */
 const LOSS_SIGMA = 0.7;

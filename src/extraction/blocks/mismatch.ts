@@ -1,4 +1,5 @@
-import { parasiticBlock, STRIDE, type Block } from './block.js';
+import { STRIDE } from '../../filter/workspace.js';
+import { parasiticBlock, type Block } from './block.js';
 
 /** Of the real and of the imaginary part: |Γ| of 0.02, or 34 dB, which a fair connector and its launch have. */
 export const MISMATCH_SIGMA = 0.014;
@@ -23,7 +24,7 @@ export function mismatchBlock(): Block {
       ]),
     // A change d of the reflection g before port 1 adds d − d*·S11² to S11, −d*·S11·S21 to S21, and −d*·S21² to S22,
     // turns each pass of the port by Im(d*·g), and does all that over 1 − |g|².
-    differentiate({ circuit, estimate, observation: { x }, trace, from, count, level, columns }, at) {
+    differentiate({ circuit, estimate, data: { x }, trace, from, count, level, columns }, at) {
       const own = circuit.traces[trace];
       for (let port = 0; port < 2; port++, at += 3 * STRIDE) {
         const [real, imaginary] = estimate.parasitics.mismatch!.slice(3 * port);

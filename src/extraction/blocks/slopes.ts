@@ -1,7 +1,8 @@
 /** Couplings that vary with frequency. They do so over an octave or more, so their slopes in Ω grow with the bandwidth. */
 import type { Design } from '../../filter/design.js';
 import { groupSlopes, slopeGroups } from '../../filter/parasitics.js';
-import { parasiticBlock, STRIDE, type Block, type Frame } from './block.js';
+import { STRIDE } from '../../filter/workspace.js';
+import { parasiticBlock, type Block, type Frame } from './block.js';
 
 /** Per unit of fractional bandwidth. Tapped loops of 7 to 11 % have slopes of up to 0.3. */
 const TAP_SIGMA = 2.5;
@@ -17,7 +18,7 @@ export const tapSigma = (design: Design): number => Math.min(MOST_TAP_SIGMA, TAP
 
 /** A group's column is made of its entries' columns, which come first and hold the factor 1 + share·Ω. */
 function differentiateGroup(group: number, frame: Frame, at: number): void {
-  const { circuit, estimate, observation, from, count, columns } = frame;
+  const { circuit, estimate, data, from, count, columns } = frame;
   columns.fill(0, at, at + 2 * count);
   for (let e = 0; e < circuit.groups.length; e++) {
     if (circuit.groups[e] !== group) continue;
@@ -26,7 +27,7 @@ function differentiateGroup(group: number, frame: Frame, at: number): void {
   }
   const share = groupSlopes(estimate.parasitics)[group];
   for (let k = 0; k < count; k++) {
-    const omega = observation.omega[from + k];
+    const omega = data.omega[from + k];
     const weight = omega / (1 + share * omega || 1);
     columns[at + k] *= weight;
     columns[at + count + k] *= weight;

@@ -3,7 +3,8 @@ import type { Entry } from '../../filter/coupling-matrix.js';
 import { designedEntries, type Design } from '../../filter/design.js';
 import { leakagePairs, nearPairs } from '../../filter/parasitics.js';
 import { topologyOf } from '../../filter/topology.js';
-import { parasiticBlock, STRIDE, type Block } from './block.js';
+import { STRIDE } from '../../filter/workspace.js';
+import { parasiticBlock, type Block } from './block.js';
 import { NAMED_STRAY_SIGMA } from './entries.js';
 
 /** Between open loops that are one loop apart, the coupling is 2 or 3 % of that between neighbours. */
@@ -16,9 +17,8 @@ function couplingsBlock(name: 'strays' | 'leakage', pairs: readonly Entry[], sig
   return {
     ...parasiticBlock(name, pairs.length),
     priors: () => priors,
-    differentiate({ circuit, trace, count, level, columns }, at) {
-      for (let e = 0; e < pairs.length; e++, at += STRIDE)
-        circuit.differentiate(trace, pairs[e], level, 0, columns, at, columns, at + count);
+    differentiate({ circuit, trace, level }, at) {
+      for (let e = 0; e < pairs.length; e++, at += STRIDE) circuit.differentiate(trace, pairs[e], level, 0, at);
     },
   };
 }

@@ -4,8 +4,9 @@
  */
 import type { Design } from '../../filter/design.js';
 import { slopeGroups } from '../../filter/parasitics.js';
+import { STRIDE } from '../../filter/workspace.js';
 import { mean } from '../../numeric/arrays.js';
-import { STRIDE, type Block } from './block.js';
+import { type Block } from './block.js';
 import { MISMATCH_SIGMA } from './mismatch.js';
 
 /** Per unit of fractional bandwidth. Electric and magnetic couplings grow differently with frequency. */
@@ -30,7 +31,7 @@ export function connectorsBlock({ entries, order }: Design): Block {
           if (!entry.includes(port)) return;
           for (let k = 0; k < 2 * count; k++) columns[at + k] += estimate.values[e] * columns[e * STRIDE + k];
         });
-        circuit.differentiate(trace, [port, port], 2 * level, 0, columns, at + STRIDE, columns, at + STRIDE + count);
+        circuit.differentiate(trace, [port, port], 2 * level, 0, at + STRIDE);
         at += 2 * STRIDE;
       }
     },
@@ -48,11 +49,11 @@ export function couplingDetailsBlock(design: Design): Block {
         { index: 2 * k, centre: 0, sigma: slopeSigma },
         { index: 2 * k + 1, centre: 0, sigma: COUPLING_LOSS_SIGMA * mean(losses) },
       ]),
-    differentiate({ circuit, estimate, observation: { omega }, trace, from, count, level, columns }, at) {
+    differentiate({ circuit, estimate, data: { omega }, trace, from, count, level, columns }, at) {
       for (const e of inner) {
         // A loss acts as −j times the coupling, so the halves of its column change places.
         const loss = at + STRIDE;
-        circuit.differentiate(trace, design.entries[e], level, 0, columns, loss + count, columns, loss);
+        circuit.differentiate(trace, design.entries[e], level, 0, loss + count, loss);
         for (let k = 0; k < count; k++) {
           const weight = estimate.values[e] * omega[from + k];
           columns[at + k] = weight * columns[loss + count + k];

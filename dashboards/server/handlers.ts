@@ -4,13 +4,11 @@ import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
 import { InputError } from '../../src/errors.js';
 import { captureText } from '../../src/station/capture-text.js';
 import { designFileOf, readDesignFile, readExample } from '../../src/station/design-file.js';
-import type { Replay } from '../../src/station/replay.js';
 import { contentItem } from '../../src/station/replay-items.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { reportHtml } from '../../src/verification/report.js';
 import type { Bench } from './bench.js';
 import { bytesOf, type Command } from './commands.js';
-import { toConfirm } from './state.js';
 
 /** A handler may give a message for the operator. */
 type Handlers = {
@@ -33,32 +31,43 @@ const NOT_WHILE_CALIBRATING: readonly Command['type'][] = [
   'calGuided',
 ];
 
-function replayOf({ replay }: Bench): Replay {
-  if (!replay) throw new InputError('no replay is open');
-  return replay;
+function present<T>(part: T | null, cause: string): T {
+  if (!part) throw new InputError(cause);
+  return part;
 }
 
+const replayOf = ({ replay }: Bench): NonNullable<Bench['replay']> => present(replay, 'no replay is open');
+const simulatorOf = ({ simulator }: Bench): NonNullable<Bench['simulator']> =>
+  present(simulator, 'the simulator is not running');
+const calibratorOf = ({ calibrator }: Bench): NonNullable<Bench['calibrator']> =>
+  present(calibrator, 'connect an analyzer first');
+
 const HANDLERS: Handlers = {
-  done(_, { station }) {
-    const change = toConfirm(station.advice);
-    if (!change) throw new InputError('there is no move to confirm');
-    station.report([change]);
-  },
+  done: ({ move }, { station }) => station.confirm(move),
+  best: ({ on }, { station }) => station.setWish(on ? 'best' : 'fewest'),
+  correct: ({ number, change }, { station }) => station.amend({ type: 'correct', number, change }),
+  takeBack: ({ number }, { station }) => station.amend({ type: 'take back', number }),
+  reset: ({ knob }, { station }) =>
+    station.amend({ type: 'reset', knob }).then(() => `What was learnt of ${knob} is forgotten.`),
   next: (_, { station }) => station.skip(),
   report: ({ changes }, { station }) => station.report(changes),
   hold: ({ held }, { station, replay }) => (replay ? replay[held ? 'pause' : 'play']() : station.hold(held)),
-  save(_, { station, folder }) {
+  async save(_, { station, folder }) {
     const report = station.unitReport();
     const stem = folder.save(report.serial || station.design.name, {
-      s2p: captureText(station.latest!.capture),
+      s2p: captureText(station.unit.latest!.capture),
       html: reportHtml([report], station.design),
     });
+    await station.recordLatest();
     return `Saved the sweep and its report as ${stem} in ${folder.path}.`;
   },
   memory({ on }, bench) {
-    const { latest, sweeps } = bench.station;
+    const {
+      sweeps,
+      unit: { latest },
+    } = bench.station;
     if (on && !latest) throw new InputError('there is no sweep to keep');
-    bench.memory = on ? { label: bench.replay?.state.label ?? `sweep ${sweeps}`, measurement: latest! } : null;
+    bench.design.memory = on ? { label: bench.replay?.state.label ?? `sweep ${sweeps}`, measurement: latest! } : null;
   },
   golden: ({ on }, { station }) => station.useGolden(on),
   flip: (_, { station }) => station.flip(),
@@ -75,7 +84,7 @@ const HANDLERS: Handlers = {
   uploadDesign: ({ file }, bench) => bench.useDesign(designFileOf(bytesOf(file), file.name)),
   connect: ({ resource }, bench) => bench.use({ resource }),
   simulate: (_, bench) => bench.use('simulator'),
-  disconnect: (_, bench) => bench.use(null),
+  disconnect: (_, bench) => bench.disconnect(),
   drop({ file }, bench) {
     const item = contentItem(bytesOf(file), file.name);
     const { replay } = bench;
@@ -89,30 +98,37 @@ const HANDLERS: Handlers = {
   step: ({ by }, bench) => replayOf(bench).step(by),
   seek: ({ position }, bench) => replayOf(bench).seek(position),
 
-  calStart: ({ method, kit, reflect }, { desk }) =>
-    desk.start(method, { kit: kit ? parseKit(bytesOf(kit), kit.name) : IDEAL_KIT, reflectKind: reflect }),
-  calGuided: ({ connectors, kit }, { desk }) => desk.startGuided(connectors, kit),
-  calMeasure: (_, { desk }) => desk.measure(),
-  calBack: (_, { desk }) => desk.back(),
-  calClose: (_, { desk }) => desk.close(),
-  calList: (_, { desk }) => desk.list(),
-  calSet: ({ name }, { desk }) => desk.applyCalSet(name).then(() => `Applied ${name}.`),
-  calStored: ({ name }, { desk }) => desk.addStored(name),
-  calExtension: ({ delaySeconds, lossDb }, { desk }) => desk.add({ method: 'extension', delaySeconds, lossDb }),
-  calFixture({ files }, { desk }) {
+  calStart: ({ method, kit, reflect }, bench) =>
+    calibratorOf(bench).start(method, {
+      kit: kit ? parseKit(bytesOf(kit), kit.name) : IDEAL_KIT,
+      reflectKind: reflect,
+    }),
+  calGuided: ({ connectors, kit }, bench) => calibratorOf(bench).startGuided(connectors, kit),
+  calMeasure: (_, bench) => calibratorOf(bench).measure(),
+  calBack: (_, bench) => calibratorOf(bench).back(),
+  calClose: (_, bench) => calibratorOf(bench).close(),
+  calList: (_, bench) => calibratorOf(bench).list(),
+  calSet: ({ name }, bench) =>
+    calibratorOf(bench)
+      .applyCalSet(name)
+      .then(() => `Applied ${name}.`),
+  calStored: ({ name }, bench) => calibratorOf(bench).addStored(name),
+  calExtension: ({ delaySeconds, lossDb }, bench) =>
+    calibratorOf(bench).add({ method: 'extension', delaySeconds, lossDb }),
+  calFixture({ files }, bench) {
     const [first, second] = files.map((file) => parseSweep(bytesOf(file), file.name));
-    desk.add(second ? fixtureHalves(first, second) : splitThru(first));
+    calibratorOf(bench).add(second ? fixtureHalves(first, second) : splitThru(first));
   },
-  calRemove: (_, { desk }) => void (desk.applied = []),
+  calRemove: (_, bench) => calibratorOf(bench).removeAll(),
 
-  simChange: ({ knob, change }, bench) => bench.hands().change(knob, change),
-  simConnect: ({ what }, bench) => bench.hands().connect(what),
-  simShort: ({ after }, bench) => bench.hands().short(after),
-  simFault: ({ fault }, bench) => bench.hands().inject(fault),
+  simChange: ({ knob, change }, bench) => simulatorOf(bench).change(knob, change),
+  simConnect: ({ what }, bench) => simulatorOf(bench).connect(what),
+  simShort: ({ after }, bench) => simulatorOf(bench).short(after),
+  simFault: ({ fault }, bench) => simulatorOf(bench).inject(fault),
 };
 
-export async function obey(command: Command, bench: Bench): Promise<string | undefined> {
-  if (bench.desk.isOpen && NOT_WHILE_CALIBRATING.includes(command.type))
+export async function handle(command: Command, bench: Bench): Promise<string | undefined> {
+  if (bench.calibrator?.isOpen && NOT_WHILE_CALIBRATING.includes(command.type))
     throw new InputError('finish or cancel the calibration first');
   try {
     return (await HANDLERS[command.type](command as never, bench)) ?? undefined;

@@ -10,7 +10,7 @@ const DEFAULT_SPAN = 4;
 const SKIRT = 0.5;
 
 /** The part of a sweep that is fitted. */
-export interface Observation {
+export interface FitData {
   readonly omega: Float64Array;
   /** (f − f₀)/B, in which a feed line's phase is linear. */
   readonly x: Float64Array;
@@ -22,7 +22,7 @@ export function fitSpanOf(design: Design): number {
   return design.fitSpan ?? DEFAULT_SPAN * Math.max(1, ...design.bands.flat().map(Math.abs));
 }
 
-export function observe(sweep: Sweep, design: Design): Observation {
+export function fitDataOf(sweep: Sweep, design: Design): FitData {
   const span = fitSpanOf(design);
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
@@ -40,7 +40,7 @@ function average(a: ComplexVector, b: ComplexVector): ComplexVector {
   return { re: a.re.map((re, k) => (re + b.re[k]) / 2), im: a.im.map((im, k) => (im + b.im[k]) / 2) };
 }
 
-function subset({ omega, x, traces }: Observation, indices: readonly number[]): Observation {
+function subset({ omega, x, traces }: FitData, indices: readonly number[]): FitData {
   return {
     omega: pickReal(omega, indices),
     x: pickReal(x, indices),
@@ -49,39 +49,39 @@ function subset({ omega, x, traces }: Observation, indices: readonly number[]): 
 }
 
 /** Enough points to show every ripple, evenly spread. A search needs no more. */
-export function evenPoints(observation: Observation, { order }: Design): Observation {
-  const { length } = observation.omega;
+export function evenPoints(data: FitData, { order }: Design): FitData {
+  const { length } = data.omega;
   const count = Math.max(400, 30 * order);
-  return length <= 1.3 * count ? observation : subset(observation, spreadIndices(length, count));
+  return length <= 1.3 * count ? data : subset(data, spreadIndices(length, count));
 }
 
 /** Enough points to pin every unknown several times over. */
-export function coarsePoints(observation: Observation, { order }: Design): Observation {
-  return thinned(observation, 40 + 5 * order);
+export function coarsePoints(data: FitData, { order }: Design): FitData {
+  return thinned(data, 40 + 5 * order);
 }
 
 /** The points from a little below the lowest band to a little above the highest. */
-export function aroundBands(observation: Observation, { bands }: Design): Observation {
+export function aroundBands(data: FitData, { bands }: Design): FitData {
   const [low, high] = [bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT];
-  const { omega } = observation;
+  const { omega } = data;
   return subset(
-    observation,
+    data,
     range(0, omega.length).filter((k) => omega[k] >= low && omega[k] <= high),
   );
 }
 
 /** The same with the other sign of phase. */
-export function conjugated(observation: Observation): Observation {
+export function conjugated(data: FitData): FitData {
   return {
-    ...observation,
-    traces: observation.traces.map((trace) => trace && { ...trace, im: trace.im.map((im) => -im) }),
+    ...data,
+    traces: data.traces.map((trace) => trace && { ...trace, im: trace.im.map((im) => -im) }),
   };
 }
 
 /** About `count` of the points, four times as dense around the passbands, where the response changes fastest. */
-function thinned(observation: Observation, count: number): Observation {
-  const { omega } = observation;
-  if (omega.length <= 1.2 * count) return observation;
+function thinned(data: FitData, count: number): FitData {
+  const { omega } = data;
+  if (omega.length <= 1.2 * count) return data;
   const weights = omega.map((value) => (Math.abs(value) < 1.3 ? 4 : 1));
   const share = count / sum(weights);
   let credit = 1;
@@ -91,14 +91,14 @@ function thinned(observation: Observation, count: number): Observation {
     credit %= 1;
     return true;
   });
-  return subset(observation, kept);
+  return subset(data, kept);
 }
 
-export function turnedRound(observation: Observation): Observation {
-  return { ...observation, traces: observation.traces.toReversed() };
+export function turnedRound(data: FitData): FitData {
+  return { ...data, traces: data.traces.toReversed() };
 }
 
 /** The number of complex values. */
-export function sizeOf({ omega, traces }: Observation): number {
+export function sizeOf({ omega, traces }: FitData): number {
   return omega.length * traces.filter(Boolean).length;
 }

@@ -4,9 +4,10 @@ import type { NamedCalibration } from '../../calibration/correct-capture.js';
 import { checkThru, GUIDED_CHECK_PROMPT, ownCalibration } from '../../calibration/guided.js';
 import { Wizard, type WizardMethod, type WizardOptions } from '../../calibration/wizard.js';
 import { InputError, messageOf } from '../../src/errors.js';
-import { isCorrected } from '../../src/station/analyzer.js';
+import { isCorrected } from '../../src/sweep/capture.js';
 import { readBytes } from '../../src/station/files.js';
 import type { Link } from '../../src/station/link.js';
+import type { Source } from '../../src/station/source.js';
 import type { CalibrationState, WizardState } from '../protocol.js';
 import type { DataFolder } from './data-folder.js';
 
@@ -20,17 +21,16 @@ interface Procedure extends Omit<WizardState, 'refusal' | 'result'> {
 
 const MOST_APPLIED = 8;
 
-/** The calibrations that are applied, and the wizard that makes them. Sweeping is held while the wizard is open. */
-export class CalibrationDesk {
+/** Makes and chooses the calibrations of one source. Sweeping is held while the wizard is open. */
+export class Calibrator {
   #procedure: Procedure | null = null;
   #refusal: string | null = null;
   #result: string | null = null;
   #onAnalyzer: CalibrationState['onAnalyzer'] = null;
 
   constructor(
-    public applied: readonly NamedCalibration[],
+    private readonly source: Source,
     private readonly folder: DataFolder,
-    private readonly currentLink: () => Link | null,
   ) {}
 
   get state(): CalibrationState {
@@ -43,7 +43,7 @@ export class CalibrationDesk {
       refusal: this.#refusal,
       result: this.#result,
     };
-    return { applied: this.applied.map(({ name }) => name), wizard, onAnalyzer: this.#onAnalyzer };
+    return { applied: this.source.calibrations.map(({ name }) => name), wizard, onAnalyzer: this.#onAnalyzer };
   }
 
   get isOpen(): boolean {
@@ -69,8 +69,8 @@ export class CalibrationDesk {
         }
         if (!wizard.result) return null;
         // The standards were measured without any calibration of ours, so this one replaces them all.
-        this.applied = [this.#save(wizard.result.calibration)];
-        return `The check passed, off by ${wizard.result.checkError.toPrecision(2)}. Saved as ${this.applied[0].name}, and applied.`;
+        this.source.calibrations = [this.#save(wizard.result.calibration)];
+        return `The check passed, off by ${wizard.result.checkError.toPrecision(2)}. Saved as ${this.source.calibrations[0].name}, and applied.`;
       },
     });
   }
@@ -96,7 +96,7 @@ export class CalibrationDesk {
           if (!reading) await ownCalibration(analyzer).acquire(procedure.position, signal);
           if (procedure.position === prompts.length - 1) {
             await ownCalibration(analyzer).finish(signal);
-            this.applied = [];
+            this.source.calibrations = [];
           }
           procedure.position++;
           return reading && `The check passed: ${reading}.`;
@@ -122,13 +122,11 @@ export class CalibrationDesk {
   async close(): Promise<void> {
     const procedure = this.#procedure;
     this.#procedure = null;
-    if (procedure) await Promise.resolve(procedure.cancel?.()).finally(() => this.currentLink()?.hold(false));
+    if (procedure) await Promise.resolve(procedure.cancel?.()).finally(() => this.source.link?.hold(false));
   }
 
-  /** For when the analyzer is exchanged. */
-  async leave(): Promise<void> {
-    this.#onAnalyzer = null;
-    await this.close().catch(() => undefined);
+  removeAll(): void {
+    this.source.calibrations = [];
   }
 
   async list(): Promise<void> {
@@ -148,16 +146,19 @@ export class CalibrationDesk {
       readBytes(this.folder.pathOf(name, this.folder.calibrations), MAX_CALIBRATION_BYTES),
       name,
     );
-    this.applied = [...this.applied.filter((each) => each.name !== name), { name, calibration }];
+    this.source.calibrations = [
+      ...this.source.calibrations.filter((each) => each.name !== name),
+      { name, calibration },
+    ];
   }
 
   add(calibration: Calibration): void {
     this.#checkRoom();
-    this.applied = [...this.applied, this.#save(calibration)];
+    this.source.calibrations = [...this.source.calibrations, this.#save(calibration)];
   }
 
   #checkRoom(): void {
-    if (this.applied.length >= MOST_APPLIED)
+    if (this.source.calibrations.length >= MOST_APPLIED)
       throw new InputError(`${MOST_APPLIED} calibrations are applied already; remove them first`);
   }
 
@@ -174,8 +175,8 @@ export class CalibrationDesk {
   }
 
   #link(): Link {
-    const link = this.currentLink();
-    if (!link || link.source.kind === 'replay') throw new InputError('connect an analyzer first');
+    const { link, isReplay } = this.source;
+    if (!link || isReplay) throw new InputError('connect an analyzer first');
     return link;
   }
 }

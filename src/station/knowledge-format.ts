@@ -1,0 +1,117 @@
+/** The JSON file beside a recorded sweep. The defaults are the migration from format 1. */
+import { z } from 'zod';
+import type { Design } from '../filter/design.js';
+import { parasiticSizes, PARASITICS } from '../filter/parasitics.js';
+import type { Advice } from '../tuning/advice.js';
+import { merged, type Change } from '../tuning/changes.js';
+import type { Knowledge } from '../tuning/knowledge.js';
+import { withMoves, type MadeMove } from '../tuning/made-moves.js';
+
+export function knowledgeText(knowledge: Knowledge, advice: Advice | null): string {
+  const { memory } = knowledge;
+  return `${JSON.stringify({ advice, ...knowledge, memory: memory && { ...memory, made: merged(memory.moves) } })}\n`;
+}
+
+/** Format 1 has only each knob's total, under `made`. */
+function withListedMoves<T extends { made?: Change[]; moves?: MadeMove[] }>({
+  made = [],
+  moves,
+  ...rest
+}: T): Omit<T, 'made' | 'moves'> & { moves: MadeMove[] } {
+  return {
+    ...rest,
+    moves:
+      moves ??
+      withMoves(
+        [],
+        made.map((change) => ({ ...change, reported: change.change })),
+      ),
+  };
+}
+
+export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
+  const { order, entries } = design;
+  const numbers = z.array(z.number());
+  const names = z.array(z.string());
+  const perEntry = numbers.length(entries.length);
+  const change = z.object({ knob: z.string(), change: z.number() });
+  const changes = z.array(change);
+  const sizes = parasiticSizes(design);
+  const parasitics = z.object(
+    Object.fromEntries(PARASITICS.map((name) => [name, numbers.length(sizes[name]).optional()])),
+  );
+  const reading = z
+    .object({
+      values: perEntry,
+      sigma: perEntry,
+      scatter: perEntry,
+      unloadedQ: z.array(z.number().positive()).length(order),
+      parasitics: parasitics.default({}),
+      feedLossDb: z.number().default(0),
+      ambiguity: z
+        .object({
+          disputed: names,
+          withheld: names,
+          plausible: z.array(z.int()).default([]),
+          testMove: z.object({ entry: z.string(), changeMHz: z.number() }),
+        })
+        .nullable(),
+      possible: z.array(perEntry).min(1).optional(),
+      rivals: z.array(z.object({ values: perEntry, parasitics })).optional(),
+    })
+    .transform(({ possible, rivals, ...rest }) => ({
+      ...rest,
+      possible: possible ?? [rest.values],
+      rivals:
+        rivals ??
+        (rest.ambiguity?.withheld.length ? (possible ?? []) : [])
+          .slice(1)
+          .map((values) => ({ values, parasitics: {} })),
+    }));
+  const made = {
+    made: changes.optional(),
+    moves: z
+      .array(change.extend({ number: z.int(), reported: z.number().nullable(), observation: z.int().optional() }))
+      .optional(),
+  };
+
+  return z.object({
+    golden: z
+      .array(numbers.length(order + 2))
+      .length(order + 2)
+      .nullable(),
+    goldenParasitics: parasitics.nullable().default(null),
+    hardware: parasitics.default({}),
+    lessons: z.array(
+      z.object({
+        id: z.int().optional(),
+        changes,
+        before: perEntry,
+        after: perEntry,
+        sigma: z.array(z.number().nullable()).length(entries.length),
+        scatter: perEntry.optional(),
+      }),
+    ),
+    memory: z
+      .object({
+        first: reading,
+        held: reading,
+        baseline: reading,
+        pending: changes,
+        ...made,
+        doubted: names,
+        reversed: names.default([]),
+        active: change.nullable(),
+        finished: change
+          .extend({ baseline: reading, ...made })
+          .transform(withListedMoves)
+          .nullable(),
+        notes: names,
+        aim: perEntry.nullable(),
+        planned: names.default([]),
+        plannedFor: z.number().optional(),
+      })
+      .transform(withListedMoves)
+      .nullable(),
+  });
+}

@@ -1,0 +1,41 @@
+import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
+import { correctionWarning, type Capture } from '../sweep/capture.js';
+import { Link, type Consumer, type Endpoint } from './link.js';
+
+/** An analyzer, a simulator or a replay, with the calibrations that hold for it and for no other. */
+export class Source {
+  /** Null before it is opened, and once it is closed. */
+  link: Link | null = null;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    public calibrations: readonly NamedCalibration[] = [],
+  ) {}
+
+  get isReplay(): boolean {
+    return this.endpoint.kind === 'replay';
+  }
+
+  open(consume: Consumer, onChange: () => void): void {
+    this.link = new Link(this.endpoint, consume, onChange);
+  }
+
+  corrected(raw: Capture): Capture {
+    return correctCapture(raw, this.calibrations);
+  }
+
+  async close(): Promise<void> {
+    const { link } = this;
+    this.link = null;
+    await link?.close();
+  }
+}
+
+/** With the warnings of its conditions among those of its sweep. */
+export function withWarnings({ sweep, conditions }: Capture): Capture {
+  const warning = correctionWarning(conditions.correction);
+  return {
+    conditions,
+    sweep: { ...sweep, warnings: [...(warning ? [warning] : []), ...conditions.warnings, ...sweep.warnings] },
+  };
+}

@@ -1,0 +1,81 @@
+/** All that is told of a unit after a trusted sweep. */
+import { matrixOf } from '../filter/coupling-matrix.js';
+import { outcomeOf } from '../verification/limit-result.js';
+import type { Verdict } from '../verification/verdict.js';
+import { boardErrors, type BoardErrors } from './board-errors.js';
+import type { Change } from './changes.js';
+import type { UnitMemory } from './knowledge.js';
+import type { MadeMove } from './made-moves.js';
+import type { Move, Outlook, Plan, Steps } from './plan.js';
+
+export interface Advice extends Omit<Steps, 'moves'>, Outlook, BoardErrors {
+  /** The whole plan, the move in hand first. */
+  readonly advice: Move[];
+  /** The move in hand as it was first advised; what remains of it is the first of `advice`. */
+  readonly active: Change | null;
+  readonly finished: Change | null;
+  readonly made: readonly MadeMove[];
+}
+
+/** Whether the unit meets its limits: by its sweep, and by its fit where the sweep cannot tell. */
+export function isGood({ strategy: { missed } }: Plan, { limits }: Verdict): boolean {
+  return limits.every((result) => (outcomeOf(result) === 'not judged' ? !missed.includes(result.name) : result.pass));
+}
+
+/** Why a unit that needs no move does not pass. */
+function verdictNotes({ limits }: Verdict, { canMeetLimits }: Outlook): string[] {
+  const failed = limits.filter((result) => outcomeOf(result) === 'fail').map(({ name }) => name);
+  const obstacles = new Set(limits.flatMap((result) => (outcomeOf(result) === 'not judged' ? [result.note] : [])));
+  return [
+    ...(failed.length > 0 && canMeetLimits
+      ? [
+          `The fitted response meets its limits, but the sweep misses its ${failed.join('; ')}. That is noise, or something that no knob moves: lower the IF bandwidth, and check the connectors and the calibration.`,
+        ]
+      : []),
+    ...[...obstacles].map((note) => `The unit cannot pass yet: ${note}.`),
+  ];
+}
+
+/** A unit that `isDone` is told no moves. */
+export function adviceOf(
+  plan: Plan,
+  { moves, ...steps }: Steps,
+  memory: UnitMemory,
+  verdict: Verdict,
+  isDone: boolean,
+): Advice {
+  const { sensitivity, target, barred } = plan.situation;
+  const { design } = sensitivity;
+  const { outlook } = plan;
+  const inHand = moves.filter(({ knob }) => knob === memory.active?.knob);
+  const advice = isDone ? [] : [...new Set([...inHand, ...moves])];
+  const fails = verdict.limits.some((result) => outcomeOf(result) === 'fail');
+  const now = matrixOf(design.order, design.entries, memory.held.values);
+  const { returnLossDb } = steps;
+  return {
+    advice,
+    ...steps,
+    ...outlook,
+    ...(isDone && {
+      predictedReturnLossDb: returnLossDb,
+      predictedMatrix: now,
+      endMatrix: now,
+      canMeetLimits: true,
+      options: [{ moves: 0, returnLossDb }, ...outlook.options.filter((option) => option.moves > 0)],
+    }),
+    ...(advice.length === 0 && fails && outlook.canMeetLimits && { canMeetLimits: false }),
+    ...(plan.boardErrors ??= boardErrors(design, target.values, memory.first, sensitivity)),
+    active: advice.length > 0 ? memory.active : null,
+    finished: memory.finished && { knob: memory.finished.knob, change: memory.finished.change },
+    made: memory.moves,
+    notes: [
+      ...memory.notes,
+      ...barred.map(
+        (name) =>
+          `${name} keeps going the other way, so it is no longer advised. Check its curve, and that it is the right knob; then reset it.`,
+      ),
+      ...(isDone ? [] : outlook.notes),
+      ...(advice.length === 0 && !target.isGolden ? verdictNotes(verdict, outlook) : []),
+    ],
+  };
+}

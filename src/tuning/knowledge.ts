@@ -1,0 +1,75 @@
+/** What is carried from one sweep to the next. It is plain data, and recordings store it under these keys. */
+import { InputError } from '../errors.js';
+import { isTrusted, type Fitted } from '../extraction/extraction.js';
+import { extract } from '../extraction/tracker.js';
+import type { CouplingMatrix } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+import type { Parasitics } from '../filter/parasitics.js';
+import type { Sweep } from '../sweep/sweep.js';
+import type { Change } from './changes.js';
+import type { MadeMove } from './made-moves.js';
+import type { Reading } from './reading.js';
+import type { Observation } from './sensitivity.js';
+
+/** All that is known of one unit. */
+export interface UnitMemory {
+  readonly first: Reading;
+  /** The reading that the advice is for. It is kept until the filter changes, so that the advice holds still. */
+  readonly held: Reading;
+  /** Where the next reported change is counted from. */
+  readonly baseline: Reading;
+  /** Reported, but not yet seen in a trusted sweep. */
+  readonly pending: readonly Change[];
+  readonly moves: readonly MadeMove[];
+  /** A knob's name, once for each of its last reports that was not believed, and for each that went the other way. */
+  readonly doubted: readonly string[];
+  readonly reversed: readonly string[];
+  /** The move in hand, as it was first advised. */
+  readonly active: Change | null;
+  /** The move that was last seen to be completed, and how things stood before it, so that it can still be confirmed. */
+  readonly finished: (Change & { readonly baseline: Reading; readonly moves: readonly MadeMove[] }) | null;
+  readonly notes: readonly string[];
+  /** Where the entries were to end by the last plan, and the knobs of that plan. */
+  readonly aim: readonly number[] | null;
+  readonly planned: readonly string[];
+  /** A digest of the limits, the knobs and the wish that it was made for. */
+  readonly plannedFor?: number;
+}
+
+/** What holds for every unit of a design. */
+export interface DesignKnowledge {
+  /** The observations that the knobs' sensitivities follow from. */
+  readonly lessons: readonly Observation[];
+  /** The strays and slopes of the last unit. */
+  readonly hardware: Parasitics;
+  readonly golden: CouplingMatrix | null;
+  /** Null if they are not known, and are taken to be each unit's own. */
+  readonly goldenParasitics: Parasitics | null;
+}
+
+export interface Knowledge extends DesignKnowledge {
+  readonly memory: UnitMemory | null;
+}
+
+export const NO_GOLDEN = { golden: null, goldenParasitics: null };
+export const NO_KNOWLEDGE: Knowledge = { memory: null, lessons: [], hardware: {}, ...NO_GOLDEN };
+
+export type Golden = Pick<DesignKnowledge, 'golden' | 'goldenParasitics'>;
+
+export const goldenFrom = ({ matrix, parasitics }: Fitted): Golden => ({
+  golden: matrix,
+  goldenParasitics: parasitics,
+});
+
+/** A good unit's sweep, to tune toward. */
+export function goldenOf(sweep: Sweep, design: Design): Golden {
+  const extraction = extract(sweep, design);
+  if (!isTrusted(extraction)) throw new InputError(`it cannot serve as a golden unit: ${extraction.doubt!.text}`);
+  return goldenFrom(extraction);
+}
+
+/** For when the last plan no longer holds, and is not to be kept to. */
+export function unplanned(knowledge: Knowledge): Knowledge {
+  const { memory } = knowledge;
+  return { ...knowledge, memory: memory && { ...memory, active: null, finished: null, aim: null, planned: [] } };
+}

@@ -1,0 +1,122 @@
+/** The best that a given set of knobs can do for a goal. */
+import { clamp, range, sumOfSquares } from '../numeric/arrays.js';
+import { minimize, normalEquations, type NormalEquations } from '../numeric/least-squares.js';
+import type { Goal } from './goal.js';
+import { expanded, restricted, type Bounds } from './restore.js';
+import type { Sensitivity } from './sensitivity.js';
+
+export interface Problem {
+  readonly goal: Goal;
+  readonly sensitivity: Sensitivity;
+  /** The entries as they are now. */
+  readonly values: readonly number[];
+  readonly bounds: Bounds;
+  /** For each knob, the effect that counts as a large one. */
+  readonly scales: readonly number[];
+  /** What the square of a large effect costs, against the square of the residuals' norm. It keeps the moves small. */
+  readonly price: number;
+  /** Residuals below this size earn next to nothing. */
+  readonly enough: number;
+}
+
+/** A norm of a high power stands in for the largest residual, and is smooth. One of a low power has fewer minima. */
+export type Stage = readonly [power: number, iterations: number];
+
+/** The residuals, and their derivatives by the effects of the knobs in `set`. */
+export function linearized(
+  { goal, sensitivity, values }: Problem,
+  set: readonly number[],
+  effects: readonly number[],
+): { residuals: Float64Array; columns: Float64Array[] } {
+  const links = set.map((k) => sensitivity.links[k]);
+  const rows = [...new Set(links.flatMap((link) => link.map(({ row }) => row)))];
+  const { residuals, columns } = goal.linearize(sensitivity.moved(values, effects), rows);
+  const all = new Float64Array(set.length * residuals.length);
+  const byKnob = links.map((link, a) => {
+    const column = all.subarray(a * residuals.length, (a + 1) * residuals.length);
+    for (const { row, gain } of link)
+      for (let d = 0, own = columns[row]; d < own.length; d++) column[d] += gain * own[d];
+    return column;
+  });
+  return { residuals, columns: byKnob };
+}
+
+/** Only the knobs in `set` move. Both `start` and the result have an effect for every knob. */
+export function optimize(
+  problem: Problem,
+  set: readonly number[],
+  start: readonly number[],
+  stages: readonly Stage[],
+): { effects: number[]; cost: number } {
+  const { goal, sensitivity, values, bounds, scales, price, enough } = problem;
+  const n = set.length;
+  const effectsOf = (x: Float64Array): number[] => expanded(x, set, start.length);
+  const ridge = (x: Float64Array): number => price * sumOfSquares(x.map((effect, a) => effect / scales[set[a]]));
+  const weights = new Float64Array(goal.size);
+
+  /** The square of the norm. It leaves its derivative by each residual's square in `weights`. */
+  const normSquared = (residuals: Float64Array, power: number): number => {
+    let total = power > 2 ? enough ** power / 4 : 0;
+    for (let d = 0; d < goal.size; d++) {
+      const square = residuals[2 * d] ** 2 + residuals[2 * d + 1] ** 2;
+      let weight = 1 / goal.size;
+      for (let k = 2; k < power; k += 2) weight *= square;
+      total += (weights[d] = weight) * square;
+    }
+    const result = total ** (2 / power);
+    for (let d = 0; d < goal.size; d++) weights[d] *= result / total || 0;
+    return result;
+  };
+
+  /** Newton's equations for the linearized residuals. Each has a part along itself, which counts more, and one across. */
+  const linearize = (x: Float64Array, power: number): NormalEquations => {
+    const { residuals, columns } = linearized(problem, set, effectsOf(x));
+    const norm = normSquared(residuals, power);
+    const along = Math.sqrt(power - 1);
+    const strongest = weights.reduce((a, b) => Math.max(a, b));
+    let kept = 0;
+    for (let d = 0; d < goal.size; d++) {
+      if (!(weights[d] > 1e-5 * strongest)) continue;
+      const size = Math.sqrt(residuals[2 * d] ** 2 + residuals[2 * d + 1] ** 2);
+      const root = Math.sqrt(weights[d]);
+      const [cos, sin] =
+        size > 0 ? [(root * residuals[2 * d]) / size, (root * residuals[2 * d + 1]) / size] : [root, 0];
+      for (let a = 0; a < n; a++) {
+        const column = columns[a];
+        const re = column[2 * d];
+        const im = column[2 * d + 1];
+        column[kept] = along * (re * cos + im * sin);
+        column[kept + 1] = im * cos - re * sin;
+      }
+      residuals[kept++] = (root * size) / along;
+      residuals[kept++] = 0;
+    }
+    const { gradient, hessian } = normalEquations(
+      columns.map((column) => column.subarray(0, kept)),
+      residuals.subarray(0, kept),
+    );
+    for (let a = 0; a < n; a++)
+      for (let b = 0; b <= a; b++) hessian[a * n + b] -= ((power - 2) * gradient[a] * gradient[b]) / (norm || 1);
+    for (const a of range(0, n)) {
+      gradient[a] += (price * x[a]) / scales[set[a]] ** 2;
+      hessian[a * n + a] += price / scales[set[a]] ** 2;
+    }
+    return { cost: norm + ridge(x), gradient, hessian };
+  };
+
+  let result = {
+    x: Float64Array.from(set, (k) => clamp(start[k], bounds.lower[k], bounds.upper[k])) as Float64Array,
+    cost: Infinity,
+  };
+  for (const [power, iterations] of stages) {
+    const cost = (x: Float64Array): number =>
+      normSquared(goal.residuals(sensitivity.moved(values, effectsOf(x))), power) + ridge(x);
+    result = minimize({ cost, linearize: (x) => linearize(x, power) }, result.x, {
+      iterations,
+      damping: 1e-3,
+      tolerance: (least) => (power < 16 && !goal.isMean ? 0.02 : 0.003) * least,
+      bounds: restricted(bounds, set),
+    });
+  }
+  return { effects: effectsOf(result.x), cost: result.cost };
+}

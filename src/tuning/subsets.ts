@@ -1,0 +1,112 @@
+/**
+ * Which few knobs can stand in for many. The distance of a response from that of some effects u* is taken as
+ * (u − u*)ᵀH(u − u*), which makes each set a linear problem.
+ */
+import { minBy, range, sortedBy, sum } from '../numeric/arrays.js';
+import { cholesky, choleskySolve, inverseDiagonal } from '../numeric/cholesky.js';
+import type { Bounds } from './restore.js';
+
+export interface Quadratic {
+  /** Whole and symmetric, by rows. */
+  readonly hessian: Float64Array;
+  /** H·u* */
+  readonly pull: Float64Array;
+  readonly bounds: Bounds;
+  /** Whole numbers. */
+  readonly costs: readonly number[];
+}
+
+/** A set, with the Cholesky factorization that its knobs begin. */
+interface Partial {
+  readonly set: readonly number[];
+  readonly gain: number;
+  readonly columns: readonly Float64Array[];
+  /** What is left of each knob's diagonal and pull. */
+  readonly diagonal: Float64Array;
+  readonly pull: Float64Array;
+}
+
+/** Taking the best knob each time misses sets whose knobs help only together. This many are carried instead. */
+const BEAM = 16;
+
+function grown(parent: Partial, k: number, gain: number, { hessian, costs: { length: n } }: Quadratic): Partial {
+  const column = hessian.slice(k * n, (k + 1) * n);
+  for (const other of parent.columns) for (let j = 0; j < n; j++) column[j] -= other[k] * other[j];
+  const root = Math.sqrt(parent.diagonal[k]);
+  const [diagonal, pull] = [parent.diagonal.slice(), parent.pull.slice()];
+  for (let j = 0; j < n; j++) {
+    column[j] /= root;
+    diagonal[j] -= column[j] * column[j];
+    pull[j] -= (column[j] * parent.pull[k]) / root;
+  }
+  return { set: [...parent.set, k], gain, columns: [...parent.columns, column], diagonal, pull };
+}
+
+function factorOf(set: readonly number[], { hessian, costs: { length: n } }: Quadratic): Float64Array | null {
+  const own = new Float64Array(set.length ** 2);
+  set.forEach((k, a) => set.forEach((j, b) => (own[a * set.length + b] = hessian[k * n + j])));
+  return cholesky(own, set.length);
+}
+
+/** The effects of a set's knobs, in its order, that come nearest. */
+export function nearestEffects(set: readonly number[], model: Quadratic, factor = factorOf(set, model)): Float64Array {
+  const pull = Float64Array.from(set, (k) => model.pull[k]);
+  return factor ? choleskySolve(factor, pull) : pull.fill(0);
+}
+
+const keyOf = (set: readonly number[]): string => String(set.toSorted((a, b) => a - b));
+
+/** For each cost below `limit`, the most promising sets. Those that remain of `whole` as it is whittled down come first. */
+export function subsetsByCost(
+  model: Quadratic,
+  whole: readonly number[],
+  limit: number,
+  count: number,
+): (readonly number[])[][] {
+  const { hessian, pull, bounds, costs } = model;
+  const n = costs.length;
+  const found = range(0, limit).map((): (readonly number[])[] => []);
+  for (let set = whole; set.length > 1;) {
+    const factor = factorOf(set, model);
+    if (!factor) break;
+    const [effects, variances] = [nearestEffects(set, model, factor), inverseDiagonal(factor, set.length)];
+    const own = set;
+    set = set.toSpliced(
+      minBy(range(0, set.length), (a) => effects[a] ** 2 / variances[a] / costs[own[a]]),
+      1,
+    );
+    found[sum(set.map((k) => costs[k]))]?.push(set);
+  }
+
+  const offers = found.map((): { parent: Partial; k: number; gain: number }[] => []);
+  let beam: Partial[] = [{ set: [], gain: 0, columns: [], diagonal: pull.map((_, k) => hessian[k * n + k]), pull }];
+  for (let cost = 1; cost < limit; cost++) {
+    for (const parent of beam) {
+      for (let k = 0; k < n; k++) {
+        const room = parent.pull[k] > 0 ? bounds.upper[k] : -bounds.lower[k];
+        if (room <= 0 || parent.diagonal[k] < 1e-9 * hessian[k * n + k] || parent.set.includes(k)) continue;
+        const step = Math.min(room, Math.abs(parent.pull[k]) / parent.diagonal[k]);
+        offers[cost - 1 + costs[k]]?.push({
+          parent,
+          k,
+          gain: parent.gain + step * (2 * Math.abs(parent.pull[k]) - step * parent.diagonal[k]),
+        });
+      }
+    }
+    const taken = new Map<string, Partial>();
+    for (const { parent, k, gain } of sortedBy(offers[cost], (offer) => -offer.gain)) {
+      const key = keyOf([...parent.set, k]);
+      if (!taken.has(key)) taken.set(key, grown(parent, k, gain, model));
+      if (taken.size === BEAM) break;
+    }
+    beam = [...taken.values()];
+    const known = found[cost].map(keyOf);
+    found[cost].push(
+      ...beam
+        .map(({ set }) => set)
+        .filter((set) => !known.includes(keyOf(set)))
+        .slice(0, count),
+    );
+  }
+  return found;
+}

@@ -1,0 +1,94 @@
+/** How many moves a unit takes, with an operator who errs by a tenth and may slip. */
+import { Board } from '../../drivers/simulator/board.js';
+import { mean, range, sortedBy } from '../../src/numeric/arrays.js';
+import { Random } from '../../src/numeric/random.js';
+import { readExample } from '../../src/station/design-file.js';
+import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
+import { Tuner } from '../../src/tuning/tuner.js';
+import { plantedSweep, plantedUnit } from '../support/planted.js';
+import { denseReturnLossDb } from '../support/reference.js';
+
+const returnLossOf = (board) => denseReturnLossDb(board.matrix(), board.losses, board.design.bands);
+
+/** Each is made in place of the advised move, and is reported as that move. */
+const SLIPS = [
+  ({ knob, change }) => ({ knob, change: -change }),
+  ({ knob, change }) => ({ knob, change: change / 3 }),
+  ({ knob, change }) => ({ knob, change: 2 * change }),
+  ({ knob }) => ({ knob, change: 0 }),
+  ({ knob, change }, like) => ({ knob: like(knob), change }),
+];
+
+/** With `oneAtATime`, as on the page: the first move, its report, and the next sweep. Else the whole plan each round. */
+export function follow(board, random, { slipChance = 0, oneAtATime = false, mostRounds = 20, onRound }) {
+  const { design } = board;
+  const tuner = new Tuner(design);
+  const unloadedQ = board.losses.map((loss) => design.centerHz / design.bandwidthHz / loss);
+  const unit = { ...plantedUnit(design, random), unloadedQ };
+  const like = (name) =>
+    random.choice(design.knobs.filter((knob) => knob.name !== name && knob.name[0] === name[0])).name;
+  const frequencyHz = frequenciesOf(sweepPlanFor(design).segments);
+  const startDb = returnLossOf(board);
+  let [applied, moves] = [[], 0];
+  for (let rounds = 0; ; rounds++) {
+    const { advice, verdict } = tuner.next(
+      plantedSweep(design, board.matrix(), random, { unit, frequencyHz }),
+      applied,
+    );
+    onRound?.(returnLossOf(board), advice);
+    applied = advice?.advice.slice(0, oneAtATime ? 1 : undefined) ?? [];
+    if (applied.length === 0 || rounds === mostRounds)
+      return { moves, rounds, passes: verdict.pass, startDb, endDb: returnLossOf(board) };
+    for (const move of applied) {
+      const { knob, change } = random.uniform() < slipChance ? random.choice(SLIPS)(move, like) : move;
+      board.change(knob, change * random.uniform(0.9, 1.1));
+    }
+    moves += applied.length;
+  }
+}
+
+/** A simulated unit with all its knobs put right but `wrong` of them, each of which is off by enough to matter. */
+export function boardWithWrongKnobs(design, seed, wrong) {
+  const [board, random] = [new Board(design, seed), new Random(seed + 0.5e9)];
+  const chosen = sortedBy(design.knobs, () => random.uniform()).slice(0, wrong);
+  design.knobs.forEach((knob, k) => {
+    const error =
+      random.choice([-1, 1]) *
+      (knob.entry[0] === knob.entry[1] ? random.uniform(0.2, 0.3) : random.uniform(0.08, 0.15));
+    board.change(knob.name, board.room()[k][0] - knob.min + knob.value + (chosen.includes(knob) ? error : 0));
+  });
+  return board;
+}
+
+/** Boards of the triple and the quad band in turn, with one to four wrong gaps or spacings. */
+export function movesCampaign(firstSeed, count, slipChance, onCase = () => {}) {
+  const designs = ['triple-band', 'quad-band'].map((name) => readExample(name).design);
+  const results = range(firstSeed, firstSeed + count).map((seed) => {
+    const wrong = 1 + (seed % 4);
+    const board = boardWithWrongKnobs(designs[(seed >> 2) % 2], seed, wrong);
+    const result = { seed, wrong, ...follow(board, new Random(seed), { slipChance }) };
+    onCase(result);
+    return result;
+  });
+  return {
+    boards: count,
+    movesPerWrongKnob: mean(results.map(({ moves }) => moves)) / mean(results.map(({ wrong }) => wrong)),
+    meanRounds: mean(results.map(({ rounds }) => rounds)),
+    passed: results.filter(({ passes }) => passes).length,
+    worse: results.filter(({ startDb, endDb }) => endDb < startDb).length,
+  };
+}
+
+/** The simulator's own units, every knob of which is wrong, tuned as on the page. */
+export function pageCampaign(example, firstSeed, count) {
+  const { design } = readExample(example);
+  const results = range(firstSeed, firstSeed + count).map((seed) =>
+    follow(new Board(design, seed), new Random(seed), { oneAtATime: true, mostRounds: 80 }),
+  );
+  return {
+    example,
+    knobs: design.knobs.length,
+    moves: results.map(({ moves }) => moves),
+    passed: results.filter(({ passes }) => passes).length,
+  };
+}
