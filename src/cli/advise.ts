@@ -6,13 +6,13 @@ import { checkWritable, writeWhole } from '../station/files.js';
 import { Recorder } from '../station/recorder.js';
 import { UnitLog } from '../station/unit-log.js';
 import { originOf } from '../sweep/capture.js';
-import { parseDecimal } from '../sweep/text.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { adviceLine, type AdviceLine } from '../tuning/advice-line.js';
-import { checkKnobNames, describeMadeMove, describeOptions, type Change } from '../tuning/changes.js';
+import { checkKnobNames, describeMadeMove, describeOptions } from '../tuning/changes.js';
 import { NO_KNOWLEDGE, unplanned } from '../tuning/knowledge.js';
 import { amended, type Amendment } from '../tuning/made-moves.js';
 import { nextBoardCsv, nextBoardDesign } from '../tuning/next-board.js';
+import { parseChanges } from './change-list.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { orFailure, readInput } from './inputs.js';
 import { print, printFailure, printJson, remark, table, warningLines } from './output.js';
@@ -30,20 +30,6 @@ interface Options extends KnowledgeOptions {
   readonly note?: string;
   readonly nextBoard?: string[];
   readonly force?: boolean;
-}
-
-/** `what` is what stands before each "=", with an example. */
-function parseChanges(text: string, flag: string, what: string): Change[] {
-  return text
-    .split(',')
-    .filter((part) => part.trim())
-    .map((part) => {
-      const [knob, amount = '', ...rest] = part.split('=').map((word) => word.trim());
-      const change = parseDecimal(amount);
-      if (rest.length > 0 || !(Math.abs(change) < 1e9))
-        throw new InputError(`${flag}: ${quoted(part)} is not ${what}; write decimals with a point`);
-      return { knob, change };
-    });
 }
 
 function amendmentsOf({ correct = [], takeBack = [], reset = [] }: Options): Amendment[] {
@@ -65,9 +51,7 @@ export async function run(file: string, options: Options): Promise<void> {
   const { design } = designFile;
   const { record, serial, note, nextBoard = [], json } = options;
   // All that can be refused is read before the recording is touched.
-  const applied = (options.applied ?? []).flatMap((text) =>
-    parseChanges(text, '--applied', 'a knob and a number, like g2=-0.1'),
-  );
+  const applied = (options.applied ?? []).flatMap((text) => parseChanges(text, '--applied'));
   const amendments = amendmentsOf(options);
   checkKnobNames(applied, design);
   if (record === undefined && (applied.length > 0 || serial !== undefined || note !== undefined))

@@ -93,6 +93,14 @@ command(
   .option('--portmapper', 'with vxi11, also answer on port 111');
 
 command(
+  'change <changes>',
+  'change the knobs of a simulated filter, like g2=-0.1,g3=0.05',
+  () => import('./change.js'),
+  ['instrument'],
+  [],
+);
+
+command(
   'measure',
   'write one sweep as Touchstone',
   () => import('./measure.js'),

@@ -59,9 +59,10 @@ export class Evidence {
     return kept;
   }
 
-  /** The nats by which the sweep is likelier with every parasitic than with none. */
-  get natsForAll(): number {
-    return ((this.#choose([])?.cost ?? 0) - (this.#choose(PARASITICS)?.cost ?? 0)) / 2;
+  /** The nats by which the sweep is likelier with the parasitics of a filter than without. Its cables say nothing of those. */
+  get natsForHardware(): number {
+    const own = PARASITICS.filter((name) => name !== 'mismatch');
+    return ((this.#choose([])?.cost ?? 0) - (this.#choose(own)?.cost ?? 0)) / 2;
   }
 
   /** For each entry, the root mean square of its distance from where it would be with these parasitics free. */

@@ -94,9 +94,9 @@ export function otherTaps(
 ): Estimate[] {
   const { taps = [0, 0], mismatch } = parasitics;
   const strong = isPoor ? [-1.3, 1.3].map((sigmas) => sigmas * tapSigma(design)) : [];
-  return taps.flatMap((own, port) =>
-    [-own, ...strong]
-      .filter((tap) => Math.abs(tap - own) > LEAST_TAP_STEP)
-      .map((tap) => ({ values, losses, feeds, parasitics: { taps: taps.with(port, tap), mismatch } })),
+  const single = taps.flatMap((own, port) =>
+    [-own, ...strong].filter((tap) => Math.abs(tap - own) > LEAST_TAP_STEP).map((tap) => taps.with(port, tap)),
   );
+  const both = taps.every((tap) => 2 * Math.abs(tap) > LEAST_TAP_STEP) ? [taps.map((tap) => -tap)] : [];
+  return [...single, ...both].map((own) => ({ values, losses, feeds, parasitics: { taps: own, mismatch } }));
 }

@@ -27,8 +27,8 @@ const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
   { extraPoles: 6, degree: 1, delay: 'mean', from: 'both', beam: 128, effort: 3 },
 ];
 
-/** About a second and a half. A sweep of the wrong filter would otherwise get every start that there is. */
-const MOST_WORK = 3e9;
+/** About two seconds at the most. A sweep of the wrong filter would otherwise get every start that there is. */
+const MOST_WORK = 4e9;
 /** A free model that gives the fitted matrix this closely leaves room for no other but its siblings. */
 const CONFIRMING_DISTANCE = 0.1;
 /** Model error that is smooth over this many of the searched points is not lessened by more of them. */
@@ -41,8 +41,13 @@ export interface Found {
   readonly reversed: boolean;
   /** Whether only `evenPoints` were fitted. */
   readonly isThinned: boolean;
-  /** Whether the best fit leaves only noise, or a free model confirms it. */
-  readonly isSure: boolean;
+  /** Whether the best fit may be a wrong minimum: no free model confirms it, and it leaves too much beside the noise. */
+  readonly isDoubtful: boolean;
+}
+
+/** What a fit leaves beside the noise, of which there is no more than a free model leaves. */
+function unexplainedBy({ residual: { rms, noise } }: Fit, freeRms: number): number {
+  return Math.sqrt(Math.max(0, rms ** 2 - Math.min(noise, freeRms) ** 2));
 }
 
 export class Search {
@@ -65,7 +70,7 @@ export class Search {
     const descents = new Descents(refiner, data, refiner.posterior.work + budgetShare * MOST_WORK);
     if (parasiticsIn(refiner.posterior.known ?? { parasitics: {} }).length > 0) descents.addParasitics(null);
     const { models, isSure } = this.#explore(descents, [...hints, design.target]);
-    if (descents.fits.length === 0) return { solutions: [], reversed: false, isThinned: false, isSure };
+    if (descents.fits.length === 0) return { solutions: [], reversed: false, isThinned: false, isDoubtful: true };
 
     let forward = ranked(descents.fits, data, design);
     const [builder] = this.#builders;
@@ -80,13 +85,15 @@ export class Search {
       forward = ranked(descents.fits, data, design);
       backward = turnedSolutions(forward[0], model ?? null, builder, descents);
     }
-    if (backward) return { solutions: backward, reversed: true, isThinned: true, isSure };
+    const unexplained = unexplainedBy((backward ?? forward)[0], Math.min(...models.map(({ rms }) => rms)));
+    const isDoubtful = !isSure && unexplained > (descents.isSpent ? TRUST.unfinishedModelError : TRUST.usualModelError);
+    if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful };
     const solutions = descents.hasParasitics ? this.#pruned(forward, data) : forward;
     const { correlationLength, modelError } = solutions[0].residual;
     if (data === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
-      return { solutions, reversed: false, isThinned: true, isSure };
+      return { solutions, reversed: false, isThinned: true, isDoubtful };
     const fits = solutions.map((solution) => refiner.finish(solution, whole));
-    return { solutions: ranked(fits, whole, design), reversed: false, isThinned: false, isSure };
+    return { solutions: ranked(fits, whole, design), reversed: false, isThinned: false, isDoubtful };
   }
 
   /** Fills `descents`. */
@@ -114,8 +121,8 @@ export class Search {
       // Where a free model leaves only noise, a first fit that is far off has more likely missed than met parasitics.
       const { rms, noise } = descents.best.residual;
       const hasMissed = index === 0 && floor < 1.1 * noise && rms > TRUST.harmlessModelError + noise;
-      if (!descents.hasParasitics && !hasMissed && !isPerfect() && this.#tryParasitics(descents))
-        descents.add(starts, floor, true);
+      if (hasMissed && !descents.hasParasitics) continue;
+      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents)) descents.add(starts, floor, true);
       const isConfirmed = (): boolean =>
         !isNoiseOnly(descents.best.residual) &&
         descents.best.residual.modelError < TRUST.mostModelError / 2 &&
@@ -125,8 +132,11 @@ export class Search {
       if (isNew && (descents.hasParasitics || !isPerfect())) this.#addSiblings(descents);
       // A second, independent attempt that cannot better a fit with this little model error will not be the last to fail.
       const isStalled =
-        !isNew && descents.hasParasitics && descents.best.residual.modelError < TRUST.harmlessModelError / 2;
+        !isNew && descents.hasParasitics && unexplainedBy(descents.best, floor) < TRUST.unfinishedModelError;
       if (!isPerfect() && !isConfirmed() && !isStalled) continue;
+      // Noise can hide which way a tap slopes, and both ways are then solutions.
+      if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
+        this.#addOtherTaps(descents, true);
       this.#addTwins(descents);
       return { models, isSure: true };
     }
@@ -171,7 +181,7 @@ export class Search {
 
   /** Tries the other minima of the mismatch and the taps, for as long as that helps. */
   #placeParasitics(descents: Descents): void {
-    const { refiner, design } = this;
+    const { refiner } = this;
     for (let pass = 0; pass < 3 && !descents.isSpent; pass++) {
       const { best, data } = descents;
       if (isNoiseOnly(best.residual)) return;
@@ -179,9 +189,19 @@ export class Search {
       if (placed) descents.addRefined(placed);
       const { residual } = descents.best;
       const isPoor = residual.modelError > Math.max(TRUST.harmlessModelError / 3, residual.noise / 2);
-      if (!isNoiseOnly(residual)) descents.add(otherTaps(descents.best, design, isPoor), residual.noise, true);
+      if (!isNoiseOnly(residual)) this.#addOtherTaps(descents, isPoor);
       if (descents.best.residual.rms > 0.8 * best.residual.rms) return;
     }
+  }
+
+  /** Each is first held while the rest adapts, or it would only slide back. */
+  #addOtherTaps(descents: Descents, isPoor: boolean): void {
+    const { best, coarse } = descents;
+    const starts = otherTaps(best, this.design, isPoor);
+    descents.add(
+      starts.map((start) => this.refiner.improve(start, coarse, best.residual.rms, 16, 1e-3, [])),
+      best.residual.noise,
+    );
   }
 
   /** The other matrices with the response of the best fit. They are worked out from it, so noise does not spoil them. */

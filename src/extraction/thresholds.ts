@@ -22,8 +22,8 @@ export const TRUST = {
   explainedNoises: 1.5,
   /** A parasitic has to make the sweep 20 times as likely. */
   parasiticNats: 3,
-  /** A sweep has to be a million times as likely without any, before its sigma leaves them out. */
-  idealNats: 14,
+  /** A sweep has to be 20,000 times as likely without any, before its sigma leaves them out. */
+  idealNats: 10,
   /** The χ² of the parasitics, beyond three for each number in them. Larger ones stand in for a wrong matrix. */
   mostParasiticCost: 40,
 
@@ -52,6 +52,8 @@ export const TRUST = {
   mostModelError: 0.04,
   /** Few real filters leave more than this, so it is worth a remark. Unless a free model confirms the matrix, it may be a wrong minimum. */
   usualModelError: 0.015,
+  /** A search that ran out of its budget may have left a wrong minimum that fits no worse than this. */
+  unfinishedModelError: 0.005,
   /**
    * Fitted to the passbands alone, no entry may move by more than this: 6 % of the bandwidth for a resonator. Advice
    * that depends so much on which points are fitted rests on the model's error.

@@ -73,7 +73,7 @@ export class Tracker {
     const spanShift = (): number[] =>
       warm || found.reversed ? chosen.values.map(() => 0) : this.#spanShift(chosen, data);
     const doubt =
-      doubtAboutFit(chosen, sweep, data, design, found.isSure, spanShift) ?? (found.reversed ? REVERSED : null);
+      doubtAboutFit(chosen, sweep, data, design, found.isDoubtful, spanShift) ?? (found.reversed ? REVERSED : null);
     if (!warm) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,

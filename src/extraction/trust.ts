@@ -100,13 +100,13 @@ export const NO_FIT = doubt(
   'No matrix fits this sweep. Check the connections, and that this is the design of this filter.',
 );
 
-/** `isSure` is the search's own word. `spanShift` gives how far each entry moves when only the passbands are fitted. */
+/** `isDoubtful` is the search's own word. `spanShift` gives how far each entry moves when only the passbands are fitted. */
 export function doubtAboutFit(
   fit: Fit,
   sweep: Sweep,
   { omega }: FitData,
   design: Design,
-  isSure: boolean,
+  isDoubtful: boolean,
   spanShift: () => readonly number[],
 ): Doubt | null {
   const { values, heldSigma: sigma, residual, feeds, losses } = fit;
@@ -124,7 +124,7 @@ export function doubtAboutFit(
     );
   }
   const isStrained = fit.parasiticCost > TRUST.mostParasiticCost + 3 * Object.values(fit.parasitics).flat().length;
-  if (residual.modelError > (isSure ? TRUST.mostModelError : TRUST.usualModelError) || isStrained) {
+  if (residual.modelError > TRUST.mostModelError || isDoubtful || isStrained) {
     return doubt(
       'misfit',
       `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}${isStrained ? ', with strays or slopes far beyond their physical size' : ''}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,

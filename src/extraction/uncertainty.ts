@@ -23,7 +23,7 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const heldSigma = isBare ? profiledSigma(refiner, fit, data) : fit.heldSigma;
   const variance = effectiveVariance(fit.residual);
   const plain = isBare ? new Evidence(refiner.posterior, fit, data, variance) : null;
-  const isIdeal = plain !== null && plain.natsForAll < -TRUST.idealNats;
+  const isIdeal = plain !== null && plain.natsForHardware < -TRUST.idealNats;
   const evidence = isIdeal
     ? plain
     : new Evidence(refiner.posterior, fit, data, variance, ['connectors', 'coupling details']);

@@ -7,7 +7,7 @@ const checksum = (text: string): string => crc32(text).toString(16).padStart(8, 
 /** The length of `{"crc":"01234567","entry":`. */
 const PREFIX = 26;
 
-const CHUNK_BYTES = 2 ** 22;
+const CHUNK_BYTES = 2 ** 19;
 
 /** Where an entry's JSON lies in the file. */
 export interface Place {
@@ -62,6 +62,11 @@ export function entryAt(path: string, { offset, length }: Place): unknown {
   }
 }
 
+export function journalLine(entry: object): string {
+  const body = JSON.stringify(entry);
+  return `{"crc":"${checksum(body)}","entry":${body}}\n`;
+}
+
 export class JournalWriter {
   /** A line that was left without its end is closed first, so that it cannot spoil the next. */
   private constructor(
@@ -77,10 +82,9 @@ export class JournalWriter {
 
   /** Resolves once the entry is on the disk. */
   async append(entry: object): Promise<void> {
-    const body = JSON.stringify(entry);
     const lead = this.midLine ? '\n' : '';
     this.midLine = true;
-    await this.file.appendFile(`${lead}{"crc":"${checksum(body)}","entry":${body}}\n`);
+    await this.file.appendFile(lead + journalLine(entry));
     this.midLine = false;
     await this.file.datasync();
   }

@@ -58,13 +58,15 @@ export function contentItem(content: Uint8Array, name: string): ReplayItem {
 
 /** A class, since a recording can have a million. */
 class RecordedItem implements ReplayItem {
-  readonly isRecorded = true;
-
   constructor(
     readonly recording: Recording,
     readonly unit: RecordedUnit,
     readonly index: number,
   ) {}
+
+  get isRecorded(): boolean {
+    return true;
+  }
 
   get label(): string {
     return `sweep ${this.unit.sweeps[this.index].number}`;

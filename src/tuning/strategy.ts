@@ -32,7 +32,11 @@ export interface Situation {
   /** The limits that the sweep misses. */
   readonly missed: readonly string[];
   /** Where the last plan was to end, and its knobs that are still to be moved. It `stands` if nothing has changed since. */
-  readonly last: { readonly values: readonly number[]; readonly knobs: readonly string[]; readonly stands: boolean } | null;
+  readonly last: {
+    readonly values: readonly number[];
+    readonly knobs: readonly string[];
+    readonly stands: boolean;
+  } | null;
 }
 
 export interface Strategy {
@@ -115,7 +119,7 @@ export function strategyFor(situation: Situation): Strategy {
     !target.isGolden &&
     best.excessDb > 0 &&
     nowDb > best.excessDb + MOST_UNSURE_DB &&
-    best.excessDb < Math.min(MOST_UNSURE_DB, outcomes.meanExcessDb(best.effects) - best.excessDb);
+    best.excessDb < Math.min(MOST_UNSURE_DB, 2 * (outcomes.meanExcessDb(best.effects) - best.excessDb));
   const isShort = best.excessDb > 0 || wish === 'best';
   const aimDb = isShort ? best.excessDb + rules.slackDb : Math.max(-MARGIN_DB, best.excessDb / 2);
   let chosen = search.trialOf(stay);

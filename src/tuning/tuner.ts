@@ -54,7 +54,10 @@ export class Tuner {
     });
     this.#tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
     this.#target = valuesAt(golden ?? design.target, design.entries);
-    this.#digest = [...JSON.stringify([wish, design.limits, design.knobs])].reduce((all, letter) => (31 * all + letter.charCodeAt(0)) | 0, 0);
+    this.#digest = [...JSON.stringify([wish, design.limits, design.knobs])].reduce(
+      (all, letter) => (31 * all + letter.charCodeAt(0)) | 0,
+      0,
+    );
     this.#sensitivity = new Sensitivity(design, lessons);
     const parasitics = memory?.held.parasitics ?? goldenParasitics;
     const known = parasitics ? knownFrom({ parasitics }, UNIT_DRIFT) : knownFrom({ parasitics: hardware }, UNIT_SPREAD);

@@ -1,14 +1,19 @@
 /** Timed on the built code, in one thread. */
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { extract, Tracker } from '../../dist/src/extraction/tracker.js';
 import { synthesize } from '../../dist/src/synthesis/synthesize.js';
 import { readingOf } from '../../dist/src/tuning/reading.js';
 import { Tuner } from '../../dist/src/tuning/tuner.js';
 import { Board } from '../../drivers/simulator/board.js';
 import { linspace, range } from '../../src/numeric/arrays.js';
+import { add, complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
+import { parseSweep } from '../../src/sweep/parse-sweep.js';
+import { mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
+import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 import { MAIN, scratch } from '../support/product.js';
 import { denseFields, times } from '../support/reference.js';
@@ -114,31 +119,84 @@ export function extraction() {
   );
 }
 
-/** Each sweep differs from the last, so each is planned anew. A sweep that does not differ costs next to nothing. */
+/** Sweeps that the model does not fit down to their noise. */
+export function realSweeps() {
+  const fixture = (name) => readFileSync(new URL(`../fixtures/triple-band/${name}`, import.meta.url));
+  const design = parseDesign(fixture('design.json'), 'design.json');
+  const solved = parseSweep(fixture('openems-drawn.s2p'), 'openems-drawn.s2p');
+  report(
+    'cold, the wide 12-pole board of openEMS',
+    medianMs(3, () => extract(solved, design)),
+    'ms',
+  );
+
+  const random = new Random(7);
+  const noisy = () =>
+    mapSweep(solved, (point) =>
+      perParameter((name) => add(point[name], complex(random.normal(7e-4), random.normal(7e-4)))),
+    );
+  const trackedMs = (sweeps, own) => {
+    const tracker = new Tracker(own);
+    return medianMs(60, (k) => tracker.next(sweeps[k]));
+  };
+  const narrow = { ...triple, bandwidthHz: triple.bandwidthHz / 10, unloadedQ: 10 * triple.unloadedQ };
+  const [wideMs, narrowMs] = [
+    trackedMs(range(0, 90).map(noisy), design),
+    trackedMs(drifting(narrow, 90, random), narrow),
+  ];
+  report(
+    'tracking that board, over a narrow 12-pole filter',
+    wideMs / narrowMs,
+    '×',
+    2,
+    `${wideMs.toFixed(1)} and ${narrowMs.toFixed(1)} ms`,
+  );
+
+  const forty = designOf({
+    center: quad.centerHz,
+    bandwidth: quad.bandwidthHz,
+    synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [40], returnLoss: 20 },
+  });
+  for (const [wrong, points] of [
+    [triple, 401],
+    [triple, 20_001],
+    [{ ...hexa, centerHz: quad.centerHz, bandwidthHz: quad.bandwidthHz }, 1601],
+    [forty, 100_001],
+  ]) {
+    const sweep = plantedSweep(quad, quad.target, random, { points });
+    report(
+      `a hopeless fit, ${wrong.order} poles, ${points} points`,
+      medianMs(1, () => extract(sweep, wrong), 0),
+      'ms',
+      3000,
+    );
+  }
+}
+
+/** A hand is at work on the first move, so each sweep differs from the last. */
 export function advice() {
   const gapsAlone = { ...quad, knobs: quad.knobs.filter(({ entry: [i, j] }) => i === j) };
   for (const [name, design] of [
     ['every knob', quad],
-    ['gaps alone, compensating', gapsAlone],
+    ['gaps alone', gapsAlone],
   ]) {
-    const [random, tracker, board] = [new Random(7), new Tracker(design), new Board(quad, 1)];
+    const [random, tuner, board] = [new Random(7), new Tuner(design), new Board(quad, 1)];
     const unit = plantedUnit(design, random);
-    const readings = range(0, 90).map(() => {
-      board.change('g6', -0.004);
-      const reading = readingOf(tracker.next(plantedSweep(design, board.matrix(), random, { unit })), design);
-      return { ...reading, possible: [reading.values] };
-    });
-    const tuner = new Tuner(design);
+    const sweep = () => plantedSweep(design, board.matrix(), random, { unit });
+    const { extraction, verdict, advice: first } = tuner.next(sweep());
+    const [{ knob, change }] = first.advice;
+    const sweeps = range(0, 60).map(() => (board.change(knob, change / 100), sweep()));
     report(
-      `advice on a tracked sweep, 16 poles, ${name}`,
-      medianMs(60, (k) => tuner.advise(readings[k])),
+      `a tracked sweep with a standing plan, 16 poles, ${name}`,
+      medianMs(40, (k) => tuner.next(sweeps[k])),
       'ms',
       10,
     );
     report(
-      `the first plan of a unit, 16 poles, ${name}`,
-      medianMs(10, (k) => [tuner.resume(null), tuner.advise(readings[k])]),
+      `a new plan, 16 poles, ${name}`,
+      medianMs(10, () => new Tuner(design).advise(readingOf(extraction, design), verdict)),
       'ms',
+      200,
     );
   }
 }

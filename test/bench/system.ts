@@ -1,6 +1,6 @@
 /** Files, the link, the command and the page. */
 import { execFileSync } from 'node:child_process';
-import { linkSync, readFileSync } from 'node:fs';
+import { appendFileSync, linkSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openAnalyzer } from '../../dist/drivers/open-analyzer.js';
 import { startSimulator } from '../../dist/drivers/simulator/simulator.js';
@@ -9,7 +9,7 @@ import { parseSweep } from '../../dist/src/sweep/parse-sweep.js';
 import { linspace, median, range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
-import { JournalWriter } from '../../src/station/journal.js';
+import { journalLine } from '../../src/station/journal.js';
 import { sweepPath } from '../../src/station/recording-format.js';
 import { PARAMETERS, tabulateSweep } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
@@ -48,7 +48,7 @@ export function files() {
   }
 }
 
-/** The 10,000 sweeps are links to one file, which spares the disk. Each is read and fitted when its turn comes. */
+/** A busy bench: a sweep worth recording every two seconds, day and night. Only the sweeps that are looked at have files. */
 export async function recording() {
   const path = scratch();
   await gaptune(
@@ -59,23 +59,27 @@ export async function recording() {
     '--record',
     path('r'),
   );
-  const { entry } = JSON.parse(readFileSync(path('r/journal.jsonl'), 'utf8'));
-  const journal = await JournalWriter.open(path('r/journal.jsonl'));
-  for (const number of range(2, 10_001)) {
-    linkSync(sweepPath(path('r'), 1, 's2p'), sweepPath(path('r'), number, 's2p'));
-    await journal.append({ ...entry, number });
+  const { entry } = JSON.parse(readFileSync(path('r/journal.jsonl'), 'utf8').trim().split('\n').at(-1));
+  const count = (7 * 86_400) / 2;
+  const places = range(0, 300).map((k) => (k * 35_711) % count);
+  for (let number = 2; number <= count; number += 500) {
+    const entries = range(number, Math.min(number + 500, count + 1)).map((own) => ({ ...entry, number: own }));
+    appendFileSync(path('r/journal.jsonl'), entries.map(journalLine).join(''));
   }
-  await journal.file.close();
+  for (const number of new Set([2, 3, 4, 5, count, ...places.slice(1).map((place) => place + 1)]))
+    linkSync(sweepPath(path('r'), 1, 's2p'), sweepPath(path('r'), number, 's2p'));
   report(
-    'opening a recording of 10,000 sweeps',
-    medianMs(1, () => new Recording(path('r')), 0),
+    `opening a week’s recording, of ${count} sweeps`,
+    medianMs(1, () => new Recording(path('r')).index, 0),
     'ms',
-    1000,
+    2000,
   );
+  const goingOn = await probedStation('--record', path('r'), '--replay', path('a.s2p'));
+  report('a station that goes on with it: peak memory', (await goingOn.memoryMb()).peak, 'MB', 300);
   const startMs = performance.now();
   const station = await probedStation('--replay', path('r'));
-  report('the same, from the command to its URL', performance.now() - startMs, 'ms');
-  for (const position of range(0, 300).map((k) => (k * 3571) % 10_000)) {
+  report('replaying it, from the command to its URL', performance.now() - startMs, 'ms');
+  for (const position of places) {
     const { sweeps } = await station.state();
     await station.send({ type: 'seek', position });
     while ((await station.state()).sweeps === sweeps) await sleep(10);

@@ -124,6 +124,23 @@ test('when two matrices fit, the page asks for a test move and withholds what th
   await expectAccessible(page, 'state ambiguous');
 });
 
+test('a move on the list can be corrected and taken back, and the best response can be asked for', async () => {
+  const { station, page } = await livePage();
+  await press(page, 'Do it on the simulator');
+  await press(page, 'Moves made: 1');
+  await page.getByLabel('What move 1 was').fill('-0.5');
+  await press(page, 'Correct');
+  await page.getByRole('cell', { name: '−0.5 mm' }).waitFor();
+  await expectAccessible(page, 'moves made');
+  await press(page, 'Take back move 1');
+  await page.getByText('None has been made').waitFor();
+  await page.keyboard.press('Escape');
+  const { advice } = await station.state();
+  await press(page, 'Best response');
+  await expect.poll(async () => (await station.state()).advice.length).toBeGreaterThan(advice.length);
+  expect(page.problems).toEqual([]);
+});
+
 test('the keys, the needle and the highlights work, and a second window shows the same', async () => {
   const { station, page } = await livePage();
   const first = await action(page);

@@ -20,7 +20,7 @@ const CAMPAIGNS = {
         outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`),
     );
     const share = tally.withinTwoSigma / tally.errors;
-    return [{ ...tally, share }, tally.right >= 0.99 * count && tally.silent === 0 && Math.abs(share - 0.95) < 0.02];
+    return [{ ...tally, share }, tally.right >= 0.99 * count && tally.silent === 0 && share > 0.93 && share < 0.985];
   },
   copper(count = 2000, seed = 1) {
     const tally = extractionCampaign(

@@ -4,7 +4,7 @@ import { extract, Tracker } from '../../src/extraction/tracker.js';
 import { largestDifference } from '../../src/filter/coupling-matrix.js';
 import { hzAt } from '../../src/filter/frequency-map.js';
 import { linspace } from '../../src/numeric/arrays.js';
-import { complex, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { complex, conj, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
@@ -12,6 +12,7 @@ import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/swee
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { extractionCampaign } from '../campaigns/extraction.js';
+import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
 const triple = readExample('triple-band').design;
@@ -23,6 +24,38 @@ test('a slice of the campaign is right, with honest sigmas', () => {
   expect({ silent, right }).toEqual({ silent: 0, right: 70 });
   expect(withinTwoSigma / errors).toBeGreaterThan(0.92);
   expect(withinTwoSigma / errors).toBeLessThan(0.985);
+});
+
+test('a slice of the campaign on copper is right, and never silently wrong', () => {
+  const { right, silent, errors, withinTwoSigma } = extractionCampaign(40, 28, undefined, true);
+  expect({ silent, right }).toEqual({ silent: 0, right: 28 });
+  expect(withinTwoSigma / errors).toBeGreaterThan(0.9);
+});
+
+test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
+  'planted %s alone are found, and explain the sweep',
+  (effect) => {
+    const random = new Random(11);
+    const design = { ...single(6, []), bandwidthHz: 2.4e8 };
+    const hardware = plantedHardware(design, random, [effect]);
+    hardware.mismatch.forEach((each) => (each.place = 0.7));
+    const sweep = plantedSweep(design, detuned(design, random, 0.1, 0.05), random, {
+      hardware,
+      noise: 1e-4,
+      delaySeconds: 3e-9,
+    });
+    const { trusted, fitRms, parasitics } = extract(sweep, design);
+    expect([trusted, fitRms]).toEqual([true, expect.closeTo(1e-4, 4.5)]);
+    expect(parasitics[effect]).toBeDefined();
+    if (effect === 'taps') expect(parasitics.taps).toEqual(hardware.taps.map((tap) => expect.closeTo(tap, 2)));
+    if (effect === 'leakage') expect(Math.abs(parasitics.leakage[0])).toBeCloseTo(Math.abs(hardware.strays[0][7]), 3.5);
+  },
+);
+
+test('a symmetric filter has no wrong way round', () => {
+  const design = single(5, []);
+  const sweep = flipped(sweepOf(design, detuned(design, new Random(4), 0.3, 0.15)));
+  expect(extract(sweep, design)).toMatchObject({ trusted: true, warnings: [] });
 });
 
 test('the matrix, each Q and both feed lines are found through 10 ns of cable', () => {
@@ -97,6 +130,11 @@ test.each([
     ],
     /outside/,
   ],
+  [
+    'the other sign of phase',
+    () => [mapSweep(good, (point) => perParameter((name) => conj(point[name]))), triple],
+    /phase has the wrong sign/,
+  ],
   ['a filter turned round', () => [flipped(sweepOf(lopsided)), lopsided], /wrong way round/],
 ])('%s is distrusted, with its cause', (_, make, cause) => {
   expect(extract(...make())).toMatchObject({
@@ -139,8 +177,8 @@ test.each([4, 8, 11])('a test move across two nearly equal zeros decides for the
   const truth = detuned(design, random, 0.3, 0.1);
   const unit = { ...plantedUnit(design, random), unloadedQ: new Array(7).fill(3000) };
   const tuner = new Tuner(design);
-  const [move] = tuner.next(plantedSweep(design, truth, random, { unit })).advice.advice;
-  expect(move.purpose).toBe('test');
+  const { entry, changeMHz } = tuner.next(plantedSweep(design, truth, random, { unit })).extraction.ambiguity.testMove;
+  const move = { knob: entry, change: changeMHz };
   truth[parseInt(move.knob)][parseInt(move.knob)] -= move.change / 30;
   expect(
     largestDifference(tuner.next(plantedSweep(design, truth, random, { unit }), [move]).extraction.matrix, truth),

@@ -1,12 +1,15 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { complex } from '../../src/numeric/complex.js';
 import { scanJournal } from '../../src/station/journal.js';
 import { Recording } from '../../src/station/recording.js';
+import { mapSweep } from '../../src/sweep/sweep.js';
+import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { killCampaign } from '../campaigns/kills.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch, startStation } from '../support/product.js';
 import { expectSurvivesMutation } from '../support/property.js';
-import { SMALL, smallS2p } from '../support/units.js';
+import { SMALL, smallS2p, smallSweep } from '../support/units.js';
 
 let path, design, advise;
 beforeEach(() => {
@@ -80,11 +83,75 @@ test('a live session replays to the same advice, in any order, and verifies from
   await live.stop();
   const replay = await replayOf(path('unit'));
   for (const [position, advice] of [...seen].reverse())
-    expect(await adviceAt(replay, position)).toMatchObject(advice.map(({ knob, change, reason }) => ({ knob, change, reason })));
+    expect(await adviceAt(replay, position)).toMatchObject(
+      advice.map(({ knob, change, reason }) => ({ knob, change, reason })),
+    );
   expect(
     (await gaptune('verify', path('unit'), '--design', 'triple-band', '--json', '--report', path('r.html'))).lines,
   ).toMatchObject([{ serial: '<b>x</b>', pass: false }]);
   expect(readFileSync(path('r.html'), 'utf8')).toMatch(/E8363B.*Full 2 Port SOLT.*Before.*Moves made/s);
+});
+
+test('a recording of format 2 opens whole, with its real and its simulated units apart', () => {
+  const recording = new Recording(join(ROOT, 'test/fixtures/recording-2'));
+  expect(recording.index.units).toMatchObject([
+    { serial: 'B-2', origin: 'real', notes: ['second cut'], sweeps: [{}, {}, {}] },
+    { serial: '', origin: 'simulated', sweeps: [{}] },
+  ]);
+  expect(recording.latestKnowledge('real').memory.moves).toMatchObject([
+    { knob: 'g2', change: -0.2 },
+    { knob: 'g2', reported: -0.2 },
+  ]);
+  expect(recording.latestKnowledge('simulated').lessons).toEqual([]);
+});
+
+test('an untouched filter is recorded once, and again when it changes or is asked for', async () => {
+  const station = await startStation(...design, '--record', path('unit'));
+  const savedAfterAWhile = async () => {
+    const { sweeps } = await station.state();
+    await expect.poll(async () => (await station.state()).sweeps).toBeGreaterThan(sweeps + 10);
+    return (await station.state()).recording.saved;
+  };
+  const idle = await savedAfterAWhile();
+  expect([idle, await savedAfterAWhile()]).toEqual([1, 1]);
+  await station.send({ type: 'save' });
+  expect(await savedAfterAWhile()).toBe(2);
+  await station.send({ type: 'simConnect', what: 'thru' });
+  expect(await savedAfterAWhile()).toBe(3);
+  await station.send({ type: 'simConnect', what: 'open1' });
+  expect(await savedAfterAWhile()).toBe(4);
+});
+
+test('a unit is judged by its last sweep, passing over open cables, and the report says so', async () => {
+  const open = mapSweep(smallSweep(), () => ({
+    S11: complex(0.99),
+    S21: complex(1e-4),
+    S12: complex(1e-4),
+    S22: complex(0.99),
+  }));
+  const unplug = () => gaptune('advise', path('open.s2p', formatTouchstone(open)), ...design, '--record', path('unit'));
+  const verify = async () =>
+    (await gaptune('verify', path('unit'), ...design, '--json', '--report', path('r.html'), '--force')).lines;
+  await advise(0).then(unplug);
+  expect(await verify()).toMatchObject([{ pass: true, warnings: [expect.stringContaining('Judged by sweep 1')] }]);
+  expect(readFileSync(path('r.html'), 'utf8')).toContain('only open cables or a through line');
+  await advise(0.4).then(unplug);
+  expect(await verify()).toMatchObject([{ pass: false }]);
+});
+
+test('a move is corrected and taken back on the command line', async () => {
+  await advise(0.4);
+  await advise(0.2, '--applied', 'g2=-0.25');
+  expect((await advise(0.2, '--correct', '1=-0.2')).lines).toMatchObject([
+    { made: [{ number: 1, change: -0.2 }], advice: [{ change: expect.closeTo(-0.2, 1) }] },
+  ]);
+  expect((await advise(0.2, '--take-back', '1')).lines).toMatchObject([
+    { made: [], advice: [{ change: expect.closeTo(-0.14, 1.5) }] },
+  ]);
+  expect(await advise(0.2, '--take-back', '1')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no move 1'),
+  });
 });
 
 test('what is refused is refused by name, and the recording stays as it was', async () => {

@@ -3,7 +3,7 @@ import { afterEach, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { readExample } from '../../src/station/design-file.js';
 import { Timeline } from '../../src/station/timeline.js';
-import { cleanUp, gaptune, later, scratch, startStation } from '../support/product.js';
+import { cleanUp, gaptune, later, ROOT, scratch, startStation } from '../support/product.js';
 import { SMALL, smallS2p } from '../support/units.js';
 
 afterEach(cleanUp);
@@ -82,6 +82,38 @@ test('an analyzer with one path passes only after the flip', async () => {
   await station.send({ type: 'flip' });
   expect(await s22()).toMatchObject({ value: expect.any(Number) });
   expect(await station.state()).toMatchObject({ missing: [], extraction: { trusted: true }, link: { status: 'held' } });
+});
+
+test('a confirmation names its move, so a plan that has changed cannot put another in its place', async () => {
+  const station = await startStation();
+  await expect.poll(async () => (await station.state()).toConfirm).not.toBeNull();
+  const move = (await station.state()).toConfirm;
+  await station.send({ type: 'next' });
+  expect((await station.state()).toConfirm.knob).not.toBe(move.knob);
+  await station.send({ type: 'simChange', ...move });
+  expect(await station.send({ type: 'done', move })).toEqual({});
+  await expect.poll(station.state).toMatchObject({ moves: [{ knob: move.knob, reported: move.change }] });
+  expect((await station.send({ type: 'done', move })).error).toMatch(/not one to confirm/);
+});
+
+test('the golden unit of a replay shows the three gaps that were cut', async () => {
+  const fixture = (name) => `${ROOT}test/fixtures/triple-band/${name}`;
+  const station = await startStation(
+    '--design',
+    fixture('design.json'),
+    '--replay',
+    fixture('openems-cut.s2p'),
+    '--golden',
+    fixture('openems-drawn.s2p'),
+  );
+  await expect
+    .poll(async () =>
+      (await station.state()).advice
+        .slice(0, 3)
+        .map(({ knob }) => knob)
+        .sort(),
+    )
+    .toEqual(['g11', 'g3', 'g9']);
 });
 
 test('the timeline stays small, and spans the whole session', () => {

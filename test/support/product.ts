@@ -80,6 +80,7 @@ export async function startStation(...parameters) {
   return Object.assign(run, {
     url,
     data,
+    post,
     state: async () => (await fetch(new URL('api/state', url))).json(),
     send: async (command) => (await post(command)).json(),
   });

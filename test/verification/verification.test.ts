@@ -4,13 +4,15 @@ import { hzAt } from '../../src/filter/frequency-map.js';
 import { responseSweep } from '../../src/filter/response.js';
 import { verify } from '../../src/index.js';
 import { linspace } from '../../src/numeric/arrays.js';
+import { complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { exampleNames, readExample } from '../../src/station/design-file.js';
 import { sweepPlanFor } from '../../src/station/sweep-plan.js';
-import { makeSweep } from '../../src/sweep/sweep.js';
+import { makeSweep, mapSweep } from '../../src/sweep/sweep.js';
 import { batchCsv, summarize } from '../../src/verification/batch.js';
 import { estimateYield } from '../../src/verification/monte-carlo.js';
 import { reportHtml } from '../../src/verification/report.js';
+import { isPlainlyNoFilter } from '../../src/verification/verdict.js';
 import { designOf, plantedSweep } from '../support/planted.js';
 
 /** Third-order Butterworth: |S21|² = 1/(1 + Ω⁶), and its delay is (2 + Ω² + 2Ω⁴)/(1 + Ω⁶) per unit of Ω. */
@@ -156,4 +158,25 @@ test('the Monte Carlo yield is that of the normal distribution, and repeats with
   expect(Math.abs(estimate.yield - 0.9545 ** 3)).toBeLessThan(3 * estimate.yieldSigma);
   expect(estimate.causes[0].cause).toBe('resonator 2');
   expect(estimateYield(design, 50, 2)).toEqual(estimateYield(design, 50, 2));
+});
+
+test('by default only a filter passes, and a sweep of the passband alone gets a warning', () => {
+  const design = butterworth();
+  const through = (from, to) =>
+    mapSweep(ideal(design, from, to), () => ({
+      S11: complex(1e-3),
+      S21: complex(1),
+      S12: complex(1),
+      S22: complex(1e-3),
+    }));
+  expect(verify(ideal(design), design)).toMatchObject({ pass: true, warnings: [] });
+  expect(verify(through(-3, 3), design).pass).toBe(false);
+  expect(verify(ideal(design, -0.6, 0.6), design)).toMatchObject({
+    pass: true,
+    warnings: [expect.stringContaining('through line')],
+  });
+  expect([isPlainlyNoFilter(through(-3, 3), design), isPlainlyNoFilter(ideal(design, -0.6, 0.6), design)]).toEqual([
+    true,
+    false,
+  ]);
 });
