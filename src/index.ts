@@ -5,6 +5,7 @@ import type { Extraction } from './extraction/extraction.js';
 import { extract } from './extraction/tracker.js';
 import { readDesignFile } from './station/design-file.js';
 import type { Sweep } from './sweep/sweep.js';
+import { analyse } from './synthesis/analyse.js';
 import { synthesize as synthesizeSpecification, type Synthesis } from './synthesis/synthesize.js';
 import { adviceLine, type AdviceLine } from './tuning/advice-line.js';
 import { goldenOf } from './tuning/knowledge.js';
@@ -20,10 +21,9 @@ export function loadDesign(path: string): Design {
   return readDesignFile(path).design;
 }
 
-/** The matrix and the polynomials of a design's `synthesis` key. */
+/** The matrix and the polynomials of a design's `synthesis` key, or else of its `couplings`. */
 export function synthesize(design: Design): Synthesis {
-  if (!design.specification) throw new InputError('the design has no "synthesis" key');
-  return synthesizeSpecification(design.specification);
+  return design.specification ? synthesizeSpecification(design.specification) : analyse(design.target);
 }
 
 /** What to change on the unit of this sweep. `golden` is the sweep of a good unit to tune toward. With `best`, the

@@ -1,7 +1,7 @@
 import { InputError } from '../../src/errors.js';
 import { captureText } from '../../src/station/capture-text.js';
 import type { Measurement } from '../../src/station/unit.js';
-import { formatSweepCsv } from '../../src/sweep/pna-csv.js';
+import { formatSweepCsv } from '../../src/sweep/table.js';
 import type { NextDimension } from '../../src/tuning/board-errors.js';
 import { nextBoardCsv, nextBoardDesign } from '../../src/tuning/next-board.js';
 import { reportHtml } from '../../src/verification/report.js';

@@ -30,7 +30,7 @@ export function entryErrors(live: Live): EntryError[] {
       isCurrent(live) &&
       state.end !== null &&
       !(state.outlook?.isUndecided && extraction!.ambiguity?.withheld.includes(name));
-    const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], state.end![i][j]) : null;
+    const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], state.end[i][j]) : null;
     const sigma = isKnown ? deviationSize(design, entry, extraction!.heldSigma![i][j]) : 0;
     const tolerance = isResonator(entry)
       ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6

@@ -1,6 +1,6 @@
 import { writeWhole } from '../station/files.js';
 import { captureText } from '../station/capture-text.js';
-import { formatSweepCsv } from '../sweep/pna-csv.js';
+import { formatSweepCsv } from '../sweep/table.js';
 import { PARAMETERS, perParameter } from '../sweep/sweep.js';
 import { formatHz } from '../sweep/units.js';
 import { orFailure, readInput, requireOne, type SweepOptions } from './inputs.js';

@@ -15,6 +15,11 @@ function portPair(text: string): number[] {
     throw new InvalidArgumentError('It must be two different ports, like 1,2.');
   return ports;
 }
+function amount(text: string): number {
+  if (!/^[\d.]/.test(text) || !Number.isFinite(Number(text)))
+    throw new InvalidArgumentError('It must be a number, 0 or more.');
+  return Number(text);
+}
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const OPTIONS = {
@@ -219,14 +224,14 @@ command(
   ['design', 'force', 'json'],
 ).option('--out <file>', 'the report (default: gaptune-doctor and the time, here)');
 
-command(
-  'init [file]',
-  'start a design from an example, or from a matrix in CSV',
-  () => import('./init.js'),
-  [],
-  ['force'],
-)
+command('init [file]', 'start a design from an example, or from a matrix', () => import('./init.js'), [], ['force'])
   .option('--example <name>', 'the example to copy', 'triple-band')
-  .addOption(new Option('--matrix <file>', 'a CSV of N + 2 rows: source, resonators, load').conflicts('example'))
+  .addOption(new Option('--matrix <file>', 'a coupling matrix, as a table or as published').conflicts('example'))
   .option('--center <frequency>', 'with --matrix, like "3.56 GHz"')
-  .option('--bandwidth <frequency>', 'with --matrix');
+  .option('--bandwidth <frequency>', 'with --matrix')
+  .addOption(
+    new Option('--matrix-ports <place>', 'which rows are the ports').choices(['ends', 'last', 'first', 'none']),
+  )
+  .addOption(new Option('--matrix-scale <scale>', 'what the entries are').choices(['normalised', 'k', 'MHz']))
+  .option('--external-q <a,b>', 'the external Qs of an N×N matrix', (text) => text.split(',', 2).map(amount))
+  .option('--zero-below <level>', 'leave out normalised entries below this', amount);

@@ -15,7 +15,9 @@ import { readInput, requireOne, type SweepInput, type SweepOptions } from './inp
 
 /** A file wins over an example of the same name. */
 export function designNamed(name: string): DesignFile {
-  return !existsSync(name) && exampleNames().includes(name) ? readExample(name) : readDesignFile(name);
+  const file = !existsSync(name) && exampleNames().includes(name) ? readExample(name) : readDesignFile(name);
+  for (const warning of file.design.warnings ?? []) remark(`! ${warning}`);
+  return file;
 }
 
 export function calibrationsOf({ calibration = [] }: SweepOptions): NamedCalibration[] {

@@ -13,6 +13,7 @@ import { frequenciesOf, sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
 import { fixed, formatHz, significant } from '../sweep/units.js';
+import { analyse } from '../synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../synthesis/band-table.js';
 import { dimensionsOf, type Dimensions } from '../synthesis/dimensions.js';
 import { synthesizeIn } from '../synthesis/parse-design.js';
@@ -33,8 +34,8 @@ interface Options {
 export function run(name: string, options: Options): void {
   const designFile = designNamed(name);
   const { design, source } = designFile;
-  const synthesis = design.specification && synthesizeIn(source, design.specification);
-  const solutions = synthesis ? [synthesis.matrix, ...synthesis.alternatives] : [design.target];
+  const synthesis = design.specification ? synthesizeIn(source, design.specification) : analyse(design.target);
+  const solutions = [synthesis.matrix, ...synthesis.alternatives];
   const matrix = solutions[options.solution - 1];
   if (!matrix) throw new InputError(`--solution: this topology has ${solutions.length}`);
   const [bands, dimensions] = [bandTable(matrix, design), dimensionsOf(matrix, design)];
@@ -56,7 +57,7 @@ export function run(name: string, options: Options): void {
     printJson({ ...synthesis, matrix, alternatives: solutions.filter((other) => other !== matrix), bands, dimensions });
   else
     print(
-      `${design.name}: ${orderOf(matrix)} poles${synthesis ? `, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}` : ''}`,
+      `${design.name}: ${orderOf(matrix)} poles, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}`,
       ...describe(matrix, bands, dimensions),
     );
 }

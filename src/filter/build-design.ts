@@ -22,8 +22,10 @@ import {
   type Specification,
   type SweepWishes,
 } from './design.js';
+import { doubtsAbout } from './design-doubts.js';
 import type { Position } from './design-schema.js';
 import type { DesignSource, Path } from './design-source.js';
+import { isNumberedFromZero, nodesNamed, normalisedCoupling } from './entry-names.js';
 import { omegaAt, type Band, type FrequencyMap } from './frequency-map.js';
 import { hopsFrom, topologyOf } from './topology.js';
 
@@ -77,6 +79,7 @@ export function buildDesign(
       couplingPercent: manufacturing.coupling,
     },
     specification,
+    warnings: doubtsAbout(source),
   };
 }
 
@@ -135,8 +138,10 @@ function readSpecification(source: DesignSource): Specification | undefined {
   };
 }
 
-function readEntry(source: DesignSource, path: Path, name: string, order: number): Entry {
-  const nodes = /^(S|L|[1-9]\d*)\s*[-–]\s*(S|L|[1-9]\d*)$/.exec(name.trim().toUpperCase())?.slice(1);
+function readEntry(source: DesignSource, path: Path, name: string, order: number, hasNumberedLoad = false): Entry {
+  const nodes = nodesNamed(name)?.map((node) =>
+    node === 'N' ? String(order) : hasNumberedLoad && Number(node) === order + 1 ? 'L' : node,
+  );
   if (!nodes) throw source.error(path, `${quoted(name)} does not name two nodes, like S-1, 2-3 or ${order}-L`);
   const unknown = nodes.find((node) => Number(node) > order);
   if (unknown) throw source.error(path, `there is no resonator ${unknown}; the filter has ${order}`);
@@ -157,17 +162,27 @@ function readTarget(
     return { target, couplings: couplingsOf(target) };
   }
   const names = Object.keys(given);
-  const order = Math.max(0, ...names.flatMap((name) => name.match(/\d+/g) ?? []).map(Number));
+  const order =
+    Math.max(0, ...names.flatMap((name) => nodesNamed(name) ?? []).map((node) => Number(node) || 0)) -
+    Number(isNumberedFromZero(names));
+  const odd = names.find((name) => !nodesNamed(name));
+  if (odd !== undefined) readEntry(source, ['couplings', odd], odd, Math.max(order, 1));
   if (order < 1 || order > MAX_ORDER)
     throw source.error(['couplings'], `names ${order} resonators; 1 to ${MAX_ORDER} are possible`);
-  const entries = names.map((name) => readEntry(source, ['couplings', name], name, order));
+  const entries = names.map((name) => readEntry(source, ['couplings', name], name, order, isNumberedFromZero(names)));
+  const values = names.map((name) => normalisedCoupling(name, given[name], mapOf(source)));
   entries.forEach((entry, k) => {
     const first = indexOfEntry(entries, entry);
     if (first < k) throw source.error(['couplings', names[k]], `is the same entry as ${names[first]}`);
-    if (Math.abs(given[names[k]]) > 100)
-      throw source.error(['couplings', names[k]], 'is too large for a normalised coupling');
+    if (!(Math.abs(values[k]) <= 100))
+      throw source.error(
+        ['couplings', names[k]],
+        `found ${given[names[k]]}, which is too large for a normalised coupling; those are near 1`,
+      );
   });
-  const target = matrixOf(order, entries, Object.values(given));
+  const portK = names.find((name, k) => /^\s*k/i.test(name) && (entries[k][0] === 0 || entries[k][1] > order));
+  if (portK) throw source.error(['couplings', portK], 'a port’s k has several definitions; give Qe1 and QeN, or M');
+  const target = matrixOf(order, entries, values);
   const hops = hopsFrom(topologyOf(order, couplingsOf(target)), 0);
   const cutOff = hops.flatMap((count, node) => (count === Infinity ? [nodeName(node, order)] : []));
   if (cutOff.length > 0)

@@ -116,6 +116,8 @@ export interface Design extends FrequencyMap {
   readonly layout?: Layout;
   readonly manufacturing: Manufacturing;
   readonly specification?: Specification;
+  /** What was read, but may not be what was meant. */
+  readonly warnings?: readonly string[];
 }
 
 export function designLoss(design: Design): number {

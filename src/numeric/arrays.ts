@@ -59,6 +59,7 @@ export function sortedBy<T>(items: readonly T[], key: (item: T) => number): T[] 
 }
 
 export const minBy = <T>(items: readonly T[], key: (item: T) => number): T => sortedBy(items, key)[0];
+export const maxBy = <T>(items: readonly T[], key: (item: T) => number): T => minBy(items, (item) => -key(item));
 
 /** The slope of the least-squares line through the points. */
 export function slopeOf(x: Numbers, y: Numbers): number {

@@ -46,7 +46,7 @@ export function readBytes(path: string, mostBytes: number): Uint8Array {
   });
 }
 
-/** Reads Touchstone, CITIfile or a PNA's CSV. `ports` picks two ports of a larger file. */
+/** Reads Touchstone, CITIfile or a table. `ports` picks two ports of a larger file. */
 export function readSweep(path: string, ports?: PortPair): Sweep {
   return parseSweep(readBytes(path, MAX_SWEEP_BYTES), path, ports);
 }

@@ -18,6 +18,9 @@ const FORMATS = new Map<string, PairFormat>([
   ['DBANGLE', 'db'],
 ]);
 
+const MOST_ARRAYS = 2000;
+const MOST_VALUES = 12e6;
+
 interface DataArray {
   readonly name: string;
   readonly format: string;
@@ -35,7 +38,7 @@ function pairOf(text: string, file: string, line: number): number[] {
 }
 
 /** CITIfile, with one variable: frequency. Several packages may share it. */
-export function parseCitifile(lines: readonly string[], file: string, chosen?: PortPair): Columns {
+export function parseCitifile(lines: Iterable<string>, file: string, chosen?: PortPair): Columns {
   const arrays: DataArray[] = [];
   let frequencyHz: number[] = [];
   let listed: number[] = [];
@@ -43,8 +46,10 @@ export function parseCitifile(lines: readonly string[], file: string, chosen?: P
   let filled = 0;
   let block: 'none' | 'frequencies' | 'data' = 'none';
 
-  for (let line = 1; line <= lines.length; line++) {
-    const text = lines[line - 1].trim();
+  let line = 0;
+  for (const raw of lines) {
+    line++;
+    const text = raw.trim();
     if (text === '' || text[0] === '#' || text[0] === '!') continue;
     const [keyword, ...words] = text.toUpperCase().split(/\s+/);
     const number = (k: number): number => numberAt(words[k] ?? '', file, line);
@@ -56,9 +61,14 @@ export function parseCitifile(lines: readonly string[], file: string, chosen?: P
         throw errorAt(file, line, `it is swept over ${quoted(words[0] ?? '')}; only one frequency sweep can be read`);
       declared = number(2);
       checkPointCount(declared, file, line);
-    } else if (keyword === 'DATA')
-      arrays.push({ name: words[0] ?? '', format: words[1] ?? '', line, first: [], second: [] });
-    else if (keyword === 'VAR_LIST_BEGIN' || keyword === 'SEG_LIST_BEGIN') [block, listed] = ['frequencies', []];
+    } else if (keyword === 'DATA') {
+      if (
+        arrays.push({ name: words[0] ?? '', format: words[1] ?? '', line, first: [], second: [] }) * (declared ?? 1) >
+          MOST_VALUES ||
+        arrays.length > MOST_ARRAYS
+      )
+        throw errorAt(file, line, 'it declares more data than can be read; save two ports');
+    } else if (keyword === 'VAR_LIST_BEGIN' || keyword === 'SEG_LIST_BEGIN') [block, listed] = ['frequencies', []];
     else if (keyword === 'SEG') {
       checkPointCount(listed.length + number(2), file, line);
       listed = listed.concat(
@@ -80,15 +90,16 @@ export function parseCitifile(lines: readonly string[], file: string, chosen?: P
       if (first.length !== frequencyHz.length)
         throw errorAt(file, line, `${name} has ${first.length} points for ${frequencyHz.length} frequencies`);
       block = 'none';
-    } else if (block === 'frequencies') listed.push(checkedFrequency(numberAt(text, file, line), file, line));
+    } else if (block === 'frequencies')
+      checkPointCount(listed.push(checkedFrequency(numberAt(text, file, line), file, line)), file, line);
     else if (block === 'data') {
       const [first, second] = FORMATS.has(arrays[filled].format) ? pairOf(text, file, line) : [0, 0];
-      arrays[filled].first.push(first);
+      if (arrays[filled].first.push(first) > frequencyHz.length)
+        throw errorAt(file, line, `${arrays[filled].name} has more points than the ${frequencyHz.length} frequencies`);
       arrays[filled].second.push(second);
     }
   }
-  if (filled < arrays.length)
-    throw errorAt(file, lines.length, `the file ends before the data of ${arrays[filled].name} does`);
+  if (filled < arrays.length) throw errorAt(file, line, `the file ends before the data of ${arrays[filled].name} does`);
   return { frequencyHz, ...scatteringOf(arrays, file, chosen) };
 }
 
@@ -119,6 +130,12 @@ function scatteringOf(
     const format = FORMATS.get(array.format);
     if (!format)
       throw errorAt(file, array.line, `${array.name} has the format ${quoted(array.format)}, which holds no phase`);
+    if (name && pairs[name] && String(pairs[name].first) !== String(array.first))
+      throw errorAt(
+        file,
+        array.line,
+        `it holds ${array.name} more than once, with different numbers, as with a memory trace. Save one trace of each parameter`,
+      );
     if (name) pairs[name] = { ...array, format } satisfies PairColumn;
   }
   const [first, second] = ports.map((port) => {

@@ -2,6 +2,7 @@
 import { errorAt, quoted } from '../errors.js';
 import { range, sortedBy } from '../numeric/arrays.js';
 import { magnitudes, zeros, type ComplexVector } from '../numeric/complex-vector.js';
+import { plausiblyRead } from './plausible-reading.js';
 import { has, makeSweep, PARAMETERS, pickPoints, type Parameter, type Sweep } from './sweep.js';
 import { parseDecimal } from './text.js';
 
@@ -72,16 +73,17 @@ function measured({ format, first, second }: PairColumn): ComplexVector | null {
 export function sweepFromColumns(columns: Columns, file: string): Sweep {
   const { frequencyHz } = columns;
   if (frequencyHz.length === 0) throw errorAt(file, undefined, 'it holds no data rows');
+  const warnings = [...(columns.warnings ?? [])];
+  const pairs = plausiblyRead(columns.pairs, file, warnings);
   const s: Partial<Record<Parameter, ComplexVector>> = {};
   for (const name of PARAMETERS) {
-    const vector = columns.pairs[name] && measured(columns.pairs[name]);
+    const vector = pairs[name] && measured(pairs[name]);
     const overflow = vector ? magnitudes(vector).findIndex((size) => !Number.isFinite(size)) : -1;
     if (overflow >= 0)
       throw errorAt(file, undefined, `${name} at point ${overflow + 1} is too large to be an S-parameter`);
     if (vector) s[name] = vector;
   }
   let sweep = makeSweep(new Float64Array(frequencyHz), s);
-  const warnings = [...(columns.warnings ?? [])];
   if (frequencyHz.some((hz, k) => hz < frequencyHz[k - 1])) {
     warnings.push('The frequencies are not in ascending order; the points were sorted.');
     sweep = pickPoints(

@@ -1,25 +1,38 @@
 import { errorAt } from '../errors.js';
 import { parseCitifile } from './citifile.js';
 import { sweepFromColumns, type PortPair } from './columns.js';
-import { parsePnaCsv } from './pna-csv.js';
 import type { Sweep } from './sweep.js';
-import { decodeText, linesOf } from './text.js';
+import { parseTable } from './table.js';
+import { eachLine } from './text.js';
 import { parseTouchstone } from './touchstone.js';
 
 export const MAX_SWEEP_BYTES = 256 * 2 ** 20;
-export const SWEEP_FILE_NAME = /\.(s\d{1,2}p|ts|cti|citi|csv)$/i;
+export const SWEEP_FILE_NAME = /\.(s\d{1,2}p|ts|cti|citi|csv|tsv|tab)$/i;
+
+const OPTION_LINE = /^#\s*(?:(?:[kmgt]?hz|[syzgh]|ri|ma|db)(?:\s+|$))+(?:$|r\b|r\d)|^#\s*r\s*\d|^\[version\]/i;
+/** The kind of a file shows within this many lines that are not comments. */
+const TELLING_LINES = 100;
+
+function parserFor(lines: Iterable<string>, file: string): typeof parseTable {
+  const head: string[] = [];
+  for (const line of lines) {
+    const text = line.length > 0 ? line.replace(/!.*/s, '').trim().slice(0, 200) : '';
+    if (text !== '' && /[^\s,;"]/.test(text) && (head.push(text) >= TELLING_LINES || /^[-+.\d]/.test(text))) break;
+  }
+  if (/^CITIFILE/i.test(head.find((text) => text[0] !== '#') ?? '')) return parseCitifile;
+  if (head.some((text) => OPTION_LINE.test(text))) return parseTouchstone;
+  const isHeaded = head.some((text) => /^"?BEGIN|freq|stimulus|^"?(time|power)|\bS\d\d/i.test(text));
+  const isNamed = /\.(s\d{1,2}p|ts)$/i.test(file) || (head[0]?.[0] === '#' && /^[-+.\d]/.test(head[1] ?? ''));
+  return isNamed && !isHeaded ? parseTouchstone : parseTable;
+}
 
 /**
- * Reads Touchstone, CITIfile or a PNA's CSV. The content tells which; `file` is for messages, and its extension gives
+ * Reads Touchstone, CITIfile or a table. The content tells which; `file` is for messages, and its extension gives
  * the number of ports of a Touchstone 1 file.
  */
 export function parseSweep(content: Uint8Array | string, file: string, ports?: PortPair): Sweep {
   if (content.length > MAX_SWEEP_BYTES)
     throw errorAt(file, undefined, `it is larger than ${MAX_SWEEP_BYTES / 2 ** 20} MB, which is the limit`);
-  const lines = linesOf(typeof content === 'string' ? content : decodeText(content));
-  const opening = lines.find((line) => !/^[\s,;"]*([!#]|$)/.test(line))?.trim() ?? '';
-  const isCsv =
-    /^"?(BEGIN|freq|time|power)/i.test(opening) || (/\.csv$/i.test(file) && !lines.some((line) => /^\s*#/.test(line)));
-  const parse = /^CITIFILE/i.test(opening) ? parseCitifile : isCsv ? parsePnaCsv : parseTouchstone;
-  return sweepFromColumns(parse(lines, file, ports), file);
+  const parse = parserFor(eachLine(content, file), file);
+  return sweepFromColumns(parse(eachLine(content, file), file, ports), file);
 }

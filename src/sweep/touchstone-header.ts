@@ -29,6 +29,7 @@ export class TouchstoneHeader {
     const words = text
       .slice(1)
       .toLowerCase()
+      .replace(/\(?([\d.e]+)\s*[-+]\s*(?:0*\.?0*(?:e[-+]\d+)?[ij]|[ij]0*\.?0*)\)?(?![\d.])/g, ' $1 ')
       .replace(/\br(?=\d)/, 'r ')
       .split(/\s+/)
       .filter(Boolean);
@@ -118,6 +119,12 @@ export class TouchstoneHeader {
   }
 
   #addReference(word: string, line: number): void {
+    if (/\d[-+].*[ij]/.test(word))
+      throw errorAt(
+        this.file,
+        line,
+        `the reference impedance ${quoted(word)} is complex; renormalise to a real one, and save again`,
+      );
     const ohm = numberAt(word, this.file, line);
     if (ohm <= 0) throw errorAt(this.file, line, 'a reference impedance must be positive');
     this.referenceOhm.push(ohm);

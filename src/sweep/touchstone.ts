@@ -60,7 +60,7 @@ function wordsOf(text: string): string[] {
 }
 
 /** Touchstone 1, 2.0 and 2.1. */
-export function parseTouchstone(lines: readonly string[], file: string, chosen?: PortPair): Columns {
+export function parseTouchstone(lines: Iterable<string>, file: string, chosen?: PortPair): Columns {
   const header = new TouchstoneHeader(file);
   const frequencyHz: number[] = [];
   const warnings = new Set<string>();
@@ -74,12 +74,18 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
       `the row is too ${length < layout!.width ? 'short' : 'long'}: it has ${length} numbers, not ${layout!.width}`,
     );
 
-  for (let line = 1; line <= lines.length && header.section !== 'end'; line++) {
-    let text = lines[line - 1];
+  /** The S-parameters that the comments above the data name. */
+  const mentioned = new Set<string>();
+  let line = 0;
+  for (let text of lines) {
+    line++;
+    if (header.section === 'end') break;
+    if (text === '') continue;
     const comment = text.indexOf('!');
     if (comment >= 0) {
       if (!layout && /\bS(dd|dc|cd|cc|[dc]s|s[dc])\d\d\b/i.test(text))
         throw errorAt(file, line, 'mixed-mode data cannot be used; save single-ended S-parameters');
+      if (!layout) for (const [name] of text.toUpperCase().matchAll(/S[12][12](?!\d)/g)) mentioned.add(name);
       if (!layout && /not renormalized/i.test(text))
         warnings.add('The data is referred to the solver’s own port impedances, which are taken as matched.');
       text = text.slice(0, comment);
@@ -136,7 +142,15 @@ export function parseTouchstone(lines: readonly string[], file: string, chosen?:
   const [first, second] = (layout?.ports ?? [1, 2]).map(
     (port) => header.referenceOhm[port - 1] ?? header.referenceOhm[0],
   );
-  return { frequencyHz, pairs: layout?.pairs ?? {}, referenceOhm: [first, second], warnings: [...warnings] };
+  let pairs = layout?.pairs ?? {};
+  // Some analyzers save any one trace as a one-port file.
+  const named =
+    layout?.width === 3 && mentioned.size === 1 ? PARAMETERS.find((name) => mentioned.has(name)) : undefined;
+  if (named && named[1] !== named[2]) {
+    warnings.add(`This one-port file holds the transmission ${named}, as its comments say.`);
+    pairs = { [named]: pairs.S11 };
+  }
+  return { frequencyHz, pairs, referenceOhm: [first, second], warnings: [...warnings] };
 }
 
 /** Touchstone 1, with every digit, so that reading it back is exact. Missing parameters are written as zeros. */

@@ -1,10 +1,10 @@
-import { parseDecimal } from './text.js';
+import { groupedNumber } from './text.js';
 
 export type Units = ReadonlyMap<string, number>;
 
 /** Powers of ten, by lower-case name. */
 export const FREQUENCY_UNITS: Units = new Map(Object.entries({ hz: 0, khz: 3, mhz: 6, ghz: 9, thz: 12 }));
-export const TIME_UNITS: Units = new Map(Object.entries({ s: 0, ms: -3, us: -6, µs: -6, ns: -9, ps: -12 }));
+export const TIME_UNITS: Units = new Map(Object.entries({ s: 0, ms: -3, us: -6, μs: -6, ns: -9, ps: -12 }));
 
 /** value × 10^power, without the rounding that would make 3.56 GHz differ from 3560 MHz. */
 export function timesPowerOfTen(value: number, power: number): number {
@@ -15,12 +15,15 @@ export function timesPowerOfTen(value: number, power: number): number {
 
 /** The SI value of text such as "3.56 GHz", or the reason why it has none. */
 export function parseQuantity(text: string, units: Units, example: string): number | string {
-  const [, digits = '', unit = ''] = /^([-+−]?[\d.,]+(?:e[-+]?\d+)?)\s*(\S*)$/i.exec(text.trim()) ?? [];
-  const value = parseDecimal(digits);
+  const [, digits = '', unit = ''] =
+    /^([-+−]?[\d.,'’ _]{1,40}(?:e[-+]?\d+)?) ?(\S{0,20})$/i.exec(text.normalize('NFKC').trim().replace(/\s+/g, ' ')) ??
+    [];
+  const value = groupedNumber(digits.trim());
   const power = units.get(unit.toLowerCase());
   if (Number.isNaN(value)) return `is not a number with a unit, such as ${example}`;
   if (power === undefined) return `${unit ? 'has an unknown unit' : 'has no unit'}; write it like ${example}`;
-  if (/^[1-9]\d{0,2},\d{3}$/.test(digits))
+  // Nothing is measured at thousands of gigahertz.
+  if (power < 9 && /^[1-9]\d{0,2},\d{3} ?$/.test(digits))
     return 'is ambiguous: the comma may mark decimals or thousands; use a point or neither';
   return timesPowerOfTen(value, power);
 }

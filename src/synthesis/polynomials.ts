@@ -60,3 +60,7 @@ export function polesOf({ reflectionZeros, zeros, gain }: FilteringFunction): Co
 export function inS(roots: readonly Complex[]): [number, number][] {
   return coefficientsOf(roots.map((root) => mul(J, root))).map(({ re, im }) => [re + 0, im + 0]);
 }
+
+export function rootPairs(roots: readonly Complex[]): [number, number][] {
+  return roots.map(({ re, im }): [number, number] => [re, im]).sort((a, b) => a[0] - b[0]);
+}

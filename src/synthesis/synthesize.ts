@@ -9,7 +9,7 @@ import { magnitudes } from '../numeric/complex-vector.js';
 import { equalize, type Shape } from './equalize.js';
 import { equiripple } from './equiripple.js';
 import { inForm, zeroCapacity } from './forms.js';
-import { epsilonOf, filteringFunction, inS, ratioAt, type FilteringFunction } from './polynomials.js';
+import { epsilonOf, filteringFunction, inS, ratioAt, rootPairs, type FilteringFunction } from './polynomials.js';
 import { evenRipple, pooledRoots, type PooledRoots } from './transform.js';
 import { transversal } from './transversal.js';
 
@@ -33,8 +33,6 @@ export function synthesize(specification: Specification): Synthesis {
   const { matrix: start, poles } = transversal(shape);
   const [matrix, ...alternatives] = inForm(start, specification.topology, shape.zeros);
   for (const solution of [matrix, ...alternatives]) checkAgainst(shape, solution);
-  const pairs = (roots: readonly Complex[]): [number, number][] =>
-    roots.map(({ re, im }): [number, number] => [re, im]).sort((a, b) => a[0] - b[0]);
   return {
     matrix,
     alternatives,
@@ -42,8 +40,8 @@ export function synthesize(specification: Specification): Synthesis {
     P: inS(shape.zeros),
     F: inS(shape.reflectionZeros),
     E: inS(poles),
-    zeros: pairs(shape.zeros),
-    reflectionZeros: pairs(shape.reflectionZeros),
+    zeros: rootPairs(shape.zeros),
+    reflectionZeros: rootPairs(shape.reflectionZeros),
     transformed,
   };
 }

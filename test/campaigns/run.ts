@@ -1,6 +1,7 @@
 /** Runs one campaign in full: `run.ts NAME [COUNT] [FIRST SEED]`. Exits 1 if it misses its aim. */
 import { cleanUp } from '../support/product.js';
 import { extractionCampaign } from './extraction.js';
+import { fuzzCampaign } from './fuzz.js';
 import { killCampaign } from './kills.js';
 import { movesCampaign, pageCampaign } from './moves.js';
 import { soak } from './soak.js';
@@ -65,6 +66,10 @@ const CAMPAIGNS = {
         ({ example, missed, meanRounds }) => missed === 0 && meanRounds <= (example === 'cavity-8' ? 3.5 : 3),
       ),
     ];
+  },
+  fuzz(count = 20_000, seed = 1) {
+    const tally = fuzzCampaign(seed, count);
+    return [tally, tally.faults === 0 && tally.slowestMs <= 2000];
   },
   async soak(count = 10_000, seed = 1) {
     const tallies = {};

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { hzAt, omegaAt, resonanceHz } from '../../src/filter/frequency-map.js';
-import { matrixCsv, parseMatrixCsv } from '../../src/filter/matrix-text.js';
+import { readMatrixTable } from '../../src/filter/matrix-table.js';
+import { matrixCsv } from '../../src/filter/matrix-text.js';
 import { nessDelaysSeconds } from '../../src/filter/ness.js';
 import { groupDelaySeconds, response } from '../../src/filter/response.js';
 import { range } from '../../src/numeric/arrays.js';
@@ -98,6 +99,7 @@ test('a mutated design gives a design or a clear error', () => {
 
 test('a matrix survives CSV, with or without names, and a mutated one gives a matrix or a clear error', () => {
   const { target } = parseDesign(DESIGN, 'd.yaml');
+  const parseMatrixCsv = (bytes, file) => readMatrixTable(bytes, file).values;
   expect(parseMatrixCsv(Buffer.from(matrixCsv(target)), 'm.csv')).toEqual(target);
   expect(
     parseMatrixCsv(Buffer.from(target.map((row) => row.join(';').replaceAll('.', ',')).join('\n')), 'm.csv'),

@@ -10,7 +10,7 @@ export const forSeeds = (runs, check) =>
     { seed: 20121, numRuns: runs, endOnFailure: true },
   );
 
-const PIECES = [
+export const PIECES = [
   '',
   ' ',
   '\n',

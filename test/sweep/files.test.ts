@@ -1,15 +1,19 @@
 import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { linspace, range } from '../../src/numeric/arrays.js';
 import { complex, ZERO } from '../../src/numeric/complex.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { plainNumbers } from '../../src/sweep/plain-numbers.js';
-import { formatSweepCsv } from '../../src/sweep/pna-csv.js';
+import { formatSweepCsv } from '../../src/sweep/table.js';
 import { renormalized } from '../../src/sweep/renormalize.js';
 import { flipped, makeSweep, mergeFlipped, PARAMETERS, pointAt, tabulateSweep } from '../../src/sweep/sweep.js';
 import { csvLine } from '../../src/sweep/text.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { plantedDevice, sweepError } from '../support/devices.js';
+import { tableOf } from '../support/layouts.js';
+import { ROOT } from '../support/product.js';
 import { expectSurvivesMutation, forSeeds } from '../support/property.js';
 
 const CLEAN = '! a comment\n# GHz S RI R 50\n1.5 0.1 0 0 0.5 -0.25 0 0 -0.01\n2.5 0.2 0 0 0.4 -0.5 0 0 -0.02\n';
@@ -106,6 +110,14 @@ test('writing and reading back is exact', () => {
     );
     expect(parseSweep(formatTouchstone(sweep, ['two\nlines']), 'a.s2p')).toEqual(sweep);
     expect(parseSweep(formatSweepCsv(sweep), 'a.csv')).toEqual(sweep);
+  });
+});
+
+test('a sweep written in a random layout is read back', () => {
+  const sweep = parseSweep(readFileSync(join(ROOT, 'test/fixtures/inputs/librevna.csv')), 'a.csv');
+  forSeeds(400, (random) => {
+    const text = tableOf(sweep, random);
+    expect(sweepError(parseSweep(text, 'a.csv'), sweep), text.slice(0, 400)).toBeLessThan(1e-12);
   });
 });
 
