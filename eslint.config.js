@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** Each may import only from those before it. */
-const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'extraction', 'verification', 'tuning', 'station', 'cli'];
+const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'board', 'extraction', 'verification', 'tuning', 'layout', 'station', 'cli'];
 const OUTER = ['drivers', 'calibration', 'dashboards'];
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -35,7 +35,7 @@ export default defineConfig(
     ),
   ),
   forbid(['calibration/**'], folders([...LAYERS.slice(LAYERS.indexOf('synthesis')), 'drivers', 'dashboards']), system),
-  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction', 'verification', 'tuning'])),
+  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction', 'verification', 'tuning', 'layout'])),
   forbid(['src/cli/!(main).ts'], {
     regex: '^\\./program\\.js$',
     message: 'The program loads the commands, not the other way round.',

@@ -20,6 +20,8 @@ const LONGEST_WARM_STEP = 0.12;
 const MOST_FOLLOWED = 8;
 /** Cuts and screws change a unit's parasitics by about this share of their physical size. */
 export const UNIT_DRIFT = 0.2;
+/** The field model knows them to about this share. */
+const MODEL_SPREAD = 0.5;
 
 /** Extracts successive sweeps of one unit, and keeps to one solution among those that fit. */
 export class Tracker {
@@ -35,6 +37,7 @@ export class Tracker {
     straySigma?: number,
   ) {
     this.#search = new Search(design, straySigma);
+    this.restart();
   }
 
   /**
@@ -42,9 +45,10 @@ export class Tracker {
    * other sweeps have shown of the design's hardware.
    */
   restart(possible: readonly CouplingMatrix[] = [], known: KnownParasitics | null = null): void {
+    const { asDrawn } = this.design;
     this.#last = null;
     this.#possible = possible;
-    this.#search.refiner.posterior.known = known;
+    this.#search.refiner.posterior.known = known ?? (asDrawn ? knownFrom(asDrawn, MODEL_SPREAD) : null);
   }
 
   /** `change` names the entries that are known to have been moved since the unit had the matrices `since`. */

@@ -1,9 +1,7 @@
 /** From a design file of valid shape to a Design that makes sense. */
-import { quoted } from '../errors.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import {
   couplingsOf,
-  entryOf,
   indexOfEntry,
   isResonator,
   matrixOf,
@@ -17,15 +15,16 @@ import {
   MAX_ORDER,
   MAX_POWER_DBM,
   type Design,
-  type Knob,
   type Limits,
   type Specification,
   type SweepWishes,
 } from './design.js';
+import { readBoard } from './board-file.js';
+import { readKnobs } from './read-knobs.js';
 import { doubtsAbout } from './design-doubts.js';
 import type { Position } from './design-schema.js';
 import type { DesignSource, Path } from './design-source.js';
-import { isNumberedFromZero, nodesNamed, normalisedCoupling } from './entry-names.js';
+import { isNumberedFromZero, nodesNamed, normalisedCoupling, readEntry } from './entry-names.js';
 import { omegaAt, type Band, type FrequencyMap } from './frequency-map.js';
 import { hopsFrom, topologyOf } from './topology.js';
 
@@ -54,6 +53,7 @@ export function buildDesign(
       ? specification.bands
       : [[-1, 1] as const];
   const { layout, manufacturing } = data;
+  const board = readBoard(source, designed, order);
   if (layout?.loops && layout.loops.length !== order)
     throw source.error(['layout', 'loops'], `needs one place for each of the ${order} resonators`);
   return {
@@ -67,7 +67,8 @@ export function buildDesign(
     entries,
     designed: designed.length,
     fitSpan: data.fitSpan,
-    knobs: readKnobs(source, designed, order),
+    knobs: readKnobs(source, designed, order, board),
+    board,
     limits: readLimits(source, bands.length),
     sweep: readSweep(source),
     layout: layout && { sideMm: layout.side, lineMm: layout.line, loops: layout.loops },
@@ -138,19 +139,6 @@ function readSpecification(source: DesignSource): Specification | undefined {
   };
 }
 
-function readEntry(source: DesignSource, path: Path, name: string, order: number, hasNumberedLoad = false): Entry {
-  const nodes = nodesNamed(name)?.map((node) =>
-    node === 'N' ? String(order) : hasNumberedLoad && Number(node) === order + 1 ? 'L' : node,
-  );
-  if (!nodes) throw source.error(path, `${quoted(name)} does not name two nodes, like S-1, 2-3 or ${order}-L`);
-  const unknown = nodes.find((node) => Number(node) > order);
-  if (unknown) throw source.error(path, `there is no resonator ${unknown}; the filter has ${order}`);
-  const [a, b] = nodes.map((node) => (node === 'S' ? 0 : node === 'L' ? order + 1 : Number(node)));
-  if (a === b && (a === 0 || a > order))
-    throw source.error(path, 'a port has no entry of its own; it cannot be told from the feed line’s phase');
-  return entryOf(a, b);
-}
-
 function readTarget(
   source: DesignSource,
   synthesize?: () => CouplingMatrix,
@@ -194,32 +182,6 @@ function readTarget(
     target,
     couplings: entries.filter((entry) => !isResonator(entry)).sort((a, b) => a[0] - b[0] || a[1] - b[1]),
   };
-}
-
-function readKnobs(source: DesignSource, designed: readonly Entry[], order: number): Knob[] {
-  return Object.entries(source.data.knobs).map(([name, given]) => {
-    const path = ['knobs', name];
-    if (!/^[^,=\p{Cc}]{1,40}$/u.test(name))
-      throw source.error(path, 'a knob’s name has 1 to 40 characters, and no "," or "="');
-    const entry = readEntry(source, [...path, 'tunes'], given.tunes, order);
-    if (indexOfEntry(designed, entry) < 0)
-      throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
-    const { value, unit, probe, cost, moves, min = -Number.MAX_VALUE, max = Number.MAX_VALUE, step = 0 } = given;
-    if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
-    const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
-    if (curve) {
-      const slopes = curve.slice(1).map(([x, y], k) => (y - curve[k][1]) / (x - curve[k][0]));
-      if (!slopes.every((slope) => Number.isFinite(slope) && slope * slopes[0] > 0))
-        throw source.error([...path, 'curve'], 'must rise all the way or fall all the way');
-      if (isResonator(entry) ? curve[0][1] < source.data.center / 10 : curve[0][1] > 1) {
-        throw source.error(
-          [...path, 'curve'],
-          isResonator(entry) ? 'must give frequencies in Hz, or with a unit' : 'must give |k|, which is below 1',
-        );
-      }
-    }
-    return { name, entry, value, unit, min, max, curve, step, probe, cost, moves };
-  });
 }
 
 function readLimits(source: DesignSource, bandCount: number): Limits {

@@ -1,5 +1,6 @@
 /** The shape of a design file, as users write it. Meaning is checked where a Design is built from it. */
 import { z } from 'zod';
+import { boardSchema } from './board-file.js';
 import { versioned } from './checked-file.js';
 import {
   centerFrequency,
@@ -74,14 +75,14 @@ const synthesis = z.discriminatedUnion(
 );
 
 const knob = z.strictObject({
-  tunes: z.string(),
-  value: decimal,
+  tunes: z.string().optional(),
+  value: decimal.optional(),
   unit: z
     .string()
     .trim()
     .min(1)
     .max(20)
-    .transform((unit) => (/^mm\.?$/i.test(unit.normalize('NFKC')) ? 'mm' : unit)),
+    .transform((unit) => (/^mm\.?$/i.test(unit.normalize('NFKC')) ? 'mm' : unit)).optional(),
   min: decimal.optional(),
   max: decimal.optional(),
   curve: z
@@ -150,6 +151,7 @@ export const designSchema = z.strictObject({
       loops: z.array(z.tuple([place, place, z.enum(['top', 'bottom', 'left', 'right'])])).optional(),
     })
     .optional(),
+  board: boardSchema.optional(),
   manufacturing: z
     .strictObject({
       etch: length.optional(),

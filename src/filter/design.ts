@@ -1,4 +1,6 @@
 import type { Complex } from '../numeric/complex.js';
+import type { PartialBoard, Side } from './board.js';
+import type { Parasitics } from './parasitics.js';
 import type { CouplingMatrix, Entry } from './coupling-matrix.js';
 import { dissipation, type Band, type FrequencyMap } from './frequency-map.js';
 
@@ -25,6 +27,12 @@ export interface Knob {
   /** What a move costs, against the other knobs'. */
   readonly cost?: number;
   readonly moves: 'both' | 'increase' | 'decrease' | 'next-board';
+  /** Whether it is a dimension of the design's board. The field model then gives the next two, and a curve. */
+  readonly isOnBoard?: boolean;
+  /** Its entry as the board is drawn. Without it, the target holds at `value`. */
+  readonly drawnEntry?: number;
+  /** How each of the design's entries moves, as a share of the curve's effect. */
+  readonly pulls?: readonly number[];
 }
 
 /** One figure for all bands, or one for each. */
@@ -55,8 +63,6 @@ export interface SweepWishes extends Partial<Segment> {
   readonly averages?: number;
   readonly segments?: readonly Segment[];
 }
-
-export type Side = 'top' | 'bottom' | 'left' | 'right';
 
 /** Square open loops on a grid. */
 export interface Layout {
@@ -114,6 +120,9 @@ export interface Design extends FrequencyMap {
   readonly limits: Limits;
   readonly sweep: SweepWishes;
   readonly layout?: Layout;
+  readonly board?: PartialBoard;
+  /** What the field model makes of a complete board: its entries, and its strays and slopes. */
+  readonly asDrawn?: { readonly values: readonly number[]; readonly parasitics: Parasitics };
   readonly manufacturing: Manufacturing;
   readonly specification?: Specification;
   /** What was read, but may not be what was meant. */

@@ -1,4 +1,7 @@
 /** Entries of the matrix as papers name them: 1-2, M12, m(1,2), MS1, M01, M9,10, k12, Qe1. */
+import { quoted } from '../errors.js';
+import { entryOf, type Entry } from './coupling-matrix.js';
+import type { DesignSource, Path } from './design-source.js';
 import type { FrequencyMap } from './frequency-map.js';
 
 const NODE = '(S|L|N|\\d{1,3})';
@@ -36,3 +39,17 @@ export function normalisedCoupling(name: string, value: number, { centerHz, band
       ? (value * centerHz) / bandwidthHz
       : value;
 }
+
+export function readEntry(source: DesignSource, path: Path, name: string, order: number, hasNumberedLoad = false): Entry {
+  const nodes = nodesNamed(name)?.map((node) =>
+    node === 'N' ? String(order) : hasNumberedLoad && Number(node) === order + 1 ? 'L' : node,
+  );
+  if (!nodes) throw source.error(path, `${quoted(name)} does not name two nodes, like S-1, 2-3 or ${order}-L`);
+  const unknown = nodes.find((node) => Number(node) > order);
+  if (unknown) throw source.error(path, `there is no resonator ${unknown}; the filter has ${order}`);
+  const [a, b] = nodes.map((node) => (node === 'S' ? 0 : node === 'L' ? order + 1 : Number(node)));
+  if (a === b && (a === 0 || a > order))
+    throw source.error(path, 'a port has no entry of its own; it cannot be told from the feed line’s phase');
+  return entryOf(a, b);
+}
+

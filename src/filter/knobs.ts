@@ -46,7 +46,7 @@ export function localCurve(design: Design, knob: Knob, value: number): LocalCurv
       changeFor: (effect) => (resonanceHz(design, value + effect) - hz) / 1e6,
     };
   }
-  const curve = knobCurve(knob, design, target, true);
+  const curve = knobCurve(knob, design, knob.drawnEntry ?? target, true);
   if (!curve) return undefined;
   const setting = curve.settingFor(value);
   const here = curve.entryAt(setting);

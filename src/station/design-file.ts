@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../filter/design.js';
 import { DesignSource, MAX_DESIGN_BYTES } from '../filter/design-source.js';
-import { designFrom } from '../synthesis/parse-design.js';
+import { wholeDesignFrom } from '../layout/drawn-design.js';
 import { readBytes } from './files.js';
 
 /** A design, with the text that it came from. */
@@ -17,7 +17,7 @@ const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('gaptune/pa
 
 export function designFileOf(content: Uint8Array | string, file: string): DesignFile {
   const source = new DesignSource(content, file);
-  return { design: designFrom(source), source };
+  return { design: wholeDesignFrom(source), source };
 }
 
 export function readDesignFile(path: string): DesignFile {

@@ -19,12 +19,15 @@ export interface Problem {
   readonly enough: number;
 }
 
+/** The optimizer needs to know only how the entries follow the knobs' effects. */
+export type LinearProblem = Omit<Problem, 'sensitivity'> & { readonly sensitivity: Pick<Sensitivity, 'links' | 'moved'> };
+
 /** A norm of a high power stands in for the largest residual, and is smooth. One of a low power has fewer minima. */
 export type Stage = readonly [power: number, iterations: number];
 
 /** The residuals, and their derivatives by the effects of the knobs in `set`. */
 export function linearized(
-  { goal, sensitivity, values }: Problem,
+  { goal, sensitivity, values }: LinearProblem,
   set: readonly number[],
   effects: readonly number[],
 ): { residuals: Float64Array; columns: Float64Array[] } {
@@ -43,7 +46,7 @@ export function linearized(
 
 /** Only the knobs in `set` move. Both `start` and the result have an effect for every knob. */
 export function optimize(
-  problem: Problem,
+  problem: LinearProblem,
   set: readonly number[],
   start: readonly number[],
   stages: readonly Stage[],

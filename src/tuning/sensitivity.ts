@@ -1,6 +1,6 @@
 /**
  * How each knob moves each entry. A knob's curve turns a change into an expected effect u on its own entry, and the
- * entries then move by G·u. G starts as the identity, and each row of it is a Bayesian regression on the changes made.
+ * entries then move by G·u. G starts as the field model has it, or else as the identity, and each row of it is a Bayesian regression on the changes made.
  */
 import { isResonator, type Entry } from '../filter/coupling-matrix.js';
 import type { Design, Knob } from '../filter/design.js';
@@ -65,7 +65,7 @@ export class Sensitivity {
     this.#probed = knobs.map((knob, k) =>
       this.hasCurve(k) ? undefined : probedSlope(knob, this.rows[k], observations),
     );
-    this.gain = design.entries.map((_, row) => this.rows.map((own) => Number(own === row)));
+    this.gain = design.entries.map((_, row) => this.rows.map((own, k) => knobs[k].pulls?.[row] ?? Number(own === row)));
     this.slopeSigma = knobs.map((_, k) => (this.hasCurve(k) ? CURVE_SIGMA : LIKE_SIGMA));
     const effects = observations.map(({ changes, before }) =>
       knobs.map(
@@ -159,12 +159,13 @@ export class Sensitivity {
       const u = near.map((k) => effects[index][k]);
       const seen = after[row] - before[row];
       const own = sum(u.filter((_, a) => isOwn(near[a])));
+      const expected = sum(effects[index].map((effect, k) => effect * this.gain[row][k]));
       const variance =
         sigma[row] ** 2 +
         age * (HAND_SIGMA * (own && Math.max(Math.abs(seen), Math.abs(own) / 3))) ** 2 +
         sum(u.map((effect, a) => (isOwn(near[a]) ? 0 : (0.2 * priorSigma(near[a]) * effect) ** 2)));
       for (let a = 0; a < n; a++) {
-        evidence[a] += (u[a] * (seen - own)) / variance;
+        evidence[a] += (u[a] * (seen - expected)) / variance;
         for (let b = 0; b <= a; b++) information[a * n + b] += (u[a] * u[b]) / variance;
       }
       if (own !== 0) age += 1;

@@ -1,6 +1,7 @@
 /** Where each resonator is drawn. */
 import { couplingsOf } from '../../../src/filter/coupling-matrix.js';
-import type { Design, Side } from '../../../src/filter/design.js';
+import type { Side } from '../../../src/filter/board.js';
+import type { Design } from '../../../src/filter/design.js';
 import { hopsFrom, topologyOf } from '../../../src/filter/topology.js';
 import { range, sortedBy } from '../../../src/numeric/arrays.js';
 

@@ -1,0 +1,158 @@
+/** A script for openEMS's Python interface that solves the board and writes its sweep. */
+import type { Board } from '../../filter/board.js';
+import type { Design } from '../../filter/design.js';
+import { hzAt } from '../../filter/frequency-map.js';
+import { lineOf } from '../microstrip.js';
+import { conditionsOf } from '../validity.js';
+import { copperOf } from './copper.js';
+
+const SCRIPT = String.raw`
+import os
+import sys
+import tempfile
+
+import numpy as np
+
+for alias, kind in (("float", float), ("int", int), ("complex", complex)):  # openEMS 0.0.35 still uses these
+    setattr(np, alias, kind)
+from CSXCAD import ContinuousStructure
+from openEMS import openEMS
+
+OUT = os.path.abspath(sys.argv[1] if len(sys.argv) > 1 else "openems.s2p")
+h, line, bandwidth = BOARD["height"], BOARD["line"], BOARD["bandwidth"]
+f = np.linspace(BOARD["start"], BOARD["stop"], 601)
+EDGE_CELL = min(h, line) / 6  # beside each edge of the copper
+LEAST_CELL = EDGE_CELL / 3  # edges that are closer share a line, since the smallest cell sets the time step
+MOST_CELL = BOARD["side"] / 16
+AIR = 10 * h
+PULSE = 2.8 / (f[-1] - f[0]) * 2
+RUN = PULSE + 5 / bandwidth  # the rest of the ringing is predicted from this much of it
+
+
+def graded(lines, most):
+    """Fills the spaces between lines with cells that grow by no more than a third."""
+    lines, out = np.array(sorted(lines)), []
+    steps = np.diff(lines)
+    sizes = np.minimum(np.r_[steps[0], steps], np.r_[steps, steps[-1]]).clip(EDGE_CELL, most)
+    for a, b, first, last in zip(lines, lines[1:], sizes, sizes[1:]):
+        x = np.linspace(a, b, 200)
+        cells = np.cumsum(1 / np.minimum(most, np.minimum(first + 0.35 * (x - a), last + 0.35 * (b - x))))
+        count = max(1, round(cells[-1] * (b - a) / 200))
+        out += list(np.interp(np.linspace(cells[0], cells[-1], count + 1)[:-1], cells, x))
+    return np.r_[out, lines[-1]]
+
+
+def meshed(axis):
+    """The lines along one axis, and the line for each corner. On the grid, an edge acts a third of a cell farther out."""
+    wanted = {}
+    for n, outline in enumerate(BOARD["outlines"]):
+        for k, (a, b) in enumerate(zip(outline, outline[1:] + outline[:1])):
+            if abs(a[axis] - b[axis]) < 1e-6:
+                outward = np.sign(b[1 - axis] - a[1 - axis]) * (1 - 2 * axis)
+                for corner in (k, (k + 1) % len(outline)):
+                    wanted[n, corner] = a[axis] + outward * (BOARD["growth"] - EDGE_CELL / 3)
+    groups = [[at] for at in sorted({round(at, 6) for at in wanted.values()})]
+    middle = lambda group: (group[0] + group[-1]) / 2
+    while True:
+        apart = np.diff([middle(group) for group in groups])
+        k = apart.argmin()
+        if apart[k] >= LEAST_CELL:
+            break
+        groups[k : k + 2] = [groups[k] + groups[k + 1]]
+    edges = np.array([middle(group) for group in groups])
+    lines = list(edges)
+    for at in np.r_[edges - EDGE_CELL, edges + EDGE_CELL]:
+        if np.abs(np.array(lines) - at).min() > 0.7 * EDGE_CELL:
+            lines.append(at)
+    inner = graded(lines, MOST_CELL)
+    outer = np.cumsum(EDGE_CELL * 1.4 ** np.arange(1, 30))
+    outer = outer[: np.searchsorted(outer, AIR) + 1]
+    nearest = lambda at: edges[np.abs(edges - at).argmin()]
+    return np.r_[inner[0] - outer[::-1], inner, inner[-1] + outer], lambda n, k: nearest(wanted.get((n, k), BOARD["outlines"][n][k][axis]))
+
+
+def spectrum(t, signal):
+    """With the ringing after the end of the run, as a sum of damped waves (the matrix pencil)."""
+    every = max(1, int(0.2 / f[-1] / (t[1] - t[0])))
+    t, signal = t[::every], signal[::every]
+    tail = signal[t > PULSE]
+    hankel = np.lib.stride_tricks.sliding_window_view(tail, len(tail) // 2)
+    _, sizes, rows = np.linalg.svd(hankel, full_matrices=False)
+    rows = rows[: min(80, int((sizes > 2e-6 * sizes[0]).sum()))].T
+    poles = np.linalg.eigvals(np.linalg.lstsq(rows[:-1], rows[1:], rcond=None)[0])
+    poles = poles[np.abs(poles) < 1]
+    amounts = np.linalg.lstsq(poles ** np.arange(len(tail))[:, None], tail + 0j, rcond=None)[0] * poles ** len(tail)
+    turn = np.exp(-2j * np.pi * f * (t[1] - t[0]))
+    later = (amounts / (1 - turn[:, None] * poles)).sum(1) * turn * np.exp(-2j * np.pi * f * t[-1])
+    return np.exp(-2j * np.pi * np.outer(f, t)) @ signal + later
+
+
+def waves(driven, folder):
+    """The waves into and out of both ports."""
+    (xs, x_of), (ys, y_of) = meshed(0), meshed(1)
+    above = np.cumsum(EDGE_CELL * 1.4 ** np.arange(30))
+    zs = np.r_[graded([0, h / 2, h - EDGE_CELL, h], h / 3), h + above[: np.searchsorted(above, 1.5 * AIR) + 1]]
+    csx = ContinuousStructure()
+    grid = csx.GetGrid()
+    grid.SetDeltaUnit(1e-3)
+    for name, lines in zip("xyz", (xs, ys, zs)):
+        grid.SetLines(name, lines)
+    step = 1e-3 / 299792458 / np.sqrt(sum(np.diff(lines).min() ** -2 for lines in (xs, ys, zs)))
+    fdtd = openEMS(NrTS=int(RUN / step), EndCriteria=1e-9, TimeStep=step)
+    fdtd.SetCSX(csx)
+    fdtd.SetGaussExcite((f[0] + f[-1]) / 2, (f[-1] - f[0]) / 2)
+    fdtd.SetBoundaryCond(["MUR", "MUR", "MUR", "MUR", "PEC", "MUR"])
+    kappa = 2 * np.pi * BOARD["center"] * 8.8541878e-12 * BOARD["permittivity"] * BOARD["lossTangent"]
+    csx.AddMaterial("substrate", epsilon=BOARD["permittivity"], kappa=kappa).AddBox([xs[0], ys[0], 0], [xs[-1], ys[-1], h])
+    copper = csx.AddMetal("copper")
+    for n, outline in enumerate(BOARD["outlines"]):
+        # As boxes between grid lines, since a polygon's own edge may fall either side of a line.
+        corners = np.array([(x_of(n, k), y_of(n, k)) for k in range(len(outline))])
+        us, vs = (np.unique(corners[:, axis]) for axis in (0, 1))
+        for u0, u1 in zip(us, us[1:]):
+            for v0, v1 in zip(vs, vs[1:]):
+                u, v = (u0 + u1) / 2, (v0 + v1) / 2
+                if sum(a[0] > u and (a[1] > v) != (b[1] > v) for a, b in zip(corners, np.roll(corners, -1, 0))) % 2:
+                    copper.AddBox([u0 - 1e-6, v0 - 1e-6, h], [u1 + 1e-6, v1 + 1e-6, h], priority=10)
+    for port, n in enumerate((0, len(BOARD["outlines"]) - 1)):
+        a, b = ((x_of(n, k), y_of(n, k)) for k in map(BOARD["outlines"][n].index, BOARD["ports"][port]))
+        fdtd.AddLumpedPort(port + 1, BOARD["impedance"], [*a, 0], [*b, h], "z", int(port == driven), priority=5)
+    fdtd.Run(folder, cleanup=False)
+    volts, amps = ([spectrum(*np.loadtxt(os.path.join(folder, f"port_{kind}t_{port}"), comments="%").T) for port in (1, 2)] for kind in "ui")
+    return np.array(volts) + BOARD["impedance"] * np.array(amps), np.array(volts) - BOARD["impedance"] * np.array(amps)
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    into, out = (np.array(each).T for each in zip(*(waves(port, os.path.join(scratch, str(port))) for port in (0, 1))))
+    os.chdir(os.path.dirname(OUT))
+s = out @ np.linalg.inv(into)
+columns = [part for i, j in ((0, 0), (1, 0), (0, 1), (1, 1)) for part in (s[:, i, j].real, s[:, i, j].imag)]
+np.savetxt(OUT, np.column_stack([f, *columns]), fmt="%.10g", header=f"Hz S RI R {BOARD['impedance']}")
+print("Wrote", OUT)
+`;
+
+/** Its copper is a perfect sheet, so the substrate is given all the loss. */
+export function openEmsScript(board: Board, design: Design): string {
+  const { outlines, ports } = copperOf(board, false);
+  const { permittivity, heightMm } = board.substrate;
+  const { effectivePermittivity: effective, growthMm } = lineOf(board, board.lineMm);
+  const filling = (permittivity * (effective - 1)) / (effective * (permittivity - 1));
+  const pairs = (all: typeof outlines): number[][][] => all.map((points) => points.map(({ xMm, yMm }) => [xMm, yMm]));
+  const figures = {
+    permittivity,
+    lossTangent: 1 / (filling * conditionsOf(board, design).unloadedQ),
+    height: heightMm,
+    side: board.sideMm,
+    line: board.lineMm,
+    growth: growthMm,
+    impedance: design.impedanceOhm,
+    center: design.centerHz,
+    bandwidth: design.bandwidthHz,
+    start: Math.round(hzAt(design, -3)),
+    stop: Math.round(hzAt(design, 3)),
+    outlines: pairs(outlines),
+    ports: pairs(ports),
+  };
+  const lines = Object.entries(figures).map(([key, value]) => `    "${key}": ${JSON.stringify(value)},\n`);
+  return `#!/usr/bin/python3\n"""Solves a board of open loops in openEMS: python3 openems.py OUT.s2p. Lengths are in mm, and frequencies in Hz."""\n\nBOARD = {\n${lines.join('')}}\n${SCRIPT}`;
+}

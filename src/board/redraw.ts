@@ -1,0 +1,48 @@
+/** A board with other gaps, spacings and taps. */
+import { dimensionMm, type Board, type Point } from '../filter/board.js';
+import { indexOfEntry, type Entry } from '../filter/coupling-matrix.js';
+import { symmetricSolver, zeroRows } from '../numeric/dense.js';
+
+/** A spacing holds this much more firmly than two neighbours keep their alignment. */
+const FIRMNESS = 1e8;
+
+/** `settingsMm` has one for each of `entries`. Loops slide as little along their neighbours as the spacings allow. */
+export function redrawn(board: Board, entries: readonly Entry[], settingsMm: readonly number[]): Board {
+  const { loops, sideMm } = board;
+  const order = loops.length;
+  const [xs, ys] = (['xMm', 'yMm'] as const).map((axis) => {
+    const [system, right] = [zeroRows(order), new Float64Array(order)];
+    system[0][0] = 1;
+    entries.forEach(([i, j], k) => {
+      if (i === j || i === 0 || j > order) return;
+      const apart = (key: keyof Point): number => loops[j - 1][key] - loops[i - 1][key];
+      const isAlong = Math.abs(apart('xMm')) >= Math.abs(apart('yMm')) === (axis === 'xMm');
+      const [weight, shift] = isAlong ? [FIRMNESS, Math.sign(apart(axis)) * (sideMm + settingsMm[k]) - apart(axis)] : [1, 0];
+      for (const [own, other, way] of [[i - 1, j - 1, -1], [j - 1, i - 1, 1]]) {
+        system[own][own] += weight;
+        system[own][other] -= weight;
+        right[own] += way * weight * shift;
+      }
+    });
+    return symmetricSolver(system)(right).map((shift, i) => loops[i][axis] + Math.round(shift * 1e6) / 1e6);
+  });
+  const setting = (entry: Entry): number => settingsMm[indexOfEntry(entries, entry)] ?? dimensionMm(board, entry);
+  return {
+    ...board,
+    loops: loops.map(({ facing }, i) => ({ xMm: xs[i], yMm: ys[i], facing, gapMm: setting([i + 1, i + 1]) })),
+    tapsMm: [setting([0, 1]), setting([order, order + 1])],
+  };
+}
+
+export const settingsOf = (board: Board, entries: readonly Entry[]): number[] => entries.map((entry) => dimensionMm(board, entry));
+
+export const toMicrons = (mm: number): number => Math.round(mm * 1000) / 1000 + 0;
+
+/** As it is drawn, to the micrometre. */
+export function rounded(board: Board): Board {
+  return {
+    ...board,
+    loops: board.loops.map(({ xMm, yMm, facing, gapMm }) => ({ xMm: toMicrons(xMm), yMm: toMicrons(yMm), facing, gapMm: toMicrons(gapMm) })),
+    tapsMm: board.tapsMm.map((mm) => Math.trunc(mm * 1000) / 1000),
+  };
+}

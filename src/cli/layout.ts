@@ -1,0 +1,92 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { boardFiles } from '../board/files/board-files.js';
+import { copperOf } from '../board/files/copper.js';
+import { inPlace, InputError, messageOf } from '../errors.js';
+import { isTrusted } from '../extraction/extraction.js';
+import { extract } from '../extraction/tracker.js';
+import { dimensionMm, dimensionName, isComplete } from '../filter/board.js';
+import { boardAsWritten } from '../filter/board-file.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import { couplingsByName } from '../filter/matrix-text.js';
+import { designWithBoard, layOutIn } from '../layout/drawn-design.js';
+import { finished, type Layout, type Work } from '../layout/lay-out.js';
+import { nextLayout } from '../layout/next-layout.js';
+import { checkWritable, writeWhole } from '../station/files.js';
+import { fixed, formatHz } from '../sweep/units.js';
+import { readingOf } from '../tuning/reading.js';
+import { traceLimitsOf } from '../verification/limits.js';
+import { EXIT, raiseStatus } from './exit.js';
+import { readInput, type SweepOptions } from './inputs.js';
+import { print, printJson, remark, signed, table, warningLines } from './output.js';
+import { designNamed, sweepInputOf } from './settings.js';
+
+interface Options extends SweepOptions {
+  readonly measured?: string;
+  readonly out?: string;
+  readonly files?: string;
+  readonly force?: boolean;
+  readonly json?: boolean;
+}
+
+/** Null if the sweep cannot be trusted. */
+function correction(design: Design, file: string, options: Options): Work<Layout> | null {
+  const { sweep } = readInput(file, sweepInputOf([file], options));
+  if (!isComplete(design.board))
+    throw new InputError('--measured needs the complete board that was measured: give the design that "gaptune layout --out" wrote');
+  const extraction = extract(sweep, design);
+  if (isTrusted(extraction)) return nextLayout(design, readingOf(extraction, design));
+  if (options.json) printJson({ board: null, predictedReturnLossDb: null, warnings: extraction.warnings });
+  remark([`${file}: no correction, since the fit is not trusted`, ...warningLines(extraction.warnings)].join('\n'));
+  return null;
+}
+
+function shortfall(design: Design, predictedDb: number): string[] {
+  const leastDb = Math.min(...traceLimitsOf(design).flatMap(({ kind, limit }) => (kind === 'return loss' ? [limit] : [])));
+  return predictedDb < leastDb ? [`The drawing gives ${fixed(predictedDb, 1)} dB of return loss, short of the limit of ${fixed(leastDb, 1)} dB.`] : [];
+}
+
+export function run(name: string, options: Options): void {
+  const { design, source } = designNamed(name);
+  const { measured, out, files, force = false } = options;
+  if (out !== undefined) checkWritable(out, force);
+  const work = measured === undefined ? layOutIn(source, design) : correction(design, measured, options);
+  if (!work) return raiseStatus(EXIT.failed);
+  const layout = finished(work, (doing) => process.stderr.isTTY && remark(doing));
+  const { board, target, predictedReturnLossDb, secondPassbandHz } = layout;
+  const warnings = [...shortfall(design, predictedReturnLossDb), ...layout.warnings];
+
+  const outputs = files === undefined ? [] : Object.entries(boardFiles(board, design)).map(([file, text]) => [join(files, file), text]);
+  const text = designWithBoard(source, design, layout);
+  if (out !== undefined) outputs.push([out, text]);
+  if (files !== undefined) {
+    outputs.push([join(files, 'board.yaml'), text]);
+    inPlace(files, () => {
+      try {
+        mkdirSync(files, { recursive: true });
+      } catch (error) {
+        throw new InputError(`the folder cannot be made: ${messageOf(error)}`);
+      }
+    });
+  }
+  for (const [path] of outputs) checkWritable(path, force);
+  for (const [path, content] of outputs) writeWhole(path, content, force);
+
+  if (options.json)
+    return printJson({ board: boardAsWritten(board), predictedReturnLossDb, secondPassbandHz, couplings: couplingsByName(target), warnings });
+  const { widthMm, heightMm } = copperOf(board);
+  const before = measured !== undefined && isComplete(design.board) ? design.board : null;
+  print(
+    `${design.name}: ${design.order} loops of ${board.sideMm} mm with a line of ${board.lineMm} mm, on ${fixed(widthMm, 0)} × ${fixed(heightMm, 0)} mm`,
+    `  Predicted return loss: ${fixed(predictedReturnLossDb, 1)} dB${board.allowanceMm ? `, once each gap is ${board.allowanceMm} mm wider` : ''}. The second passband is near ${formatHz(secondPassbandHz, 3)}.`,
+    ...warningLines(warnings),
+    ...table(
+      designedEntries(design).map((entry) => [
+        dimensionName(entry, design.order),
+        `${fixed(dimensionMm(board, entry), 3)} mm`,
+        before ? signed(dimensionMm(board, entry) - dimensionMm(before, entry), 3) : '',
+      ]),
+    ),
+    ...outputs.map(([path]) => `Wrote ${path}`),
+  );
+}

@@ -1,0 +1,119 @@
+/**
+ * A drawing in the terms of the fit: its entries, strays and slopes, and what each dimension does to them. They are fitted
+ * to the field model's sweep, so they mean just what those of a measured sweep do.
+ */
+import { plainMatrix, sweepOf, TERMS, toward, type Condensed } from '../board/condensed.js';
+import type { FieldModel } from '../board/field-model.js';
+import { redrawn, settingsOf } from '../board/redraw.js';
+import { conditionsOf } from '../board/validity.js';
+import type { Estimate } from '../extraction/estimate.js';
+import { fitDataOf, type FitData } from '../extraction/fit-data.js';
+import { withPriors } from '../extraction/posterior.js';
+import { Refiner } from '../extraction/refine.js';
+import type { Board } from '../filter/board.js';
+import { nodeSigns, valuesAt, withSigns, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import { dissipation, hzAt } from '../filter/frequency-map.js';
+import { nearPairs, PARASITICS } from '../filter/parasitics.js';
+import { rangeMm } from '../filter/read-knobs.js';
+import { linspace, minBy, range } from '../numeric/arrays.js';
+import { cholesky, choleskySolve } from '../numeric/cholesky.js';
+import { arg, div, neg } from '../numeric/complex.js';
+import { at } from '../numeric/complex-vector.js';
+import { addScaled } from '../numeric/dense.js';
+
+export type BoardFit = Estimate & { readonly board: Board; readonly circuit: Condensed; readonly rms: number };
+
+/** The sweep reaches this far past the bands, in Ω. */
+const SKIRT = 0.5;
+/** The matrix with its parasitics follows the field model about this closely. */
+const USUAL_RMS = 0.003;
+/** Of the difference that gives a derivative, as a share of the line's width, and the share of that which is fitted. */
+const NUDGE = { byLine: 0.01, fitted: 0.01 };
+
+export class BoardFitter {
+  readonly #refiner: Refiner;
+  readonly #frequencyHz: Float64Array;
+
+  constructor(
+    readonly design: Design,
+    readonly model: FieldModel,
+  ) {
+    const { bands, order } = design;
+    this.#refiner = new Refiner(design);
+    this.#frequencyHz = linspace(bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT, 40 + 8 * order).map((omega) => hzAt(design, omega));
+  }
+
+  /** Loop by loop, with the target's signs at the nodes. */
+  plainMatrix(circuit: Condensed): CouplingMatrix {
+    const { design } = this;
+    const matrix = plainMatrix(circuit, design.bandwidthHz / design.centerHz, design.impedanceOhm);
+    return withSigns(matrix, nodeSigns(matrix, design.target));
+  }
+
+  /** `near` is the fit of a drawing that differs little. */
+  fit(board: Board, near?: Estimate): BoardFit {
+    const circuit = this.model.solve(board, TERMS.bands);
+    const data = this.#dataOf(circuit);
+    const refiner = this.#refiner;
+    const descend = (start: Estimate): BoardFit => {
+      const weighed = (from: Estimate, rms: number): Estimate =>
+        refiner.posterior.minimize(from, { data, variance: rms ** 2 }, { iterations: 25, damping: 1e-4, tolerance: (cost) => 0.003 * cost }).estimate;
+      const end = (start === near ? [3, 1] : [30, 10, 3, 1]).reduce((from, share) => weighed(from, share * USUAL_RMS), start);
+      return { ...end, board, circuit, rms: refiner.rms(end, data) };
+    };
+    const warm = near && descend(near);
+    if (warm && warm.rms < 2 * USUAL_RMS) return warm;
+    return minBy([descend(this.#startOf(circuit, data)), ...(warm ? [warm] : [])], ({ rms }) => rms);
+  }
+
+  /** For each of `dimensions`, how far a millimetre of it moves each of the design's entries. */
+  effects(fit: BoardFit, dimensions: readonly Entry[]): number[][] {
+    const { board, circuit } = fit;
+    const entries = designedEntries(this.design);
+    const problem = this.#refiner.posterior.problem([]);
+    const data = this.#dataOf(circuit);
+    const base = problem.linearize(fit, data);
+    const gradient = base.gradient.slice();
+    const { hessian } = withPriors(base, USUAL_RMS ** 2, problem.pack(fit), this.#refiner.posterior.priors(problem, fit, data));
+    const factor = cholesky(hessian, problem.size)!;
+    const [settings, plain] = [settingsOf(board, entries), this.model.solve(board, TERMS.centre)];
+    return dimensions.map((entry) => {
+      const k = entries.findIndex((each) => String(each) === String(entry));
+      const stepMm = NUDGE.byLine * board.lineMm * (settings[k] + NUDGE.byLine * board.lineMm > rangeMm(board, entry)[1] ? -1 : 1);
+      const nudged = this.model.solve(redrawn(board, entries, settings.with(k, settings[k] + stepMm)), TERMS.centre, board);
+      const change = addScaled(problem.linearize(fit, this.#dataOf(toward(circuit, plain, nudged, NUDGE.fitted))).gradient, gradient, -1);
+      return [...choleskySolve(factor, change).subarray(0, fit.values.length)].map((back) => -back / (USUAL_RMS ** 2 * NUDGE.fitted * stepMm));
+    });
+  }
+
+  #dataOf(circuit: Condensed): FitData {
+    const { design, model } = this;
+    return fitDataOf(sweepOf(circuit, this.#frequencyHz, conditionsOf(model.kind, design)), { ...design, fitSpan: Infinity });
+  }
+
+  #startOf(circuit: Condensed, data: FitData): Estimate {
+    const { design, model } = this;
+    const conditions = conditionsOf(model.kind, design);
+    const matrix = this.plainMatrix(circuit);
+    // With every loop shorted, a port shows its feed line alone.
+    const bare = sweepOf(circuit, Float64Array.of(0, 0.1).map((x) => design.centerHz + x * design.bandwidthHz), { ...conditions, shortedAfter: 0 });
+    const [first, second] = [bare.s.S11, bare.s.S22].map((trace) => ({
+      phase: -arg(neg(at(trace, 0))) / 2,
+      slope: -arg(div(at(trace, 1), at(trace, 0))) / 0.2,
+      nepers: 0,
+    }));
+    const starts = [0, Math.PI].map((turn) =>
+      this.#refiner.posterior.withOnly(
+        {
+          values: valuesAt(matrix, design.entries),
+          losses: range(0, design.order).map(() => dissipation(design, conditions.unloadedQ)),
+          feeds: [first, { ...second, phase: second.phase + turn }],
+          parasitics: { strays: valuesAt(matrix, nearPairs(design)) },
+        },
+        PARASITICS,
+      ),
+    );
+    return minBy(starts, (start) => this.#refiner.rms(start, data));
+  }
+}

@@ -1,0 +1,59 @@
+/** Between design files and boards: a file's design with all that its board tells, and the file for a new drawing. */
+import { Document, isSeq } from 'yaml';
+import { InputError } from '../errors.js';
+import { dimensionName, isComplete } from '../filter/board.js';
+import { boardAsWritten } from '../filter/board-file.js';
+import type { CouplingMatrix } from '../filter/coupling-matrix.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import type { DesignSource } from '../filter/design-source.js';
+import { couplingsByName } from '../filter/matrix-text.js';
+import { designFrom, synthesizeIn } from '../synthesis/parse-design.js';
+import { layOut, type Layout, type Work } from './lay-out.js';
+import { modelled } from './modelled-design.js';
+
+/** The other solutions that a design leaves open, by naming no couplings. */
+function alternativesOf(source: DesignSource, { specification }: Design): CouplingMatrix[] {
+  return specification && !source.data.couplings ? synthesizeIn(source, specification).alternatives : [];
+}
+
+const atBoard = (source: DesignSource, error: unknown): unknown => (error instanceof InputError ? source.error(['board'], error.message) : error);
+
+export function wholeDesignFrom(source: DesignSource): Design {
+  const design = designFrom(source);
+  if (!isComplete(design.board)) return design;
+  const alternatives = alternativesOf(source, design);
+  try {
+    return modelled(design, alternatives);
+  } catch (error) {
+    throw atBoard(source, error);
+  }
+}
+
+export function* layOutIn(source: DesignSource, design: Design): Work<Layout> {
+  const alternatives = alternativesOf(source, design);
+  try {
+    return yield* layOut(design, alternatives);
+  } catch (error) {
+    throw atBoard(source, error);
+  }
+}
+
+/** The same design with this board. A knob that is one of its dimensions takes its value from the drawing. */
+export function designWithBoard(source: DesignSource, design: Design, { board, target }: Pick<Layout, 'board' | 'target'>): string {
+  const plain = source.plain();
+  const dimensions = designedEntries(design).map((entry) => dimensionName(entry, design.order));
+  const knobs = Object.entries(plain.knobs ?? {}).map(([name, given]: [string, object]) =>
+    [name, dimensions.includes(name.toLowerCase()) ? { ...given, value: undefined } : given] as const,
+  );
+  const document = new Document({
+    format: source.data.format,
+    name: design.name,
+    ...plain,
+    couplings: plain.couplings ?? couplingsByName(target),
+    knobs: knobs.length > 0 ? Object.fromEntries(knobs) : undefined,
+    board: boardAsWritten(board),
+  });
+  const loops = document.getIn(['board', 'loops']);
+  for (const loop of isSeq(loops) ? loops.items : []) Object.assign(loop as object, { flow: true });
+  return String(document);
+}

@@ -1,0 +1,144 @@
+/** From a specification and a substrate to a drawing, and from a sweep of that board to the next. */
+import { sweepOf, TERMS } from '../board/condensed.js';
+import { FieldModel } from '../board/field-model.js';
+import { drawingOf, loopKindFor, onTarget, usualGapMm, withUsualTaps } from '../board/first-drawing.js';
+import { PairTable } from '../board/pair-table.js';
+import { placements } from '../board/placement.js';
+import { rounded } from '../board/redraw.js';
+import { checkSubstrate, checkValidity, conditionsOf } from '../board/validity.js';
+import { InputError } from '../errors.js';
+import { faultOf, isComplete, type Board, type PartialBoard } from '../filter/board.js';
+import { isResonator, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import { hzAt } from '../filter/frequency-map.js';
+import { returnLossDb, rippleGrid } from '../filter/response.js';
+import { mean, minBy, sortedBy } from '../numeric/arrays.js';
+import { BoardFitter } from './board-fit.js';
+import { tuneDrawing, type Built, type Tuned } from './tune-drawing.js';
+
+export interface Layout {
+  readonly board: Board;
+  /** Of a cascade's solutions, the one that was built. */
+  readonly target: CouplingMatrix;
+  /** Once any allowance has been cut. */
+  readonly predictedReturnLossDb: number;
+  readonly secondPassbandHz: number;
+  readonly warnings: readonly string[];
+}
+
+/** Yields a line on what it is doing, between steps of about a second. */
+export type Work<T> = Generator<string, T>;
+
+/** If a placement ends this far from the goal, the next is tried, up to this many. */
+const RETRY = { excessDb: 3, most: 3 };
+/** A line that is not given is narrowed by these in turn, since a narrow one couples more strongly. */
+const SLIMNESS = [1, 1.6, 2.5];
+const MOST_SOLUTIONS = 24;
+
+const withGapsWider = (board: Board, mm: number): Board => ({ ...board, loops: board.loops.map((loop) => ({ ...loop, gapMm: loop.gapMm + mm })) });
+
+function* reported(rounds: Generator<Tuned, Tuned>): Work<Tuned> {
+  for (let round = rounds.next(); ; round = rounds.next()) {
+    if (round.done) return round.value;
+    yield `Tuning the drawing: ${round.value.returnLossDb.toFixed(1)} dB`;
+  }
+}
+
+function resultOf(design: Design, model: FieldModel, tuned: Board, predictedDb?: number): Layout {
+  const frequencyHz = rippleGrid(design.bands, design.order).map((omega) => hzAt(design, omega));
+  const { S11, S21, S22 } = sweepOf(model.solve(rounded(tuned), TERMS.whole), frequencyHz, conditionsOf(tuned, design)).s;
+  return {
+    board: rounded(withGapsWider(tuned, -tuned.allowanceMm)),
+    target: design.target,
+    predictedReturnLossDb: predictedDb ?? returnLossDb([S11, S21, S22]),
+    secondPassbandHz: model.resonanceHz(mean(tuned.loops.map(({ gapMm }) => gapMm)), true),
+    warnings: checkValidity(tuned, design),
+  };
+}
+
+function* tunedFrom(drawing: Board, design: Design, model: FieldModel, free: readonly Entry[]): Work<Tuned> {
+  const board = onTarget(drawing, design, model, free);
+  const fault = faultOf(board, board.smallestFeatureMm - 1e-3);
+  if (fault) throw new InputError(fault.cause);
+  const fitter = new BoardFitter(design, model);
+  return yield* reported(tuneDrawing(fitter, fitter.fit(board), free));
+}
+
+function* placedAndTuned(design: Design, model: FieldModel, solutions: readonly CouplingMatrix[]): Work<Layout> {
+  const { kind } = model;
+  const table = new PairTable(model, usualGapMm(kind), Math.min(1.2 * kind.substrate.heightMm, kind.sideMm / 8));
+  const faults: InputError[] = [];
+  const offers = [];
+  for (const [k, target] of solutions.entries()) {
+    yield `Placing the loops${solutions.length > 1 ? `: solution ${k + 1} of ${solutions.length}` : ''}`;
+    try {
+      const found = placements(target, design.bandwidthHz / design.centerHz, table);
+      offers.push(...found.slice(0, RETRY.most).map((placement) => ({ placement, own: { ...design, target } })));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      faults.push(error);
+    }
+  }
+  const results: (Tuned & { own: Design })[] = [];
+  for (const { placement, own } of sortedBy(offers, (offer) => offer.placement.cost).slice(0, RETRY.most)) {
+    try {
+      results.push({ own, ...(yield* tunedFrom(drawingOf(placement, table, own), own, model, designedEntries(own))) });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      faults.unshift(error);
+    }
+    if (results.some(({ excessDb }) => excessDb < RETRY.excessDb)) break;
+  }
+  if (results.length === 0) throw faults[0];
+  const { own, fit } = minBy(results, ({ excessDb }) => excessDb);
+  return resultOf(own, model, fit.board);
+}
+
+/** The loops' places are given, so only the gaps and taps that are not are chosen. */
+function* completed(design: Design, model: FieldModel, { loops, tapsMm }: PartialBoard): Work<Layout> {
+  const { kind } = model;
+  const usual = withUsualTaps({
+    ...kind,
+    loops: loops!.map((loop) => ({ ...loop, gapMm: loop.gapMm ? loop.gapMm + kind.allowanceMm : usualGapMm(kind) })),
+  });
+  const free = designedEntries(design).filter(([i, j]) => (isResonator([i, j]) ? !loops![i - 1].gapMm : !tapsMm && (i === 0 || j > design.order)));
+  const { fit } = yield* tunedFrom({ ...usual, tapsMm: tapsMm ?? usual.tapsMm }, design, model, free);
+  return resultOf(design, model, fit.board);
+}
+
+/** Chooses what the design's board leaves open. `alternatives` are other matrices that would do as well as its target. */
+export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] = []): Work<Layout> {
+  const given = design.board;
+  if (!given) throw new InputError('it needs at least a substrate, like board: {substrate: {permittivity: 3.55, height: 0.813}}');
+  if (isComplete(given)) return resultOf(design, new FieldModel(given, design.centerHz), withGapsWider(given, given.allowanceMm));
+  checkSubstrate(given, design);
+  if (given.tapsMm && !given.loops) throw new InputError('taps mean nothing without the loops’ places; give both, or neither');
+  let fault: unknown;
+  for (const slimness of given.lineMm || given.loops ? [1] : SLIMNESS) {
+    yield 'Sizing the loops';
+    const model = new FieldModel(loopKindFor(given, design, slimness), design.centerHz);
+    checkValidity(model.kind, design);
+    try {
+      return yield* given.loops ? completed(design, model, given) : placedAndTuned(design, model, [design.target, ...alternatives].slice(0, MOST_SOLUTIONS));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      fault = error;
+    }
+  }
+  throw fault;
+}
+
+/** The design's complete board came out as `measured`. Gives the drawing that makes up for it, if the next is made alike. */
+export function* corrected(design: Design, board: Board, measured: Built): Work<Layout> {
+  const model = new FieldModel(board, design.centerHz);
+  const fitter = new BoardFitter(design, model);
+  const { fit, returnLossDb: predictedDb } = yield* reported(tuneDrawing(fitter, fitter.fit(board), designedEntries(design), measured));
+  return resultOf(design, model, fit.board, predictedDb);
+}
+
+export function finished<T>(work: Work<T>, show: (doing: string) => void = () => {}): T {
+  for (let step = work.next(); ; step = work.next()) {
+    if (step.done) return step.value;
+    show(step.value);
+  }
+}
