@@ -3,7 +3,19 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** Each may import only from those before it. */
-const LAYERS = ['numeric', 'sweep', 'filter', 'synthesis', 'board', 'extraction', 'verification', 'tuning', 'layout', 'station', 'cli'];
+const LAYERS = [
+  'numeric',
+  'sweep',
+  'filter',
+  'synthesis',
+  'board',
+  'extraction',
+  'verification',
+  'tuning',
+  'layout',
+  'station',
+  'cli',
+];
 const OUTER = ['drivers', 'calibration', 'dashboards'];
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });

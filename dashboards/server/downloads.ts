@@ -2,8 +2,7 @@ import { InputError } from '../../src/errors.js';
 import { captureText } from '../../src/station/capture-text.js';
 import type { Measurement } from '../../src/station/unit.js';
 import { formatSweepCsv } from '../../src/sweep/table.js';
-import type { NextDimension } from '../../src/tuning/board-errors.js';
-import { nextBoardCsv, nextBoardDesign } from '../../src/tuning/next-board.js';
+import { nextBoardFiles } from '../../src/layout/next-board-files.js';
 import { reportHtml } from '../../src/verification/report.js';
 import type { Bench } from './bench.js';
 
@@ -12,10 +11,14 @@ function latestOf({ station }: Bench): Measurement {
   return station.unit.latest;
 }
 
-function nextBoardOf(bench: Bench): NextDimension[] {
-  const dimensions = latestOf(bench).advice?.nextBoard;
-  if (!dimensions?.length) throw new InputError('the next board needs a trusted fit, and knobs with curves');
-  return dimensions;
+function nextBoardOf(bench: Bench): ReturnType<typeof nextBoardFiles> {
+  const { design, unit } = bench.station;
+  return nextBoardFiles(
+    bench.design.designFile.source,
+    design,
+    unit.knowledge.memory?.first,
+    latestOf(bench).advice?.nextBoard ?? [],
+  );
 }
 
 /** By their names under /api/export/. */
@@ -24,7 +27,6 @@ export const DOWNLOADS: Readonly<Record<string, (bench: Bench) => string>> = {
   'sweep.csv': (bench) => formatSweepCsv(latestOf(bench).capture.sweep),
   'report.html': ({ station }) => reportHtml([station.unitReport()], station.design),
   'design.yaml': ({ design }) => design.designFile.source.text,
-  'next-board.csv': (bench) => nextBoardCsv(nextBoardOf(bench)),
-  'next-board.yaml': (bench) =>
-    nextBoardDesign(bench.design.designFile.source, bench.station.design, nextBoardOf(bench)),
+  'next-board.csv': (bench) => nextBoardOf(bench).csv,
+  'next-board.yaml': (bench) => nextBoardOf(bench).yaml,
 };

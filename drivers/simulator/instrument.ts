@@ -205,7 +205,7 @@ export abstract class SimulatedInstrument {
     return [
       {
         header: 'SIMulate:KNOB',
-        set: (parameters) => testSet.board.change(textAt(parameters), numberAt(parameters, 1)),
+        set: (parameters) => testSet.filter.change(textAt(parameters), numberAt(parameters, 1)),
       },
       { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, parameters)) },
       { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, parameters)) },

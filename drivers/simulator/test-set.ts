@@ -1,12 +1,13 @@
 /** What lies between the simulated analyzer's receivers: error boxes, cables, and the filter or a standard. */
 import { IDEAL_KIT, offsetLine, standardReflection, type Kit, type Reflect } from '../../calibration/kit.js';
 import type { Design } from '../../src/filter/design.js';
-import { shortedAfter } from '../../src/filter/ness.js';
-import { responseSweep } from '../../src/filter/response.js';
+import { isComplete } from '../../src/filter/board.js';
 import { add, complex, div, mul, ONE, polar, product, sub, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
-import { Board } from './board.js';
+import { CopperBoard } from './copper-board.js';
+import type { SimulatedFilter } from './filter.js';
+import { MatrixFilter } from './matrix-filter.js';
 
 /**
  * The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the
@@ -48,8 +49,12 @@ export function cascade(a: TwoPort, b: TwoPort): TwoPort {
   };
 }
 
+export function filterOf(design: Design, seed: number): SimulatedFilter {
+  return isComplete(design.board) ? new CopperBoard(design, design.board, seed) : new MatrixFilter(design, seed);
+}
+
 export class TestSet {
-  board: Board;
+  filter: SimulatedFilter;
   connected: Connected = 'filter';
   /** For Ness's method: the resonators after this one are shorted. */
   shortedAfter: number | null = null;
@@ -76,7 +81,7 @@ export class TestSet {
       ];
       return (hz) => polar(size, phase - 2 * Math.PI * hz * seconds);
     };
-    this.board = new Board(design, seed);
+    this.filter = filterOf(design, seed);
     this.#feeds = [0, 1].map(() => {
       const through = wave(0.992, 0.998, 1.2e-9);
       return (hz) => line(through(hz));
@@ -97,8 +102,8 @@ export class TestSet {
     this.#idlePorts = [wave(0.03, 0.08, 2e-9), wave(0.03, 0.08, 2e-9)];
   }
 
-  nextBoard(): void {
-    this.board = new Board(this.design, ++this.seed);
+  nextFilter(): void {
+    this.filter = filterOf(this.design, ++this.seed);
   }
 
   /** Corrected, it is what is at the cables' ends; raw, it is that as the receivers see it. */
@@ -119,7 +124,7 @@ export class TestSet {
   }
 
   #atCables(frequencyHz: Float64Array): (k: number, hz: number) => TwoPort {
-    const { connected, design, board, kit } = this;
+    const { connected, design, filter, kit } = this;
     const [first, second] = connected === 'flipped' ? this.#feeds.toReversed() : this.#feeds;
     const onBoard =
       (inner: (k: number, hz: number) => TwoPort) =>
@@ -136,11 +141,10 @@ export class TestSet {
         return connected.endsWith('1') ? ends(reflection, ONE) : ends(ONE, reflection);
       };
     }
-    const matrix = this.shortedAfter === null ? board.matrix() : shortedAfter(board.matrix(), this.shortedAfter);
     const { device } = this;
     const forward = device
       ? tabulateSweep(frequencyHz, (_, hz) => device(hz))
-      : responseSweep(matrix, board.losses, design, frequencyHz);
+      : filter.sweep(frequencyHz, this.shortedAfter);
     const sweep = connected === 'flipped' ? flipped(forward) : forward;
     return device ? (k) => pointAt(sweep, k) : onBoard((k) => pointAt(sweep, k));
   }

@@ -32,7 +32,8 @@ export function condensed({ stiffness, inductance }: Pencil, leading: number, sq
     return (addScaled(whole.subarray(leading), rest, factor), whole);
   };
   const shapes = range(0, leading).map((i) => withRest(solve(matrix[i].subarray(leading)), -1).fill(1, i, i + 1));
-  const fluxOf = (currents: Rows): Rows => products(currents, inductance).map((row) => row.map((value) => -squared * value));
+  const fluxOf = (currents: Rows): Rows =>
+    products(currents, inductance).map((row) => row.map((value) => -squared * value));
   let flux = fluxOf(shapes);
   const terms: Rows[] = [products(shapes, matrix.slice(0, leading)), products(shapes, flux)];
   while (terms.length < count) {
@@ -46,7 +47,8 @@ export function condensed({ stiffness, inductance }: Pencil, leading: number, sq
 
 /** The circuit with a share of the difference between two others, which may have fewer terms. */
 export function toward(circuit: Condensed, from: Condensed, to: Condensed, share: number): Condensed {
-  const moved = (term: Rows, n: number): Rows => (to.terms[n] ? combined(term, combined(to.terms[n], from.terms[n], -1), share) : term);
+  const moved = (term: Rows, n: number): Rows =>
+    to.terms[n] ? combined(term, combined(to.terms[n], from.terms[n], -1), share) : term;
   return { ...circuit, terms: circuit.terms.map(moved) };
 }
 
@@ -62,11 +64,18 @@ export interface Conditions {
 }
 
 /** Above `HIGHEST_RATIO` it gives the reflection that it has there. */
-export function sweepOf({ centerHz, order, terms, feedAirMm }: Condensed, frequencyHz: Float64Array, { unloadedQ, impedanceOhm, shortedAfter }: Conditions): Sweep {
+export function sweepOf(
+  { centerHz, order, terms, feedAirMm }: Condensed,
+  frequencyHz: Float64Array,
+  { unloadedQ, impedanceOhm, shortedAfter }: Conditions,
+): Sweep {
   const size = order + 2;
   const flat = terms.map((term) => Float64Array.from(term.flatMap((row) => [...row])));
   const matrix = { size, ...zeros(size * size) };
-  const drives = [0, 1].map((port) => ({ re: new Float64Array(size).fill(1, order + port, order + port + 1), im: new Float64Array(size) }));
+  const drives = [0, 1].map((port) => ({
+    re: new Float64Array(size).fill(1, order + port, order + port + 1),
+    im: new Float64Array(size),
+  }));
   const sweep = tabulateSweep(frequencyHz, (_, given) => {
     const hz = Math.min(Math.max(given, 1), HIGHEST_RATIO * centerHz);
     const delta = complex((hz / centerHz) ** 2 - 1, -((hz / centerHz) ** 2) / unloadedQ);
@@ -82,7 +91,8 @@ export function sweepOf({ centerHz, order, terms, feedAirMm }: Condensed, freque
     for (const node of range(shortedAfter ?? order, order)) matrix.re[node * (size + 1)] = 1e9;
     const [first, second] = drives.map(complexSolver(matrix));
     const line = polar(1, -2 * wavenumber(given) * feedAirMm);
-    const wave = (direct: number, current: Complex): Complex => mul(line, sub(complex(direct), mul(complex(0, 2 * load), current)));
+    const wave = (direct: number, current: Complex): Complex =>
+      mul(line, sub(complex(direct), mul(complex(0, 2 * load), current)));
     const through = wave(0, at(first, order + 1));
     return { S11: wave(1, at(first, order)), S21: through, S12: through, S22: wave(1, at(second, order + 1)) };
   });
@@ -96,10 +106,17 @@ export function couplingOf({ terms: [level, slope] }: Condensed, i: number, j: n
 
 /** The matrix at the centre, loop by loop. It leaves out all slopes, so it is a start for a fit and no more. */
 export function plainMatrix(circuit: Condensed, fraction: number, impedanceOhm: number): CouplingMatrix {
-  const { order, terms: [level, slope] } = circuit;
+  const {
+    order,
+    terms: [level, slope],
+  } = circuit;
   const matrix = emptyMatrix(order);
-  for (const i of range(0, order)) for (const j of range(0, order)) matrix[i + 1][j + 1] = couplingOf(circuit, i, j) / fraction;
-  for (const [port, loop, node] of [[order, 0, 0], [order + 1, order - 1, order + 1]]) {
+  for (const i of range(0, order))
+    for (const j of range(0, order)) matrix[i + 1][j + 1] = couplingOf(circuit, i, j) / fraction;
+  for (const [port, loop, node] of [
+    [order, 0, 0],
+    [order + 1, order - 1, order + 1],
+  ]) {
     const loaded = scale(
       div(complex(level[port][loop] ** 2), complex(level[port][port], loadOf(circuit.centerHz, impedanceOhm))),
       -1 / (slope[loop][loop] * fraction),

@@ -25,7 +25,10 @@ function kept<T>(store: Map<string, T>, key: string, make: () => T): T {
 
 const shapeKey = ({ gapMm, tapMm }: Part): string => `${gapMm} ${tapMm}`;
 const partsOf = (board: Board): Part[] =>
-  board.loops.map((loop, i) => ({ ...loop, tapMm: board.tapsMm[[0, 1].findIndex((port) => fedLoop(board, port) === i)] }));
+  board.loops.map((loop, i) => ({
+    ...loop,
+    tapMm: board.tapsMm[[0, 1].findIndex((port) => fedLoop(board, port) === i)],
+  }));
 /** A loop's resonance and its port. */
 const leadingCount = ({ tapMm }: Part): number => (tapMm === undefined ? 1 : 2);
 
@@ -41,7 +44,10 @@ export class FieldModel {
     readonly centerHz: number,
   ) {
     const [charges, currents] = greensOf(kind.substrate, LANES[1] * kind.lineMm);
-    this.#greens = [scaled(charges, 1 / lineOf(kind, kind.lineMm).capacitanceShare), scaled(currents, 1 / COARSE_INDUCTANCE)];
+    this.#greens = [
+      scaled(charges, 1 / lineOf(kind, kind.lineMm).capacitanceShare),
+      scaled(currents, 1 / COARSE_INDUCTANCE),
+    ];
     this.#squared = wavenumber(centerHz) ** 2;
   }
 
@@ -61,7 +67,9 @@ export class FieldModel {
     const sizes = parts.map((part) => this.#patternsOf(part).charges.length);
     let [port, other] = [parts.length, sum(parts.map(leadingCount))];
     const leading = other;
-    const places = parts.map((part, i) => range(0, sizes[i]).map((k) => (k === 0 ? i : k < leadingCount(part) ? port++ : other++)));
+    const places = parts.map((part, i) =>
+      range(0, sizes[i]).map((k) => (k === 0 ? i : k < leadingCount(part) ? port++ : other++)),
+    );
     const [stiffness, inductance] = [zeroRows(other), zeroRows(other)];
     const put = (whole: Rows, block: Rows, rows: readonly number[], columns: readonly number[]): void => {
       for (let a = 0; a < block.length; a++)
@@ -75,7 +83,12 @@ export class FieldModel {
         put(inductance, block.inductance, places[i], places[j]);
       }
     }
-    return { centerHz: this.centerHz, order: parts.length, feedAirMm: 0, terms: condensed({ stiffness, inductance }, leading, this.#squared, terms) };
+    return {
+      centerHz: this.centerHz,
+      order: parts.length,
+      feedAirMm: 0,
+      terms: condensed({ stiffness, inductance }, leading, this.#squared, terms),
+    };
   }
 
   /** What the patterns of two loops, or of one, have to do with each other. With `isRigid`, only resonances and ports. */
@@ -96,14 +109,25 @@ export class FieldModel {
             interactions(green, placed(p, turns[0], 0, 0), placed(q, turns[1], dx, dy), apartMm),
           ),
         );
-      const stiffness = project(this.#greens[0], [first.mesh.cells, second.mesh.cells], [first.charges, second.charges]);
+      const stiffness = project(
+        this.#greens[0],
+        [first.mesh.cells, second.mesh.cells],
+        [first.charges, second.charges],
+      );
       // The first loop's u and v are these of the second's, with these signs.
       const turned = (turns[0] - turns[1] + 4) % 4;
-      const inductance = [0, 1].reduce<Rows>((total, axis) => {
-        const own = (axis + turned) % 2;
-        const block = project(this.#greens[1], [first.mesh.paths[axis], second.mesh.paths[own]], [first.moments[axis], second.moments[own]]);
-        return combined(total, block, (axis + turned) % 4 < 2 ? 1 : -1);
-      }, zeroRows(stiffness.length, stiffness[0].length));
+      const inductance = [0, 1].reduce<Rows>(
+        (total, axis) => {
+          const own = (axis + turned) % 2;
+          const block = project(
+            this.#greens[1],
+            [first.mesh.paths[axis], second.mesh.paths[own]],
+            [first.moments[axis], second.moments[own]],
+          );
+          return combined(total, block, (axis + turned) % 4 < 2 ? 1 : -1);
+        },
+        zeroRows(stiffness.length, stiffness[0].length),
+      );
       return { stiffness, inductance };
     });
   }
@@ -120,7 +144,10 @@ export class FieldModel {
       }
       if (!this.#basis) {
         const [usual, ...others] = SAMPLE_GAPS.map((share) => this.#whole(share * widestGapMm(this.kind)));
-        this.#basis = usual.basis(this.kind, others.map((loop) => loop.resonance().currents));
+        this.#basis = usual.basis(
+          this.kind,
+          others.map((loop) => loop.resonance().currents),
+        );
       }
       return patternsOn(meshOf(this.kind, part.gapMm), this.#basis);
     });

@@ -1,6 +1,15 @@
 /** From a placement to a drawing whose every entry is near its target. Tuning it as a whole comes after. */
 import { InputError } from '../errors.js';
-import { farthestTapMm, fedLoop, onBoard, SIDES, widestGapMm, type Board, type LoopKind, type PartialBoard } from '../filter/board.js';
+import {
+  farthestTapMm,
+  fedLoop,
+  onBoard,
+  SIDES,
+  widestGapMm,
+  type Board,
+  type LoopKind,
+  type PartialBoard,
+} from '../filter/board.js';
 import { entryName, isResonator, type Entry } from '../filter/coupling-matrix.js';
 import { designedEntries, type Design } from '../filter/design.js';
 import { rangeMm } from '../filter/read-knobs.js';
@@ -28,7 +37,10 @@ export const usualGapMm = (kind: LoopKind): number =>
 /** What the design leaves open of the loops' size and the feed. `slimness` narrows a line that is not given. */
 export function loopKindFor(given: PartialBoard, { centerHz, impedanceOhm }: Design, slimness = 1): LoopKind {
   const { heightMm } = given.substrate;
-  const widest = Math.min(LINE.byHeight * heightMm, LINE.bySide * (given.sideMm ?? roughSideMm(given, heightMm, centerHz)));
+  const widest = Math.min(
+    LINE.byHeight * heightMm,
+    LINE.bySide * (given.sideMm ?? roughSideMm(given, heightMm, centerHz)),
+  );
   const lineMm = given.lineMm ?? Math.max(toHundredths(widest / slimness), given.smallestFeatureMm);
   const kindOf = (sideMm: number): LoopKind => ({
     ...given,
@@ -64,14 +76,23 @@ export function withUsualTaps(board: Omit<Board, 'tapsMm'>): Board {
 export function drawingOf({ sites }: Placement, table: PairTable, design: Design): Board {
   const { model, gapMm, usualSpacingMm } = table;
   const stepMm = (model.kind.sideMm + usualSpacingMm) / 2;
-  const extent = (key: 'row' | 'column'): number => Math.max(...sites.map((site) => site[key])) - Math.min(...sites.map((site) => site[key]));
+  const extent = (key: 'row' | 'column'): number =>
+    Math.max(...sites.map((site) => site[key])) - Math.min(...sites.map((site) => site[key]));
   // The long way is from left to right.
-  const turn = (extent('row') > extent('column') ? [1, 3] : [0, 2])[Number(extent('row') > extent('column') ? sites.at(-1)!.row > 0 : sites.at(-1)!.column < 0)];
+  const turn = (extent('row') > extent('column') ? [1, 3] : [0, 2])[
+    Number(extent('row') > extent('column') ? sites.at(-1)!.row > 0 : sites.at(-1)!.column < 0)
+  ];
   const origin = { xMm: 0, yMm: 0, facing: SIDES[turn], gapMm };
-  const loops = sites.map(({ column, row, turns }) => ({ ...onBoard(origin, column * stepMm, row * stepMm), facing: SIDES[(turns + turn) % 4], gapMm }));
+  const loops = sites.map(({ column, row, turns }) => ({
+    ...onBoard(origin, column * stepMm, row * stepMm),
+    facing: SIDES[(turns + turn) % 4],
+    gapMm,
+  }));
   const entries = designedEntries(design).filter(([i, j]) => i !== j && i > 0 && j <= design.order);
   const spacingsMm = entries.map(([i, j]) =>
-    table.curve(sites[i - 1], sites[j - 1]).spacingFor((Math.abs(design.target[i][j]) * design.bandwidthHz) / design.centerHz),
+    table
+      .curve(sites[i - 1], sites[j - 1])
+      .spacingFor((Math.abs(design.target[i][j]) * design.bandwidthHz) / design.centerHz),
   );
   return redrawn(withUsualTaps({ ...model.kind, loops }), entries, spacingsMm);
 }
@@ -90,10 +111,16 @@ export function onTarget(start: Board, design: Design, model: FieldModel, free: 
       if (!free.includes(entries[k])) return mm;
       if (isTap && step === 3 && ratio * TAP_SHORTFALL * Math.abs(mm) > farthestTapMm(board)) {
         const [needed, least] = [target, matrix].map((own) => (1 / (fraction * own[i][j] ** 2)).toFixed(1));
-        throw new InputError(`coupling ${entryName([i, j], order)} cannot be made: it needs an external Q of ${needed}, and a tap at the loop's corner gives ${least}. Take a narrower line, a thinner substrate or a narrower band`);
+        throw new InputError(
+          `coupling ${entryName([i, j], order)} cannot be made: it needs an external Q of ${needed}, and a tap at the loop's corner gives ${least}. Take a narrower line, a thinner substrate or a narrower band`,
+        );
       }
       const decayMm = 0.7 * board.substrate.heightMm + 0.5 * mm;
-      const wanted = isResonator([i, j]) ? mm + (target[i][j] - matrix[i][j]) / perGapMm : isTap ? mm * ratio : mm - decayMm * Math.log(ratio);
+      const wanted = isResonator([i, j])
+        ? mm + (target[i][j] - matrix[i][j]) / perGapMm
+        : isTap
+          ? mm * ratio
+          : mm - decayMm * Math.log(ratio);
       return clamp(wanted, ...rangeMm(board, entries[k]));
     });
     board = redrawn(board, entries, settings);

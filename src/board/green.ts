@@ -62,7 +62,8 @@ export function greensOf({ permittivity, heightMm }: Substrate, finestMm: number
     rates,
     // The last term also stands for all the narrower ones, which fall off geometrically.
     weights: rates.map(
-      (t, k) => ((2 / Math.sqrt(Math.PI)) * RATE_STEP * t * share(t)) / (k === count - 1 ? 1 - Math.exp(-RATE_STEP) : 1),
+      (t, k) =>
+        ((2 / Math.sqrt(Math.PI)) * RATE_STEP * t * share(t)) / (k === count - 1 ? 1 - Math.exp(-RATE_STEP) : 1),
     ),
   });
   const images = (t: number): number => sum(range(0, 120).map((n) => (-reflection) ** n * image(t, n + 1)));
@@ -72,15 +73,26 @@ export function greensOf({ permittivity, heightMm }: Substrate, finestMm: number
   ];
 }
 
-export const scaled = ({ rates, weights }: Green, factor: number): Green => ({ rates, weights: weights.map((weight) => factor * weight) });
+export const scaled = ({ rates, weights }: Green, factor: number): Green => ({
+  rates,
+  weights: weights.map((weight) => factor * weight),
+});
 
 /** By span of `a`, span of `b` and term: the mean of the term's Gaussian over the two. */
-function meansOver(a: readonly Span[], b: readonly Span[], rates: readonly number[], weights?: readonly number[]): Float64Array {
+function meansOver(
+  a: readonly Span[],
+  b: readonly Span[],
+  rates: readonly number[],
+  weights?: readonly number[],
+): Float64Array {
   const means = new Float64Array(a.length * b.length * rates.length);
   let at = 0;
   for (const [a0, a1] of a) {
     for (const [b0, b1] of b) {
-      const p = Math.abs(a1 - b0), q = Math.abs(a0 - b1), r = Math.abs(a1 - b1), s = Math.abs(a0 - b0);
+      const p = Math.abs(a1 - b0),
+        q = Math.abs(a0 - b1),
+        r = Math.abs(a1 - b1),
+        s = Math.abs(a0 - b0);
       const overlap = 2 * Math.sqrt(Math.PI) * Math.max(0, Math.min(a1, b1) - Math.max(a0, b0));
       const area = 2 * (a1 - a0) * (b1 - b0);
       for (let k = 0; k < rates.length; k++) {

@@ -52,7 +52,8 @@ export class WholeLoop implements Pencil {
     mesh.branches.forEach((own, axis) => {
       const first = axis * mesh.branches[0].length;
       interactions(greens[1], mesh.paths[axis], mesh.paths[axis]).forEach((row, a) => {
-        for (let b = 0; b < row.length; b++) inductance[first + a][first + b] = row[b] * own[a].lengthMm * own[b].lengthMm;
+        for (let b = 0; b < row.length; b++)
+          inductance[first + a][first + b] = row[b] * own[a].lengthMm * own[b].lengthMm;
       });
     });
     this.#solve = symmetricSolver(combined(this.stiffness, inductance, -squared));
@@ -83,11 +84,17 @@ export class WholeLoop implements Pencil {
     const { currents } = this.resonance();
     const flux = products([currents], inductance)[0];
     const answer = (force: Float64Array): Float64Array => this.#solve(addScaled(force, flux, -dot(force, currents)));
-    const answers = range(0, 4).flatMap((side) => (mesh.port && side === 2 ? [] : this.#forcesFrom(kind, side).map(answer)));
+    const answers = range(0, 4).flatMap((side) =>
+      mesh.port && side === 2 ? [] : this.#forcesFrom(kind, side).map(answer),
+    );
     // A port's pull changes with frequency, which the answer to its answer allows for.
     for (let step = 0; mesh.port && step < 3; step++)
       answers.push(
-        answer(step === 0 ? dropsOf(mesh)(products([mesh.port], this.#potentials)[0]) : products(answers.slice(-1), inductance)[0]),
+        answer(
+          step === 0
+            ? dropsOf(mesh)(products([mesh.port], this.#potentials)[0])
+            : products(answers.slice(-1), inductance)[0],
+        ),
       );
     const energy = combined(inductance, stiffness, 1 / squared);
     const [basis, duals]: Float64Array[][] = [[], []];
@@ -114,18 +121,35 @@ export class WholeLoop implements Pencil {
     const near = sideMm / 2 + Math.min(substrate.heightMm, lineMm) / 2;
     const stations = linspace(-sideMm / 2, sideMm / 2, PROBE_PIECES + 1);
     const strip = placed(
-      patchesOf(range(0, PROBE_PIECES).map((k) => [[near, near + lineMm / 2], [stations[k], stations[k + 1]]])),
-      side, 0, 0,
+      patchesOf(
+        range(0, PROBE_PIECES).map((k) => [
+          [near, near + lineMm / 2],
+          [stations[k], stations[k + 1]],
+        ]),
+      ),
+      side,
+      0,
+      0,
     );
     const profiles = (count: number): Rows =>
-      range(0, count).map((n) => new Float64Array(PROBE_PIECES).map((_, k) => Math.cos((Math.PI * n * (k + 0.5)) / PROBE_PIECES)));
+      range(0, count).map((n) =>
+        new Float64Array(PROBE_PIECES).map((_, k) => Math.cos((Math.PI * n * (k + 0.5)) / PROBE_PIECES)),
+      );
     const axis = 1 - (side % 2);
-    const induced = products(profiles(PROFILES.current), interactions(greens[1], mesh.paths[axis], strip)).map((field) => {
-      const force = new Float64Array(this.stiffness.length);
-      force.set(field.map((value, b) => value * mesh.branches[axis][b].lengthMm), axis * mesh.branches[0].length);
-      return force;
-    });
-    return [...products(profiles(PROFILES.charge), interactions(greens[0], mesh.cells, strip)).map(dropsOf(mesh)), ...induced];
+    const induced = products(profiles(PROFILES.current), interactions(greens[1], mesh.paths[axis], strip)).map(
+      (field) => {
+        const force = new Float64Array(this.stiffness.length);
+        force.set(
+          field.map((value, b) => value * mesh.branches[axis][b].lengthMm),
+          axis * mesh.branches[0].length,
+        );
+        return force;
+      },
+    );
+    return [
+      ...products(profiles(PROFILES.charge), interactions(greens[0], mesh.cells, strip)).map(dropsOf(mesh)),
+      ...induced,
+    ];
   }
 }
 
@@ -149,7 +173,9 @@ export function patternsOn(mesh: Mesh, basis: Rows): LoopPatterns {
   });
   const moments = mesh.branches.map((own, axis) => {
     const first = axis * mesh.branches[0].length;
-    const rows = basis.map((currents) => currents.slice(first, first + own.length).map((value, b) => value * own[b].lengthMm));
+    const rows = basis.map((currents) =>
+      currents.slice(first, first + own.length).map((value, b) => value * own[b].lengthMm),
+    );
     return mesh.port ? rows.toSpliced(1, 0, new Float64Array(own.length)) : rows;
   });
   return { mesh, charges: mesh.port ? charges.toSpliced(1, 0, mesh.port) : charges, moments };

@@ -53,7 +53,8 @@ export function meshOf(kind: LoopKind, gapMm: number, tapMm?: number): Mesh {
   const vs = [0, ...mirrored([end, tip, (3 * tip + 2 * inner) / 5, ...between(inner, outer)])];
   const half = feed.widthMm / 2 + growth;
   const feedLines = tapMm === undefined ? [] : between(tapMm - half, tapMm + half);
-  if (tapMm !== undefined) us.push(...[0.1, 0.4, 0.7, 1].map((share) => -outer - share * (meshedFeedMm(kind) - growth)));
+  if (tapMm !== undefined)
+    us.push(...[0.1, 0.4, 0.7, 1].map((share) => -outer - share * (meshedFeedMm(kind) - growth)));
   const [columns, rows] = [spansOf(us), spansOf([...vs, ...feedLines])];
 
   const isCopper = (u: number, v: number): boolean =>
@@ -61,12 +62,16 @@ export function meshOf(kind: LoopKind, gapMm: number, tapMm?: number): Mesh {
       ? Math.abs(v - tapMm!) < half
       : Math.abs(v) < outer && Math.max(Math.abs(u), Math.abs(v)) > inner && !(u > 0 && Math.abs(v) < end);
   const cells: [Span, Span][] = [];
-  const numbers = columns.map((u) => rows.map((v) => (isCopper(centreOf(u), centreOf(v)) ? cells.push([u, v]) - 1 : -1)));
+  const numbers = columns.map((u) =>
+    rows.map((v) => (isCopper(centreOf(u), centreOf(v)) ? cells.push([u, v]) - 1 : -1)),
+  );
   const branches = [0, 1].map((axis) =>
     numbers.flatMap((column, c) =>
       column.flatMap((from, r) => {
         const to = numbers[c + 1 - axis]?.[r + axis] ?? -1;
-        return from < 0 || to < 0 ? [] : [{ from, to, lengthMm: centreOf(cells[to][axis]) - centreOf(cells[from][axis]) }];
+        return from < 0 || to < 0
+          ? []
+          : [{ from, to, lengthMm: centreOf(cells[to][axis]) - centreOf(cells[from][axis]) }];
       }),
     ),
   );
@@ -80,5 +85,10 @@ export function meshOf(kind: LoopKind, gapMm: number, tapMm?: number): Mesh {
   );
   const port = Float64Array.from(cells, ([u, v]) => (u === columns[0] ? (v[1] - v[0]) / (2 * half) : 0));
   const total = port.reduce((a, b) => a + b);
-  return { cells: patchesOf(cells), branches, paths, port: tapMm === undefined ? null : port.map((share) => share / total) };
+  return {
+    cells: patchesOf(cells),
+    branches,
+    paths,
+    port: tapMm === undefined ? null : port.map((share) => share / total),
+  };
 }

@@ -68,6 +68,7 @@ export function lineQ(kind: Process & Pick<LoopKind, 'lineMm'>, hz: number): num
   const { impedanceOhm, effectivePermittivity: effective } = lineOf(kind, kind.lineMm);
   const filling = (permittivity * (effective - 1)) / (effective * (permittivity - 1));
   const surfaceOhm = Math.sqrt((Math.PI * hz * 4e-7 * Math.PI) / COPPER_SIEMENS_PER_METRE);
-  const nepersPerMm = (surfaceOhm / (impedanceOhm * kind.lineMm)) * Math.exp(-1.2 * (impedanceOhm / FREE_SPACE_OHM) ** 0.7);
+  const nepersPerMm =
+    (surfaceOhm / (impedanceOhm * kind.lineMm)) * Math.exp(-1.2 * (impedanceOhm / FREE_SPACE_OHM) ** 0.7);
   return 1 / (filling * lossTangent + (2 * nepersPerMm) / (wavenumber(hz) * Math.sqrt(effective)));
 }

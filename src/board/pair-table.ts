@@ -30,7 +30,12 @@ const STRAY_REACH = 5;
 /** The second site as the first sees it, with its own gap to the right and the second not below it. */
 function relative(a: Site, b: Site): Site {
   const [dx, dy] = [b.column - a.column, b.row - a.row];
-  const [column, row] = [[dx, dy], [dy, -dx], [-dx, -dy], [-dy, dx]][a.turns];
+  const [column, row] = [
+    [dx, dy],
+    [dy, -dx],
+    [-dx, -dy],
+    [-dy, dx],
+  ][a.turns];
   const turns = (b.turns - a.turns + 4) % 4;
   return { column, row: Math.abs(row), turns: row < 0 ? (4 - turns) % 4 : turns };
 }
@@ -67,8 +72,12 @@ export class PairTable {
 
   #pair({ column, row, turns }: Site, spacingMm: number): [Part, Part] {
     const { gapMm, usualSpacingMm, model } = this;
-    const at = (steps: number): number => (steps * (model.kind.sideMm + (Math.abs(steps) === 2 ? spacingMm : usualSpacingMm))) / 2;
-    return [{ xMm: 0, yMm: 0, facing: SIDES[0], gapMm }, { xMm: at(column), yMm: at(row), facing: SIDES[turns], gapMm }];
+    const at = (steps: number): number =>
+      (steps * (model.kind.sideMm + (Math.abs(steps) === 2 ? spacingMm : usualSpacingMm))) / 2;
+    return [
+      { xMm: 0, yMm: 0, facing: SIDES[0], gapMm },
+      { xMm: at(column), yMm: at(row), facing: SIDES[turns], gapMm },
+    ];
   }
 
   #parts(site: Site): [electric: number, magnetic: number] {

@@ -14,7 +14,9 @@ export interface Placement {
 
 const BEAM = 400;
 /** Side by side, or half a loop along. */
-const NEIGHBOURS = range(-2, 3).flatMap((a) => range(-2, 3).flatMap((b) => (Math.max(a * a, b * b) === 4 && a * a !== b * b ? [[a, b]] : [])));
+const NEIGHBOURS = range(-2, 3).flatMap((a) =>
+  range(-2, 3).flatMap((b) => (Math.max(a * a, b * b) === 4 && a * a !== b * b ? [[a, b]] : [])),
+);
 const COSTS = {
   /** An error of a spacing that is to be lived with. */
   etchMm: 0.02,
@@ -27,7 +29,12 @@ const COSTS = {
   area: 5e-6,
 };
 
-const WAYS = [[1, 0], [0, 1], [-1, 0], [0, -1]];
+const WAYS = [
+  [1, 0],
+  [0, 1],
+  [-1, 0],
+  [0, -1],
+];
 
 /** Whether `other` stands between a fed loop and the board's edge. */
 function blocksFeed(fed: Site, other: Site): boolean {
@@ -62,19 +69,25 @@ export function placements(target: CouplingMatrix, fraction: number, table: Pair
   const { sideMm, smallestFeatureMm } = table.model.kind;
   const isFed = (loop: number): boolean => loop === 0 || loop === loops.length - 1;
   const [first, ...rest] = placingOrder(coupled);
-  let beam: Placement[] = [{ sites: Object.assign([], { [first]: { column: 0, row: 0, turns: 1 } }), signs: [1], cost: 0 }];
+  let beam: Placement[] = [
+    { sites: Object.assign([], { [first]: { column: 0, row: 0, turns: 1 } }), signs: [1], cost: 0 },
+  ];
   const before = [first];
   for (const loop of rest) {
     const partners = coupled[loop].filter((other) => before.includes(other));
     const nameOf = (other: number): string => `coupling ${Math.min(loop, other) + 1}-${Math.max(loop, other) + 1}`;
     // Of all the reasons why a site fails, that of the one which came nearest is told.
-    let fault = { rank: 0, cause: `${partners.map(nameOf).join(' and ')} cannot be made: loop ${loop + 1} has no free place beside ${partners.length > 1 ? 'all of them' : 'its partner'}` };
+    let fault = {
+      rank: 0,
+      cause: `${partners.map(nameOf).join(' and ')} cannot be made: loop ${loop + 1} has no free place beside ${partners.length > 1 ? 'all of them' : 'its partner'}`,
+    };
     const extended = ({ sites, signs }: Placement, site: Site): { cost: number; sign: number } | null => {
       let [cost, sign] = [0, 0];
       for (const other of before) {
         const [dx, dy] = [Math.abs(site.column - sites[other].column), Math.abs(site.row - sites[other].row)];
         if (dx < 2 && dy < 2) return null;
-        if ((isFed(other) && blocksFeed(sites[other], site)) || (isFed(loop) && blocksFeed(site, sites[other]))) return null;
+        if ((isFed(other) && blocksFeed(sites[other], site)) || (isFed(loop) && blocksFeed(site, sites[other])))
+          return null;
         if (partners.includes(other) && (dx > 2 || dy > 2 || dx === dy)) return null;
         if (!partners.includes(other)) cost += (table.stray(sites[other], site) / fraction) ** 2;
       }
@@ -82,19 +95,27 @@ export function placements(target: CouplingMatrix, fraction: number, table: Pair
         const [wanted, curve] = [target[loop + 1][other + 1], table.curve(sites[other], site)];
         const [k, needed] = [Math.abs(wanted) * fraction, Math.sign(wanted) * curve.sign * signs[other]];
         if (sign && needed !== sign) {
-          if (fault.rank === 0) fault = { rank: 1e-9, cause: `${nameOf(other)} cannot be made: no facing of the loops gives it its sign` };
+          if (fault.rank === 0)
+            fault = { rank: 1e-9, cause: `${nameOf(other)} cannot be made: no facing of the loops gives it its sign` };
           return null;
         }
         sign = needed;
         if (k > curve.strongest) {
           const rank = partners.indexOf(other) + curve.strongest / k;
           if (rank > fault.rank)
-            fault = { rank, cause: `${nameOf(other)} cannot be made: it needs k = ${k.toFixed(3)}, and with a smallest feature of ${smallestFeatureMm} mm its loops give ${curve.strongest.toFixed(3)}. Take a thicker substrate, a finer process or a narrower band` };
+            fault = {
+              rank,
+              cause: `${nameOf(other)} cannot be made: it needs k = ${k.toFixed(3)}, and with a smallest feature of ${smallestFeatureMm} mm its loops give ${curve.strongest.toFixed(3)}. Take a thicker substrate, a finer process or a narrower band`,
+            };
           return null;
         }
         const spacingMm = curve.spacingFor(k);
         if (spacingMm > 0.7 * sideMm) {
-          if (fault.rank < 1e-6) fault = { rank: 1e-6, cause: `${nameOf(other)} cannot be made: k = ${k.toPrecision(2)} is weaker than neighbours couple. Leave it out, or take a thinner substrate` };
+          if (fault.rank < 1e-6)
+            fault = {
+              rank: 1e-6,
+              cause: `${nameOf(other)} cannot be made: k = ${k.toPrecision(2)} is weaker than neighbours couple. Leave it out, or take a thinner substrate`,
+            };
           return null;
         }
         cost +=
@@ -119,7 +140,9 @@ export function placements(target: CouplingMatrix, fraction: number, table: Pair
     });
     if (grown.length === 0) throw new InputError(fault.cause);
     // Mirror images cost the same.
-    beam = sortedBy(grown, ({ cost }) => cost).filter(({ cost }, k, all) => k === 0 || cost - all[k - 1].cost > 1e-11).slice(0, BEAM);
+    beam = sortedBy(grown, ({ cost }) => cost)
+      .filter(({ cost }, k, all) => k === 0 || cost - all[k - 1].cost > 1e-11)
+      .slice(0, BEAM);
     before.push(loop);
   }
   return beam;

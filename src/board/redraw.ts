@@ -17,8 +17,13 @@ export function redrawn(board: Board, entries: readonly Entry[], settingsMm: rea
       if (i === j || i === 0 || j > order) return;
       const apart = (key: keyof Point): number => loops[j - 1][key] - loops[i - 1][key];
       const isAlong = Math.abs(apart('xMm')) >= Math.abs(apart('yMm')) === (axis === 'xMm');
-      const [weight, shift] = isAlong ? [FIRMNESS, Math.sign(apart(axis)) * (sideMm + settingsMm[k]) - apart(axis)] : [1, 0];
-      for (const [own, other, way] of [[i - 1, j - 1, -1], [j - 1, i - 1, 1]]) {
+      const [weight, shift] = isAlong
+        ? [FIRMNESS, Math.sign(apart(axis)) * (sideMm + settingsMm[k]) - apart(axis)]
+        : [1, 0];
+      for (const [own, other, way] of [
+        [i - 1, j - 1, -1],
+        [j - 1, i - 1, 1],
+      ]) {
         system[own][own] += weight;
         system[own][other] -= weight;
         right[own] += way * weight * shift;
@@ -34,7 +39,8 @@ export function redrawn(board: Board, entries: readonly Entry[], settingsMm: rea
   };
 }
 
-export const settingsOf = (board: Board, entries: readonly Entry[]): number[] => entries.map((entry) => dimensionMm(board, entry));
+export const settingsOf = (board: Board, entries: readonly Entry[]): number[] =>
+  entries.map((entry) => dimensionMm(board, entry));
 
 export const toMicrons = (mm: number): number => Math.round(mm * 1000) / 1000 + 0;
 
@@ -42,7 +48,12 @@ export const toMicrons = (mm: number): number => Math.round(mm * 1000) / 1000 + 
 export function rounded(board: Board): Board {
   return {
     ...board,
-    loops: board.loops.map(({ xMm, yMm, facing, gapMm }) => ({ xMm: toMicrons(xMm), yMm: toMicrons(yMm), facing, gapMm: toMicrons(gapMm) })),
+    loops: board.loops.map(({ xMm, yMm, facing, gapMm }) => ({
+      xMm: toMicrons(xMm),
+      yMm: toMicrons(yMm),
+      facing,
+      gapMm: toMicrons(gapMm),
+    })),
     tapsMm: board.tapsMm.map((mm) => Math.trunc(mm * 1000) / 1000),
   };
 }

@@ -30,8 +30,10 @@ export function checkSubstrate({ substrate }: Process, { centerHz, bandwidthHz }
     ['height', substrate.heightMm, RANGES.heightMm, ' mm'],
     ['centre frequency', centerHz / 1e9, RANGES.centerGhz, ' GHz'],
   ] as const)
-    if (value < low || value > high) throw beyond(`the ${name} of ${value}${unit} is not between ${low} and ${high}${unit}`);
-  if (bandwidthHz > MOST_FRACTION * centerHz) throw beyond(`the bandwidth is over ${100 * MOST_FRACTION} % of the centre frequency`);
+    if (value < low || value > high)
+      throw beyond(`the ${name} of ${value}${unit} is not between ${low} and ${high}${unit}`);
+  if (bandwidthHz > MOST_FRACTION * centerHz)
+    throw beyond(`the bandwidth is over ${100 * MOST_FRACTION} % of the centre frequency`);
 }
 
 /** Refuses what the model cannot do, and gives warnings for what it does poorly. */
@@ -41,12 +43,18 @@ export function checkValidity(kind: LoopKind, design: Design): string[] {
   const share = dispersionShare(kind, lineMm, design.centerHz);
   const usualMm = roughSideMm(kind, lineMm, design.centerHz);
   if (share > DISPERSION.most || substrate.heightMm > MOST_HEIGHT_BY_SIDE * sideMm)
-    throw new InputError(`a substrate of ${substrate.heightMm} mm is too thick for loops of ${sideMm.toFixed(1)} mm at this frequency, which is beyond the field model; take a thinner one`);
+    throw new InputError(
+      `a substrate of ${substrate.heightMm} mm is too thick for loops of ${sideMm.toFixed(1)} mm at this frequency, which is beyond the field model; take a thinner one`,
+    );
   if (Math.abs(Math.log(sideMm / usualMm)) > 0.25)
-    throw beyond(`loops of ${sideMm} mm resonate far from the centre frequency, where about ${usualMm.toFixed(1)} mm are needed`);
+    throw beyond(
+      `loops of ${sideMm} mm resonate far from the centre frequency, where about ${usualMm.toFixed(1)} mm are needed`,
+    );
   if (kind.etchMm > lineMm / 4) throw beyond('the etching takes more than half of the line');
   return share > DISPERSION.noticed
-    ? [`The field model leaves out dispersion, which may put this board up to ${(100 * share).toFixed(1)} % low. A sweep of the first board corrects that.`]
+    ? [
+        `The field model leaves out dispersion, which may put this board up to ${(100 * share).toFixed(1)} % low. A sweep of the first board corrects that.`,
+      ]
     : [];
 }
 

@@ -1,7 +1,7 @@
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../filter/design.js';
 import { Analysis, type Findings } from '../station/analysis.js';
-import type { DesignFile } from '../station/design-file.js';
+import { nextBoardFiles } from '../layout/next-board-files.js';
 import { checkWritable, writeWhole } from '../station/files.js';
 import { Recorder } from '../station/recorder.js';
 import { UnitLog } from '../station/unit-log.js';
@@ -11,7 +11,7 @@ import { adviceLine, type AdviceLine } from '../tuning/advice-line.js';
 import { checkKnobNames, describeMadeMove, describeOptions } from '../tuning/changes.js';
 import { NO_KNOWLEDGE, unplanned } from '../tuning/knowledge.js';
 import { amended, type Amendment } from '../tuning/made-moves.js';
-import { nextBoardCsv, nextBoardDesign } from '../tuning/next-board.js';
+import type { Reading } from '../tuning/reading.js';
 import { parseChanges } from './change-list.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { orFailure, readInput } from './inputs.js';
@@ -66,6 +66,7 @@ export async function run(file: string, options: Options): Promise<void> {
 
   const recorder = record === undefined ? null : await Recorder.open(record, designFile);
   let findings: Findings;
+  let asMade: Reading | undefined;
   try {
     const origin = originOf(capture);
     const unit = recorder?.past.index.current[origin];
@@ -82,7 +83,7 @@ export async function run(file: string, options: Options): Promise<void> {
     const analysis = new Analysis(design);
     analysis.resume(start, options.best ? 'best' : 'fewest');
     const { result, knowledge } = analysis.analyse(capture.sweep, applied);
-    findings = result;
+    [findings, asMade] = [result, (knowledge ?? start).memory?.first];
     const log = recorder && new UnitLog(recorder, origin, goesOn);
     if (serial !== undefined && serial !== unit?.serial) await log!.name(serial);
     await log?.sweep({ capture, applied, findings, knowledge: knowledge ?? start }, '', true);
@@ -95,18 +96,9 @@ export async function run(file: string, options: Options): Promise<void> {
   if (json) printJson({ file, ...line });
   else print(...describe(file, line, design));
   if (!line.trusted) return raiseStatus(EXIT.failed);
-  for (const path of nextBoard) writeNextBoard(path, line, designFile, options.force);
-}
-
-function writeNextBoard(
-  path: string,
-  { nextBoard }: AdviceLine,
-  { design, source }: DesignFile,
-  force?: boolean,
-): void {
-  if (nextBoard.length === 0)
-    throw new InputError('--next-board needs knobs with curves, and a first sweep that only one matrix fits');
-  writeWhole(path, /\.csv$/i.test(path) ? nextBoardCsv(nextBoard) : nextBoardDesign(source, design, nextBoard), force);
+  if (nextBoard.length === 0) return;
+  const { csv, yaml } = nextBoardFiles(designFile.source, design, asMade, line.nextBoard);
+  for (const path of nextBoard) writeWhole(path, /\.csv$/i.test(path) ? csv : yaml, options.force);
 }
 
 function describe(file: string, line: AdviceLine, design: Design): string[] {

@@ -33,7 +33,9 @@ interface Options extends SweepOptions {
 function correction(design: Design, file: string, options: Options): Work<Layout> | null {
   const { sweep } = readInput(file, sweepInputOf([file], options));
   if (!isComplete(design.board))
-    throw new InputError('--measured needs the complete board that was measured: give the design that "gaptune layout --out" wrote');
+    throw new InputError(
+      '--measured needs the complete board that was measured: give the design that "gaptune layout --out" wrote',
+    );
   const extraction = extract(sweep, design);
   if (isTrusted(extraction)) return nextLayout(design, readingOf(extraction, design));
   if (options.json) printJson({ board: null, predictedReturnLossDb: null, warnings: extraction.warnings });
@@ -42,8 +44,12 @@ function correction(design: Design, file: string, options: Options): Work<Layout
 }
 
 function shortfall(design: Design, predictedDb: number): string[] {
-  const leastDb = Math.min(...traceLimitsOf(design).flatMap(({ kind, limit }) => (kind === 'return loss' ? [limit] : [])));
-  return predictedDb < leastDb ? [`The drawing gives ${fixed(predictedDb, 1)} dB of return loss, short of the limit of ${fixed(leastDb, 1)} dB.`] : [];
+  const leastDb = Math.min(
+    ...traceLimitsOf(design).flatMap(({ kind, limit }) => (kind === 'return loss' ? [limit] : [])),
+  );
+  return predictedDb < leastDb
+    ? [`The drawing gives ${fixed(predictedDb, 1)} dB of return loss, short of the limit of ${fixed(leastDb, 1)} dB.`]
+    : [];
 }
 
 export function run(name: string, options: Options): void {
@@ -56,7 +62,10 @@ export function run(name: string, options: Options): void {
   const { board, target, predictedReturnLossDb, secondPassbandHz } = layout;
   const warnings = [...shortfall(design, predictedReturnLossDb), ...layout.warnings];
 
-  const outputs = files === undefined ? [] : Object.entries(boardFiles(board, design)).map(([file, text]) => [join(files, file), text]);
+  const outputs =
+    files === undefined
+      ? []
+      : Object.entries(boardFiles(board, design)).map(([file, text]) => [join(files, file), text]);
   const text = designWithBoard(source, design, layout);
   if (out !== undefined) outputs.push([out, text]);
   if (files !== undefined) {
@@ -73,7 +82,13 @@ export function run(name: string, options: Options): void {
   for (const [path, content] of outputs) writeWhole(path, content, force);
 
   if (options.json)
-    return printJson({ board: boardAsWritten(board), predictedReturnLossDb, secondPassbandHz, couplings: couplingsByName(target), warnings });
+    return printJson({
+      board: boardAsWritten(board),
+      predictedReturnLossDb,
+      secondPassbandHz,
+      couplings: couplingsByName(target),
+      warnings,
+    });
   const { widthMm, heightMm } = copperOf(board);
   const before = measured !== undefined && isComplete(design.board) ? design.board : null;
   print(

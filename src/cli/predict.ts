@@ -14,15 +14,22 @@ import { fixed, formatHz } from '../sweep/units.js';
 import { print, printJson, signed, table } from './output.js';
 import { designNamed } from './settings.js';
 
-export function run(name: string, { out, force = false, json }: { out?: string; force?: boolean; json?: boolean }): void {
+export function run(
+  name: string,
+  { out, force = false, json }: { out?: string; force?: boolean; json?: boolean },
+): void {
   if (out !== undefined) checkWritable(out, force);
   const { design, source } = designNamed(name);
   const { board, asDrawn, entries, order } = design;
   if (!isComplete(board) || !asDrawn)
-    throw source.error(['board'], 'predict needs a complete board; "gaptune layout --out" writes a design that has one');
+    throw source.error(
+      ['board'],
+      'predict needs a complete board; "gaptune layout --out" writes a design that has one',
+    );
   const model = new FieldModel(board, design.centerHz);
   const sweep = predictedSweep(board, design, model);
-  if (out !== undefined) writeWhole(out, formatTouchstone(sweep, [`The field model's prediction for ${design.name}`]), force);
+  if (out !== undefined)
+    writeWhole(out, formatTouchstone(sweep, [`The field model's prediction for ${design.name}`]), force);
 
   const isInBand = (k: number): boolean => {
     const omega = omegaAt(design, sweep.frequencyHz[k]);
@@ -30,7 +37,9 @@ export function run(name: string, { out, force = false, json }: { out?: string; 
   };
   const { values, parasitics } = asDrawn;
   const result = {
-    returnLossDb: -Math.max(...[sweep.s.S11, sweep.s.S22].flatMap((trace) => [...decibels(trace)].filter((_, k) => isInBand(k)))),
+    returnLossDb: -Math.max(
+      ...[sweep.s.S11, sweep.s.S22].flatMap((trace) => [...decibels(trace)].filter((_, k) => isInBand(k))),
+    ),
     secondPassbandHz: model.resonanceHz(mean(board.loops.map(({ gapMm }) => gapMm)), true),
     unloadedQ: conditionsOf(board, design).unloadedQ,
     matrix: wholeMatrix(design, values, parasitics),
@@ -39,7 +48,9 @@ export function run(name: string, { out, force = false, json }: { out?: string; 
       design.knobs.flatMap((knob) => {
         const curve = knob.pulls && localCurve(design, knob, knob.drawnEntry!);
         const perMm = curve ? (curve.effectOf(1e-3) - curve.effectOf(-1e-3)) / 2e-3 : 0;
-        const moved = knob.pulls?.flatMap((pull, row) => (pull ? [[entryName(entries[row], order), pull * perMm] as const] : []));
+        const moved = knob.pulls?.flatMap((pull, row) =>
+          pull ? [[entryName(entries[row], order), pull * perMm] as const] : [],
+        );
         return moved ? [[knob.name, Object.fromEntries(moved)] as const] : [];
       }),
     ),
@@ -50,7 +61,11 @@ export function run(name: string, { out, force = false, json }: { out?: string; 
     `${design.name}: predicted return loss ${fixed(result.returnLossDb, 1)} dB; the second passband is near ${formatHz(result.secondPassbandHz, 3)}`,
     ...table([
       ['entry', 'drawn', 'target'],
-      ...entries.map(([i, j], row) => [entryName([i, j], order), signed(values[row], 3), signed(design.target[i][j], 3)]),
+      ...entries.map(([i, j], row) => [
+        entryName([i, j], order),
+        signed(values[row], 3),
+        signed(design.target[i][j], 3),
+      ]),
     ]),
     ...(out === undefined ? [] : [`Wrote ${out}`]),
   );

@@ -169,12 +169,24 @@ command(
   .option('--plot <file>', 'write the response as SVG')
   .option('--solution <number>', 'which of a cascade’s solutions to use', integer(1, 1e6), 1);
 
-command('layout <design>', 'draw the filter as open loops, or correct a drawing from its sweep', () => import('./layout.js'), [], [...SWEEP_INPUT, 'force'])
+command(
+  'layout <design>',
+  'draw the filter as open loops, or correct a drawing from its sweep',
+  () => import('./layout.js'),
+  [],
+  [...SWEEP_INPUT, 'force'],
+)
   .option('--measured <file>', 'a sweep of the design’s board, from the bench or a field solver')
   .option('--out <file>', 'write the design with its complete board')
   .option('--files <folder>', 'write Gerber, DXF, SVG, a KiCad footprint, an openEMS model and the design');
 
-command('predict <design>', 'solve the design’s board with the field model', () => import('./predict.js'), [], ['force', 'json']).option('--out <file>', 'write its sweep as Touchstone');
+command(
+  'predict <design>',
+  'solve the design’s board with the field model',
+  () => import('./predict.js'),
+  [],
+  ['force', 'json'],
+).option('--out <file>', 'write its sweep as Touchstone');
 
 command(
   'yield <design>',

@@ -49,11 +49,11 @@ function hardwareWith(seed: number): Hardware {
           connections: CONNECTIONS,
           faults: FAULTS,
         }),
-        change: (knob, amount) => testSet.board.change(knob, amount),
+        change: (knob, amount) => testSet.filter.change(knob, amount),
         connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
         short: (after) => void (testSet.shortedAfter = after),
         inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
-        nextBoard: () => testSet.nextBoard(),
+        nextBoard: () => testSet.nextFilter(),
         close: () => simulator.close(),
       };
     },
@@ -69,7 +69,7 @@ export async function run(options: Options): Promise<void> {
       ? designNamed(options.design)
       : recorded
         ? new Recording(recorded).designFile
-        : readExample('triple-band');
+        : readExample(paths.length === 0 && instrument === undefined ? 'triple-band-board' : 'triple-band');
   const items = replayItems(paths, designFile.design, ports, remark);
   if (paths.length > 0 && items.length === 0 && watch === undefined)
     throw errorAt(paths[0], undefined, 'there is no sweep in it');

@@ -9,7 +9,11 @@ import type { DesignSource } from './design-source.js';
 const USUAL_FEATURE_MM = 0.15;
 
 export const boardSchema = z.strictObject({
-  substrate: z.strictObject({ permittivity: positive, height: length, lossTangent: decimal.pipe(z.number().min(0).max(0.1)).optional() }),
+  substrate: z.strictObject({
+    permittivity: positive,
+    height: length,
+    lossTangent: decimal.pipe(z.number().min(0).max(0.1)).optional(),
+  }),
   copper: millimetres.pipe(z.number().min(0).max(0.2, 'is too thick; a plain number is in mm, as in 0.035')).optional(),
   etch: millimetres.pipe(z.number().min(-0.1).max(0.1)).optional(),
   smallestFeature: length.optional(),
@@ -17,7 +21,9 @@ export const boardSchema = z.strictObject({
   side: length.optional(),
   line: length.optional(),
   feed: z.strictObject({ width: length.optional(), length: length.optional() }).optional(),
-  loops: z.array(z.strictObject({ x: millimetres, y: millimetres, facing: z.enum(SIDES), gap: length.optional() })).optional(),
+  loops: z
+    .array(z.strictObject({ x: millimetres, y: millimetres, facing: z.enum(SIDES), gap: length.optional() }))
+    .optional(),
   taps: z.tuple([millimetres, millimetres]).optional(),
 });
 
@@ -40,7 +46,10 @@ export function readBoard(source: DesignSource, designed: readonly Entry[], orde
   const unbuilt = designed.find((entry) => !hasDimension(entry, order));
   if (order < 2) throw source.error(['board'], 'needs two resonators or more, one for each feed');
   if (unbuilt)
-    throw source.error(['board'], `coupling ${entryName(unbuilt, order)} cannot be made: each port is one tap, on the first or the last loop`);
+    throw source.error(
+      ['board'],
+      `coupling ${entryName(unbuilt, order)} cannot be made: each port is one tap, on the first or the last loop`,
+    );
   if (loops && loops.length !== order)
     throw source.error(['board', 'loops'], `has ${loops.length} loops, but the filter has ${order} resonators`);
   if (loops && !given.side) throw source.error(['board', 'loops'], 'their places mean nothing without "side"');

@@ -54,12 +54,24 @@ export interface PartialBoard extends Process, Partial<Pick<Board, 'sideMm' | 'l
 }
 
 export function isComplete(board?: PartialBoard): board is Board {
-  return Boolean(board?.sideMm && board.lineMm && board.feed?.widthMm && board.feed.lengthMm && board.loops?.every(({ gapMm }) => gapMm) && board.tapsMm);
+  return Boolean(
+    board?.sideMm &&
+    board.lineMm &&
+    board.feed?.widthMm &&
+    board.feed.lengthMm &&
+    board.loops?.every(({ gapMm }) => gapMm) &&
+    board.tapsMm,
+  );
 }
 
 /** From a loop's own axes, with u toward its gap, to the board's. */
 export function onBoard({ xMm, yMm, facing }: Loop, u: number, v: number): Point {
-  const [along, across] = [[u, v], [-v, u], [-u, -v], [v, -u]][SIDES.indexOf(facing)];
+  const [along, across] = [
+    [u, v],
+    [-v, u],
+    [-u, -v],
+    [v, -u],
+  ][SIDES.indexOf(facing)];
   return { xMm: xMm + along, yMm: yMm + across };
 }
 
@@ -136,7 +148,10 @@ export function faultOf(board: Board, leastMm = 0): BoardFault | null {
         cause: `tap t${own + 1} is off its side: the feed can be at most ${mm(farthestTapMm(board))} from the middle`,
       };
     for (const [i, loop] of loops.entries()) {
-      const clearMm = clearanceMm(feed, [-0.5, 0.5].map((end) => onBoard(loop, end * sideMm, end * sideMm)));
+      const clearMm = clearanceMm(
+        feed,
+        [-0.5, 0.5].map((end) => onBoard(loop, end * sideMm, end * sideMm)),
+      );
       if (i !== own && clearMm <= leastMm)
         return { path: ['loops', i], cause: `the feed of loop ${own + 1} and loop ${i + 1} ${meet(clearMm)}` };
     }

@@ -11,14 +11,7 @@ import {
   type CouplingMatrix,
   type Entry,
 } from './coupling-matrix.js';
-import {
-  MAX_ORDER,
-  MAX_POWER_DBM,
-  type Design,
-  type Limits,
-  type Specification,
-  type SweepWishes,
-} from './design.js';
+import { MAX_ORDER, MAX_POWER_DBM, type Design, type Limits, type Specification, type SweepWishes } from './design.js';
 import { readBoard } from './board-file.js';
 import { readKnobs } from './read-knobs.js';
 import { doubtsAbout } from './design-doubts.js';

@@ -82,7 +82,8 @@ const knob = z.strictObject({
     .trim()
     .min(1)
     .max(20)
-    .transform((unit) => (/^mm\.?$/i.test(unit.normalize('NFKC')) ? 'mm' : unit)).optional(),
+    .transform((unit) => (/^mm\.?$/i.test(unit.normalize('NFKC')) ? 'mm' : unit))
+    .optional(),
   min: decimal.optional(),
   max: decimal.optional(),
   curve: z

@@ -1,4 +1,4 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import { errorAt, messageOf, type InputError } from '../errors.js';
 import { decodeText, linesOf } from '../sweep/text.js';
 import { expectation, firstFault, type Path } from './design-faults.js';
@@ -57,6 +57,25 @@ export class DesignSource {
     } catch (error) {
       throw errorAt(this.file, undefined, `not valid YAML or JSON: ${messageOf(error)}`);
     }
+  }
+
+  /** The text with these values put in, or taken out where they are undefined. Comments and all other keys stay. */
+  edited(changes: readonly (readonly [Path, unknown])[]): string {
+    const document = this.#document.clone();
+    for (const [path, value] of changes) {
+      if (value === undefined) {
+        if (document.hasIn(path)) document.deleteIn(path);
+        continue;
+      }
+      const node = document.createNode(value);
+      visit(node, {
+        Seq: (_, list) => void (list.flow = !list.items.some(isMap)),
+        Map: (_, map, above) => void (map.flow = above.length > 0 || path.length > 1),
+      });
+      document.setIn(path, node);
+    }
+    if (isMap(document.contents)) document.contents.flow = false;
+    return document.toString({ lineWidth: 120, flowCollectionPadding: false });
   }
 
   error(path: Path, cause: string): InputError {

@@ -40,7 +40,13 @@ export function normalisedCoupling(name: string, value: number, { centerHz, band
       : value;
 }
 
-export function readEntry(source: DesignSource, path: Path, name: string, order: number, hasNumberedLoad = false): Entry {
+export function readEntry(
+  source: DesignSource,
+  path: Path,
+  name: string,
+  order: number,
+  hasNumberedLoad = false,
+): Entry {
   const nodes = nodesNamed(name)?.map((node) =>
     node === 'N' ? String(order) : hasNumberedLoad && Number(node) === order + 1 ? 'L' : node,
   );
@@ -52,4 +58,3 @@ export function readEntry(source: DesignSource, path: Path, name: string, order:
     throw source.error(path, 'a port has no entry of its own; it cannot be told from the feed line’s phase');
   return entryOf(a, b);
 }
-

@@ -1,5 +1,13 @@
 /** The `knobs` of a design file. */
-import { dimensionMm, dimensionName, farthestTapMm, isComplete, widestGapMm, type Board, type PartialBoard } from './board.js';
+import {
+  dimensionMm,
+  dimensionName,
+  farthestTapMm,
+  isComplete,
+  widestGapMm,
+  type Board,
+  type PartialBoard,
+} from './board.js';
 import { indexOfEntry, isResonator, type Entry } from './coupling-matrix.js';
 import type { Knob } from './design.js';
 import type { DesignSource } from './design-source.js';
@@ -22,7 +30,17 @@ function knobsOnBoard(board: Board, designed: readonly Entry[]): Knob[] {
   return designed.map((entry) => {
     const [min, max] = rangeMm(board, entry);
     const [name, value] = [dimensionName(entry, board.loops.length), Number(dimensionMm(board, entry).toFixed(6))];
-    return { name, entry, value, unit: 'mm', min, max, step: SCALPEL_MM, moves: isResonator(entry) ? 'both' : 'next-board', isOnBoard: true };
+    return {
+      name,
+      entry,
+      value,
+      unit: 'mm',
+      min,
+      max,
+      step: SCALPEL_MM,
+      moves: isResonator(entry) ? 'both' : 'next-board',
+      isOnBoard: true,
+    };
   });
 }
 
@@ -32,10 +50,18 @@ function checkCurve(source: DesignSource, name: string, entry: Entry, curve: Non
   if (!slopes.every((slope) => Number.isFinite(slope) && slope * slopes[0] > 0))
     throw source.error(path, 'must rise all the way or fall all the way');
   if (isResonator(entry) ? curve[0][1] < source.data.center / 10 : curve[0][1] > 1)
-    throw source.error(path, isResonator(entry) ? 'must give frequencies in Hz, or with a unit' : 'must give |k|, which is below 1');
+    throw source.error(
+      path,
+      isResonator(entry) ? 'must give frequencies in Hz, or with a unit' : 'must give |k|, which is below 1',
+    );
 }
 
-export function readKnobs(source: DesignSource, designed: readonly Entry[], order: number, board?: PartialBoard): Knob[] {
+export function readKnobs(
+  source: DesignSource,
+  designed: readonly Entry[],
+  order: number,
+  board?: PartialBoard,
+): Knob[] {
   const drawn = isComplete(board) ? knobsOnBoard(board, designed) : [];
   const all = Object.entries(source.data.knobs);
   if (all.length === 0) return drawn;
@@ -59,7 +85,14 @@ export function readKnobs(source: DesignSource, designed: readonly Entry[], orde
       );
     if (indexOfEntry(designed, entry) < 0)
       throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
-    const { probe, cost, moves, min = own?.min ?? -Number.MAX_VALUE, max = own?.max ?? Number.MAX_VALUE, step = 0 } = given;
+    const {
+      probe,
+      cost,
+      moves,
+      min = own?.min ?? -Number.MAX_VALUE,
+      max = own?.max ?? Number.MAX_VALUE,
+      step = 0,
+    } = given;
     if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
     const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
     if (curve) checkCurve(source, name, entry, curve);

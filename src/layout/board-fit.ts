@@ -41,7 +41,9 @@ export class BoardFitter {
   ) {
     const { bands, order } = design;
     this.#refiner = new Refiner(design);
-    this.#frequencyHz = linspace(bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT, 40 + 8 * order).map((omega) => hzAt(design, omega));
+    this.#frequencyHz = linspace(bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT, 40 + 8 * order).map((omega) =>
+      hzAt(design, omega),
+    );
   }
 
   /** Loop by loop, with the target's signs at the nodes. */
@@ -58,8 +60,15 @@ export class BoardFitter {
     const refiner = this.#refiner;
     const descend = (start: Estimate): BoardFit => {
       const weighed = (from: Estimate, rms: number): Estimate =>
-        refiner.posterior.minimize(from, { data, variance: rms ** 2 }, { iterations: 25, damping: 1e-4, tolerance: (cost) => 0.003 * cost }).estimate;
-      const end = (start === near ? [3, 1] : [30, 10, 3, 1]).reduce((from, share) => weighed(from, share * USUAL_RMS), start);
+        refiner.posterior.minimize(
+          from,
+          { data, variance: rms ** 2 },
+          { iterations: 25, damping: 1e-4, tolerance: (cost) => 0.003 * cost },
+        ).estimate;
+      const end = (start === near ? [3, 1] : [30, 10, 3, 1]).reduce(
+        (from, share) => weighed(from, share * USUAL_RMS),
+        start,
+      );
       return { ...end, board, circuit, rms: refiner.rms(end, data) };
     };
     const warm = near && descend(near);
@@ -75,21 +84,40 @@ export class BoardFitter {
     const data = this.#dataOf(circuit);
     const base = problem.linearize(fit, data);
     const gradient = base.gradient.slice();
-    const { hessian } = withPriors(base, USUAL_RMS ** 2, problem.pack(fit), this.#refiner.posterior.priors(problem, fit, data));
+    const { hessian } = withPriors(
+      base,
+      USUAL_RMS ** 2,
+      problem.pack(fit),
+      this.#refiner.posterior.priors(problem, fit, data),
+    );
     const factor = cholesky(hessian, problem.size)!;
     const [settings, plain] = [settingsOf(board, entries), this.model.solve(board, TERMS.centre)];
     return dimensions.map((entry) => {
       const k = entries.findIndex((each) => String(each) === String(entry));
-      const stepMm = NUDGE.byLine * board.lineMm * (settings[k] + NUDGE.byLine * board.lineMm > rangeMm(board, entry)[1] ? -1 : 1);
-      const nudged = this.model.solve(redrawn(board, entries, settings.with(k, settings[k] + stepMm)), TERMS.centre, board);
-      const change = addScaled(problem.linearize(fit, this.#dataOf(toward(circuit, plain, nudged, NUDGE.fitted))).gradient, gradient, -1);
-      return [...choleskySolve(factor, change).subarray(0, fit.values.length)].map((back) => -back / (USUAL_RMS ** 2 * NUDGE.fitted * stepMm));
+      const stepMm =
+        NUDGE.byLine * board.lineMm * (settings[k] + NUDGE.byLine * board.lineMm > rangeMm(board, entry)[1] ? -1 : 1);
+      const nudged = this.model.solve(
+        redrawn(board, entries, settings.with(k, settings[k] + stepMm)),
+        TERMS.centre,
+        board,
+      );
+      const change = addScaled(
+        problem.linearize(fit, this.#dataOf(toward(circuit, plain, nudged, NUDGE.fitted))).gradient,
+        gradient,
+        -1,
+      );
+      return [...choleskySolve(factor, change).subarray(0, fit.values.length)].map(
+        (back) => -back / (USUAL_RMS ** 2 * NUDGE.fitted * stepMm),
+      );
     });
   }
 
   #dataOf(circuit: Condensed): FitData {
     const { design, model } = this;
-    return fitDataOf(sweepOf(circuit, this.#frequencyHz, conditionsOf(model.kind, design)), { ...design, fitSpan: Infinity });
+    return fitDataOf(sweepOf(circuit, this.#frequencyHz, conditionsOf(model.kind, design)), {
+      ...design,
+      fitSpan: Infinity,
+    });
   }
 
   #startOf(circuit: Condensed, data: FitData): Estimate {
@@ -97,7 +125,11 @@ export class BoardFitter {
     const conditions = conditionsOf(model.kind, design);
     const matrix = this.plainMatrix(circuit);
     // With every loop shorted, a port shows its feed line alone.
-    const bare = sweepOf(circuit, Float64Array.of(0, 0.1).map((x) => design.centerHz + x * design.bandwidthHz), { ...conditions, shortedAfter: 0 });
+    const bare = sweepOf(
+      circuit,
+      Float64Array.of(0, 0.1).map((x) => design.centerHz + x * design.bandwidthHz),
+      { ...conditions, shortedAfter: 0 },
+    );
     const [first, second] = [bare.s.S11, bare.s.S22].map((trace) => ({
       phase: -arg(neg(at(trace, 0))) / 2,
       slope: -arg(div(at(trace, 1), at(trace, 0))) / 0.2,

@@ -9,7 +9,7 @@ import { Goal, limitsGoal } from '../tuning/goal.js';
 import { traceLimitsOf } from '../verification/limits.js';
 
 /** |S21| may stray this far from the target's. Without it, return loss would be bought with bandwidth. */
-const SHAPE_TOLERANCE = 0.16;
+const SHAPE_TOLERANCE = 0.12;
 /** No etched board repeats a better return loss. */
 const MOST_RETURN_LOSS_DB = 26;
 const POINTS_PER_RIPPLE = 8;
@@ -27,7 +27,8 @@ function shapeOf(design: Design, loss: number): Constraint {
       for (let k = 0; k < size; k++) into[at + 2 * k] = (sizes[k] - ideal[k]) / SHAPE_TOLERANCE;
       return ({ 1: change }, _row, column, start) => {
         for (let k = 0; k < size; k++)
-          column[start + 2 * k] = (re[from + k] * change.re[from + k] + im[from + k] * change.im[from + k]) / (sizes[k] * SHAPE_TOLERANCE);
+          column[start + 2 * k] =
+            (re[from + k] * change.re[from + k] + im[from + k] * change.im[from + k]) / (sizes[k] * SHAPE_TOLERANCE);
       };
     },
   };
@@ -41,8 +42,18 @@ export function drawingGoal(design: Design, build: Build): Goal {
     const ceiling = 10 ** (-Math.min(MOST_RETURN_LOSS_DB, worstReturnLossDb(target, loss, bands)) / 20);
     return [0, 2].map((trace) => ceilingOn('return loss', trace, omega, ceiling));
   });
-  const stopbands = traceLimitsOf(design).flatMap(({ name, kind }) => (['isolation', 'rejection', 'edge'].includes(kind) ? [name] : []));
-  const others = limitsGoal(design, build, 0, POINTS_PER_RIPPLE).constraints.filter(({ name }) => stopbands.includes(name));
+  const stopbands = traceLimitsOf(design).flatMap(({ name, kind }) =>
+    ['isolation', 'rejection', 'edge'].includes(kind) ? [name] : [],
+  );
+  const others = limitsGoal(design, build, 0, POINTS_PER_RIPPLE).constraints.filter(({ name }) =>
+    stopbands.includes(name),
+  );
   // Strays fill a notch, and no dimension empties it again. It is not worth the passband.
-  return new Goal(design, build, [...reflections, shapeOf(design, loss), ...others], false, new Map(stopbands.map((name) => [name, 0.7])));
+  return new Goal(
+    design,
+    build,
+    [...reflections, shapeOf(design, loss), ...others],
+    false,
+    new Map(stopbands.map((name) => [name, 0.7])),
+  );
 }

@@ -1,5 +1,4 @@
 /** Between design files and boards: a file's design with all that its board tells, and the file for a new drawing. */
-import { Document, isSeq } from 'yaml';
 import { InputError } from '../errors.js';
 import { dimensionName, isComplete } from '../filter/board.js';
 import { boardAsWritten } from '../filter/board-file.js';
@@ -16,7 +15,8 @@ function alternativesOf(source: DesignSource, { specification }: Design): Coupli
   return specification && !source.data.couplings ? synthesizeIn(source, specification).alternatives : [];
 }
 
-const atBoard = (source: DesignSource, error: unknown): unknown => (error instanceof InputError ? source.error(['board'], error.message) : error);
+const atBoard = (source: DesignSource, error: unknown): unknown =>
+  error instanceof InputError ? source.error(['board'], error.message) : error;
 
 export function wholeDesignFrom(source: DesignSource): Design {
   const design = designFrom(source);
@@ -39,21 +39,18 @@ export function* layOutIn(source: DesignSource, design: Design): Work<Layout> {
 }
 
 /** The same design with this board. A knob that is one of its dimensions takes its value from the drawing. */
-export function designWithBoard(source: DesignSource, design: Design, { board, target }: Pick<Layout, 'board' | 'target'>): string {
-  const plain = source.plain();
+export function designWithBoard(
+  source: DesignSource,
+  design: Design,
+  { board, target }: Pick<Layout, 'board' | 'target'>,
+): string {
   const dimensions = designedEntries(design).map((entry) => dimensionName(entry, design.order));
-  const knobs = Object.entries(plain.knobs ?? {}).map(([name, given]: [string, object]) =>
-    [name, dimensions.includes(name.toLowerCase()) ? { ...given, value: undefined } : given] as const,
-  );
-  const document = new Document({
-    format: source.data.format,
-    name: design.name,
-    ...plain,
-    couplings: plain.couplings ?? couplingsByName(target),
-    knobs: knobs.length > 0 ? Object.fromEntries(knobs) : undefined,
-    board: boardAsWritten(board),
-  });
-  const loops = document.getIn(['board', 'loops']);
-  for (const loop of isSeq(loops) ? loops.items : []) Object.assign(loop as object, { flow: true });
-  return String(document);
+  const knobs = Object.keys(source.data.knobs).filter((name) => dimensions.includes(name.toLowerCase()));
+  return source.edited([
+    [['format'], source.data.format],
+    [['name'], design.name],
+    ...(source.data.couplings ? [] : [[['couplings'], couplingsByName(target)] as const]),
+    ...knobs.map((name) => [['knobs', name, 'value'], undefined] as const),
+    [['board'], boardAsWritten(board)],
+  ]);
 }

@@ -35,7 +35,10 @@ const RETRY = { excessDb: 3, most: 3 };
 const SLIMNESS = [1, 1.6, 2.5];
 const MOST_SOLUTIONS = 24;
 
-const withGapsWider = (board: Board, mm: number): Board => ({ ...board, loops: board.loops.map((loop) => ({ ...loop, gapMm: loop.gapMm + mm })) });
+const withGapsWider = (board: Board, mm: number): Board => ({
+  ...board,
+  loops: board.loops.map((loop) => ({ ...loop, gapMm: loop.gapMm + mm })),
+});
 
 function* reported(rounds: Generator<Tuned, Tuned>): Work<Tuned> {
   for (let round = rounds.next(); ; round = rounds.next()) {
@@ -46,7 +49,11 @@ function* reported(rounds: Generator<Tuned, Tuned>): Work<Tuned> {
 
 function resultOf(design: Design, model: FieldModel, tuned: Board, predictedDb?: number): Layout {
   const frequencyHz = rippleGrid(design.bands, design.order).map((omega) => hzAt(design, omega));
-  const { S11, S21, S22 } = sweepOf(model.solve(rounded(tuned), TERMS.whole), frequencyHz, conditionsOf(tuned, design)).s;
+  const { S11, S21, S22 } = sweepOf(
+    model.solve(rounded(tuned), TERMS.whole),
+    frequencyHz,
+    conditionsOf(tuned, design),
+  ).s;
   return {
     board: rounded(withGapsWider(tuned, -tuned.allowanceMm)),
     target: design.target,
@@ -101,7 +108,9 @@ function* completed(design: Design, model: FieldModel, { loops, tapsMm }: Partia
     ...kind,
     loops: loops!.map((loop) => ({ ...loop, gapMm: loop.gapMm ? loop.gapMm + kind.allowanceMm : usualGapMm(kind) })),
   });
-  const free = designedEntries(design).filter(([i, j]) => (isResonator([i, j]) ? !loops![i - 1].gapMm : !tapsMm && (i === 0 || j > design.order)));
+  const free = designedEntries(design).filter(([i, j]) =>
+    isResonator([i, j]) ? !loops![i - 1].gapMm : !tapsMm && (i === 0 || j > design.order),
+  );
   const { fit } = yield* tunedFrom({ ...usual, tapsMm: tapsMm ?? usual.tapsMm }, design, model, free);
   return resultOf(design, model, fit.board);
 }
@@ -109,17 +118,22 @@ function* completed(design: Design, model: FieldModel, { loops, tapsMm }: Partia
 /** Chooses what the design's board leaves open. `alternatives` are other matrices that would do as well as its target. */
 export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] = []): Work<Layout> {
   const given = design.board;
-  if (!given) throw new InputError('it needs at least a substrate, like board: {substrate: {permittivity: 3.55, height: 0.813}}');
-  if (isComplete(given)) return resultOf(design, new FieldModel(given, design.centerHz), withGapsWider(given, given.allowanceMm));
+  if (!given)
+    throw new InputError('it needs at least a substrate, like board: {substrate: {permittivity: 3.55, height: 0.813}}');
+  if (isComplete(given))
+    return resultOf(design, new FieldModel(given, design.centerHz), withGapsWider(given, given.allowanceMm));
   checkSubstrate(given, design);
-  if (given.tapsMm && !given.loops) throw new InputError('taps mean nothing without the loops’ places; give both, or neither');
+  if (given.tapsMm && !given.loops)
+    throw new InputError('taps mean nothing without the loops’ places; give both, or neither');
   let fault: unknown;
   for (const slimness of given.lineMm || given.loops ? [1] : SLIMNESS) {
     yield 'Sizing the loops';
     const model = new FieldModel(loopKindFor(given, design, slimness), design.centerHz);
     checkValidity(model.kind, design);
     try {
-      return yield* given.loops ? completed(design, model, given) : placedAndTuned(design, model, [design.target, ...alternatives].slice(0, MOST_SOLUTIONS));
+      return yield* given.loops
+        ? completed(design, model, given)
+        : placedAndTuned(design, model, [design.target, ...alternatives].slice(0, MOST_SOLUTIONS));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       fault = error;
@@ -132,7 +146,9 @@ export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] 
 export function* corrected(design: Design, board: Board, measured: Built): Work<Layout> {
   const model = new FieldModel(board, design.centerHz);
   const fitter = new BoardFitter(design, model);
-  const { fit, returnLossDb: predictedDb } = yield* reported(tuneDrawing(fitter, fitter.fit(board), designedEntries(design), measured));
+  const { fit, returnLossDb: predictedDb } = yield* reported(
+    tuneDrawing(fitter, fitter.fit(board), designedEntries(design), measured),
+  );
   return resultOf(design, model, fit.board, predictedDb);
 }
 

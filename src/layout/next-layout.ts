@@ -11,7 +11,9 @@ const UNDECIDED =
 
 export function* nextLayout(design: Design, asMade: Reading): Work<Layout> {
   if (!isComplete(design.board))
-    throw new InputError('a sweep can only correct a complete board: give the design that "gaptune layout --out" wrote');
+    throw new InputError(
+      'a sweep can only correct a complete board: give the design that "gaptune layout --out" wrote',
+    );
   const layout = yield* corrected(design, design.board, { values: asMade.values, ...buildOf(asMade, design) });
   return { ...layout, warnings: [...layout.warnings, ...(asMade.rivals.length > 0 ? [UNDECIDED] : [])] };
 }

@@ -13,5 +13,9 @@ const POINTS = 801;
 
 export function predictedSweep(board: Board, design: Design, model = new FieldModel(board, design.centerHz)): Sweep {
   const [lowHz, highHz] = [hzAt(design, -SPAN), Math.min(hzAt(design, SPAN), HIGHEST_RATIO * design.centerHz)];
-  return sweepOf(model.solve(board, TERMS.whole), linspace(Math.floor(lowHz), Math.ceil(highHz), POINTS), conditionsOf(board, design));
+  return sweepOf(
+    model.solve(board, TERMS.whole),
+    linspace(Math.floor(lowHz), Math.ceil(highHz), POINTS),
+    conditionsOf(board, design),
+  );
 }

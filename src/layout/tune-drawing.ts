@@ -23,7 +23,11 @@ export interface Tuned {
 }
 
 const MOST_ROUNDS = 7;
-const STAGES: readonly Stage[] = [[2, 30], [8, 30], [32, 40]];
+const STAGES: readonly Stage[] = [
+  [2, 30],
+  [8, 30],
+  [32, 40],
+];
 /** What a move that detunes a resonator by Ω = 1, or changes a coupling by half, costs. It keeps to the designed filter. */
 const PRICE = 0.4;
 /** In the same measure: the longest move of a round, and one after which the dimensions' effects have changed. */
@@ -32,7 +36,8 @@ const LEAST_GAIN_DB = 0.1;
 
 /** The measured board, with what the field model says that the new drawing changes. */
 function shifted(measured: Built, from: BoardFit, to: BoardFit): Built {
-  const moved = (own: readonly number[], before: readonly number[] = own, after = before): number[] => own.map((value, k) => value + after[k] - before[k]);
+  const moved = (own: readonly number[], before: readonly number[] = own, after = before): number[] =>
+    own.map((value, k) => value + after[k] - before[k]);
   const parasitics: Parasitics = Object.fromEntries(
     PARASITICS.flatMap((name) => {
       const own = measured.parasitics[name];
@@ -43,7 +48,12 @@ function shifted(measured: Built, from: BoardFit, to: BoardFit): Built {
 }
 
 /** Yields after each round, so that its caller can show progress or stop. `measured` is the board of `start` as it came out. */
-export function* tuneDrawing(fitter: BoardFitter, start: BoardFit, free: readonly Entry[], measured?: Built): Generator<Tuned, Tuned> {
+export function* tuneDrawing(
+  fitter: BoardFitter,
+  start: BoardFit,
+  free: readonly Entry[],
+  measured?: Built,
+): Generator<Tuned, Tuned> {
   const { design } = fitter;
   const entries = designedEntries(design);
   const rows = free.map((entry) => indexOfEntry(entries, entry));
@@ -60,26 +70,38 @@ export function* tuneDrawing(fitter: BoardFitter, start: BoardFit, free: readonl
     const { fit, built } = best;
     if (travelled > STEP.stale) [effects, travelled] = [fitter.effects(fit, free), 0];
     const settings = settingsOf(fit.board, entries);
-    const scales = free.map(([i, j], k) => (i === j ? 1 : Math.max(0.5 * Math.abs(design.target[i][j]), 0.05)) / Math.abs(effects[k][rows[k]]));
+    const scales = free.map(
+      ([i, j], k) =>
+        (i === j ? 1 : Math.max(0.5 * Math.abs(design.target[i][j]), 0.05)) / Math.abs(effects[k][rows[k]]),
+    );
     const ranges = free.map((entry) => drawnRangeMm(fit.board, entry));
-    const ends = (side: number): number[] => all.map((k) => clamp(ranges[k][side] - settings[rows[k]], -reach * scales[k], reach * scales[k]));
+    const ends = (side: number): number[] =>
+      all.map((k) => clamp(ranges[k][side] - settings[rows[k]], -reach * scales[k], reach * scales[k]));
     const problem = {
       goal: drawingGoal(design, built),
       sensitivity: {
         links: effects.map((own) => own.map((gain, row) => ({ row, gain }))),
-        moved: (values: readonly number[], mm: ArrayLike<number>) => values.map((value, row) => value + sum(all.map((k) => effects[k][row] * mm[k]))),
+        moved: (values: readonly number[], mm: ArrayLike<number>) =>
+          values.map((value, row) => value + sum(all.map((k) => effects[k][row] * mm[k]))),
       },
       values: built.values,
       bounds: { lower: ends(0), upper: ends(1) },
       scales,
       price: PRICE,
-      enough: 0,
+      enough: 0.9,
     };
     const stay = all.map(() => 0);
-    const { effects: changes } = minBy([STAGES, STAGES.slice(-1)].map((stages) => optimize(problem, all, stay, stages)), ({ cost }) => cost);
+    const { effects: changes } = minBy(
+      [STAGES, STAGES.slice(-1)].map((stages) => optimize(problem, all, stay, stages)),
+      ({ cost }) => cost,
+    );
     const foretoldDb = problem.goal.excessDb(problem.sensitivity.moved(built.values, changes));
     if (foretoldDb > best.excessDb - LEAST_GAIN_DB) break;
-    const board = redrawn(fit.board, entries, settings.map((mm, row) => mm + (changes[rows.indexOf(row)] ?? 0)));
+    const board = redrawn(
+      fit.board,
+      entries,
+      settings.map((mm, row) => mm + (changes[rows.indexOf(row)] ?? 0)),
+    );
     const next = faultOf(board, board.smallestFeatureMm - 1e-3) ? null : judged(fitter.fit(board, fit));
     const step = largest(changes.map((mm, k) => Math.abs(mm) / scales[k]));
     if (next && next.excessDb < best.excessDb) [best, travelled] = [next, travelled + step];

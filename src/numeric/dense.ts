@@ -2,7 +2,11 @@
 export type Rows = readonly Float64Array[];
 
 export function dot(a: Float64Array, b: Float64Array, length = a.length): number {
-  let p = 0, q = 0, r = 0, s = 0, k = 0;
+  let p = 0,
+    q = 0,
+    r = 0,
+    s = 0,
+    k = 0;
   for (; k + 3 < length; k += 4) {
     p += a[k] * b[k];
     q += a[k + 1] * b[k + 1];
@@ -34,9 +38,15 @@ export function products(a: Rows, b: Rows): Float64Array[] {
       const beside = Math.min(j + 1, b.length - 1);
       const left = b[j];
       const right = b[beside];
-      let p = 0, q = 0, r = 0, s = 0;
+      let p = 0,
+        q = 0,
+        r = 0,
+        s = 0;
       for (let k = 0; k < first.length; k++) {
-        const x = first[k], y = second[k], u = left[k], v = right[k];
+        const x = first[k],
+          y = second[k],
+          u = left[k],
+          v = right[k];
         p += x * u;
         q += x * v;
         r += y * u;

@@ -64,7 +64,12 @@ export function adviceOf(
       options: [{ moves: 0, returnLossDb }, ...outlook.options.filter((option) => option.moves > 0)],
     }),
     ...(advice.length === 0 && fails && outlook.canMeetLimits && { canMeetLimits: false }),
-    ...(plan.boardErrors ??= boardErrors(design, target.values, memory.first, sensitivity)),
+    ...(plan.boardErrors ??= boardErrors(
+      design,
+      (!target.isGolden && design.asDrawn?.values) || target.values,
+      memory.first,
+      sensitivity,
+    )),
     active: advice.length > 0 ? memory.active : null,
     finished: memory.finished && { knob: memory.finished.knob, change: memory.finished.change },
     made: memory.moves,

@@ -76,20 +76,23 @@ export function boardErrors(
     sigma.slice(0, design.order).map((size) => (size * design.bandwidthHz) / 2),
   );
 
-  const nextBoard = dimensions.map(({ knob, offset, offsetOf, sigma: uncertainty }): NextDimension => {
-    const shift = isResonator(knob.entry) ? offsetOf((-2 * (commonShiftHz ?? 0)) / design.bandwidthHz) : 0;
-    const boardWide = rounded((knob.unit === 'mm' ? (widening ?? 0) : 0) + shift);
-    const local = Math.abs(offset - boardWide) > 2 * uncertainty ? rounded(offset - boardWide) : 0;
-    const next = rounded(knob.value - boardWide - local);
-    return {
-      knob: knob.name,
-      unit: knob.unit,
-      drawn: knob.value,
-      boardWide,
-      local,
-      next,
-      outsideRange: next < knob.min || next > knob.max,
-    };
-  });
+  // A board's next drawing is worked out as a whole, by the field model.
+  const nextBoard = (design.asDrawn ? [] : dimensions).map(
+    ({ knob, offset, offsetOf, sigma: uncertainty }): NextDimension => {
+      const shift = isResonator(knob.entry) ? offsetOf((-2 * (commonShiftHz ?? 0)) / design.bandwidthHz) : 0;
+      const boardWide = rounded((knob.unit === 'mm' ? (widening ?? 0) : 0) + shift);
+      const local = Math.abs(offset - boardWide) > 2 * uncertainty ? rounded(offset - boardWide) : 0;
+      const next = rounded(knob.value - boardWide - local);
+      return {
+        knob: knob.name,
+        unit: knob.unit,
+        drawn: knob.value,
+        boardWide,
+        local,
+        next,
+        outsideRange: next < knob.min || next > knob.max,
+      };
+    },
+  );
   return { overEtchMm: widening && rounded(widening / 2), commonShiftHz, nextBoard };
 }

@@ -20,7 +20,9 @@ export interface Problem {
 }
 
 /** The optimizer needs to know only how the entries follow the knobs' effects. */
-export type LinearProblem = Omit<Problem, 'sensitivity'> & { readonly sensitivity: Pick<Sensitivity, 'links' | 'moved'> };
+export type LinearProblem = Omit<Problem, 'sensitivity'> & {
+  readonly sensitivity: Pick<Sensitivity, 'links' | 'moved'>;
+};
 
 /** A norm of a high power stands in for the largest residual, and is smooth. One of a low power has fewer minima. */
 export type Stage = readonly [power: number, iterations: number];

@@ -5,7 +5,7 @@ import { extract, Tracker } from '../../dist/src/extraction/tracker.js';
 import { synthesize } from '../../dist/src/synthesis/synthesize.js';
 import { readingOf } from '../../dist/src/tuning/reading.js';
 import { Tuner } from '../../dist/src/tuning/tuner.js';
-import { Board } from '../../drivers/simulator/board.js';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { linspace, range } from '../../src/numeric/arrays.js';
 import { add, complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
@@ -180,7 +180,7 @@ export function advice() {
     ['every knob', quad],
     ['gaps alone', gapsAlone],
   ]) {
-    const [random, tuner, board] = [new Random(7), new Tuner(design), new Board(quad, 1)];
+    const [random, tuner, board] = [new Random(7), new Tuner(design), new MatrixFilter(quad, 1)];
     const unit = plantedUnit(design, random);
     const sweep = () => plantedSweep(design, board.matrix(), random, { unit });
     const { extraction, verdict, advice: first } = tuner.next(sweep());

@@ -1,7 +1,7 @@
 /** A whole job on the page, as an operator does it. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { Board } from '../../drivers/simulator/board.js';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { readExample } from '../../src/station/design-file.js';
 import { freshSweep, goTo, inSituation, launchBrowser, openPage, press, seriousFindings } from '../support/browser.js';
@@ -32,7 +32,7 @@ async function tune(page, make) {
 test('the advice on the page, applied to the simulated board, ends within 1 dB of the design', async () => {
   const { design } = readExample('triple-band');
   const page = await openPage(browser, (await startStation('--seed', 4)).url);
-  const twin = new Board(design, 4);
+  const twin = new MatrixFilter(design, 4);
   await tune(page, async ({ knob, change }) => {
     await press(page, 'Other…');
     await page.getByLabel('Knob').selectOption(knob);
@@ -88,7 +88,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await page.getByRole('list', { name: 'State' }).getByText('small · <b>x</b>').waitFor();
   await goTo(page, 'Tune');
   await tune(page, async ({ knob, change }) => {
-    testSet.board.change(knob, change);
+    testSet.filter.change(knob, change);
     await freshSweep(page);
     await page.keyboard.press('d');
   });
@@ -113,7 +113,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   expect(saved.map((name) => name.replace(/-[\d-]+/, ''))).toEqual(['b_x_b.html', 'b_x_b.s2p', 'solt.cal.json']);
   expect(readFileSync(station.data(`data/${saved[1]}`), 'utf8')).toContain('E8363B');
 
-  testSet.nextBoard();
+  testSet.nextFilter();
   await page.getByLabel('Its serial number').fill('A-2');
   await press(page, 'Start the next unit');
   await inSituation(page, 'move');

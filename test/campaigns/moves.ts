@@ -1,5 +1,5 @@
 /** How many moves a unit takes, with an operator who errs by a tenth and may slip. */
-import { Board } from '../../drivers/simulator/board.js';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { mean, range, sortedBy } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
@@ -49,7 +49,7 @@ export function follow(board, random, { slipChance = 0, oneAtATime = false, most
 
 /** A simulated unit with all its knobs put right but `wrong` of them, each of which is off by enough to matter. */
 export function boardWithWrongKnobs(design, seed, wrong) {
-  const [board, random] = [new Board(design, seed), new Random(seed + 0.5e9)];
+  const [board, random] = [new MatrixFilter(design, seed), new Random(seed + 0.5e9)];
   const chosen = sortedBy(design.knobs, () => random.uniform()).slice(0, wrong);
   design.knobs.forEach((knob, k) => {
     const error =
@@ -83,7 +83,7 @@ export function movesCampaign(firstSeed, count, slipChance, onCase = () => {}) {
 export function pageCampaign(example, firstSeed, count) {
   const { design } = readExample(example);
   const results = range(firstSeed, firstSeed + count).map((seed) =>
-    follow(new Board(design, seed), new Random(seed), { oneAtATime: true, mostRounds: 80 }),
+    follow(new MatrixFilter(design, seed), new Random(seed), { oneAtATime: true, mostRounds: 80 }),
   );
   return {
     example,

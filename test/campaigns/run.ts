@@ -1,5 +1,6 @@
 /** Runs one campaign in full: `run.ts NAME [COUNT] [FIRST SEED]`. Exits 1 if it misses its aim. */
 import { cleanUp } from '../support/product.js';
+import { boardsCampaign } from './boards.js';
 import { extractionCampaign } from './extraction.js';
 import { fuzzCampaign } from './fuzz.js';
 import { killCampaign } from './kills.js';
@@ -66,6 +67,10 @@ const CAMPAIGNS = {
         ({ example, missed, meanRounds }) => missed === 0 && meanRounds <= (example === 'cavity-8' ? 3.5 : 3),
       ),
     ];
+  },
+  boards(count = 50, seed = 1) {
+    const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));
+    return [tally, tally.passed >= 0.95 * count];
   },
   fuzz(count = 20_000, seed = 1) {
     const tally = fuzzCampaign(seed, count);

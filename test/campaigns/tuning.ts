@@ -1,4 +1,4 @@
-import { Board } from '../../drivers/simulator/board.js';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { response, rippleGrid } from '../../src/filter/response.js';
 import { largest, mean, range, sumOfSquares } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
@@ -83,7 +83,7 @@ export function tuningCampaign(firstSeed, count, onCase = () => {}) {
   const tally = { boards: count, worse: 0, withinOneDb: 0, meanRounds: 0, worstShortfallDb: 0 };
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
     const random = new Random(seed);
-    const board = new Board(seed % 2 ? withSpacings : scalpel, seed);
+    const board = new MatrixFilter(seed % 2 ? withSpacings : scalpel, seed);
     const [startDb, bestDb] = [returnLossOf(board), bestReturnLoss(board, random)];
     const rounds = tuneBoard(board, random, { rounds: 8 });
     const endDb = returnLossOf(board);
@@ -100,7 +100,7 @@ export function tuningCampaign(firstSeed, count, onCase = () => {}) {
 export function roundsCampaign(example, firstSeed, count) {
   const { design } = readExample(example);
   const used = range(firstSeed, firstSeed + count).map((seed) => {
-    const board = new Board(design, seed);
+    const board = new MatrixFilter(design, seed);
     return tuneBoard(board, new Random(seed), { rounds: 7, goalDb: returnLossOf(board, design.target) - 1 });
   });
   return {

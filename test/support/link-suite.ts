@@ -1,7 +1,7 @@
 /** What every link has to do. Each kind of link runs this same suite. */
 import { afterEach, expect, test } from 'vitest';
 import { openAnalyzer } from '../../drivers/open-analyzer.js';
-import { Board } from '../../drivers/simulator/board.js';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { InstrumentError } from '../../src/errors.js';
 import { linspace } from '../../src/numeric/arrays.js';
@@ -84,7 +84,7 @@ export function linkSuite(link, reach = ({ resource }) => resource) {
       if (changes.length > 0) await station.send({ type: 'report', changes });
     }
     const returnLossDb = (matrix) => denseReturnLossDb(matrix, board.losses, design.bands);
-    expect(returnLossDb(new Board(design, 2).matrix())).toBeLessThan(6);
+    expect(returnLossDb(new MatrixFilter(design, 2).matrix())).toBeLessThan(6);
     expect(returnLossDb(board.matrix())).toBeGreaterThan(returnLossDb(design.target) - 1);
     expect(await station.stop()).toMatchObject({ status: 0, stderr: '' });
   });

@@ -10,10 +10,16 @@ import { openEmsScript } from './openems.js';
 function dxfOf(copper: Copper): string {
   const drawing = new DxfWriter();
   drawing.setUnits(Units.Millimeters);
-  for (const [layerName, colour, outlines] of [['COPPER', 1, copper.outlines], ['OUTLINE', 7, [edgeOf(copper)]]] as const) {
+  for (const [layerName, colour, outlines] of [
+    ['COPPER', 1, copper.outlines],
+    ['OUTLINE', 7, [edgeOf(copper)]],
+  ] as const) {
     drawing.addLayer(layerName, colour, 'Continuous');
     for (const points of outlines)
-      drawing.addLWPolyline(points.map(({ xMm, yMm }) => ({ point: point2d(xMm, yMm) })), { flags: LWPolylineFlags.Closed, layerName });
+      drawing.addLWPolyline(
+        points.map(({ xMm, yMm }) => ({ point: point2d(xMm, yMm) })),
+        { flags: LWPolylineFlags.Closed, layerName },
+      );
   }
   return drawing.stringify();
 }

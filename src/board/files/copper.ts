@@ -23,7 +23,16 @@ function outlineOf(board: Board, index: number, feedsMm: readonly number[]): Poi
     ...at([inner, end], [outer, end], [outer, outer], [-outer, outer]),
     ...feed.slice(3),
     ...feed.slice(0, 3),
-    ...at([-outer, -outer], [outer, -outer], [outer, -end], [inner, -end], [inner, -inner], [-inner, -inner], [-inner, inner], [inner, inner]),
+    ...at(
+      [-outer, -outer],
+      [outer, -outer],
+      [outer, -end],
+      [inner, -end],
+      [inner, -inner],
+      [-inner, -inner],
+      [-inner, inner],
+      [inner, inner],
+    ),
   ].filter((point, k, all) => k === 0 || Math.hypot(point.xMm - all[k - 1].xMm, point.yMm - all[k - 1].yMm) > 1e-6);
 }
 
@@ -32,7 +41,10 @@ export function copperOf(board: Board, toEdge = true): Copper {
   const reach = board.sideMm / 2 + Math.min(MARGIN * board.substrate.heightMm, board.feed.lengthMm);
   const feeds = [0, 1].map((port) => feedCorners(board, port));
   const [[left, right], [bottom, top]] = (['xMm', 'yMm'] as const).map((key) => {
-    const all = [...board.loops.flatMap((loop) => [loop[key] - reach, loop[key] + reach]), ...feeds.flat().map((point) => point[key])];
+    const all = [
+      ...board.loops.flatMap((loop) => [loop[key] - reach, loop[key] + reach]),
+      ...feeds.flat().map((point) => point[key]),
+    ];
     return [Math.min(...all), Math.max(...all)];
   });
   const feedsMm = [0, 1].map((port) => {
@@ -41,7 +53,8 @@ export function copperOf(board: Board, toEdge = true): Copper {
     return toEdge ? toEdgeMm - board.sideMm / 2 : board.feed.lengthMm;
   });
   const exact = (mm: number): number => Math.round(mm * 1e6) / 1e6 + 0;
-  const shifted = (points: readonly Point[]): Point[] => points.map(({ xMm, yMm }) => ({ xMm: exact(xMm - left), yMm: exact(yMm - bottom) }));
+  const shifted = (points: readonly Point[]): Point[] =>
+    points.map(({ xMm, yMm }) => ({ xMm: exact(xMm - left), yMm: exact(yMm - bottom) }));
   return {
     widthMm: exact(right - left),
     heightMm: exact(top - bottom),
@@ -51,4 +64,9 @@ export function copperOf(board: Board, toEdge = true): Copper {
 }
 
 export const edgeOf = ({ widthMm, heightMm }: Copper): Point[] =>
-  [[0, 0], [widthMm, 0], [widthMm, heightMm], [0, heightMm]].map(([xMm, yMm]) => ({ xMm, yMm }));
+  [
+    [0, 0],
+    [widthMm, 0],
+    [widthMm, heightMm],
+    [0, heightMm],
+  ].map(([xMm, yMm]) => ({ xMm, yMm }));

@@ -1,15 +1,30 @@
-/** RS-274X with X2 attributes, in mm to six decimals. */
+/** RS-274X, in mm to six decimals. The X2 attributes stand in comments, which older readers pass over. */
 import type { Point } from '../../filter/board.js';
 
 const place = ({ xMm, yMm }: Point): string => `X${Math.round(xMm * 1e6)}Y${Math.round(yMm * 1e6)}`;
-const contour = (points: readonly Point[]): string[] => [`${place(points[0])}D02*`, ...[...points.slice(1), points[0]].map((point) => `${place(point)}D01*`)];
+const contour = (points: readonly Point[]): string[] => [
+  `${place(points[0])}D02*`,
+  ...[...points.slice(1), points[0]].map((point) => `${place(point)}D01*`),
+];
 
 function gerber(purpose: string, body: readonly string[]): string {
-  const head = [`%TF.FileFunction,${purpose}*%`, '%TF.FilePolarity,Positive*%', '%FSLAX46Y46*%', '%MOMM*%', '%LPD*%', '%ADD10C,0.050000*%', 'D10*', 'G01*'];
+  const head = [
+    `G04 #@! TF.FileFunction,${purpose}*`,
+    'G04 #@! TF.FilePolarity,Positive*',
+    '%FSLAX46Y46*%',
+    '%MOMM*%',
+    '%LPD*%',
+    '%ADD10C,0.050000*%',
+    'D10*',
+    'G01*',
+  ];
   return [...head, ...body, 'M02*', ''].join('\n');
 }
 
 export const gerberCopper = (layer: 'L1,Top' | 'L2,Bot', outlines: readonly (readonly Point[])[]): string =>
-  gerber(`Copper,${layer}`, outlines.flatMap((points) => ['G36*', ...contour(points), 'G37*']));
+  gerber(
+    `Copper,${layer}`,
+    outlines.flatMap((points) => ['G36*', ...contour(points), 'G37*']),
+  );
 
 export const gerberProfile = (edge: readonly Point[]): string => gerber('Profile,NP', contour(edge));

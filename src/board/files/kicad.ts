@@ -8,7 +8,8 @@ const points = (own: readonly Point[], origin: Point): string =>
 
 export function kicadFootprint(copper: Copper): string {
   const centre = { xMm: copper.widthMm / 2, yMm: copper.heightMm / 2 };
-  const polygon = (own: readonly Point[], layer: string): string => `(fp_poly ${points(own, centre)} (layer "${layer}") (width 0) (fill solid))`;
+  const polygon = (own: readonly Point[], layer: string): string =>
+    `(fp_poly ${points(own, centre)} (layer "${layer}") (width 0) (fill solid))`;
   const pads = copper.ports.map(([a, b], port) => {
     // A small square just within the feed's end anchors the pad.
     const [dx, dy] = [b.xMm - a.xMm, b.yMm - a.yMm];

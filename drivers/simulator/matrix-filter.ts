@@ -1,11 +1,14 @@
-/** The simulator's hidden truth. It is seen only through sweeps. */
-import { InputError, quoted } from '../../src/errors.js';
+/** The simulator's hidden truth for a design without a board: a coupling matrix. It is seen only through sweeps. */
 import { isResonator, type CouplingMatrix } from '../../src/filter/coupling-matrix.js';
 import type { Design, Knob } from '../../src/filter/design.js';
 import { dissipation } from '../../src/filter/frequency-map.js';
 import { knobsOf, localCurve } from '../../src/filter/knobs.js';
 import { clamp, range } from '../../src/numeric/arrays.js';
+import { shortedAfter } from '../../src/filter/ness.js';
+import { responseSweep } from '../../src/filter/response.js';
 import { Random } from '../../src/numeric/random.js';
+import type { Sweep } from '../../src/sweep/sweep.js';
+import { movableKnob, type SimulatedFilter } from './filter.js';
 
 interface TrueKnob {
   readonly knob: Knob;
@@ -23,7 +26,7 @@ const DEFAULT_Q = 2000;
  * A filter as it comes from the workshop. Its slopes differ from the design's curves, and each knob pulls its
  * neighbours.
  */
-export class Board {
+export class MatrixFilter implements SimulatedFilter {
   readonly losses: readonly number[];
   readonly #knobs: TrueKnob[];
 
@@ -90,13 +93,18 @@ export class Board {
     ]);
   }
 
-  /** As a hand would. A knob stops at the end of its range, and copper does not grow back. */
+  sweep(frequencyHz: Float64Array, shorted: number | null): Sweep {
+    return responseSweep(
+      shorted === null ? this.matrix() : shortedAfter(this.matrix(), shorted),
+      this.losses,
+      this.design,
+      frequencyHz,
+    );
+  }
+
   change(name: string, amount: number): void {
+    movableKnob(this.design, name, amount);
     const k = this.#knobs.findIndex(({ knob }) => knob.name === name);
-    if (k < 0) throw new InputError(`the simulated filter has no knob ${quoted(name)}`);
-    const { moves } = this.#knobs[k].knob;
-    if (moves === 'next-board') throw new InputError(`${name} can only change on the next board`);
-    if (amount * { increase: 1, decrease: -1, both: 0 }[moves] < 0) throw new InputError(`${name} can only ${moves}`);
     this.#knobs[k].offset += clamp(amount, ...this.room()[k]);
   }
 }

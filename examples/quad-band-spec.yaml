@@ -1,0 +1,18 @@
+# The quad-band filter of Mohan, Singh and Biswas, PIER B 42 (2012), as a specification and a substrate.
+# To draw it: gaptune layout quad-band-spec --files quad-band
+format: 1
+name: quad-band-spec
+center: 3.56 GHz
+bandwidth: 400 MHz
+unloadedQ: 240
+synthesis:
+  method: equiripple
+  bands: [[-1, -0.8], [-0.4, -0.2], [0.2, 0.4], [0.8, 1]]
+  orders: [4, 4, 4, 4]
+  returnLoss: 20
+  zeros: [-0.6565, -0.4964, -0.064, 0.064, 0.4964, 0.6565]
+  topology: { quadruplets: [2, 7, 12] }
+limits: { returnLoss: 16 }
+board:
+  substrate: { permittivity: 2.2, height: 0.787 }
+  copper: 0.017

@@ -1,0 +1,37 @@
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { cleanUp, gaptune, launch, ROOT, scratch } from '../support/product.js';
+
+afterAll(cleanUp);
+
+test('ezdxf, gerbv and plain readers of SVG and s-expressions all find the copper that the design has', async () => {
+  const path = scratch();
+  const loops = [
+    { x: 0, y: 0, facing: 'right', gap: 2 },
+    { x: 10.5, y: 3, facing: 'top', gap: 1.5 },
+    { x: 21, y: 0, facing: 'left', gap: 1 },
+  ];
+  const board = {
+    substrate: { permittivity: 2.2, height: 0.8 },
+    side: 10,
+    line: 1,
+    feed: { width: 2, length: 4 },
+    loops,
+    taps: [3, -4],
+  };
+  const design = {
+    center: 3.4e9,
+    bandwidth: 2e8,
+    couplings: { 'S-1': 1.08, '1-2': 1.03, '2-3': 1.03, '3-L': 1.08 },
+    board,
+  };
+  expect((await gaptune('layout', path('d.json', JSON.stringify(design)), '--files', path('out'))).status).toBe(0);
+  const run = await launch('/usr/bin/python3', [join(ROOT, 'test/interop/board-files.py'), path('out')]).ended;
+  expect(run.stderr).toBe('');
+  const [{ edges, ...coppers }] = run.lines;
+  for (const [name, { area, width, height }] of Object.entries(coppers)) {
+    expect(Math.abs(area - (3 * 36 - 4.5 + 2 * 8)), name).toBeLessThan(name === 'gerber' ? 1.5 : 1e-4);
+    expect([width, height], name).toEqual([expect.closeTo(39, 1), expect.closeTo(13, 1)]);
+  }
+  for (const { width, height } of edges) expect(Math.hypot(width - 39, height - 21)).toBeLessThan(0.1);
+});
