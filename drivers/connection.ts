@@ -4,11 +4,11 @@ import { MOST_REPLY_BYTES, TimeoutError, within, type Opener, type Transport } f
 export interface Timing {
   /** For an ordinary reply, and between two pieces of a long one. */
   readonly replyMs: number;
-  /** For a query that old firmware may not know, and so never answers. */
+  /** For a query that the firmware may not know. After it, the error queue tells an unknown query from a slow one. */
   readonly probeMs: number;
 }
 
-const DEFAULT_TIMING: Timing = { replyMs: 5000, probeMs: 600 };
+const DEFAULT_TIMING: Timing = { replyMs: 5000, probeMs: 2000 };
 
 /** The length of the whole reply that `bytes` begins, or null if that is not known yet. */
 export type Framing = (bytes: Buffer) => number | null;
@@ -68,13 +68,18 @@ export class Connection {
     );
   }
 
-  /** `asked` names the question, for messages. */
-  async receive(asked: string, framing: Framing, timeoutMs = this.timing.replyMs): Promise<Buffer> {
+  /** `asked` names the question, for messages. `pauseMs` is the longest wait within a reply. */
+  async receive(
+    asked: string,
+    framing: Framing,
+    timeoutMs = this.timing.replyMs,
+    pauseMs = this.timing.replyMs,
+  ): Promise<Buffer> {
     const giveUpMs = performance.now() + timeoutMs + LONGEST_REPLY * this.timing.replyMs;
     const pieces: Buffer[] = [];
     let [size, length] = [0, null as number | null];
     while (length === null || size < length) {
-      const waitMs = size === 0 ? timeoutMs : this.timing.replyMs;
+      const waitMs = size === 0 ? timeoutMs : pauseMs;
       const piece = await this.#guarded(asked, waitMs, (transport) => transport.read(waitMs));
       pieces.push(piece);
       size += piece.length;

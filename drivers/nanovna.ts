@@ -5,15 +5,24 @@ import { zeros } from '../src/numeric/complex-vector.js';
 import type { Analyzer, SweepPlan } from '../src/station/analyzer.js';
 import type { Capture } from '../src/sweep/capture.js';
 import { makeSweep } from '../src/sweep/sweep.js';
-import type { Connection } from './connection.js';
+import type { Connection, Framing } from './connection.js';
 
 const PROMPT = 'ch> ';
 /** Every firmware takes this many points at once. Longer sweeps are made of several scans. */
 const POINTS_PER_SCAN = 101;
 const FREQUENCY_S11_S21 = 7;
 
+/** A point takes about 40 ms and 4.4 periods of the IF. Firmware that does not tell its IF bandwidth gets the narrowest. */
+const POINT = { ms: 40, periods: 4.4, narrowestHz: 10 };
+
+export const fixedPowerWarnings = ({ powerDbm, maxPowerDbm }: SweepPlan): string[] =>
+  powerDbm !== undefined || maxPowerDbm < 0
+    ? ['A NanoVNA’s power is not set from here; the design’s setting and ceiling do not apply.']
+    : [];
+
 export class NanoVna implements Analyzer {
   #identity = '';
+  #msPerPoint = 0;
 
   constructor(
     readonly connection: Connection,
@@ -43,10 +52,6 @@ export class NanoVna implements Analyzer {
       }
     }
     const correction = { state: 'unknown', text: 'unknown: a NanoVNA applies whatever calibration is loaded' } as const;
-    const warnings =
-      this.plan.powerDbm !== undefined || this.plan.maxPowerDbm < 0
-        ? ['A NanoVNA’s power is fixed; the design’s setting and ceiling do not apply.']
-        : [];
     return {
       sweep: makeSweep(frequencyHz, { S11, S21 }),
       conditions: {
@@ -55,7 +60,7 @@ export class NanoVna implements Analyzer {
         time: new Date().toISOString(),
         correction,
         settings: { averages },
-        warnings,
+        warnings: fixedPowerWarnings(this.plan),
       },
     };
   }
@@ -71,18 +76,22 @@ export class NanoVna implements Analyzer {
 
   async #connect(signal: AbortSignal | undefined): Promise<void> {
     this.connection.signal = signal;
-    if (this.connection.isOpen) return;
-    await this.connection.open();
+    if (this.connection.isOpen && this.#identity) return;
+    if (!this.connection.isOpen) await this.connection.open();
     this.#identity = `NanoVNA ${(await this.#ask('version', '\r')).join(' ')}`;
+    const hz = Number(/(\d+) ?Hz/i.exec((await this.#ask('bandwidth')).join(' '))?.[1]) || POINT.narrowestHz;
+    this.#msPerPoint = POINT.ms + (1000 * POINT.periods) / hz;
   }
 
   /** The reply's lines. The shell echoes the command, and all before that echo is left over from earlier. */
-  async #ask(command: string, lead = ''): Promise<string[]> {
+  async #ask(command: string, lead = '', points = 0): Promise<string[]> {
     const echo = `${command}\r\n`;
     await this.connection.send(lead + command, '\r');
-    const reply = await this.connection.receive(command, (bytes) =>
-      bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null,
-    );
+    // The echo comes at once, and the rest only when the scan is done.
+    const waitMs = this.connection.timing.replyMs + 1.5 * points * this.#msPerPoint;
+    const isWhole: Framing = (bytes) =>
+      bytes.includes(echo) && bytes.toString('latin1', bytes.length - PROMPT.length) === PROMPT ? bytes.length : null;
+    const reply = await this.connection.receive(command, isWhole, waitMs, waitMs);
     return reply
       .toString('latin1', reply.lastIndexOf(echo) + echo.length, reply.length - PROMPT.length)
       .split('\r\n')
@@ -91,7 +100,11 @@ export class NanoVna implements Analyzer {
 
   async #scan(grid: Float64Array): Promise<number[][]> {
     if (grid[0] >= grid.at(-1)!) throw new InputError('a NanoVNA needs a span that rises by whole hertz');
-    const lines = await this.#ask(`scan ${grid[0]} ${grid.at(-1)} ${grid.length} ${FREQUENCY_S11_S21}`);
+    const lines = await this.#ask(
+      `scan ${grid[0]} ${grid.at(-1)} ${grid.length} ${FREQUENCY_S11_S21}`,
+      '',
+      grid.length,
+    );
     const rows = lines.map((line) => line.trim().split(/\s+/).map(Number));
     const bad = rows.findIndex(
       (row, k) => row.length !== 5 || !row.every(Number.isFinite) || !(Math.abs(row[0] - grid[k]) <= POINTS_PER_SCAN),

@@ -2,6 +2,7 @@
 import { InputError, InstrumentError, quoted } from '../src/errors.js';
 import { range } from '../src/numeric/arrays.js';
 import type { InstrumentCalibration } from '../calibration/guided.js';
+import { SEGMENT_SETTINGS } from './pna-segments.js';
 import type { ScpiAnalyzer } from './scpi/scpi-analyzer.js';
 import { listIn, scpiString, unquoted } from './scpi/syntax.js';
 
@@ -10,10 +11,10 @@ const CAL_SETS = 'SENS:CORR:CSET:CAT? NAME';
 const CONNECTORS = `${GUIDED}:CONN:CAT?`;
 /** An ECal module measures all of its states in one step. */
 const STEP_MS = 180_000;
+/** What a PNA's calibration holds for, beside the stimulus that all analyzers have. */
+const CALIBRATED = [...SEGMENT_SETTINGS, 'SOUR1:POW2'];
 
 export class PnaCalibration implements InstrumentCalibration {
-  static readonly queries = [CAL_SETS, CONNECTORS];
-
   constructor(private readonly pna: ScpiAnalyzer) {}
 
   calSets(signal?: AbortSignal): Promise<string[]> {
@@ -26,6 +27,7 @@ export class PnaCalibration implements InstrumentCalibration {
       throw new InputError(`the analyzer has no cal set ${quoted(name)}; it has ${names.join(', ') || 'none'}`);
     // With its stimulus, so that it holds whatever the span is now. The next sweep narrows that again.
     await this.pna.session.command([`SENS1:CORR:CSET:ACT ${scpiString(name)},1`]);
+    this.pna.keepStimulus(CALIBRATED);
   }
 
   async kits(signal?: AbortSignal): Promise<{ connector: string; kits: string[] }[]> {
@@ -58,8 +60,9 @@ export class PnaCalibration implements InstrumentCalibration {
     return this.#command(`${GUIDED}:ACQ STAN${step + 1}`, signal);
   }
 
-  finish(signal?: AbortSignal): Promise<void> {
-    return this.#command(`${GUIDED}:SAVE`, signal);
+  async finish(signal?: AbortSignal): Promise<void> {
+    await this.#command(`${GUIDED}:SAVE`, signal);
+    this.pna.keepStimulus(CALIBRATED);
   }
 
   cancel(): Promise<void> {

@@ -1,259 +1,150 @@
 /**
- * Agilent and Keysight PNA, written for the E8363B. A command that is not confirmed on that model is asked about first.
+ * Agilent and Keysight PNA, written for the E8363B, and the newer models that speak its dialect. A command that is not
+ * confirmed on the E8363B is asked about first.
  */
-import { linspace, sum } from '../src/numeric/arrays.js';
+import { sum } from '../src/numeric/arrays.js';
 import type { Correction } from '../src/sweep/capture.js';
-import type { SweepPlan } from '../src/station/analyzer.js';
-import { frequenciesOf } from '../src/station/sweep-plan.js';
-import { PARAMETERS, type Parameter } from '../src/sweep/sweep.js';
+import type { Parameter } from '../src/sweep/sweep.js';
 import { PnaCalibration } from './pna-calibration.js';
+import { AXIS, setSegments } from './pna-segments.js';
+import { NamedTraces, type TraceWords } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
-import { Disturbed, type ScpiSession } from './scpi/session.js';
-import { linearSweep, setLevels, setLinearSweep, STIMULUS, type InstrumentLimits } from './scpi/stimulus.js';
-import { chained, listIn, scpiString, unquoted } from './scpi/syntax.js';
+import type { Setting } from './scpi/settings.js';
+import { bandwidthRow, powerRow, STIMULUS, type InstrumentLimits } from './scpi/stimulus.js';
+import { chained, listIn, unquoted } from './scpi/syntax.js';
 
-const LIMIT_QUERIES = [
-  `${STIMULUS.start}? MIN`,
-  `${STIMULUS.stop}? MAX`,
-  `${STIMULUS.points}? MAX`,
-  `${STIMULUS.ifBandwidth}? MAX`,
-  `${STIMULUS.power}? MAX`,
-];
-const FORMAT = { 'FORM:DATA': 'REAL,64', 'FORM:BORD': 'SWAP' };
-const HOLD = { 'INIT:CONT': 'OFF', 'SENS1:SWE:MODE': 'HOLD' };
-/** Setting these is confirmed, but asking for them is not. */
-const USUAL = {
-  'FORM:DATA': 'ASC,0',
-  'FORM:BORD': 'NORM',
-  'INIT:CONT': 'ON',
-  'SENS1:SWE:MODE': 'CONT',
-  [STIMULUS.averaging]: 'OFF',
+const CLASSIC = /^(E83\d\d|N33\d\d|N52\d\d)/;
+const TRACES: Record<'classic' | 'newer', TraceWords> = {
+  classic: { catalog: 'CALC1:PAR:CAT?', define: (name, parameter) => `CALC1:PAR:DEF '${name}',${parameter}` },
+  newer: {
+    catalog: 'CALC1:PAR:CAT:EXT?',
+    define: (name, parameter) => `CALC1:PAR:DEF:EXT '${name}','${parameter}'`,
+    numbers: 'SYST:MEAS:CAT? 1',
+  },
 };
-const CATALOG = 'CALC1:PAR:CAT?';
-const UNCONFIRMED = {
-  selected: 'CALC1:PAR:SEL?',
-  source: 'TRIG:SOUR?',
-  scope: 'TRIG:SCOP?',
-  sweepTime: 'SENS1:SWE:TIME?',
-  averageCount: 'SENS1:AVER:COUN?',
-  axis: 'SENS1:X?',
-  segments: 'SENS1:SEGM:LIST? SSTOP',
+const CHANNELS = 'SYST:CHAN:CAT?';
+const CORRECTION = {
   corrected: 'SENS1:CORR:STAT?',
   indicator: 'CALC1:CORR:IND?',
   type: 'CALC1:CORR:TYPE?',
   extension: 'SENS1:CORR:EXT?',
 };
 const EXTENSIONS = ['SENS1:CORR:EXT:PORT1?', 'SENS1:CORR:EXT:PORT2?'];
-
-const traceName = (parameter: Parameter): string => `gaptune_${parameter}`;
-const select = (name: string): string => `CALC1:PAR:SEL ${scpiString(name)}`;
-
-/** A receiver's parameter has a comma in it, so the list is searched by name and never paired up. */
-function parameterOf(catalog: string, name: string): string | undefined {
-  const items = listIn(catalog);
-  return items.includes(name) ? items[items.indexOf(name) + 1] : undefined;
-}
+const optional = (header: string, value: Setting['value']): Setting => ({ header, value, isOptional: true });
 
 export class Pna extends ScpiAnalyzer {
-  static readonly models = /^(E83\d\d|N33\d\d|N52\d\d)/;
+  static readonly dialect = 'pna';
+  static readonly models = /^(E83\d\d|N33\d\d|N52\d\d|E508\d|P50\d\d|P93\d\d|M937\d|M98\d\d)/;
+  static readonly signature = 'SENS1:SWE:MODE?';
   readonly calibration = new PnaCalibration(this);
-  readonly queries = [
-    ...LIMIT_QUERIES,
-    ...[...Object.values(STIMULUS), ...Object.keys({ ...FORMAT, ...HOLD })].map((header) => `${header}?`),
-    CATALOG,
-    ...Object.values(UNCONFIRMED),
-    ...EXTENSIONS,
-    ...PnaCalibration.queries,
-  ];
-  #selected: string | undefined;
-  #segmentTable: string | undefined;
-  #turnedCorrectionOff = false;
-  #wasLeftOnHold = false;
-
-  constructor(session: ScpiSession, plan: SweepPlan) {
-    super(session, plan, USUAL);
-  }
+  protected readonly words = {
+    power: 'SOUR1:POW1',
+    ifBandwidth: 'SENS1:BAND',
+    output: 'OUTP?',
+    correction: 'SENS1:CORR:STAT',
+  };
+  protected override readonly mayTriggerPoints = true;
+  readonly #traces = new NamedTraces(this.settings, TRACES[CLASSIC.test(this.session.model) ? 'classic' : 'newer']);
 
   protected async setUp(): Promise<Setup> {
-    const { session, settings, plan } = this;
-    const [lowestHz, highestHz, mostPoints, widestIfHz, mostPowerDbm] = (await session.queryAll(LIMIT_QUERIES)).map(
-      Number,
-    );
-    const limits = { lowestHz, highestHz, mostPoints, widestIfHz, mostPowerDbm };
-    const wasCorrected = await this.#isCorrected();
-    const linear = await linearSweep(plan, limits, settings, wasCorrected);
+    const { session, settings, plan, words } = this;
+    const wasKilled = await this.#traces.areLeftOver();
+    const limits = await this.#limits();
+    const triggering = await this.#triggering();
+    if (wasKilled) for (const { header, usual } of triggering) if (usual) settings.assume(header, usual);
+    const present = await settings.hold(triggering);
+    await this.#traces.define();
 
-    await this.#defineTraces();
-    if (!this.#wasLeftOnHold && (await session.knows(UNCONFIRMED.source))) await settings.original('TRIG:SOUR');
-    await settings.original('SENS1:SWE:MODE');
-    const hasScope = await session.knows(UNCONFIRMED.scope);
-    for (const [header, value] of Object.entries({ ...HOLD, ...(hasScope ? { 'TRIG:SCOP': 'CURR' } : {}), ...FORMAT }))
-      await settings.set(header, value);
-
-    const segmented =
-      plan.segments.length > 1 && (await session.knows(UNCONFIRMED.axis)) && (await this.#setSegments(limits));
-    if (!segmented) await setLinearSweep(settings, linear);
-    await setLevels(settings, plan, limits);
-    this.#turnedCorrectionOff ||= wasCorrected === true && !(await this.#isCorrected());
-
-    const averagesItself = plan.averages > 1 && (await session.knows(UNCONFIRMED.averageCount));
-    const averaging: Record<string, string | number> = averagesItself
-      ? { 'SENS1:AVER:COUN': plan.averages, [STIMULUS.averaging]: 'ON' }
-      : { [STIMULUS.averaging]: 'OFF' };
-    for (const [header, value] of Object.entries(averaging)) await settings.set(header, value);
-
-    // The instrument may round a span to whole hertz, so what it says is what counts.
-    const [startHz, stopHz, ifBandwidthHz] = (
-      await session.queryAll([STIMULUS.start, STIMULUS.stop, STIMULUS.ifBandwidth].map((header) => `${header}?`))
-    ).map(Number);
-    if (!segmented && !(Math.abs(startHz - linear.startHz) <= 1 && Math.abs(stopHz - linear.stopHz) <= 1))
-      throw new Disturbed('the analyzer did not take the span');
-    const planned = segmented ? frequenciesOf(plan.segments) : linspace(startHz, stopHz, linear.points);
-    const frequencyHz = segmented ? await session.queryDoubles(UNCONFIRMED.axis, planned.length) : planned;
-    if (frequencyHz.some((hz, k) => Math.abs(hz - planned[k]) > 1))
-      throw new Disturbed('the analyzer did not take the segments');
-    // Full two-port correction sweeps twice, and a stepped point takes 0.3 ms at least.
-    const estimate = 2 * planned.length * (1 / ifBandwidthHz + 3e-4);
+    const averagesItself = plan.averages > 1 && (await session.knows('SENS1:AVER:COUN?'));
+    await settings.hold([
+      { header: 'FORM:DATA', value: 'REAL,64', usual: 'ASC,0' },
+      { header: 'FORM:BORD', value: 'SWAP', usual: 'NORM' },
+      powerRow(words.power, plan, limits),
+      { ...powerRow('SOUR1:POW2', plan, limits), isOptional: true },
+      bandwidthRow(words.ifBandwidth, plan, limits),
+      { header: 'SENS1:AVER', value: averagesItself ? 'ON' : 'OFF', usual: 'OFF' },
+      ...(averagesItself
+        ? [{ header: 'SENS1:AVER:COUN', value: plan.averages }, optional('SENS1:AVER:MODE', 'SWE')]
+        : []),
+      optional('SENS1:CORR:INT', 'ON'),
+    ]);
+    const wantsSegments =
+      plan.segments.length > 1 && sum(plan.segments.map(({ points }) => points)) <= limits.mostPoints;
+    const span = await this.setSpan(limits, wantsSegments ? () => setSegments(settings, plan.segments) : undefined);
+    await settings.hold([{ header: 'FORM:DATA', value: 'REAL,64' }]);
+    const corrections = (await session.knows(CORRECTION.corrected))
+      ? await session.known([...Object.values(CORRECTION), ...EXTENSIONS])
+      : [];
     return {
-      required: {
-        ...HOLD,
-        ...FORMAT,
-        ...averaging,
-        ...(segmented
-          ? { [STIMULUS.type]: 'SEGM' }
-          : {
-              [STIMULUS.type]: 'LIN',
-              [STIMULUS.start]: startHz,
-              [STIMULUS.stop]: stopHz,
-              [STIMULUS.points]: linear.points,
-            }),
-      },
-      watched: [CATALOG, ...(await this.#correctionQueries())],
-      trigger: hasScope ? 'INIT1:IMM' : 'INIT:IMM',
-      triggers: averagesItself ? plan.averages : 1,
-      readings: averagesItself ? 1 : plan.averages,
-      restart: averagesItself ? 'SENS1:AVER:CLE' : undefined,
-      sweepSeconds: (await session.knows(UNCONFIRMED.sweepTime))
-        ? 2 * Number(await session.query(UNCONFIRMED.sweepTime))
-        : estimate,
-      frequencyHz,
-      axisQuery: segmented ? UNCONFIRMED.axis : undefined,
-      warnings:
-        plan.segments.length > 1 && !segmented
-          ? ['This firmware cannot report a segmented sweep’s frequencies, so one linear sweep covers the segments.']
-          : [],
+      ...span,
+      watched: [
+        this.#traces.words.catalog,
+        ...(corrections.length > 0 ? [this.#traces.select('S21')] : []),
+        ...corrections,
+      ],
+      trigger: present.includes('TRIG:SCOP') ? 'INIT1:IMM' : 'INIT:IMM',
+      restartAverage: averagesItself ? 'SENS1:AVER:CLE' : undefined,
+      axisQuery: settings.held.get(`${STIMULUS.type}?`) === 'SEGM' ? AXIS : undefined,
     };
   }
 
-  protected traceQuery(parameter: Parameter): string {
-    return chained([select(traceName(parameter)), 'CALC1:DATA? SDATA']);
+  protected readTrace(parameter: Parameter, count: number): Promise<Float64Array> {
+    return this.session.queryDoubles(chained([this.#traces.select(parameter), 'CALC1:DATA? SDATA']), count);
   }
 
   protected hasTraces(panel: Panel): boolean {
-    return PARAMETERS.every((parameter) => parameterOf(panel.get(CATALOG)!, traceName(parameter)) === parameter);
+    return this.#traces.areIn(panel.get(this.#traces.words.catalog)!);
   }
 
   protected correctionIn(panel: Panel): Correction {
-    const corrected = panel.get(UNCONFIRMED.corrected);
+    const corrected = panel.get(CORRECTION.corrected);
     if (corrected === undefined)
       return { state: 'unknown', text: 'unknown: this firmware does not tell; look at the analyzer’s status bar' };
-    const indicator = unquoted(panel.get(UNCONFIRMED.indicator) ?? '');
+    const indicator = unquoted(panel.get(CORRECTION.indicator) ?? '');
     if (Number(corrected) === 0 || /^(NONE|INV)/.test(indicator)) return { state: 'off', text: 'off' };
-    const type = unquoted(panel.get(UNCONFIRMED.type) ?? '');
+    const type = unquoted(panel.get(CORRECTION.type) ?? '');
     const isPartial = type !== '' && !/2.?P|two|TRL/i.test(type);
     const state =
       isPartial || indicator.startsWith('DELT') ? 'changed' : indicator.startsWith('INT') ? 'interpolated' : 'on';
-    const extension = Number(panel.get(UNCONFIRMED.extension))
+    const extension = Number(panel.get(CORRECTION.extension))
       ? `port extensions ${EXTENSIONS.map((query) => `${Number((Number(panel.get(query)) * 1e12).toFixed(2))} ps`).join(' and ')}`
       : '';
     return { state, text: [state, type, extension].filter((part) => part).join(', ') };
   }
 
-  protected async restore(): Promise<void> {
+  async #limits(): Promise<InstrumentLimits> {
+    const { power, ifBandwidth } = this.words;
+    const queries = [
+      `${STIMULUS.start}? MIN`,
+      ...[STIMULUS.stop, STIMULUS.points, ifBandwidth, power].map((header) => `${header}? MAX`),
+      `${power}? MIN`,
+    ];
+    const [lowestHz, highestHz, mostPoints, widestIfHz, mostPowerDbm, leastPowerDbm] = (
+      await this.session.queryAll(queries)
+    ).map(Number);
+    return { lowestHz, highestHz, mostPoints, widestIfHz, mostPowerDbm, leastPowerDbm };
+  }
+
+  /**
+   * Any channel that is not on hold would take our trigger. The scope comes after the trigger's mode, so that it is put
+   * back before: setting it to ALL clears that mode.
+   */
+  async #triggering(): Promise<Setting[]> {
     const { session, settings } = this;
-    const catalog = await session.query(CATALOG);
-    for (const name of PARAMETERS.map(traceName))
-      if (parameterOf(catalog, name)) await session.write(`CALC1:PAR:DEL '${name}'`);
-    if (this.#selected && parameterOf(catalog, this.#selected)) await session.write(select(this.#selected));
-    if (this.#segmentTable)
-      await session.write(
-        `${STIMULUS.type} LIN`,
-        'FORM:DATA ASC,0',
-        'SENS1:SEGM:DEL:ALL',
-        `SENS1:SEGM:LIST SSTOP,${this.#segmentTable}`,
-      );
-    await settings.restore([
-      STIMULUS.start,
-      STIMULUS.stop,
-      STIMULUS.points,
-      STIMULUS.type,
-      STIMULUS.ifBandwidth,
-      STIMULUS.power,
-      'SENS1:AVER:COUN',
-      STIMULUS.averaging,
-      ...Object.keys(FORMAT),
-      'TRIG:SCOP',
-      'INIT:CONT',
-      'TRIG:SOUR',
-      'SENS1:SWE:MODE',
-    ]);
-    if (this.#turnedCorrectionOff) await session.write('SENS1:CORR:STAT ON');
-  }
-
-  async #isCorrected(): Promise<boolean | undefined> {
-    return (await this.session.knows(UNCONFIRMED.corrected))
-      ? Number(await this.session.query(UNCONFIRMED.corrected)) !== 0
-      : undefined;
-  }
-
-  /** Ours are never shown, and have names of their own, so the operator's traces and windows stay as they are. */
-  async #defineTraces(): Promise<void> {
-    const { session } = this;
-    const catalog = await session.query(CATALOG);
-    if (this.#selected === undefined) {
-      const name = (await session.knows(UNCONFIRMED.selected))
-        ? unquoted(await session.query(UNCONFIRMED.selected))
-        : '';
-      this.#selected = (PARAMETERS.map(traceName).includes(name) ? '' : name) || listIn(catalog)[0] || '';
-      // Traces of ours are left by a gaptune that was killed, and so is the hold.
-      this.#wasLeftOnHold = parameterOf(catalog, traceName('S11')) !== undefined;
-      if (this.#wasLeftOnHold) this.settings.assumeUsual();
-    }
-    for (const parameter of PARAMETERS) {
-      const name = traceName(parameter);
-      const present = parameterOf(catalog, name);
-      if (present !== parameter)
-        await session.command([
-          ...(present ? [`CALC1:PAR:DEL '${name}'`] : []),
-          `CALC1:PAR:DEF '${name}',${parameter}`,
-        ]);
-    }
-    await session.command([select(traceName('S21'))]);
-  }
-
-  async #correctionQueries(): Promise<string[]> {
-    if (!(await this.session.knows(UNCONFIRMED.corrected))) return [];
-    const queries = [select(traceName('S21')), UNCONFIRMED.corrected];
-    for (const query of [UNCONFIRMED.indicator, UNCONFIRMED.type, UNCONFIRMED.extension, ...EXTENSIONS])
-      if (await this.session.knows(query)) queries.push(query);
-    return queries;
-  }
-
-  /** False if the operator's own table could not be kept, or the analyzer has too few points. */
-  async #setSegments({ mostPoints }: InstrumentLimits): Promise<boolean> {
-    const { session, settings } = this;
-    const { segments } = this.plan;
-    if (sum(segments.map(({ points }) => points)) > mostPoints || !(await session.knows(UNCONFIRMED.segments)))
-      return false;
-    await settings.original(STIMULUS.type);
-    // The table travels in the data format.
-    await settings.set('FORM:DATA', 'ASC,0');
-    const own = listIn(await session.query(UNCONFIRMED.segments));
-    this.#segmentTable ??= own.length > 0 ? [Math.round(own.length / 7), ...own].join(',') : '';
-    const rows = segments.map(({ startHz, stopHz, points }) => `1,${points},${startHz},${stopHz}`);
-    await session.command(['SENS1:SEGM:DEL:ALL', `SENS1:SEGM:LIST SSTOP,${rows.length},${rows.join(',')}`]);
-    await settings.set(STIMULUS.type, 'SEGM');
-    await settings.set('FORM:DATA', FORMAT['FORM:DATA']);
-    return true;
+    const catalog = await session.tryQuery(CHANNELS);
+    if (catalog !== null) settings.held.set(CHANNELS, catalog);
+    const channels = listIn(catalog ?? '1')
+      .map(Number)
+      .filter((channel) => channel > 0);
+    return [
+      ...channels.map((channel) => ({ header: `SENS${channel}:SWE:MODE`, value: 'HOLD', usual: 'CONT' })),
+      (await session.knows('TRIG:SOUR?'))
+        ? { header: 'TRIG:SOUR', value: 'MAN', usual: 'IMM' }
+        : { header: 'INIT:CONT', value: 'OFF', usual: 'ON' },
+      (await session.knows('SENS1:SWE:TRIG:MODE?'))
+        ? optional('SENS1:SWE:TRIG:MODE', 'CHAN')
+        : optional('SENS1:SWE:TRIG:POIN', 'OFF'),
+      optional('TRIG:SCOP', 'CURR'),
+    ];
   }
 }

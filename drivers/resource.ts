@@ -1,6 +1,7 @@
 /** From a VISA resource string to the link that it names. */
 import { existsSync, realpathSync } from 'node:fs';
 import { InputError, quoted } from '../src/errors.js';
+import { DIALECTS, type Dialect } from './dialects.js';
 import { openPrologix } from './transports/prologix.js';
 import { openSerial } from './transports/serial.js';
 import { openSocket } from './transports/socket.js';
@@ -12,6 +13,8 @@ export interface Resource {
   readonly open: Opener;
   /** A NanoVNA has a shell of its own, and no SCPI. */
   readonly protocol: 'scpi' | 'nanovna';
+  /** For a model that is not known by its name. */
+  readonly dialect?: Dialect;
 }
 
 const HOST = String.raw`(\[[0-9a-f:.]+\]|[\w.-]+)`;
@@ -29,6 +32,8 @@ function serialPath(name: string): string {
 
 export function parseResource(text: string): Resource {
   const given = text.trim();
+  const dialect = DIALECTS.find((name) => given.toLowerCase().startsWith(`${name}::`));
+  if (dialect) return { ...parseResource(given.slice(dialect.length + 2)), dialect };
   const match = (pattern: string): string[] | undefined => new RegExp(`^${pattern}$`, 'i').exec(given)?.slice(1);
   const bounded = (digits: string, least: number, most: number, what: string): number => {
     if (Number(digits) < least || Number(digits) > most)

@@ -1,62 +1,73 @@
 import { InstrumentError, messageOf } from '../../src/errors.js';
-import { zeros } from '../../src/numeric/complex-vector.js';
+import { linspace } from '../../src/numeric/arrays.js';
+import { zeros, type ComplexVector } from '../../src/numeric/complex-vector.js';
 import type { Analyzer, SweepPlan } from '../../src/station/analyzer.js';
 import type { Capture, Correction } from '../../src/sweep/capture.js';
-import { makeSweep, PARAMETERS, perParameter, type Parameter } from '../../src/sweep/sweep.js';
-import { Disturbed, type ScpiSession } from './session.js';
+import { makeSweep, PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { formatHz } from '../../src/sweep/units.js';
+import { Disturbed, ERROR_QUERY, type ScpiSession } from './session.js';
 import { Settings } from './settings.js';
-import { STIMULUS } from './stimulus.js';
-import { sameValue } from './syntax.js';
+import { linearSweep, spanTable, STIMULUS, type InstrumentLimits, type OwnSweep } from './stimulus.js';
 
 /** Replies, by the query that got them. */
 export type Panel = ReadonlyMap<string, string>;
 
-/** How a model has been set up. */
+/** How a model has been set up, beside the settings that are held. */
 export interface Setup {
-  /** Settings that have to hold, by header. */
-  readonly required: Readonly<Record<string, string | number>>;
   /** Further commands for each look at the panel. Their replies have to be the same before and after a sweep. */
   readonly watched: readonly string[];
   readonly trigger: string;
-  /** Triggers for one reading, if the instrument averages; and readings for one sweep, if we do. */
-  readonly triggers: number;
-  readonly readings: number;
-  /** Sent before the triggers. */
-  readonly restart?: string;
-  readonly sweepSeconds: number;
+  /** If the instrument averages: the command that starts that anew. Else we do. */
+  readonly restartAverage?: string;
   readonly frequencyHz: Float64Array;
   /** Where the panel does not fix the frequencies, this reads them again after each sweep. */
   readonly axisQuery?: string;
   readonly warnings: readonly string[];
 }
 
+/** How a dialect spells what all of them have. */
+export interface Words {
+  readonly power: string;
+  readonly ifBandwidth: string;
+  readonly output: string;
+  readonly correction: string;
+}
+
+type Prepared = Setup & { readonly sweepSeconds: number; readonly leastSeconds: number };
+
 const ATTEMPTS = 3;
+const SWEEP_TIME = 'SENS1:SWE:TIME?';
+/** A sweep that is said to be complete within this share of its time may not have been made. */
+const EARLY_SHARE = 0.25;
 
 /**
  * What SCPI analyzers share. The panel is read before and after each sweep, and the sweep is delivered only if it was
- * as set up both times and no error came between.
+ * as set up both times, no error came between, and it is new.
  */
 export abstract class ScpiAnalyzer implements Analyzer {
-  protected readonly settings: Settings;
-  #setup: Setup | null = null;
-  #levels = '';
+  readonly settings: Settings;
+  protected abstract readonly words: Words;
+  protected readonly parameters: readonly Parameter[] = PARAMETERS;
+  /** Whether a trigger can complete after less than a sweep, unless a setting that may not be readable forbids it. */
+  protected readonly mayTriggerPoints: boolean = false;
+  #setup: Prepared | null = null;
+  #own: OwnSweep | null = null;
+  /** Ours: it is off, or may be, because of our span. Theirs: it is on, and is to be left on. */
+  #correction: 'ours' | 'theirs' | null = null;
   #touched = false;
 
   constructor(
     readonly session: ScpiSession,
     readonly plan: SweepPlan,
-    usual: Readonly<Record<string, string>> = {},
   ) {
-    this.settings = new Settings(session, usual);
+    this.settings = new Settings(session);
   }
 
-  /** Each query that the driver may send, for `doctor`. */
-  abstract readonly queries: readonly string[];
   protected abstract setUp(): Promise<Setup>;
-  protected abstract traceQuery(parameter: Parameter): string;
+  /** Pairs of a real and an imaginary part. */
+  protected abstract readTrace(parameter: Parameter, count: number): Promise<Float64Array>;
   protected abstract hasTraces(panel: Panel): boolean;
   protected abstract correctionIn(panel: Panel): Correction;
-  protected abstract restore(): Promise<void>;
 
   async capture(signal?: AbortSignal): Promise<Capture> {
     const retries: string[] = [];
@@ -76,9 +87,9 @@ export abstract class ScpiAnalyzer implements Analyzer {
     try {
       if (!this.#touched) return;
       const leave = (): Promise<void> =>
-        this.withLink(AbortSignal.timeout(Math.max(connection.timing.replyMs, 1000)), async () => {
-          await this.restore();
-          await this.session.query('*CLS;*OPC?');
+        this.withLink(undefined, async () => {
+          await this.settings.restore();
+          await this.session.query('*CLS;*ESR?');
         });
       // A link that died unnoticed gets one fresh try.
       const wasOpen = connection.isOpen;
@@ -102,29 +113,95 @@ export abstract class ScpiAnalyzer implements Analyzer {
     return work();
   }
 
-  async #sweep(retries: readonly string[]): Promise<Capture> {
-    const { session } = this;
-    const isNew = !this.#setup;
-    this.#touched = true;
-    const setup = (this.#setup ??= await this.setUp());
-    const before = await this.#look(setup, ['*CLS']);
-    const [powerDbm, ifBandwidthHz] = [STIMULUS.power, STIMULUS.ifBandwidth].map((header) =>
-      Number(before.get(`${header}?`)),
-    );
-    if (isNew) this.#levels = `${powerDbm} ${ifBandwidthHz}`;
-    if (this.#levels !== `${powerDbm} ${ifBandwidthHz}` || !(powerDbm <= this.plan.maxPowerDbm))
-      throw new Disturbed('the power or the IF bandwidth was changed on the analyzer');
+  /** A calibration has just been made or chosen. Putting the old stimulus back would undo it, so the present one stays. */
+  keepStimulus(more: readonly string[] = []): void {
+    this.settings.adopt([...Object.values(STIMULUS), this.words.power, this.words.ifBandwidth, ...more]);
+    [this.#setup, this.#own, this.#correction] = [null, null, null];
+  }
 
+  /**
+   * Sets the span, as one linear sweep unless `instead` gives other frequencies. That can turn correction off, so it is
+   * turned on again where the calibration allows, now and on leaving.
+   */
+  protected async setSpan(
+    limits: InstrumentLimits,
+    instead?: () => Promise<Float64Array | null>,
+  ): Promise<Pick<Setup, 'frequencyHz' | 'warnings'>> {
+    const { session, settings, plan } = this;
+    const isCorrected = await this.#isCorrected();
+    const [startHz, stopHz, points] = (
+      await session.queryAll([STIMULUS.start, STIMULUS.stop, STIMULUS.points].map((header) => `${header}?`))
+    ).map(Number);
+    const own = (this.#own ??= { startHz, stopHz, points, isCorrected });
+    const linear = linearSweep(plan, limits, own);
+    const correct = (): Promise<void> => session.write(`${this.words.correction} ON`);
+    settings.onLeaving('correction', async () => {
+      if (this.#correction && !(await this.#isCorrected())) await correct();
+    });
+
+    // Unless our span did it, someone wants it off.
+    this.#correction = isCorrected || this.#correction === 'ours' ? 'ours' : null;
+    await settings.hold([{ header: STIMULUS.type, value: 'LIN' }]);
+    const other = await instead?.();
+    if (!other) await settings.hold(spanTable(linear));
+    if (this.#correction && !(await this.#isCorrected())) await correct();
+    if (this.#correction && (await this.#isCorrected())) this.#correction = 'theirs';
+    const isLost = this.#correction === 'ours';
+    const held = (header: string): number => Number(settings.held.get(`${header}?`));
+    return {
+      frequencyHz: other ?? linspace(held(STIMULUS.start), held(STIMULUS.stop), linear.points),
+      warnings: [
+        ...(isLost
+          ? [
+              `This sweep is beyond the calibration. The analyzer was set to ${formatHz(own.startHz)} to ${formatHz(own.stopHz)}.`,
+            ]
+          : []),
+        ...(plan.segments.length > 1 && !other ? ['On this analyzer, one linear sweep covers the segments.'] : []),
+      ],
+    };
+  }
+
+  async #isCorrected(): Promise<boolean | undefined> {
+    const reply = await this.session.tryQuery(`${this.words.correction}?`);
+    return reply === null ? undefined : !/^(\+?0|OFF)$/i.test(reply);
+  }
+
+  async #prepare(): Promise<Prepared> {
+    const { session, settings, words } = this;
+    settings.held.clear();
+    // Someone may have turned it off to protect what is connected, so it is not for us to turn on.
+    const output = await session.tryQuery(words.output);
+    if (output !== null && /^(\+?0|OFF)$/i.test(output))
+      throw new InstrumentError('the analyzer’s RF output is off; turn it on');
+    if (output !== null) settings.held.set(words.output, output);
+    this.#touched = true;
+    const setup = await this.setUp();
+    const reported = Number((await session.tryQuery(SWEEP_TIME)) ?? NaN);
+    const dwellSeconds = setup.frequencyHz.length / Number(settings.held.get(`${words.ifBandwidth}?`));
+    return {
+      ...setup,
+      // Full two-port correction sweeps twice, and a stepped point takes 0.3 ms at least.
+      sweepSeconds: 2 * (reported >= 0 ? reported : dwellSeconds + 3e-4 * setup.frequencyHz.length),
+      leastSeconds: EARLY_SHARE * (reported >= 0 ? reported : this.mayTriggerPoints ? dwellSeconds : 0),
+    };
+  }
+
+  async #sweep(retries: readonly string[]): Promise<Capture> {
+    const { session, words, parameters } = this;
+    const setup = (this.#setup ??= await this.#prepare());
+    const before = await this.#look(setup, ['*CLS']);
     const points = setup.frequencyHz.length;
-    const s = perParameter(() => zeros(points));
-    for (let reading = 0; reading < setup.readings; reading++) {
-      if (setup.restart) await session.write(setup.restart);
-      for (let k = 0; k < setup.triggers; k++) await session.complete(setup.trigger, setup.sweepSeconds);
-      for (const name of PARAMETERS) {
-        const pairs = await session.queryDoubles(this.traceQuery(name), 2 * points);
+    const { averages } = this.plan;
+    const readings = setup.restartAverage ? 1 : averages;
+    const s: Partial<Record<Parameter, ComplexVector>> = {};
+    for (let reading = 0; reading < readings; reading++) {
+      if (setup.restartAverage) await session.write(setup.restartAverage);
+      for (let k = 0; k < averages / readings; k++) await this.#trigger(setup);
+      for (const name of parameters) {
+        const [pairs, { re, im }] = [await this.readTrace(name, 2 * points), (s[name] ??= zeros(points))];
         for (let k = 0; k < points; k++) {
-          s[name].re[k] += pairs[2 * k] / setup.readings;
-          s[name].im[k] += pairs[2 * k + 1] / setup.readings;
+          re[k] += pairs[2 * k] / readings;
+          im[k] += pairs[2 * k + 1] / readings;
         }
       }
     }
@@ -136,6 +213,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
     const after = await this.#look(setup, []);
     const changed = [...before.keys()].find((query) => before.get(query) !== after.get(query));
     if (changed) throw new Disturbed(`${changed.slice(0, -1)} changed on the analyzer during the sweep`);
+    const [powerDbm, ifBandwidthHz] = [words.power, words.ifBandwidth].map((header) => Number(after.get(`${header}?`)));
     return {
       sweep: makeSweep(setup.frequencyHz, s),
       conditions: {
@@ -143,24 +221,38 @@ export abstract class ScpiAnalyzer implements Analyzer {
         simulated: session.identity.includes('SIMULATED'),
         time: new Date().toISOString(),
         correction: this.correctionIn(after),
-        settings: { ifBandwidthHz, powerDbm, averages: setup.triggers * setup.readings },
+        settings: { ifBandwidthHz, powerDbm, averages },
         warnings: [...setup.warnings, ...retries],
       },
     };
   }
 
-  async #look({ required, watched }: Setup, first: readonly string[]): Promise<Panel> {
-    const readable = [];
-    for (const header of Object.keys(required)) if (await this.settings.isReadable(header)) readable.push(header);
-    const headers = [...readable, STIMULUS.power, STIMULUS.ifBandwidth];
-    const commands = [...first, ...headers.map((header) => `${header}?`), ...watched, 'SYST:ERR?'];
-    const replies = await this.session.queryAll(commands);
+  /** A sweep that ends too soon is made again and compared. Noise makes no two true sweeps alike to the last bit. */
+  async #trigger({ trigger, sweepSeconds, leastSeconds, frequencyHz }: Prepared): Promise<void> {
+    const startedMs = performance.now();
+    await this.session.complete(trigger, sweepSeconds);
+    if (performance.now() - startedMs >= 1000 * leastSeconds) return;
+    const read = (): Promise<Float64Array> => this.readTrace('S11', 2 * frequencyHz.length);
+    const first = await read();
+    await this.session.complete(trigger, sweepSeconds);
+    if ((await read()).filter((value, k) => value === first[k]).length >= frequencyHz.length)
+      throw new Disturbed('a trigger brought no new sweep; check the analyzer’s trigger mode and its other channels');
+  }
+
+  async #look({ watched }: Setup, first: readonly string[]): Promise<Panel> {
+    const {
+      session,
+      settings: { held },
+    } = this;
+    const commands = [...first, ...held.keys(), ...watched, ...(session.hasErrorQueue ? [ERROR_QUERY] : [])];
+    const replies = await session.queryAll(commands);
     const panel = new Map(commands.filter((command) => command.endsWith('?')).map((query, k) => [query, replies[k]]));
-    const astray = readable.find((header) => !sameValue(panel.get(`${header}?`)!, required[header]));
-    if (astray)
-      throw new Disturbed(`${astray} was ${panel.get(`${astray}?`)} on the analyzer, not ${required[astray]}`);
+    for (const [query, reply] of held)
+      if (panel.get(query) !== reply)
+        throw new Disturbed(`${query.slice(0, -1)} was ${panel.get(query)} on the analyzer, not ${reply}`);
     if (!this.hasTraces(panel)) throw new Disturbed('one of our traces was deleted or changed on the analyzer');
-    if (parseInt(replies.at(-1)!) !== 0) throw new Disturbed(`the analyzer reported the error ${replies.at(-1)}`);
+    if (parseInt(panel.get(ERROR_QUERY) ?? '0') !== 0)
+      throw new Disturbed(`the analyzer reported the error ${panel.get(ERROR_QUERY)}`);
     return panel;
   }
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InstrumentError, quoted } from '../../src/errors.js';
 import type { Connection } from '../connection.js';
 import { TimeoutError } from '../transports/transport.js';
-import { chained, doublesIn, replyLength, splitOutsideQuotes } from './syntax.js';
+import { chained, doublesIn, numbersIn, replyLength, splitOutsideQuotes } from './syntax.js';
 
 /** The link is sound, but the instrument is not as it was set up. Setting up again may mend it. */
 export class Disturbed extends InstrumentError {}
@@ -10,11 +10,16 @@ export class Disturbed extends InstrumentError {}
 /** Longer than this, a sweep is polled: a Prologix adapter cannot wait, and a waiting instrument cannot be stopped. */
 const LONGEST_BLOCKING_S = 0.7;
 const POLL_MS = 25;
+export const ERROR_QUERY = 'SYST:ERR?';
+/** Only a command error shows that a query is unknown. Any other may pass, as when no trace is selected. */
+const isCommandError = (text: string): boolean => /^-1\d\d/.test(text);
 
 export class ScpiSession {
   /** The reply to *IDN?. */
   identity = '';
-  readonly #known = new Map<string, boolean>();
+  /** Each query that was tried, with its first reply, or null if it got none. */
+  readonly tried = new Map<string, string | null>();
+  readonly #unknown = new Set<string>();
 
   constructor(readonly connection: Connection) {}
 
@@ -48,8 +53,8 @@ export class ScpiSession {
     return replies;
   }
 
-  async queryDoubles(message: string, count: number): Promise<Float64Array> {
-    const values = doublesIn(await this.#ask(message));
+  async queryDoubles(message: string, count: number, isText = false): Promise<Float64Array> {
+    const values = (isText ? numbersIn : doublesIn)(await this.#ask(message));
     if (values?.length !== count)
       throw new Disturbed(
         `a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`,
@@ -60,29 +65,52 @@ export class ScpiSession {
   }
 
   /**
-   * Whether the instrument knows a query. An unknown one gets no reply at all, so it is asked once, with a short wait.
+   * The reply to a query that the instrument may not know, or null. An unknown query gets no reply at all, so it follows one
+   * that always does. Silence alone proves nothing, and is an error.
    */
-  async knows(message: string): Promise<boolean> {
-    for (let silences = 0; !this.#known.has(message);) {
-      try {
-        await this.write('*CLS');
-        await this.#ask(message, this.connection.timing.probeMs);
-        this.#known.set(message, true);
-      } catch (error) {
-        if (!(error instanceof TimeoutError)) throw error;
-        await this.open();
-        // An instrument that was only slow has no error to show, and gets a second chance.
-        if ((await this.errors()).some((text) => /^-1\d\d/.test(text)) || ++silences === 2)
-          this.#known.set(message, false);
-      }
-    }
-    return this.#known.get(message)!;
+  async tryQuery(query: string): Promise<string | null> {
+    if (this.#unknown.has(query)) return null;
+    if (query !== ERROR_QUERY && !this.tried.has(ERROR_QUERY)) await this.tryQuery(ERROR_QUERY);
+    const ask = async (timeoutMs?: number): Promise<string | null> =>
+      /^[^;]*;(.*)$/s.exec(await this.query(chained(['*CLS', '*ESR?', query]), timeoutMs))?.[1] ?? null;
+    let errors: string[] | undefined;
+    const reply = await ask(this.connection.timing.probeMs).catch(async (error: unknown) => {
+      if (!(error instanceof TimeoutError)) throw error;
+      await this.open();
+      if (query !== ERROR_QUERY && (errors = await this.errors()).some(isCommandError)) return null;
+      errors = undefined;
+      return ask(2 * this.connection.timing.replyMs);
+    });
+    if (!this.tried.get(query)) this.tried.set(query, reply);
+    if (reply !== null) return reply;
+    errors ??= query === ERROR_QUERY ? [] : await this.errors();
+    if (errors.length === 0 || errors.some(isCommandError)) this.#unknown.add(query);
+    return null;
+  }
+
+  async knows(query: string): Promise<boolean> {
+    return typeof this.tried.get(query) === 'string' || (await this.tryQuery(query)) !== null;
+  }
+
+  /** Of these queries, those that it knows. */
+  async known(queries: readonly string[]): Promise<string[]> {
+    const known = [];
+    for (const query of queries) if (await this.knows(query)) known.push(query);
+    return known;
+  }
+
+  get hasErrorQueue(): boolean {
+    return !this.#unknown.has(ERROR_QUERY);
   }
 
   /** Empties the error queue. */
   async errors(): Promise<string[]> {
     const errors: string[] = [];
-    for (let reply; errors.length < 30 && parseInt((reply = await this.query('SYST:ERR?'))) !== 0;) errors.push(reply);
+    for (
+      let reply;
+      this.hasErrorQueue && errors.length < 30 && parseInt((reply = await this.query(ERROR_QUERY))) !== 0;
+    )
+      errors.push(reply);
     return errors;
   }
 

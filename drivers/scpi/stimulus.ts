@@ -1,18 +1,15 @@
-/** Span, points, IF bandwidth and power, which the PNA and the ENA spell alike. */
+/** Span, points, IF bandwidth and power, which all SCPI analyzers spell alike. */
 import { InputError } from '../../src/errors.js';
 import type { Segment } from '../../src/filter/design.js';
 import type { SweepPlan } from '../../src/station/analyzer.js';
 import { formatHz } from '../../src/sweep/units.js';
-import type { Settings } from './settings.js';
+import type { Setting } from './settings.js';
 
 export const STIMULUS = {
   type: 'SENS1:SWE:TYPE',
   start: 'SENS1:FREQ:STAR',
   stop: 'SENS1:FREQ:STOP',
   points: 'SENS1:SWE:POIN',
-  ifBandwidth: 'SENS1:BAND',
-  power: 'SOUR1:POW1',
-  averaging: 'SENS1:AVER',
 };
 
 /** Unless the design says otherwise, the operator's IF bandwidth is kept up to this. */
@@ -23,17 +20,24 @@ export interface InstrumentLimits {
   readonly highestHz: number;
   readonly mostPoints: number;
   readonly widestIfHz: number;
+  readonly leastPowerDbm?: number;
   readonly mostPowerDbm: number;
 }
 
+/** The operator's sweep, and whether it was corrected, if the instrument tells. */
+export interface OwnSweep extends Segment {
+  readonly isCorrected?: boolean;
+}
+
 /** One linear sweep for the plan. Segments become one sweep at the finest of their steps. */
-export async function linearSweep(
+export function linearSweep(
   plan: SweepPlan,
-  limits: InstrumentLimits,
-  settings: Settings,
-  corrected: boolean | undefined,
-): Promise<Segment> {
+  limits: Pick<InstrumentLimits, 'lowestHz' | 'highestHz' | 'mostPoints'>,
+  own?: OwnSweep,
+): Segment {
   const { segments, essentialHz } = plan;
+  if (plan.keepsSpan && own)
+    return { ...own, points: Math.min(limits.mostPoints, Math.max(own.points, segments[0].points)) };
   let [startHz, stopHz] = [segments[0].startHz, segments.at(-1)!.stopHz];
   const stepHz = Math.min(...segments.map((segment) => (segment.stopHz - segment.startHz) / (segment.points - 1)));
   const points =
@@ -42,10 +46,9 @@ export async function linearSweep(
       : Math.min(limits.mostPoints, Math.ceil((stopHz - startHz) / stepHz) + 1);
   if (essentialHz) {
     // Sweeping past the calibrated span would turn correction off, and the operator's span lies within it.
-    const own = [Number(await settings.original(STIMULUS.start)), Number(await settings.original(STIMULUS.stop))];
     const [low, high] =
-      corrected !== false && own[0] <= essentialHz[0] && own[1] >= essentialHz[1]
-        ? own
+      own && own.isCorrected !== false && own.startHz <= essentialHz[0] && own.stopHz >= essentialHz[1]
+        ? [own.startHz, own.stopHz]
         : [limits.lowestHz, limits.highestHz];
     [startHz, stopHz] = [
       Math.min(Math.max(startHz, low), essentialHz[0]),
@@ -66,19 +69,41 @@ export async function linearSweep(
   return { startHz, stopHz, points: Math.min(points, limits.mostPoints) };
 }
 
-export async function setLinearSweep(settings: Settings, { startHz, stopHz, points }: Segment): Promise<void> {
-  // One setting can drag another along, so all are noted before any is changed.
-  for (const header of [STIMULUS.start, STIMULUS.stop, STIMULUS.points]) await settings.original(header);
-  await settings.set(STIMULUS.type, 'LIN');
-  await settings.set(STIMULUS.start, startHz);
-  await settings.set(STIMULUS.stop, stopHz);
-  await settings.set(STIMULUS.points, points);
+/** They read as a segment table's while that is in use, so the sweep's type is set before they are noted. */
+export function spanTable({ startHz, stopHz, points }: Segment): Setting[] {
+  const objection = (reply: number, hz: number): string | false =>
+    !(Math.abs(reply - hz) <= 1) && 'the analyzer did not take the span';
+  return [
+    { header: STIMULUS.start, value: startHz, objection },
+    { header: STIMULUS.stop, value: stopHz, objection },
+    { header: STIMULUS.points, value: points },
+  ];
 }
 
-export async function setLevels(settings: Settings, plan: SweepPlan, limits: InstrumentLimits): Promise<void> {
-  const powerDbm = plan.powerDbm ?? Number(await settings.original(STIMULUS.power));
-  await settings.set(STIMULUS.power, Math.min(powerDbm, plan.maxPowerDbm, limits.mostPowerDbm));
-  const ifBandwidthHz =
-    plan.ifBandwidthHz ?? Math.min(Number(await settings.original(STIMULUS.ifBandwidth)), WIDEST_DEFAULT_HZ);
-  await settings.set(STIMULUS.ifBandwidth, Math.min(ifBandwidthHz, limits.widestIfHz));
+export function powerRow(
+  header: string,
+  plan: SweepPlan,
+  { leastPowerDbm = -Infinity, mostPowerDbm }: InstrumentLimits,
+): Setting {
+  const { maxPowerDbm } = plan;
+  if (leastPowerDbm > maxPowerDbm)
+    throw new InputError(
+      `this analyzer’s least power is ${leastPowerDbm} dBm, which is above the ceiling of ${maxPowerDbm} dBm`,
+    );
+  return {
+    header,
+    value: (original) =>
+      Math.max(leastPowerDbm, Math.min(plan.powerDbm ?? Number(original), maxPowerDbm, mostPowerDbm)),
+    objection: (dbm) =>
+      !(dbm <= maxPowerDbm) && `the power stays at ${dbm} dBm, above the ceiling of ${maxPowerDbm} dBm`,
+  };
+}
+
+export function bandwidthRow(header: string, plan: SweepPlan, limits: InstrumentLimits): Setting {
+  return {
+    header,
+    value: (original) =>
+      Math.min(plan.ifBandwidthHz ?? Math.min(Number(original), WIDEST_DEFAULT_HZ), limits.widestIfHz),
+    objection: (hz) => !(hz > 0) && 'the IF bandwidth cannot be read',
+  };
 }

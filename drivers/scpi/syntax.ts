@@ -4,12 +4,15 @@ import type { Framing } from '../connection.js';
 
 const LF = 10;
 
-/** A line, or a definite-length block with its line feed. A block is read by count, since its bytes hold line feeds. */
+/**
+ * A line, or a definite-length block with its line feed. A block is read by count, since its bytes hold line feeds. It may
+ * follow the reply to *ESR?.
+ */
 export const replyLength: Framing = (bytes) => {
-  const digits = bytes[0] === 35 && bytes[1] > 48 && bytes[1] <= 57 ? bytes[1] - 48 : 0;
-  const count = bytes.toString('latin1', 2, 2 + digits);
-  return count.length === digits && /^\d+$/.test(count)
-    ? 2 + digits + Number(count) + 1
+  const [head, , digits] = /^([+\d]{1,4};)?#([1-9])/.exec(bytes.toString('latin1', 0, 8)) ?? [''];
+  const count = bytes.toString('latin1', head.length, head.length + Number(digits));
+  return head && count.length === Number(digits) && /^\d+$/.test(count)
+    ? head.length + count.length + Number(count) + 1
     : bytes.indexOf(LF) + 1 || null;
 };
 
@@ -21,6 +24,11 @@ export function doublesIn(reply: Buffer): Float64Array | null {
   const values = new Float64Array(body.length / 8);
   for (let k = 0; k < values.length; k++) values[k] = body.readDoubleLE(8 * k);
   return values;
+}
+
+/** The numbers of a list in text. Null for a block. */
+export function numbersIn(reply: Buffer): Float64Array | null {
+  return reply[0] === 35 ? null : new Float64Array(reply.toString('latin1').split(',').map(parseFloat));
 }
 
 /** Splits at each `separator` that is not within quotes. */

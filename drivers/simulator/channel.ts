@@ -4,14 +4,26 @@ import type { Segment } from '../../src/filter/design.js';
 import { add, scale } from '../../src/numeric/complex.js';
 import { at } from '../../src/numeric/complex-vector.js';
 import { frequenciesOf } from '../../src/station/sweep-plan.js';
-import { mapSweep, perParameter, pointAt, sameFrequencies, type Sweep } from '../../src/sweep/sweep.js';
+import { mapSweep, perParameter, pointAt, sameFrequencies, tabulateSweep, type Sweep } from '../../src/sweep/sweep.js';
 import type { TestSet } from './test-set.js';
 
+export interface TableRow extends Segment {
+  readonly isOn: boolean;
+  readonly ifBandwidthHz: number;
+  readonly dwellSeconds: number;
+  /** For each port. */
+  readonly powersDbm: readonly number[];
+}
+
 export interface Stimulus extends Segment {
-  readonly type: 'LIN' | 'SEGM';
+  readonly type: 'LIN' | 'LOG' | 'SEGM';
   readonly ifBandwidthHz: number;
   readonly powerDbm: number;
-  readonly segments: readonly Segment[];
+  /** Null while the ports are coupled. */
+  readonly secondPowerDbm: number | null;
+  readonly segments: readonly TableRow[];
+  /** Whether the table's powers take the place of the channel's. */
+  readonly hasSegmentPower: boolean;
 }
 
 /** Without a stimulus, it is a calibration that holds at any setting. */
@@ -27,14 +39,21 @@ export const PRESET: Stimulus = {
   points: 201,
   ifBandwidthHz: 35e3,
   powerDbm: -12,
+  secondPowerDbm: null,
   segments: [],
+  hasSegmentPower: false,
 };
 
 export class Channel {
   calSet: CalSet | null = null;
   corrected = false;
+  interpolates = true;
+  isOutputOn = true;
+  /** The most that any triggered sweep has put into the filter. */
+  hottestDbm = -Infinity;
   averaging = false;
   averageCount = 1;
+  sweeps = 0;
   /** Makes the next sweep take this much longer. */
   stallMs = 0;
   #stimulus = PRESET;
@@ -52,23 +71,24 @@ export class Channel {
     return this.#stimulus;
   }
 
-  /** As on the PNA, correction turns itself off outside the calibrated span. */
+  /** As on the PNA, correction turns itself off outside the calibrated span, and with another type of sweep. */
   set(change: Partial<Stimulus>): void {
+    const { type } = this.#stimulus;
     this.#stimulus = { ...this.#stimulus, ...change };
     this.restartAverage();
-    this.corrected &&= this.canCorrect;
+    this.corrected &&= this.canCorrect && (type === this.#stimulus.type || !this.calSet?.stimulus);
   }
 
   get canCorrect(): boolean {
-    const calibrated = this.calSet?.stimulus;
-    const f = this.frequencyHz;
-    return (
-      this.calSet !== null &&
-      (!calibrated ||
-        (calibrated.type === this.#stimulus.type &&
-          f[0] >= gridOf(calibrated)[0] &&
-          f.at(-1)! <= gridOf(calibrated).at(-1)!))
-    );
+    if (!this.calSet?.stimulus) return this.calSet !== null;
+    const [f, calibrated] = [this.frequencyHz, gridOf(this.calSet.stimulus)];
+    return this.interpolates
+      ? f[0] >= calibrated[0] && f.at(-1)! <= calibrated.at(-1)!
+      : sameFrequencies(f, calibrated);
+  }
+
+  get isSweeping(): boolean {
+    return this.#running !== null;
   }
 
   get indicator(): 'NONE' | 'MAST' | 'INT' | 'DELT' {
@@ -96,6 +116,15 @@ export class Channel {
 
   trigger(sweeps = 1): void {
     this.abort();
+    const { type, powerDbm, secondPowerDbm, segments, hasSegmentPower } = this.#stimulus;
+    this.sweeps++;
+    const byTable = type === 'SEGM' && hasSegmentPower;
+    this.hottestDbm = Math.max(
+      this.hottestDbm,
+      ...(byTable
+        ? segments.flatMap((row) => (row.isOn ? row.powersDbm : []))
+        : [powerDbm, secondPowerDbm ?? powerDbm]),
+    );
     const startedMs = performance.now();
     let data = this.#withNextSweep(this.#current());
     for (let done = 1; done < sweeps && this.averaging; done++) data = this.#withNextSweep(data);
@@ -122,7 +151,7 @@ export class Channel {
 
   /** In mid-sweep, and in free run, a trace is new up to some point and old from there on. */
   read(freeRunning: boolean): Sweep {
-    const old = this.#current();
+    const old = this.#current() ?? (freeRunning ? null : this.#stale());
     const fresh =
       this.#running?.data.frequencyHz.length === this.frequencyHz.length
         ? this.#running.data
@@ -148,8 +177,15 @@ export class Channel {
     return this.#data && sameFrequencies(this.#data.frequencyHz, this.frequencyHz) ? this.#data : null;
   }
 
+  /** After a change of the stimulus, a trace keeps its old numbers until the next sweep. */
+  #stale(): Sweep | null {
+    const data = this.#data;
+    return data && tabulateSweep(this.frequencyHz, (k) => pointAt(data, k % data.frequencyHz.length));
+  }
+
   #measure(): Sweep {
-    return this.testSet.measure(this.frequencyHz, this.corrected, this.#stimulus);
+    const sweep = this.testSet.measure(this.frequencyHz, this.corrected, this.#stimulus);
+    return this.isOutputOn ? sweep : mapSweep(sweep, (point) => perParameter((name) => scale(point[name], 1e-5)));
   }
 }
 
@@ -157,8 +193,13 @@ const grids = new WeakMap<Stimulus, Float64Array>();
 
 function gridOf(stimulus: Stimulus): Float64Array {
   if (!grids.has(stimulus)) {
-    const segments = stimulus.type === 'SEGM' && stimulus.segments.length > 0 ? stimulus.segments : [stimulus];
-    grids.set(stimulus, frequenciesOf(segments));
+    const rows = stimulus.type === 'SEGM' ? stimulus.segments.filter(({ isOn }) => isOn) : [];
+    const { startHz, stopHz } = stimulus;
+    const grid = frequenciesOf(rows.length > 0 ? rows : [stimulus]);
+    grids.set(
+      stimulus,
+      stimulus.type === 'LOG' ? grid.map((_, k) => startHz * (stopHz / startHz) ** (k / (grid.length - 1))) : grid,
+    );
   }
   return grids.get(stimulus)!;
 }

@@ -21,6 +21,9 @@ export class Faults {
   mute = false;
   /** How late a late reply is, and how long a stalled sweep takes. */
   delayMs = 8000;
+  /** Messages that match are answered only after `slowMs`. */
+  slow: RegExp | null = null;
+  slowMs = 800;
   readonly random = new Random(1);
   #armed: { fault: Fault; messages: number }[] = [];
 

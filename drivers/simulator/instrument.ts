@@ -1,6 +1,7 @@
-/** What the simulated PNA and ENA share: the common commands, the stimulus, data formats, and the SIMulate branch. */
+/** What the simulated SCPI analyzers share: the common commands, the stimulus, data formats, and the SIMulate branch. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Parameter } from '../../src/sweep/sweep.js';
-import type { Channel } from './channel.js';
+import type { Channel, Stimulus } from './channel.js';
 import { FAULTS, Faults, type Fault } from './faults.js';
 import {
   choiceSetting,
@@ -23,11 +24,14 @@ export interface Model {
   readonly rangeHz: readonly [number, number];
   readonly mostPoints: number;
   readonly widestIfHz: number;
+  readonly powerDbm?: readonly [number, number];
 }
 
 export abstract class SimulatedInstrument {
   readonly device: ScpiDevice;
   readonly faults = new Faults();
+  /** By which VXI-11 reaches it. */
+  readonly deviceNames: readonly string[] = ['inst0'];
   protected format: 'ASC' | 32 | 64 = 'ASC';
   protected swapped = false;
 
@@ -47,9 +51,14 @@ export abstract class SimulatedInstrument {
   protected abstract deleteTrace(): void;
   protected abstract preset(): void;
 
+  /** Throws on a model whose correction can be reached only through a selected trace. */
+  protected checkSelection(): void {}
+
   execute(message: string): Promise<Buffer | null> {
     for (const fault of this.faults.onMessage()) this.#suffer(fault);
-    return this.faults.mute && !/^:?SIM/i.test(message) ? Promise.resolve(null) : this.device.execute(message);
+    if (this.faults.mute && !/^:?SIM/i.test(message)) return Promise.resolve(null);
+    const { slow, slowMs } = this.faults;
+    return slow?.test(message) ? sleep(slowMs).then(() => this.device.execute(message)) : this.device.execute(message);
   }
 
   protected encode(values: ArrayLike<number>): string | Buffer {
@@ -64,8 +73,9 @@ export abstract class SimulatedInstrument {
   protected trace(parameter: Parameter): string | Buffer {
     const { re, im } = this.channel.read(this.freeRunning).s[parameter];
     const pairs = new Float64Array(2 * re.length);
-    // A real analyzer keeps its traces in single precision. Without noise, that is left out too.
-    const keep = this.channel.testSet.noisy ? Math.fround : Number;
+    // A real analyzer keeps its traces in single precision. Without noise, two sweeps still differ in their last bits.
+    const dither = 1 + 1e-15 * (this.channel.sweeps % 16);
+    const keep = this.channel.testSet.noisy ? Math.fround : (value: number): number => value * dither;
     for (let k = 0; k < re.length; k++) [pairs[2 * k], pairs[2 * k + 1]] = [keep(re[k]), keep(im[k])];
     return this.encode(pairs);
   }
@@ -114,7 +124,7 @@ export abstract class SimulatedInstrument {
     ];
   }
 
-  #stimulus({ rangeHz, mostPoints, widestIfHz }: Model): Command[] {
+  #stimulus({ rangeHz, mostPoints, widestIfHz, powerDbm = [-27, 3] }: Model): Command[] {
     const { channel } = this;
     const listed = [1, 10, 100, 1e3, 1e4, 1e5]
       .flatMap((decade) => [1, 1.5, 2, 3, 5, 7].map((factor) => factor * decade))
@@ -124,19 +134,19 @@ export abstract class SimulatedInstrument {
       numberSetting(
         'SENSe1:FREQuency:STARt',
         rangeHz,
-        () => channel.stimulus.startHz,
+        () => channel.frequencyHz[0],
         (startHz) => channel.set({ startHz, stopHz: Math.max(startHz, channel.stimulus.stopHz) }),
       ),
       numberSetting(
         'SENSe1:FREQuency:STOP',
         rangeHz,
-        () => channel.stimulus.stopHz,
+        () => channel.frequencyHz.at(-1)!,
         (stopHz) => channel.set({ stopHz, startHz: Math.min(stopHz, channel.stimulus.startHz) }),
       ),
       numberSetting(
         'SENSe1:SWEep:POINts',
         [2, mostPoints],
-        () => channel.stimulus.points,
+        () => channel.frequencyHz.length,
         (points) => channel.set({ points: Math.round(points) }),
         scpiInteger,
       ),
@@ -150,15 +160,18 @@ export abstract class SimulatedInstrument {
       ),
       numberSetting(
         'SOURce1:POWer#[:LEVel][:IMMediate][:AMPLitude]',
-        [-27, 3],
-        () => channel.stimulus.powerDbm,
-        (powerDbm) => channel.set({ powerDbm }),
+        powerDbm,
+        ([port]) => (port === 2 ? channel.stimulus.secondPowerDbm : null) ?? channel.stimulus.powerDbm,
+        (dbm, [port]) =>
+          channel.set(
+            port === 2 && channel.stimulus.secondPowerDbm !== null ? { secondPowerDbm: dbm } : { powerDbm: dbm },
+          ),
       ),
       choiceSetting(
         'SENSe1:SWEep:TYPE',
-        ['LINear', 'SEGMent'],
+        ['LINear', 'LOGarithmic', 'SEGMent'],
         () => channel.stimulus.type,
-        (type) => channel.set({ type: type as 'LIN' | 'SEGM' }),
+        (type) => channel.set({ type: type as Stimulus['type'] }),
       ),
       switchSetting(
         'SENSe1:AVERage[:STATe]',
@@ -177,12 +190,13 @@ export abstract class SimulatedInstrument {
       channel.set({ startHz: centreHz - half, stopHz: centreHz + half });
     };
     const correct = (on: boolean): void => {
+      this.checkSelection();
       if (on && !channel.canCorrect) throw new ScpiError(168, 'No valid calibration');
       channel.corrected = on;
     };
     return [
       ...['SENSe1', 'CALCulate1'].map((root) =>
-        switchSetting(`${root}:CORRection[:STATe]`, () => channel.corrected, correct),
+        switchSetting(`${root}:CORRection[:STATe]`, () => (this.checkSelection(), channel.corrected), correct),
       ),
       numberSetting(
         'SENSe1:AVERage:COUNt',
@@ -192,7 +206,17 @@ export abstract class SimulatedInstrument {
         scpiInteger,
       ),
       { header: 'SENSe1:AVERage:CLEar', set: () => channel.restartAverage() },
-      { header: 'SENSe1:SWEep:TIME', query: () => scpiNumber(channel.sweepSeconds) },
+      // It is always as fast as it can be.
+      {
+        header: 'SENSe1:SWEep:TIME',
+        query: () => scpiNumber(channel.sweepSeconds),
+        set: (parameters) => numberAt(parameters, 0, 0, 86_400),
+      },
+      switchSetting(
+        'OUTPut1[:STATe]',
+        () => channel.isOutputOn,
+        (on) => (channel.isOutputOn = on),
+      ),
       numberSetting('SENSe1:FREQuency:CENTer', rangeHz, centre, (hz) => place(hz, span())),
       numberSetting('SENSe1:FREQuency:SPAN', [0, rangeHz[1]], span, (hz) => place(centre(), hz)),
       { header: 'ABORt', set: () => channel.abort() },

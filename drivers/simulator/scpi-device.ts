@@ -49,6 +49,11 @@ export class ScpiDevice {
     this.#commands.push(...commands.map((command) => ({ ...command, pattern: patternOf(command.header) })));
   }
 
+  /** For a model that lacks what the others share. */
+  remove(headers: RegExp): void {
+    this.#commands.splice(0, Infinity, ...this.#commands.filter(({ header }) => !headers.test(header)));
+  }
+
   report(code: number, text: string): void {
     this.events |= code <= -100 && code > -200 ? 32 : 16;
     if (this.errors.length < MOST_ERRORS)
@@ -143,36 +148,61 @@ export function scpiNumber(value: number): string {
 export const scpiInteger = (value: number): string => `+${value}`;
 export const scpiText = (text: string): string => `"${text.replaceAll('"', '""')}"`;
 
+type Suffixes = readonly number[];
+
 export function numberSetting(
   header: string,
   [least, most]: readonly [number, number],
-  get: () => number,
-  put: (value: number) => unknown,
+  get: (suffixes: Suffixes) => number,
+  put: (value: number, suffixes: Suffixes) => unknown,
   format = scpiNumber,
 ): Command {
   return {
     header,
-    set: (parameters) => put(numberAt(parameters, 0, least, most)),
-    query: (parameters) => format(parameters.length > 0 ? numberAt(parameters, 0, least, most) : get()),
+    set: (parameters, suffixes) => put(numberAt(parameters, 0, least, most), suffixes),
+    query: (parameters, suffixes) =>
+      format(parameters.length > 0 ? numberAt(parameters, 0, least, most) : get(suffixes)),
   };
 }
 
-export function switchSetting(header: string, get: () => boolean, put: (on: boolean) => unknown): Command {
+export function switchSetting(
+  header: string,
+  get: (suffixes: Suffixes) => boolean,
+  put: (on: boolean, suffixes: Suffixes) => unknown,
+): Command {
   return {
     header,
-    set: (parameters) =>
-      put(/^(ON|OFF)$/i.test(textAt(parameters)) ? /ON/i.test(parameters[0]) : numberAt(parameters) !== 0),
-    query: () => String(Number(get())),
+    set: (parameters, suffixes) =>
+      put(/^(ON|OFF)$/i.test(textAt(parameters)) ? /ON/i.test(parameters[0]) : numberAt(parameters) !== 0, suffixes),
+    query: (_, suffixes) => String(Number(get(suffixes))),
   };
 }
 
 export function choiceSetting(
   header: string,
   choices: readonly string[],
-  get: () => string,
-  put: (choice: string) => unknown,
+  get: (suffixes: Suffixes) => string,
+  put: (choice: string, suffixes: Suffixes) => unknown,
 ): Command {
-  return { header, set: (parameters) => put(choiceAt(parameters, choices)), query: get };
+  return {
+    header,
+    set: (parameters, suffixes) => put(choiceAt(parameters, choices), suffixes),
+    query: (_, suffixes) => get(suffixes),
+  };
+}
+
+/** A choice that is only kept. The first is the preset one. */
+export function keptChoice(header: string, choices: readonly string[]): Command & { value(): string } {
+  let choice = choices[0].replace(/[a-z]/g, '');
+  return {
+    ...choiceSetting(
+      header,
+      choices,
+      () => choice,
+      (chosen) => (choice = chosen),
+    ),
+    value: () => choice,
+  };
 }
 
 export const confirmed = (commands: readonly Command[]): Command[] =>

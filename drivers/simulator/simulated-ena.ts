@@ -1,48 +1,72 @@
-import { PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { range } from '../../src/numeric/arrays.js';
+import type { Parameter } from '../../src/sweep/sweep.js';
 import { PRESET, type Channel } from './channel.js';
-import { SimulatedInstrument } from './instrument.js';
-import { choiceSetting, numberSetting, ScpiError, scpiInteger, switchSetting, textAt } from './scpi-device.js';
+import { SimulatedInstrument, type Model } from './instrument.js';
+import { choiceSetting, numberSetting, ScpiError, scpiInteger, switchSetting } from './scpi-device.js';
+import { parameterAt } from './trace-list.js';
+
+export type EnaModel = Model & { readonly mostTraces: number };
+
+export const ENA_MODELS = {
+  ena: {
+    identity: 'Agilent Technologies,E5071C,SIMULATED,B.13.30',
+    rangeHz: [9e3, 20e9],
+    mostPoints: 20001,
+    widestIfHz: 500e3,
+    mostTraces: 16,
+  },
+  e5062a: {
+    identity: 'Agilent Technologies,E5062A,SIMULATED,A.03.00',
+    rangeHz: [300e3, 3e9],
+    mostPoints: 1601,
+    widestIfHz: 30e3,
+    mostTraces: 4,
+    powerDbm: [-5, 10],
+  },
+} satisfies Record<string, EnaModel>;
+
+const CHANNELS = 4;
 
 export class SimulatedEna extends SimulatedInstrument {
   #traces: Parameter[] = ['S11'];
   #selected = 0;
   #source = 'INT';
-  #continuous = true;
+  #isByPoint = false;
+  #isCoupled = true;
+  /** By channel. Only the first has data. */
+  readonly #continuous = range(0, CHANNELS).map((k) => k === 0);
 
-  constructor(channel: Channel) {
-    super(
-      channel,
-      {
-        identity: 'Agilent Technologies,E5071C,SIMULATED,B.13.30',
-        rangeHz: [9e3, 20e9],
-        mostPoints: 20001,
-        widestIfHz: 500e3,
-      },
-      false,
-    );
-    const indexOf = ([trace]: readonly number[]): number => {
-      if (trace < 1 || trace > this.#traces.length) throw new ScpiError(50, 'Specified trace does not exist');
-      return trace - 1;
-    };
-    const define = (parameters: readonly string[], suffixes: readonly number[]): void => {
-      const parameter = PARAMETERS.find((each) => each === textAt(parameters).toUpperCase());
-      if (!parameter) throw new ScpiError(-224, 'Illegal parameter value');
-      this.#traces[indexOf(suffixes)] = parameter;
+  constructor(
+    channel: Channel,
+    readonly model: EnaModel,
+  ) {
+    super(channel, model, false);
+    const channelOf = ([number]: readonly number[]): number => {
+      if (number > CHANNELS) throw new ScpiError(-114, 'Header suffix out of range');
+      return number - 1;
     };
     const trigger = (): void => {
-      if (this.#source !== 'BUS' || !this.#continuous) throw new ScpiError(-211, 'Trigger ignored');
-      channel.trigger();
+      if (this.#source !== 'BUS' || !this.#continuous[0]) throw new ScpiError(-211, 'Trigger ignored');
+      // The other channels sweep too, and uncoupled ports are as strong as they can be.
+      if (this.#continuous.lastIndexOf(true) > 0 || !this.#isCoupled)
+        channel.hottestDbm = Math.max(channel.hottestDbm, 3);
+      if (!this.#isByPoint) channel.trigger();
     };
     this.device.add([
       numberSetting(
         'CALCulate1:PARameter:COUNt',
-        [1, 16],
+        [1, model.mostTraces],
         () => this.#traces.length,
         (count) => this.#resize(count),
         scpiInteger,
       ),
-      { header: 'CALCulate1:PARameter#:DEFine', set: define, query: (_, suffixes) => this.#traces[indexOf(suffixes)] },
-      { header: 'CALCulate1:PARameter#:SELect', set: (_, suffixes) => (this.#selected = indexOf(suffixes)) },
+      {
+        header: 'CALCulate1:PARameter#:DEFine',
+        set: (parameters, suffixes) => (this.#traces[this.#indexOf(suffixes)] = parameterAt(parameters)),
+        query: (_, suffixes) => this.parameterOf(suffixes),
+      },
+      { header: 'CALCulate1:PARameter#:SELect', set: (_, suffixes) => (this.#selected = this.#indexOf(suffixes)) },
+      { header: 'SERVice:CHANnel1:TRACe:ACTive', query: () => scpiInteger(this.#selected + 1) },
       { header: 'CALCulate1[:SELected]:DATA:SDATa', query: () => this.trace(this.#traces[this.#selected]) },
       { header: 'SENSe1:FREQuency:DATA', query: () => this.encode(channel.frequencyHz) },
       choiceSetting(
@@ -58,20 +82,34 @@ export class SimulatedEna extends SimulatedInstrument {
         (source) => [(this.#source = source), channel.abort()],
       ),
       switchSetting(
-        'INITiate1:CONTinuous',
-        () => this.#continuous,
-        (on) => (this.#continuous = on),
+        'TRIGger[:SEQuence]:POINt',
+        () => this.#isByPoint,
+        (on) => (this.#isByPoint = on),
+      ),
+      switchSetting(
+        'SOURce1:POWer:PORT:COUPle',
+        () => this.#isCoupled,
+        (on) => (this.#isCoupled = on),
+      ),
+      switchSetting(
+        'INITiate#:CONTinuous',
+        (suffixes) => this.#continuous[channelOf(suffixes)],
+        (on, suffixes) => (this.#continuous[channelOf(suffixes)] = on),
       ),
       { header: 'TRIGger[:SEQuence]:SINGle', set: trigger },
     ]);
   }
 
+  protected parameterOf(suffixes: readonly number[]): Parameter {
+    return this.#traces[this.#indexOf(suffixes)];
+  }
+
   protected get freeRunning(): boolean {
-    return this.#source === 'INT' && this.#continuous;
+    return this.#source === 'INT' && this.#continuous[0];
   }
 
   protected set freeRunning(on: boolean) {
-    [this.#source, this.#continuous] = [on ? 'INT' : 'BUS', true];
+    [this.#source, this.#continuous[0]] = [on ? 'INT' : 'BUS', true];
   }
 
   protected deleteTrace(): void {
@@ -80,7 +118,12 @@ export class SimulatedEna extends SimulatedInstrument {
 
   protected preset(): void {
     [this.#traces, this.#selected, this.freeRunning, this.channel.corrected] = [['S11'], 0, true, false];
-    this.channel.set({ ...PRESET, stopHz: 20e9 });
+    this.channel.set({ ...PRESET, stopHz: this.model.rangeHz[1] });
+  }
+
+  #indexOf([trace]: readonly number[]): number {
+    if (trace < 1 || trace > this.#traces.length) throw new ScpiError(50, 'Specified trace does not exist');
+    return trace - 1;
   }
 
   #resize(count: number): void {

@@ -15,6 +15,7 @@ export function serveNanoVna(
 ): Promise<Listener> {
   const reply = async ([name, ...words]: string[]): Promise<string[]> => {
     if (name === 'version') return ['1.2.40 SIMULATED'];
+    if (name === 'bandwidth') return ['bandwidth 0 (4000Hz)'];
     if (name !== 'scan') return ['', 'pause', 'resume'].includes(name) ? [] : [`${name}?`];
     const [startHz, stopHz, points, mask] = words.map(Number);
     if (!(startHz > 0 && stopHz > startHz && points >= 2 && points <= 401 && mask === 7))
@@ -24,7 +25,9 @@ export function serveNanoVna(
       corrected,
       LEVELS,
     );
-    await sleep(1000 * timeScale * points * SECONDS_PER_POINT);
+    await sleep(
+      1000 * timeScale * points * SECONDS_PER_POINT + (faults.take(['late']).length > 0 ? faults.delayMs : 0),
+    );
     const lines = Array.from(
       frequencyHz,
       (hz, k) =>
@@ -36,7 +39,7 @@ export function serveNanoVna(
     let input = '';
     let turn = Promise.resolve();
     socket.on('data', (chunk) => {
-      const lines = (input + chunk.toString('latin1').replaceAll('\n', '')).split('\r');
+      const lines = (input + chunk.toString('latin1').replaceAll('\n', '').replaceAll('\0', '')).split('\r');
       input = lines.pop()!.slice(-200);
       for (const line of lines) {
         turn = turn.then(async () => {

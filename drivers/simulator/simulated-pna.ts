@@ -1,12 +1,12 @@
-import { decibels } from '../../src/numeric/complex-vector.js';
-import { PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { decibels, magnitudes, type ComplexVector } from '../../src/numeric/complex-vector.js';
+import { PARAMETERS } from '../../src/sweep/sweep.js';
 import { PRESET, type Channel } from './channel.js';
 import { SimulatedInstrument } from './instrument.js';
-import { calibrationCommands } from './simulated-pna-calibration.js';
 import {
   choiceAt,
   choiceSetting,
   confirmed,
+  keptChoice,
   numberAt,
   ScpiError,
   scpiInteger,
@@ -15,94 +15,115 @@ import {
   textAt,
   type Command,
 } from './scpi-device.js';
+import { calibrationCommands } from './simulated-pna-calibration.js';
+import { segmentCommands } from './simulated-pna-segments.js';
+import { PnaTrigger } from './simulated-pna-trigger.js';
+import { parameterAt, TraceList } from './trace-list.js';
 
 const FIRST_TRACE = 'CH1_S11_1';
+const IDENTITIES = {
+  pna: 'Agilent Technologies,E8363B,SIMULATED,A.07.50.67',
+  'old-pna': 'Agilent Technologies,E8363B,SIMULATED,A.04.87',
+  p5004b: 'Keysight Technologies,P5004B,SIMULATED,A.19.30.21',
+};
+
+const degrees = ({ re, im }: ComplexVector): Float64Array =>
+  re.map((real, k) => (Math.atan2(im[k], real) * 180) / Math.PI);
+/** The display formats that have one number for a point. */
+const SCALARS: Readonly<Record<string, (trace: ComplexVector) => Float64Array>> = {
+  MLOG: decibels,
+  MLIN: magnitudes,
+  PHAS: degrees,
+  REAL: ({ re }) => re,
+  IMAG: ({ im }) => im,
+};
 
 export class SimulatedPna extends SimulatedInstrument {
-  #traces = new Map<string, Parameter>([[FIRST_TRACE, 'S11']]);
+  override readonly deviceNames: readonly string[];
+  #traces = new TraceList(FIRST_TRACE);
   #shown = new Map([[1, FIRST_TRACE]]);
-  #selected = FIRST_TRACE;
-  #source = 'IMM';
-  #scope = 'ALL';
-  #mode = 'CONT';
-  #groups = 1;
+  readonly #trigger: PnaTrigger;
 
-  /** Old firmware refuses every command that is not confirmed on the E8363B. */
-  constructor(channel: Channel, oldFirmware: boolean) {
+  /** Old firmware refuses every command that is not confirmed on the E8363B, and a P5004B those that its help omits. */
+  constructor(channel: Channel, model: keyof typeof IDENTITIES) {
+    const isNewer = model === 'p5004b';
     super(
       channel,
       {
-        identity: `Agilent Technologies,E8363B,SIMULATED,${oldFirmware ? 'A.04.87' : 'A.07.50.67'}`,
-        rangeHz: [10e6, 40e9],
-        mostPoints: 16001,
+        identity: IDENTITIES[model],
+        rangeHz: isNewer ? [9e3, 20e9] : [10e6, 40e9],
+        mostPoints: isNewer ? 100_003 : 16001,
         widestIfHz: 40e3,
       },
-      oldFirmware,
+      model === 'old-pna',
     );
+    this.deviceNames = isNewer ? ['inst0'] : ['hpib7,16', 'gpib0,16', 'inst0'];
+    this.#trigger = new PnaTrigger(channel, model === 'old-pna');
     this.device.add([
       ...this.#traceCommands(),
-      ...this.#triggerCommands(),
+      ...this.#trigger.commands(),
       ...this.#dataCommands(),
+      ...segmentCommands(
+        channel,
+        (values) => this.encode(values),
+        () => this.format === 'ASC',
+      ),
       ...calibrationCommands(channel),
     ]);
+    if (isNewer) this.device.remove(/PARameter(:SELect|\[:DEFine\])$/);
   }
 
   protected get freeRunning(): boolean {
-    return this.#source === 'IMM' && this.#mode === 'CONT';
+    return this.#trigger.source === 'IMM' && this.#trigger.modes.get(1) === 'CONT';
   }
 
   protected set freeRunning(on: boolean) {
-    [this.#source, this.#mode] = on ? ['IMM', 'CONT'] : ['MAN', 'HOLD'];
+    this.#trigger.source = on ? 'IMM' : 'MAN';
+    this.#trigger.modes.set(1, on ? 'CONT' : 'HOLD');
   }
 
   protected deleteTrace(): void {
-    this.#delete([...this.#traces.keys()].at(-1) ?? '');
+    this.#traces.delete(this.#traces.of(1).at(-1));
+  }
+
+  protected override checkSelection(): void {
+    void this.#traces.current;
   }
 
   protected preset(): void {
-    [this.#traces, this.#shown, this.#selected, this.#scope] = [
-      new Map([[FIRST_TRACE, 'S11']]),
-      new Map([[1, FIRST_TRACE]]),
-      FIRST_TRACE,
-      'ALL',
-    ];
-    [this.freeRunning, this.channel.corrected, this.channel.averaging] = [true, false, false];
+    [this.#traces, this.#shown] = [new TraceList(FIRST_TRACE), new Map([[1, FIRST_TRACE]])];
+    this.#trigger.preset();
+    [this.channel.corrected, this.channel.averaging, this.channel.isOutputOn] = [false, false, true];
     this.channel.set(PRESET);
   }
 
-  #delete(name: string): void {
-    this.#traces.delete(name);
-    this.#shown = new Map([...this.#shown].filter(([, shown]) => shown !== name));
-    if (this.#selected === name) this.#selected = '';
-  }
-
   #traceCommands(): Command[] {
-    const existing = (parameters: readonly string[]): string => {
-      if (!this.#traces.has(textAt(parameters))) throw new ScpiError(106, 'Requested measurement not found');
-      return textAt(parameters);
+    const { modes } = this.#trigger;
+    const define: Command['set'] = (parameters, [channel]) => {
+      this.#traces.define(textAt(parameters), parameterAt(parameters, 1), channel);
+      if (!modes.has(channel)) modes.set(channel, 'CONT');
     };
-    const define = (parameters: readonly string[]): void => {
-      const parameter = PARAMETERS.find((each) => each === textAt(parameters, 1).toUpperCase());
-      if (!parameter) throw new ScpiError(-224, 'Illegal parameter value');
-      if (this.#traces.has(textAt(parameters))) throw new ScpiError(104, 'Duplicate measurement name');
-      this.#traces.set(textAt(parameters), parameter);
-    };
-    const catalog = (): string => scpiText([...this.#traces].join(',') || 'NO CATALOG');
-    const feed = (parameters: readonly string[], [, trace]: readonly number[]): void => {
-      if (this.#shown.has(trace)) throw new ScpiError(110, 'Duplicate trace number');
-      this.#shown.set(trace, existing(parameters));
+    const catalog: Command['query'] = (_, [channel]) => scpiText(this.#traces.catalog(channel) || 'NO CATALOG');
+    const shown = (): number[] =>
+      [...this.#shown].flatMap(([trace, name]) => (this.#traces.all.some((each) => each.name === name) ? [trace] : []));
+    const feed: Command['set'] = (parameters, [, trace]) => {
+      if (shown().includes(trace)) throw new ScpiError(110, 'Duplicate trace number');
+      this.#shown.set(trace, this.#traces.find(textAt(parameters)).name);
     };
     return [
       ...confirmed([
-        { header: 'CALCulate1:PARameter:CATalog', query: catalog },
-        { header: 'CALCulate1:PARameter[:DEFine]', set: define },
+        { header: 'CALCulate#:PARameter:CATalog', query: catalog },
+        { header: 'CALCulate#:PARameter[:DEFine]', set: define },
         {
           header: 'CALCulate1:PARameter:SELect',
-          set: (parameters) => (this.#selected = existing(parameters)),
-          query: () => scpiText(this.#selected),
+          set: (parameters) => (this.#traces.selected = this.#traces.find(textAt(parameters))),
+          query: () => scpiText(this.#traces.selected?.name ?? ''),
           confirmed: 'set',
         },
-        { header: 'CALCulate1:PARameter:DELete[:NAME]', set: (parameters) => this.#delete(existing(parameters)) },
+        {
+          header: 'CALCulate1:PARameter:DELete[:NAME]',
+          set: (parameters) => this.#traces.delete(this.#traces.find(textAt(parameters))),
+        },
         switchSetting(
           'DISPlay:WINDow#[:STATe]',
           () => true,
@@ -110,63 +131,38 @@ export class SimulatedPna extends SimulatedInstrument {
         ),
         { header: 'DISPlay:WINDow#:TRACe#:FEED', set: feed },
       ]),
-      { header: 'CALCulate1:PARameter:CATalog:EXTended', query: catalog },
-      { header: 'CALCulate1:PARameter[:DEFine]:EXTended', set: define },
+      { header: 'CALCulate#:PARameter:CATalog:EXTended', query: catalog },
+      { header: 'CALCulate#:PARameter[:DEFine]:EXTended', set: define },
+      {
+        header: 'CALCulate1:PARameter:MNUMber[:SELect]',
+        set: (parameters) => (this.#traces.selected = this.#traces.find(numberAt(parameters))),
+        query: () => scpiInteger(this.#traces.current.number),
+      },
+      {
+        header: 'CALCulate1:PARameter:MODify[:EXTended]',
+        set: (parameters) => (this.#traces.current.parameter = parameterAt(parameters)),
+      },
       {
         header: 'CALCulate1:PARameter:DELete:ALL',
-        set: () => [...this.#traces.keys()].forEach((name) => this.#delete(name)),
+        set: () => this.#traces.all.forEach((trace) => this.#traces.delete(trace)),
       },
-      { header: 'DISPlay:WINDow#:CATalog', query: () => scpiText([...this.#shown.keys()].join(',') || 'EMPTY') },
-      { header: 'SYSTem:CHANnels:CATalog', query: () => '"1"' },
-    ];
-  }
-
-  #triggerCommands(): Command[] {
-    const { channel } = this;
-    const setMode = (mode: string): void => {
-      if (this.device.oldFirmware && !['HOLD', 'CONT'].includes(mode))
-        throw new ScpiError(-224, 'Illegal parameter value');
-      channel.abort();
-      const sweeps = this.#source === 'IMM' ? ({ SING: 1, GRO: this.#groups }[mode] ?? 0) : 0;
-      this.#mode = sweeps > 0 ? 'HOLD' : mode;
-      if (sweeps > 0) channel.trigger(sweeps);
-    };
-    const initiate = (): void => {
-      if (this.#source !== 'MAN') throw new ScpiError(-213, 'Init ignored');
-      channel.trigger();
-    };
-    return [
-      ...confirmed([
-        switchSetting(
-          'INITiate1:CONTinuous',
-          () => this.#source === 'IMM',
-          (on) => [(this.#source = on ? 'IMM' : 'MAN'), channel.abort()],
-        ),
-        { header: 'INITiate1[:IMMediate]', set: initiate },
-        choiceSetting('SENSe1:SWEep:MODE', ['HOLD', 'CONTinuous', 'GROups', 'SINGle'], () => this.#mode, setMode),
-      ]),
-      choiceSetting(
-        'TRIGger[:SEQuence]:SOURce',
-        ['IMMediate', 'MANual', 'EXTernal'],
-        () => this.#source,
-        (source) => (this.#source = source),
-      ),
-      choiceSetting(
-        'TRIGger[:SEQuence]:SCOPe',
-        ['ALL', 'CURRent'],
-        () => this.#scope,
-        (scope) => (this.#scope = scope),
-      ),
       {
-        header: 'SENSe1:SWEep:GROups:COUNt',
-        set: (parameters) => (this.#groups = numberAt(parameters, 0, 1, 1024)),
-        query: () => scpiInteger(this.#groups),
+        header: 'SYSTem:MEASurement:CATalog',
+        query: (parameters) =>
+          scpiText(
+            (parameters.length > 0 ? this.#traces.of(numberAt(parameters)) : this.#traces.all)
+              .map(({ number }) => number)
+              .join(','),
+          ),
       },
+      { header: 'DISPlay:WINDow#:CATalog', query: () => scpiText(shown().join(',') || 'EMPTY') },
+      { header: 'SYSTem:CAPability:HARDware:PORTs:COUNt', query: () => scpiInteger(2) },
     ];
   }
 
   #dataCommands(): Command[] {
     const { channel } = this;
+    const pairFormat = keptChoice('MMEMory:STORe:TRACe:FORMat:SNP', ['AUTO', 'RI', 'MA', 'DB']);
     const setFormat = (parameters: readonly string[]): void => {
       this.format =
         choiceAt(parameters, ['ASCii', 'REAL']) === 'ASC'
@@ -177,33 +173,21 @@ export class SimulatedPna extends SimulatedInstrument {
     };
     const data = (parameters: readonly string[]): string | Buffer => {
       const isFormatted = choiceAt(parameters, ['SDATA', 'FDATA']) === 'FDATA';
-      if (!this.#selected) throw new ScpiError(103, 'CALC measurement selection set to none');
-      const parameter = this.#traces.get(this.#selected)!;
-      return isFormatted ? this.encode(decibels(channel.read(this.freeRunning).s[parameter])) : this.trace(parameter);
+      const { parameter, format } = this.#traces.current;
+      return isFormatted && SCALARS[format]
+        ? this.encode(SCALARS[format](channel.read(this.freeRunning).s[parameter]))
+        : this.trace(parameter);
     };
-    const setSegments = (parameters: readonly string[]): void => {
-      choiceAt(parameters, ['SSTOP']);
-      const count = numberAt(parameters, 1, 1, 200);
-      const width = (parameters.length - 2) / count;
-      if (this.format !== 'ASC' || !Number.isInteger(width) || width < 4)
-        throw new ScpiError(-161, 'Invalid block data');
-      const segments = Array.from({ length: count }, (_, k) => ({
-        points: Math.round(numberAt(parameters, 3 + k * width, 1, 16001)),
-        startHz: numberAt(parameters, 4 + k * width, 10e6, 40e9),
-        stopHz: numberAt(parameters, 5 + k * width, 10e6, 40e9),
-      }));
-      channel.set({ segments });
+    /** By column: the frequencies, and then both parts of each parameter, in Touchstone's order. */
+    const columns = (): string | Buffer => {
+      const { frequencyHz, s } = channel.read(this.freeRunning);
+      const parts = { RI: ['REAL', 'IMAG'], MA: ['MLIN', 'PHAS'] }[pairFormat.value()] ?? ['MLOG', 'PHAS'];
+      return this.encode(
+        [frequencyHz, ...PARAMETERS.flatMap((name) => parts.map((part) => SCALARS[part](s[name])))].flatMap(
+          (column) => [...column],
+        ),
+      );
     };
-    const table = (): number[] =>
-      channel.stimulus.segments.flatMap(({ points, startHz, stopHz }) => [
-        1,
-        points,
-        startHz,
-        stopHz,
-        channel.stimulus.ifBandwidthHz,
-        0,
-        channel.stimulus.powerDbm,
-      ]);
     return [
       ...confirmed([
         {
@@ -212,9 +196,21 @@ export class SimulatedPna extends SimulatedInstrument {
           query: () => (this.format === 'ASC' ? 'ASC,+0' : `REAL,+${this.format}`),
         },
         { header: 'CALCulate1:DATA', query: data },
-        { header: 'SENSe1:SEGMent:DELete:ALL', set: () => channel.set({ segments: [], type: 'LIN' }) },
-        { header: 'SENSe1:SEGMent:LIST', set: setSegments, query: () => this.encode(table()), confirmed: 'set' },
       ]),
+      { header: 'CALCulate1:DATA:SNP[:PORTs]', query: columns },
+      pairFormat,
+      choiceSetting(
+        'CALCulate1:FORMat',
+        ['MLOGarithmic', 'MLINear', 'PHASe', 'REAL', 'IMAGinary', 'POLar', 'SMITh'],
+        () => this.#traces.current.format,
+        (format) => (this.#traces.current.format = format),
+      ),
+      keptChoice('SENSe1:AVERage:MODE', ['SWEep', 'POINt']),
+      switchSetting(
+        'SENSe1:CORRection:INTerpolate[:STATe]',
+        () => channel.interpolates,
+        (on) => [(channel.interpolates = on), channel.set({})],
+      ),
       ...['SENSe1', 'CALCulate1'].map((root) => ({
         header: `${root}:X[:VALues]`,
         query: () => this.encode(channel.frequencyHz),

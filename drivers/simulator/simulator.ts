@@ -4,7 +4,10 @@ import { Channel } from './channel.js';
 import type { SimulatedInstrument } from './instrument.js';
 import { LOOPBACK, type Listener } from './listen.js';
 import { GPIB_ADDRESS, servePrologix } from './prologix-adapter.js';
-import { SimulatedEna } from './simulated-ena.js';
+import { SimulatedCopperMountain } from './simulated-copper-mountain.js';
+import { ENA_MODELS, SimulatedEna } from './simulated-ena.js';
+import { serveNanoVnaV2 } from './simulated-nanovna-v2.js';
+import { SimulatedZnb } from './simulated-znb.js';
 import { serveNanoVna } from './simulated-nanovna.js';
 import { SimulatedPna } from './simulated-pna.js';
 import { serveSocket } from './socket-server.js';
@@ -14,7 +17,8 @@ import { serveVxi11 } from './vxi11-server.js';
 export interface SimulatorOptions {
   readonly seed?: number;
   readonly port?: number;
-  readonly model?: 'pna' | 'old-pna' | 'ena' | 'nanovna';
+  readonly model?:
+    'pna' | 'old-pna' | 'p5004b' | 'ena' | 'e5062a' | 'znb' | 'cmt' | 'nanovna' | 'nanovna-v2' | 'litevna';
   /** A NanoVNA has its own. */
   readonly link?: 'socket' | 'vxi11' | 'prologix';
   /** 0 makes sweeps take no time. */
@@ -27,6 +31,13 @@ export interface Simulator extends Listener {
   readonly instrument: SimulatedInstrument;
 }
 
+function instrumentOf(model: SimulatorOptions['model'], channel: Channel): SimulatedInstrument {
+  if (model === 'ena' || model === 'e5062a') return new SimulatedEna(channel, ENA_MODELS[model]);
+  if (model === 'znb') return new SimulatedZnb(channel);
+  if (model === 'cmt') return new SimulatedCopperMountain(channel);
+  return new SimulatedPna(channel, model === 'old-pna' || model === 'p5004b' ? model : 'pna');
+}
+
 /** An analyzer on loopback, calibrated and set to the design's span, with a filter that misses its specification. */
 export async function startSimulator(
   design: Design,
@@ -37,15 +48,22 @@ export async function startSimulator(
   const { segments } = sweepPlanFor(design);
   channel.set({ startHz: segments[0].startHz, stopHz: segments.at(-1)!.stopHz, points: 401, ifBandwidthHz: 10e3 });
   [channel.calSet, channel.corrected] = [{ name: 'Factory' }, true];
-  const instrument = model === 'ena' ? new SimulatedEna(channel) : new SimulatedPna(channel, model === 'old-pna');
-  const listener = await (model === 'nanovna'
-    ? serveNanoVna(channel, instrument.faults, port)
-    : { socket: serveSocket, vxi11: serveVxi11, prologix: servePrologix }[link](instrument, port));
+  if (model === 'e5062a') {
+    const highestHz = ENA_MODELS.e5062a.rangeHz[1];
+    channel.set({ powerDbm: -5, ...(channel.stimulus.stopHz > highestHz && { startHz: 1e9, stopHz: highestHz }) });
+  }
+  const instrument = instrumentOf(model, channel);
+  const isV2 = model === 'nanovna-v2' || model === 'litevna';
+  const listener = await (isV2
+    ? serveNanoVnaV2(channel, instrument.faults, model, port)
+    : model === 'nanovna'
+      ? serveNanoVna(channel, instrument.faults, port)
+      : { socket: serveSocket, vxi11: serveVxi11, prologix: servePrologix }[link](instrument, port));
   const resource = {
     socket: `TCPIP::${LOOPBACK}::${listener.port}::SOCKET`,
-    vxi11: `TCPIP::${LOOPBACK},${listener.port}::hpib7,16::INSTR`,
+    vxi11: `TCPIP::${LOOPBACK},${listener.port}::${instrument.deviceNames[0]}::INSTR`,
     prologix: `PRLGX-TCPIP::${LOOPBACK}::${listener.port}::${GPIB_ADDRESS}::INSTR`,
     nanovna: `NANOVNA::${LOOPBACK}::${listener.port}::SOCKET`,
-  }[model === 'nanovna' ? model : link];
+  }[isV2 || model === 'nanovna' ? 'nanovna' : link];
   return { ...listener, resource, testSet, instrument };
 }

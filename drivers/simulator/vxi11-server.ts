@@ -14,7 +14,6 @@ import type { SimulatedInstrument } from './instrument.js';
 import { listen, type Listener } from './listen.js';
 import { ReplyQueue } from './reply-queue.js';
 
-const DEVICE_NAMES = ['hpib7,16', 'inst0'];
 const MOST_WRITE_BYTES = 1024;
 const FLAG_TERM_CHAR = 128;
 const NOTHING = Buffer.alloc(0);
@@ -48,7 +47,9 @@ export function serveVxi11(instrument: SimulatedInstrument, port: number): Promi
     serveRpc(socket, CORE.program, async (procedure, call) => {
       if (procedure === PROCEDURE.createLink) {
         call.words(3);
-        if (!DEVICE_NAMES.includes(call.opaque().toString().toLowerCase())) return [DEVICE_ERROR.unknownName, 0, 0, 0];
+        const name = call.opaque().toString().toLowerCase();
+        if (!instrument.deviceNames.includes(name))
+          return [name.includes(',') ? DEVICE_ERROR.invalidAddress : DEVICE_ERROR.unknownName, 0, 0, 0];
         links.set(++lastLink, new ReplyQueue(instrument, () => socket.destroySoon()));
         return [0, lastLink, 0, MOST_WRITE_BYTES];
       }

@@ -15,7 +15,7 @@ export const PROCEDURE = {
   destroyLink: 23,
 };
 export const FLAG_END = 8;
-export const DEVICE_ERROR = { unknownName: 3, badLink: 4, timeout: 15 };
+export const DEVICE_ERROR = { unknownName: 3, badLink: 4, timeout: 15, invalidAddress: 21 };
 
 export type Field = number | Buffer;
 

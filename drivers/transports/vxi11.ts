@@ -22,6 +22,7 @@ const CAUSES: Readonly<Record<number, string>> = {
   9: 'it has no link to spare',
   11: 'another client has locked it',
   17: 'an I/O error',
+  21: 'the address is invalid',
   23: 'the call was aborted',
 };
 
@@ -83,7 +84,7 @@ async function createLink(rpc: RpcClient, names: readonly string[]): Promise<{ l
     const [code, link, , mostWriteBytes] = (
       await rpc.call(PROCEDURE.createLink, process.pid, 0, 0, Buffer.from(name))
     ).words(4);
-    if (code === DEVICE_ERROR.unknownName || code === 1) continue;
+    if ([DEVICE_ERROR.unknownName, DEVICE_ERROR.invalidAddress, 1].includes(code)) continue;
     check(code);
     const cleared = (await rpc.call(PROCEDURE.clear, link, 0, 0, CALL_MS)).word();
     if (cleared !== 8) check(cleared);

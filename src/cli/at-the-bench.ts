@@ -9,7 +9,7 @@ import { remark } from './output.js';
 /** For work that needs an analyzer, but no design: a quick sweep that every analyzer can make. */
 export const PLAIN_PLAN: SweepPlan = {
   segments: [{ startHz: 100e6, stopHz: 200e6, points: 101 }],
-  maxPowerDbm: -10,
+  maxPowerDbm: -5,
   averages: 1,
 };
 

@@ -66,5 +66,8 @@ async function guide({ analyzer, signal, ask }: Bench, connectors: [string, stri
     throw error;
   }
   await ask(GUIDED_CHECK_PROMPT);
-  print(`The check passed: ${checkThru(await analyzer.capture(signal))}.`);
+  print(
+    `The check passed: ${checkThru(await analyzer.capture(signal))}.`,
+    'The analyzer keeps the span and the levels of this calibration, since its old ones would undo it.',
+  );
 }

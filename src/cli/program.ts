@@ -1,5 +1,6 @@
 /** The commands and their flags. Each command's code is loaded only when it runs, which keeps --help quick. */
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { DIALECTS } from '../../drivers/dialects.js';
 import { description, version } from './version.js';
 
 const integer =
@@ -60,6 +61,13 @@ function command(
   const made = program.command(usage).description(summary);
   for (const name of required) made.addOption(OPTIONS[name]().makeOptionMandatory());
   for (const name of optional) made.addOption(OPTIONS[name]());
+  if ([...required, ...optional].includes('instrument') && !usage.startsWith('change'))
+    made
+      .addOption(new Option('--dialect <name>', 'the SCPI dialect of a model that is not known').choices(DIALECTS))
+      .hook('preAction', () => {
+        const { dialect, instrument } = made.opts<{ dialect?: string; instrument?: string }>();
+        if (dialect && instrument) made.setOptionValue('instrument', `${dialect}::${instrument}`);
+      });
   return made.action(async (...given: unknown[]) => void (await (await load()).run(...(given as never[]))));
 }
 
@@ -89,7 +97,7 @@ command(
   .option('--port <number>', '0 picks a free one', integer(0, 65535), 5025)
   .addOption(
     new Option('--model <name>', 'old-pna refuses all that is not confirmed on the E8363B')
-      .choices(['pna', 'old-pna', 'ena', 'nanovna'])
+      .choices(['pna', 'old-pna', 'p5004b', 'ena', 'e5062a', 'znb', 'cmt', 'nanovna', 'nanovna-v2', 'litevna'])
       .default('pna'),
   )
   .addOption(

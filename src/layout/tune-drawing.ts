@@ -88,7 +88,7 @@ export function* tuneDrawing(
       bounds: { lower: ends(0), upper: ends(1) },
       scales,
       price: PRICE,
-      enough: 0.9,
+      enough: 0,
     };
     const stay = all.map(() => 0);
     const { effects: changes } = minBy(

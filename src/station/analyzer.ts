@@ -8,6 +8,8 @@ export interface SweepPlan {
   readonly segments: readonly Segment[];
   /** If the span is only a default: the least that will do. An analyzer may then keep within its calibrated span. */
   readonly essentialHz?: readonly [number, number];
+  /** For a filter that is not known yet: the span is the operator's, on an analyzer that tells it. */
+  readonly keepsSpan?: boolean;
   readonly ifBandwidthHz?: number;
   readonly powerDbm?: number;
   readonly maxPowerDbm: number;

@@ -1,93 +1,12 @@
 import fc from 'fast-check';
-import { afterEach, describe, expect, test } from 'vitest';
-import { diagnose } from '../../drivers/doctor.js';
+import { afterEach, expect, test } from 'vitest';
 import { openAnalyzer } from '../../drivers/open-analyzer.js';
-import { PANEL_FAULTS } from '../../drivers/simulator/faults.js';
-import { linspace, mean, standardDeviation } from '../../src/numeric/arrays.js';
+import { mean, standardDeviation } from '../../src/numeric/arrays.js';
 import { sweepError } from '../support/devices.js';
 import { connected, planOf, quietSimulator } from '../support/link-suite.js';
 import { cleanUp } from '../support/product.js';
 
 afterEach(cleanUp);
-
-/** Only old firmware leaves a probe unanswered, so only there is it worth a short wait. */
-const timingOf = (model) => ({ replyMs: 5000, probeMs: model === 'old-pna' ? 150 : 5000 });
-const STIMULUS =
-  'SENS:FREQ:STAR?;STOP?;:SENS:SWE:POIN?;TYPE?;:SENS:BAND?;AVER?;:SOUR:POW?;:FORM:DATA?;BORD?;:INIT:CONT?';
-const PANELS = {
-  pna: `${STIMULUS};:TRIG:SOUR?;SCOP?;:SENS:SWE:MODE?;:CALC:PAR:CAT?;SEL?;:DISP:WIND:CAT?`,
-  'old-pna': `${STIMULUS};:SENS:SWE:MODE?;:CALC:PAR:CAT?`,
-  ena: `${STIMULUS};:TRIG:SOUR?;:CALC:PAR:COUN?`,
-};
-const SEGMENTS = [
-  { startHz: 3e9, stopHz: 3.2e9, points: 3 },
-  { startHz: 3.5e9, stopHz: 3.6e9, points: 11 },
-];
-
-describe.each(['pna', 'old-pna', 'ena'])('%s', (model) => {
-  test('takes the plan’s settings, reads them back, and leaves the analyzer as it was', async () => {
-    const { resource, renew, ask } = await quietSimulator({ model });
-    await ask('SENS:FREQ:STAR 5GHz;STOP 6GHz;:SENS:AVER ON;:SOUR:POW 2');
-    const before = await ask(PANELS[model]);
-    const analyzer = await connected(
-      resource,
-      planOf(33, { ifBandwidthHz: 1200, averages: 3, maxPowerDbm: -7 }),
-      timingOf(model),
-    );
-    const expected = renew(33);
-    const { sweep, conditions } = await analyzer.capture();
-    expect(sweepError(sweep, expected)).toBeLessThan(1e-12);
-    expect(conditions).toMatchObject({
-      simulated: true,
-      settings: { ifBandwidthHz: 1500, powerDbm: -7, averages: 3 },
-      correction: { state: model === 'old-pna' ? 'unknown' : 'on' },
-    });
-    expect(await ask(PANELS[model])).not.toBe(before);
-    await analyzer.close();
-    expect(await ask(`${PANELS[model]};:SYST:ERR?`)).toBe(`${before};+0,"No error"`);
-    expect(analyzer.session.connection.log.join('\n')).not.toMatch(/\*RST|PRES|DEL:ALL/);
-  });
-
-  test('a hand on the front panel, at any moment, never gives a wrong sweep', async () => {
-    const { resource, renew, faults } = await quietSimulator({ model, timeScale: 0.1 });
-    const analyzer = await connected(resource, planOf(11), timingOf(model));
-    await analyzer.capture();
-    for (const fault of ['short', ...PANEL_FAULTS.filter((name) => !['stall', 'correction-off'].includes(name))]) {
-      for (let messages = 0; messages < 7; messages++) {
-        const expected = renew(11);
-        faults.inject(fault, fault === 'short' ? messages % 6 : messages);
-        expect(sweepError((await analyzer.capture()).sweep, expected), `${fault} after ${messages}`).toBeLessThan(
-          1e-12,
-        );
-      }
-    }
-  });
-
-  test('sweeps segments, or one linear sweep in their place', async () => {
-    const { resource, renew } = await quietSimulator({ model });
-    const expected = renew(
-      model === 'pna'
-        ? Float64Array.of(...linspace(3e9, 3.2e9, 3), ...linspace(3.5e9, 3.6e9, 11))
-        : linspace(3e9, 3.6e9, 61),
-    );
-    const { sweep, conditions } = await (
-      await connected(resource, planOf(0, { segments: SEGMENTS }), timingOf(model))
-    ).capture();
-    expect(sweepError(sweep, expected)).toBeLessThan(1e-12);
-    expect(conditions.warnings).toHaveLength(Number(model !== 'pna'));
-  });
-
-  test('passes the doctor, who says what its firmware lacks', async () => {
-    const { resource } = await quietSimulator({ model });
-    const { healthy, findings, log } = await diagnose(resource, planOf(11), undefined, timingOf(model));
-    expect(findings.filter(({ result }) => result === 'FAILED')).toEqual([]);
-    expect({ healthy, lacks: findings.some(({ result }) => result === 'absent') }).toEqual({
-      healthy: true,
-      lacks: model === 'old-pna',
-    });
-    expect(log.join('\n')).toMatch(/> \*IDN\?\n.*< Agilent/);
-  });
-});
 
 test('a sweep is one trigger and four reads, between two looks at the panel', async () => {
   const analyzer = await connected((await quietSimulator()).resource, planOf(11));
@@ -119,7 +38,7 @@ test('firmware that cannot report its format or trigger still measures, and is l
   const { resource, renew, ask, instrument } = await quietSimulator({ model: 'old-pna' });
   const execute = instrument.execute.bind(instrument);
   instrument.execute = (message) => execute(message.replace(/(FORM:\w+|INIT:CONT|SWE:MODE|AVER)\?/, 'UNKNOWN?'));
-  const [analyzer, expected] = [await connected(resource, planOf(11), timingOf('old-pna')), renew(11)];
+  const [analyzer, expected] = [await connected(resource, planOf(11)), renew(11)];
   expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
   await analyzer.close();
   expect(await ask('INIT:CONT?;:SENS:SWE:MODE?;:FORM:DATA?')).toBe('1;CONT;ASC,+0');
@@ -217,13 +136,72 @@ test('mutated messages are answered or refused, and never stop the simulator', a
   await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
-test('a NanoVNA gives S11 and S21 over several scans, and no short sweep', async () => {
+test('a slow query is waited for, and never taken for an unknown one', async () => {
+  const { resource, faults, ask } = await quietSimulator();
+  await ask('SENS:CORR OFF');
+  Object.assign(faults, { slow: /CORR:STAT\?/, slowMs: 150 });
+  const analyzer = await connected(resource, planOf(11), { replyMs: 5000, probeMs: 40 });
+  expect((await analyzer.capture()).conditions.correction.state).toBe('off');
+});
+
+test('firmware that drops a whole message for one unknown query is still understood', async () => {
+  const { resource, renew, instrument } = await quietSimulator({ model: 'old-pna' });
+  const execute = instrument.execute.bind(instrument);
+  instrument.execute = async (message) => {
+    const reply = await execute(message);
+    return /\*ESR\?;:/.test(message) && !reply.includes(';') ? null : reply;
+  };
+  const [analyzer, expected] = [await connected(resource, planOf(11), { replyMs: 5000, probeMs: 100 }), renew(11)];
+  expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
+});
+
+test('a point trigger that the firmware does not tell of gives no old sweep', async () => {
+  const { resource, ask, instrument } = await quietSimulator({ timeScale: 1 });
+  await ask('SENS:SWE:MODE SING;*WAI;:SENS:SWE:TRIG:MODE POIN');
+  instrument.device.remove(/SWEep:TRIGger/);
+  await expect((await connected(resource, planOf(401, { ifBandwidthHz: 100 }))).capture()).rejects.toThrow(
+    /no new sweep/,
+  );
+});
+
+test('a calibration that was just made stays on, with its span', async () => {
+  const { resource, ask } = await quietSimulator();
+  await ask('SENS:FREQ:STAR 1GHz;STOP 9GHz');
+  const analyzer = await connected(resource, planOf(11));
+  await analyzer.calibration.begin(['APC 3.5 male', 'APC 3.5 male'], 'N4691-60004 ECal');
+  await analyzer.calibration.acquire(0);
+  await analyzer.calibration.finish();
+  await analyzer.capture();
+  await analyzer.close();
+  expect(await ask('SENS:CORR?;:SENS:FREQ:STOP?;:SENS:SWE:MODE?')).toBe('1;+4.00000000000E+009;CONT');
+});
+
+test('the search for a VXI-11 device goes on after an invalid address', async () => {
+  const { resource, renew } = await quietSimulator({ model: 'p5004b', link: 'vxi11' });
+  const [analyzer, expected] = [await connected(resource.replace('::inst0', ''), planOf(11)), renew(11)];
+  expect(sweepError((await analyzer.capture()).sweep, expected)).toBeLessThan(1e-12);
+});
+
+test('the commands that scikit-rf and QCoDeS read data by give the filter’s numbers', async () => {
+  const { ask, renew } = await quietSimulator();
+  const { frequencyHz, s } = renew(3);
+  const numbers = async (message) => (await ask(message)).split(',').map(Number);
+  const near = (...columns) => columns.flatMap((column) => [...column].map((value) => expect.closeTo(value, 8)));
+  await ask('SENS:FREQ:STAR 3e9;STOP 4e9;:SENS:SWE:POIN 3;MODE SING;:MMEM:STOR:TRAC:FORM:SNP RI');
+  expect(await numbers("CALC1:DATA:SNP:PORTS? '1,2'")).toEqual(
+    near(frequencyHz, ...['S11', 'S21', 'S12', 'S22'].flatMap((name) => [s[name].re, s[name].im])),
+  );
+  expect(await numbers('CALC:PAR:MNUM 1;MOD:EXT "S12";:CALC:FORM POLAR;DATA? FDATA')).toEqual(
+    near(...[0, 1, 2].map((k) => [s.S12.re[k], s.S12.im[k]])),
+  );
+});
+
+test('a NanoVNA’s long scan is waited for, and a short one is refused', async () => {
   const { resource, renew, faults } = await quietSimulator({ model: 'nanovna' });
-  const analyzer = await connected(resource, planOf(251));
-  const expected = renew(251);
-  const { sweep } = await analyzer.capture();
-  expect(sweep.missing).toEqual(['S12', 'S22']);
-  expect(sweepError(sweep, expected, ['S11', 'S21'])).toBeLessThan(1e-8);
+  const [analyzer, expected] = [await connected(resource, planOf(101), { replyMs: 500, probeMs: 500 }), renew(101)];
+  faults.delayMs = 900;
+  faults.inject('late');
+  expect(sweepError((await analyzer.capture()).sweep, expected, ['S11', 'S21'])).toBeLessThan(1e-8);
   faults.inject('short');
   await expect(analyzer.capture()).rejects.toThrow(/scan/);
 });

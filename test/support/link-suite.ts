@@ -76,7 +76,7 @@ export function linkSuite(link, reach = ({ resource }) => resource) {
     const simulator = await startSimulator(design, { link, seed: 2, timeScale: 0.2 });
     later(() => simulator.close());
     const station = await startStation('--instrument', await reach(simulator));
-    const { board } = simulator.testSet;
+    const board = simulator.testSet.filter;
     for (let round = 0; round < 5; round++) {
       await expect.poll(async () => (await station.state()).outlook).not.toBeNull();
       const changes = (await station.state()).advice.map(({ knob, change }) => ({ knob, change }));
