@@ -10,6 +10,7 @@ const LAYERS = [
   'synthesis',
   'board',
   'extraction',
+  'identification',
   'verification',
   'tuning',
   'layout',

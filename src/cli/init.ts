@@ -7,10 +7,17 @@ import { interpretMatrix, type MatrixChoices } from '../filter/matrix-forms.js';
 import { readMatrixTable } from '../filter/matrix-table.js';
 import { couplingsByName } from '../filter/matrix-text.js';
 import { designFileOf, readExample } from '../station/design-file.js';
-import { readBytes, writeWhole } from '../station/files.js';
-import { print, warningLines } from './output.js';
+import { identify, OrderNeeded, type Identified } from '../identification/identify.js';
+import { checkWritable, readBytes, writeWhole } from '../station/files.js';
+import { EXIT, raiseStatus } from './exit.js';
+import { readInput, type SweepOptions } from './inputs.js';
+import { print, printJson, remark, table, warningLines } from './output.js';
+import { sweepInputOf } from './settings.js';
 
-interface Options extends MatrixChoices {
+interface Options extends MatrixChoices, SweepOptions {
+  readonly sweep?: string;
+  readonly order?: number;
+  readonly json?: boolean;
   readonly example: string;
   readonly matrix?: string;
   readonly center?: string;
@@ -33,17 +40,69 @@ function fromMatrix(path: string, name: string, options: Options): string {
     bands: bands.length > 1 ? bands.map((band) => band.map((edge) => Number(edge.toFixed(3)))) : undefined,
     couplings: couplingsByName(matrix),
   });
-  print(...notes, ...warningLines(designFileOf(text, `the design from ${path}`).design.warnings ?? []));
+  (options.json ? (...lines: string[]) => lines.forEach(remark) : print)(
+    ...notes,
+    ...warningLines(designFileOf(text, `the design from ${path}`).design.warnings ?? []),
+  );
   return `${text}# Add unloadedQ, bands, knobs and limits as docs/design-file.md describes.\n`;
 }
 
+function fromSweep(path: string, name: string, options: Options): Identified {
+  const { sweep } = readInput(path, sweepInputOf([path], options));
+  return inPlace(path, () => {
+    try {
+      return identify(sweep, name, options.order);
+    } catch (error) {
+      throw error instanceof OrderNeeded ? new InputError(`${error.message}, with --order`) : error;
+    }
+  });
+}
+
+function describe({ guesses, proposals, trusted, warnings }: Identified): string[] {
+  const others = proposals
+    .slice(Number(proposals.length === 1))
+    .map(({ name, topology }) => `    ${name}, such as topology: ${JSON.stringify(topology)}`);
+  return [
+    ...table(guesses.map(({ what, value, sureness, why }) => [what, `${value} (${sureness}: ${why})`])),
+    ...(others.length > 0 ? ['  These can have the same zeros. With another, take out any "stray":', ...others] : []),
+    ...(trusted ? [] : ['  The sweep does not fit this design well enough for advice.']),
+    ...warningLines(warnings),
+  ];
+}
+
 export function run(file = 'design.yaml', options: Options): void {
+  const { sweep, matrix, force = false } = options;
+  if (options.order !== undefined && sweep === undefined) throw new InputError('--order needs --sweep');
+  checkWritable(file, force);
+  const name = basename(file).replace(/\.\w+$/, '');
+  const found = sweep === undefined ? null : fromSweep(sweep, name, options);
   const text =
-    options.matrix === undefined
-      ? readExample(options.example).source.text
-      : fromMatrix(options.matrix, basename(file).replace(/\.\w+$/, ''), options);
-  writeWhole(file, text, options.force);
+    found?.text ??
+    (matrix === undefined ? readExample(options.example).source.text : fromMatrix(matrix, name, options));
+  writeWhole(file, text, force);
+  if (found && !found.trusted) raiseStatus(EXIT.failed);
+  if (options.json) {
+    const { order, centerHz, bandwidthHz, bands, unloadedQ } = found?.design ?? designFileOf(text, file).design;
+    const { guesses, proposals, trusted, fitRms, warnings } = found ?? {};
+    return printJson({
+      file,
+      order,
+      center: centerHz,
+      bandwidth: bandwidthHz,
+      bands,
+      unloadedQ,
+      guesses,
+      topologies: proposals,
+      trusted,
+      fitRms,
+      warnings,
+    });
+  }
+  const shown = (path: string): string => (/\s/.test(path) ? `"${path}"` : path);
   print(
-    `Wrote ${file}. Try it on the simulator with: gaptune station --design ${/\s/.test(file) ? `"${file}"` : file}`,
+    ...(found ? describe(found) : []),
+    found
+      ? `Wrote ${file}. Correct it where you know better, and then: gaptune advise ${shown(sweep!)} --design ${shown(file)}`
+      : `Wrote ${file}. Try it on the simulator with: gaptune station --design ${shown(file)}`,
   );
 }

@@ -251,7 +251,19 @@ command(
   ['design', 'force', 'json'],
 ).option('--out <file>', 'the report (default: gaptune-doctor and the time, here)');
 
-command('init [file]', 'start a design from an example, or from a matrix', () => import('./init.js'), [], ['force'])
+command(
+  'init [file]',
+  'start a design from an example, a sweep or a matrix',
+  () => import('./init.js'),
+  [],
+  [...SWEEP_INPUT, 'force'],
+)
+  .addOption(new Option('--sweep <file>', 'a sweep of the filter, roughly in tune').conflicts(['example', 'matrix']))
+  .option(
+    '--order <number>',
+    'with --sweep: the number of resonators, for a filter that is far off tune',
+    integer(1, 40),
+  )
   .option('--example <name>', 'the example to copy', 'triple-band')
   .addOption(new Option('--matrix <file>', 'a coupling matrix, as a table or as published').conflicts('example'))
   .option('--center <frequency>', 'with --matrix, like "3.56 GHz"')
