@@ -53,5 +53,8 @@ export default defineConfig(
     regex: '^\\./program\\.js$',
     message: 'The program loads the commands, not the other way round.',
   }),
-  forbid(['dashboards/**'], folders(['cli', 'drivers'])),
+  forbid(['dashboards/**'], {
+    ...folders(['cli', 'drivers']),
+    regex: `${folders(['cli', 'drivers']).regex}(?!dialects)`,
+  }),
 );

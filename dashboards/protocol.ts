@@ -78,6 +78,10 @@ export interface State {
 /** Sent when it changes. */
 export interface Setup {
   readonly design: Design;
+  /** As YAML, in the schema's spelling. */
+  readonly designText: string;
+  /** The design is the demonstration's, and the user has chosen none. */
+  readonly isFresh: boolean;
   readonly limits: Limits;
   readonly examples: readonly string[];
   /** In the data folder. */

@@ -29,3 +29,9 @@ export function inPlace<T>(place: string, work: () => T): T {
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
+
+/** For something that a command needs, and that may not be there. */
+export function present<T>(part: T | null | undefined, cause: string): T {
+  if (!part) throw new InputError(cause);
+  return part;
+}

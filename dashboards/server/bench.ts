@@ -2,6 +2,8 @@ import { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import type { NamedCalibration } from '../../calibration/correct-capture.js';
 import { InstrumentError, messageOf } from '../../src/errors.js';
+import { MAX_POWER_DBM } from '../../src/filter/design.js';
+import type { Capture } from '../../src/sweep/capture.js';
 import type { DesignFile } from '../../src/station/design-file.js';
 import { safeName, timeStamp } from '../../src/station/files.js';
 import { Recorder } from '../../src/station/recorder.js';
@@ -15,10 +17,15 @@ import type { Calibrator } from './calibrator.js';
 import { DataFolder } from './data-folder.js';
 import type { Hardware, SimulatorControls } from './hardware.js';
 
+/** A NanoVNA does not tell its span, and gets one that all of them have. */
+const SURVEY = { spanHz: [50e6, 900e6], points: 801, mostMs: 180_000 };
+
 export interface BenchOptions {
   readonly hardware: Hardware;
   readonly dataFolder: string;
   readonly recordFolder?: string;
+  /** The user has named neither a design nor a source. */
+  readonly isFresh?: boolean;
   /** For the first design. */
   readonly knowledge?: StationOptions['knowledge'];
 }
@@ -36,6 +43,8 @@ export class Bench extends EventEmitter {
   /** Counts the changes of the design and of the data folder. */
   revision = 0;
   readonly folder: DataFolder;
+  /** A sweep of a filter that has no design yet. */
+  survey: Capture | null = null;
   /** It stays after a disconnection, for the same analyzer to be connected again. */
   #source: BenchSource | null = null;
 
@@ -89,6 +98,27 @@ export class Bench extends EventEmitter {
     const trouble = await this.station.disconnect().then(() => undefined, messageOf);
     await simulator?.close();
     return trouble;
+  }
+
+  /** One sweep, over the span that the operator has set unless another is given. It is no part of any unit. */
+  async takeSurvey(resource: string, spanHz?: readonly [number, number]): Promise<void> {
+    const { hardware } = this.options;
+    hardware.checkResource(resource);
+    await this.disconnect();
+    const [startHz, stopHz] = spanHz ?? SURVEY.spanHz;
+    const plan = {
+      segments: [{ startHz, stopHz, points: SURVEY.points }],
+      keepsSpan: !spanHz,
+      maxPowerDbm: MAX_POWER_DBM,
+      averages: 1,
+    };
+    const signal = AbortSignal.timeout(SURVEY.mostMs);
+    const analyzer = await hardware.openAnalyzer(resource, plan, signal);
+    try {
+      this.survey = await analyzer.capture(signal);
+    } finally {
+      await analyzer.close();
+    }
   }
 
   /** A file that has appeared. It joins the replay, if one is on. */

@@ -43,6 +43,10 @@ const schema = z.discriminatedUnion('type', [
   command('storedDesign', { name }),
   command('uploadDesign', { file: upload }),
   command('connect', { resource: name }),
+  command('survey', {
+    resource: name,
+    spanHz: z.tuple([z.number().min(1).max(1e12), z.number().min(1).max(1e12)]).optional(),
+  }),
   command('simulate', {}),
   command('disconnect', {}),
   command('drop', { file: upload }),

@@ -1,4 +1,4 @@
-import { InputError } from '../../src/errors.js';
+import { present } from '../../src/errors.js';
 import { captureText } from '../../src/station/capture-text.js';
 import type { Measurement } from '../../src/station/unit.js';
 import { formatSweepCsv } from '../../src/sweep/table.js';
@@ -6,10 +6,7 @@ import { nextBoardFiles } from '../../src/layout/next-board-files.js';
 import { reportHtml } from '../../src/verification/report.js';
 import type { Bench } from './bench.js';
 
-function latestOf({ station }: Bench): Measurement {
-  if (!station.unit.latest) throw new InputError('there is no sweep yet');
-  return station.unit.latest;
-}
+const latestOf = ({ station }: Bench): Measurement => present(station.unit.latest, 'there is no sweep yet');
 
 function nextBoardOf(bench: Bench): ReturnType<typeof nextBoardFiles> {
   const { design, unit } = bench.station;
@@ -25,6 +22,9 @@ function nextBoardOf(bench: Bench): ReturnType<typeof nextBoardFiles> {
 export const DOWNLOADS: Readonly<Record<string, (bench: Bench) => string>> = {
   'sweep.s2p': (bench) => captureText(latestOf(bench).capture),
   'sweep.csv': (bench) => formatSweepCsv(latestOf(bench).capture.sweep),
+  'survey.s2p': ({ survey }) => captureText(present(survey, 'no analyzer has been asked for a sweep')),
+  'as-made.json': ({ station }) =>
+    JSON.stringify(present(station.unit.knowledge.memory?.first, 'there is no trusted sweep of this unit yet')),
   'report.html': ({ station }) => reportHtml([station.unitReport()], station.design),
   'design.yaml': ({ design }) => design.designFile.source.text,
   'next-board.csv': (bench) => nextBoardOf(bench).csv,

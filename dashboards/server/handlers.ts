@@ -1,7 +1,7 @@
 /** Carries out the page's commands. */
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
 import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
-import { InputError } from '../../src/errors.js';
+import { InputError, present } from '../../src/errors.js';
 import { captureText } from '../../src/station/capture-text.js';
 import { designFileOf, readDesignFile, readExample } from '../../src/station/design-file.js';
 import { contentItem } from '../../src/station/replay-items.js';
@@ -30,11 +30,6 @@ const NOT_WHILE_CALIBRATING: readonly Command['type'][] = [
   'calStart',
   'calGuided',
 ];
-
-function present<T>(part: T | null, cause: string): T {
-  if (!part) throw new InputError(cause);
-  return part;
-}
 
 const replayOf = ({ replay }: Bench): NonNullable<Bench['replay']> => present(replay, 'no replay is open');
 const simulatorOf = ({ simulator }: Bench): NonNullable<Bench['simulator']> =>
@@ -83,6 +78,7 @@ const HANDLERS: Handlers = {
   storedDesign: ({ name }, bench) => bench.useDesign(readDesignFile(bench.folder.pathOf(name, bench.folder.designs))),
   uploadDesign: ({ file }, bench) => bench.useDesign(designFileOf(bytesOf(file), file.name)),
   connect: ({ resource }, bench) => bench.use({ resource }),
+  survey: ({ resource, spanHz }, bench) => bench.takeSurvey(resource, spanHz),
   simulate: (_, bench) => bench.use('simulator'),
   disconnect: (_, bench) => bench.disconnect(),
   drop({ file }, bench) {

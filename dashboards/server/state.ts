@@ -46,9 +46,11 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
   };
 }
 
-export function setupOf({ station: { design }, folder }: Bench): Setup {
+export function setupOf({ station: { design }, design: { designFile }, folder, options, revision }: Bench): Setup {
   return {
     design,
+    designText: designFile.source.edited([]),
+    isFresh: (options.isFresh ?? false) && revision === 0,
     limits: limitsOf(design),
     examples: exampleNames(),
     dataFolder: folder.path,

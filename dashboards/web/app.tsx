@@ -6,35 +6,75 @@ import { needleOf, useKeys, useTone } from './hands-free.js';
 import { situationOf } from './situation.js';
 import { ReplayBar, StatusBar } from './status-bar.js';
 import { TuneView } from './tune/tune-view.js';
+import { BoardView } from './design/board-view.js';
+import { CouplingsView } from './design/couplings-view.js';
+import { DraftBar } from './design/draft-bar.js';
+import { FileView } from './design/file-view.js';
+import { IdentifyView, startFromFiles } from './design/identify-view.js';
+import { KnobsView } from './design/knobs-view.js';
+import { LimitsView } from './design/limits-view.js';
+import { SpecificationView } from './design/specification-view.js';
+import { STEPS, type Place } from './places.js';
 import { CalibrateView } from './views/calibrate-view.js';
-import { DesignView } from './views/design-view.js';
 import { MatrixView } from './views/matrix-view.js';
 import { NessView } from './views/ness-view.js';
 import { NextBoardView } from './views/next-board-view.js';
 import { PhaseView } from './views/phase-view.js';
 import { SetupView } from './views/setup-view.js';
+import { StartView } from './views/start-view.js';
+import { TimeView } from './views/time-view.js';
 import { TimelineView } from './views/timeline-view.js';
 import { VerifyView } from './views/verify-view.js';
 
-const VIEWS = [
-  { name: 'setup', label: 'Set-up', View: SetupView },
-  { name: 'calibrate', label: 'Calibrate', View: CalibrateView },
-  { name: 'tune', label: 'Tune', View: TuneView },
-  { name: 'verify', label: 'Verify', View: VerifyView },
-  { name: 'phase', label: 'Delay & Smith', View: PhaseView },
-  { name: 'matrix', label: 'Matrix & Q', View: MatrixView },
-  { name: 'timeline', label: 'Timeline', View: TimelineView },
-  { name: 'board', label: 'Next board', View: NextBoardView },
-  { name: 'ness', label: 'Ness', View: NessView },
-  { name: 'design', label: 'Design', View: DesignView },
-];
+const VIEWS: Record<Place, (props: { live: Live }) => JSX.Element> = {
+  start: StartView,
+  design: SpecificationView,
+  couplings: CouplingsView,
+  knobs: KnobsView,
+  limits: LimitsView,
+  board: BoardView,
+  file: FileView,
+  identify: IdentifyView,
+  setup: SetupView,
+  calibrate: CalibrateView,
+  tune: TuneView,
+  traces: PhaseView,
+  time: TimeView,
+  matrix: MatrixView,
+  timeline: TimelineView,
+  ness: NessView,
+  verify: VerifyView,
+  next: NextBoardView,
+};
 const NOTICE_MS = 6000;
 const RETRY_MS = 1000;
 
-function useHash(): string {
+function usePlace(isFresh: boolean): Place {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener('hashchange', () => setHash(location.hash)), []);
-  return hash.slice(1);
+  return Object.hasOwn(VIEWS, hash.slice(1)) ? (hash.slice(1) as Place) : isFresh ? 'start' : 'tune';
+}
+
+function Navigation({ place }: { place: Place }): JSX.Element {
+  const own = Object.values(STEPS).find((views) => place in views) ?? {};
+  return (
+    <>
+      <nav aria-label="Steps" class="steps-nav">
+        {Object.entries(STEPS).map(([step, views]) => (
+          <a key={step} href={`#${Object.keys(views)[0]}`} aria-current={views === own ? 'step' : undefined}>
+            {step}
+          </a>
+        ))}
+      </nav>
+      <nav aria-label="Views">
+        {Object.entries<string>(own).map(([name, label]) => (
+          <a key={name} href={`#${name}`} aria-current={name === place ? 'page' : undefined}>
+            {label}
+          </a>
+        ))}
+      </nav>
+    </>
+  );
 }
 
 function useTheme(): () => void {
@@ -63,9 +103,8 @@ function Guarded({ children }: { children: JSX.Element }): JSX.Element {
   );
 }
 
-function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void }): JSX.Element {
-  const hash = useHash();
-  const view = VIEWS.find(({ name }) => name === hash) ?? VIEWS[2];
+function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggleTheme: () => void }): JSX.Element {
+  const View = VIEWS[place];
   const [sounding, setSounding] = useState(false);
   const situation = situationOf(live);
   useKeys(live.state);
@@ -73,14 +112,10 @@ function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void })
   return (
     <>
       <header>
-        <h1>gaptune</h1>
-        <nav aria-label="Views">
-          {VIEWS.map(({ name, label }) => (
-            <a key={name} href={`#${name}`} aria-current={name === view.name ? 'page' : undefined}>
-              {label}
-            </a>
-          ))}
-        </nav>
+        <h1>
+          <a href="#start">gaptune</a>
+        </h1>
+        <Navigation place={place} />
         <button type="button" aria-pressed={sounding} onClick={() => setSounding(!sounding)}>
           Tone {sounding ? 'on' : 'off'}
         </button>
@@ -88,17 +123,18 @@ function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void })
           ◐
         </button>
       </header>
-      {view.name !== 'tune' && (situation?.kind === 'gone' || situation?.kind === 'stale') && (
+      {place !== 'tune' && (situation?.kind === 'gone' || situation?.kind === 'stale') && (
         <p class="banner bad" role="alert">
           <b>{situation.title}.</b> {situation.text}
         </p>
       )}
-      <main class={`view-${view.name}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
-        <Guarded key={view.name}>
-          <view.View live={live} />
+      <main class={`view-${place}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
+        <Guarded key={place}>
+          <View live={live} />
         </Guarded>
       </main>
       <footer>
+        {place in STEPS.Design && <DraftBar live={live} place={place} />}
         {live.state.replay && <ReplayBar replay={live.state.replay} />}
         <StatusBar live={live} />
       </footer>
@@ -109,18 +145,21 @@ function Station({ live, toggleTheme }: { live: Live; toggleTheme: () => void })
 export function App(): JSX.Element {
   const { live, notice, dismiss } = useStation();
   const toggleTheme = useTheme();
+  const place = usePlace(live?.isFresh ?? false);
   useEffect(() => {
     const timer = notice?.message ? setTimeout(dismiss, NOTICE_MS) : undefined;
     return () => clearTimeout(timer);
   }, [notice]);
   const onDrop = (event: DragEvent): void => {
     event.preventDefault();
-    void openFiles(Array.from(event.dataTransfer?.files ?? []));
+    void (place === 'start' || place === 'identify' ? startFromFiles : openFiles)(
+      Array.from(event.dataTransfer?.files ?? []),
+    );
   };
   return (
     <div class="page" onDragOver={(event) => event.preventDefault()} onDrop={onDrop}>
       {live ? (
-        <Station live={live} toggleTheme={toggleTheme} />
+        <Station live={live} place={place} toggleTheme={toggleTheme} />
       ) : (
         <main>
           <h1>Reaching the station…</h1>

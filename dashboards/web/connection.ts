@@ -89,12 +89,22 @@ export async function sendFiles(
   }
 }
 
+export const isDesignFile = ({ name }: File): boolean => /\.(ya?ml|json)$/i.test(name);
+
+/** One of the station's downloads. Null, with a notice, if it has none to give. */
+export async function fetchExport(name: string): Promise<Response | null> {
+  const response = await fetch(`api/export/${name}`).catch(() => null);
+  if (response?.ok) return response;
+  notify(response ? ((await response.json()) as Reply) : { error: 'The station does not answer.' });
+  return null;
+}
+
 /** Designs and sweeps alike, in natural order. */
 export async function openFiles(files: readonly File[]): Promise<void> {
   for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
     if (
       !(await sendFiles([file], ([upload]) => ({
-        type: /\.(ya?ml|json)$/i.test(file.name) ? 'uploadDesign' : 'drop',
+        type: isDesignFile(file) ? 'uploadDesign' : 'drop',
         file: upload,
       })))
     )

@@ -13,9 +13,6 @@ export const fixed = (value: number | null | undefined, digits?: number): string
   plainFixed(value, digits).replace('-', '−');
 export const signed = (value: number, digits = 2): string =>
   Number(value.toFixed(digits)) === 0 ? (0).toFixed(digits) : `${value > 0 ? '+' : ''}${fixed(value, digits)}`;
-/** Two digits or so. */
-export const brief = (value: number): string =>
-  signed(value, Math.abs(value) >= 9.95 ? 0 : Math.abs(value) >= 0.095 ? 1 : 2);
 /** Without knobs, advice names entries; an operator knows 3-3 as resonator 3. */
 export const knobLabel = (knob: string): string => knob.replace(/^(\d+)-\1$/, 'Res $1');
 export const sentence = (text: string): string =>

@@ -1,6 +1,6 @@
 import { entryName, isResonator, type Entry } from '../../src/filter/coupling-matrix.js';
-import { designedEntries, type Knob } from '../../src/filter/design.js';
-import { deviation, deviationSize, deviationUnit } from '../../src/filter/deviation.js';
+import { designedEntries, type Design, type Knob } from '../../src/filter/design.js';
+import { deviation, deviationSize, deviationUnit, shownSize } from '../../src/filter/deviation.js';
 import type { Move } from '../../src/tuning/plan.js';
 import type { Live } from './connection.js';
 import { isCurrent } from './situation.js';
@@ -66,3 +66,21 @@ export function focusable(
     onPointerLeave: () => focus.set(null),
   };
 }
+
+/** As every panel gives it, and as the advice does. */
+export function errorText(design: Design, { entry, error }: EntryError): string {
+  const size = error === null ? null : shownSize(design, entry, error);
+  return size === null ? '?' : `${size > 0 ? '+' : size < 0 ? '−' : ''}${Math.abs(size)}`;
+}
+
+/** Which way its move goes. */
+export const arrowOf = ({ move }: EntryError): string =>
+  !move
+    ? ''
+    : move.action.startsWith('widen')
+      ? '←→'
+      : move.action.startsWith('narrow')
+        ? '→←'
+        : move.change > 0
+          ? '▲'
+          : '▼';

@@ -1,4 +1,5 @@
 import type { Live } from './connection.js';
+import type { Place } from './places.js';
 import { fixed, sentence } from './controls.js';
 
 /** What stands in the place of the next move, when there is none to give. */
@@ -20,10 +21,12 @@ export interface Situation {
   readonly title: string;
   readonly text: string;
   /** The view in which to go on. */
-  readonly link?: readonly [view: string, label: string];
+  readonly link?: readonly [view: Place, label: string];
+  /** The sweep may be of another filter than the design's. */
+  readonly offersStart?: boolean;
 }
 
-export function situationOf({ online, fault, state }: Live): Situation | null {
+export function situationOf({ online, fault, state, design }: Live): Situation | null {
   const { link, extraction, outlook, verdict, advice } = state;
   if (!online)
     return {
@@ -45,7 +48,7 @@ export function situationOf({ online, fault, state }: Live): Situation | null {
       tone: 'quiet',
       title: 'No instrument',
       text: 'Connect an analyzer, start the simulator, or drop a sweep file on this page.',
-      link: ['setup', 'Set up'],
+      link: ['setup', 'Connect'],
     };
   if (state.calibration.wizard)
     return {
@@ -65,7 +68,7 @@ export function situationOf({ online, fault, state }: Live): Situation | null {
       tone: link.fault ? 'warn' : 'quiet',
       title: 'Connecting',
       text,
-      link: ['setup', 'Set up'],
+      link: ['setup', 'Connect'],
     };
   }
   if (link.status === 'stale')
@@ -103,6 +106,7 @@ export function situationOf({ online, fault, state }: Live): Situation | null {
       title: 'No advice: the fit is not trusted',
       text: extraction.doubt!.text,
       link: isFarOff ? ['ness', 'Far off tune? Use Ness’s method'] : undefined,
+      offersStart: link.kind !== 'simulator',
     };
   }
   if (!extraction || !outlook)
@@ -130,8 +134,8 @@ export function situationOf({ online, fault, state }: Live): Situation | null {
     title: 'No change is worth making',
     text,
     link:
-      outlook.canMeetLimits === false && outlook.nextBoard.length > 0
-        ? ['board', 'See the next board']
+      outlook.canMeetLimits === false && (outlook.nextBoard.length > 0 || design.asDrawn)
+        ? ['next', 'See the next board']
         : ['verify', 'See the limits'],
   };
 }

@@ -87,9 +87,10 @@ export function ReplayBar({ replay: { position, count, playing, label } }: { rep
         value={position}
         onInput={(event) => seek(event.currentTarget.valueAsNumber)}
       />
-      <span data-testid="position">
+      <span data-testid="position" title={label}>
         {position + 1} of {count} · {label}
       </span>
+      <Button command={{ type: 'disconnect' }}>Clear</Button>
     </div>
   );
 }

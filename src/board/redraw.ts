@@ -1,5 +1,6 @@
 /** A board with other gaps, spacings and taps. */
-import { dimensionMm, type Board, type Point } from '../filter/board.js';
+import { designedEntries, type Design } from '../filter/design.js';
+import { dimensionMm, dimensionName, type Board, type Point } from '../filter/board.js';
 import { indexOfEntry, type Entry } from '../filter/coupling-matrix.js';
 import { symmetricSolver, zeroRows } from '../numeric/dense.js';
 
@@ -56,4 +57,16 @@ export function rounded(board: Board): Board {
     })),
     tapsMm: board.tapsMm.map((mm) => Math.trunc(mm * 1000) / 1000),
   };
+}
+
+export function changedDimensions(
+  design: Design,
+  drawn: Board,
+  next: Board,
+): { name: string; drawnMm: number; nextMm: number }[] {
+  return designedEntries(design).map((entry) => ({
+    name: dimensionName(entry, design.order),
+    drawnMm: toMicrons(dimensionMm(drawn, entry)),
+    nextMm: toMicrons(dimensionMm(next, entry)),
+  }));
 }

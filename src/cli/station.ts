@@ -85,6 +85,7 @@ export async function run(options: Options): Promise<void> {
   const signal = interruption();
   const bench = await Bench.open(designFile, {
     hardware: hardwareWith(options.seed),
+    isFresh: options.design === undefined && !recorded && paths.length === 0,
     dataFolder: options.data,
     recordFolder: record,
     knowledge: knowledgeOf(options, designFile.design),

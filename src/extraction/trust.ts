@@ -45,7 +45,7 @@ export function doubtAboutSweep(sweep: Sweep, { omega, traces }: FitData, design
   if (new Set(omega).size < 4 * design.order + 10) {
     return doubt(
       'span',
-      `Only ${new Set(omega).size} frequencies lie within |Ω| ≤ ${fitSpanOf(design)}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
+      `Only ${new Set(omega).size} frequencies lie between ${[-1, 1].map((side) => formatHz(hzAt(design, side * fitSpanOf(design)), 4)).join(' and ')}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
     );
   }
   const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));

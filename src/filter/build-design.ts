@@ -18,7 +18,8 @@ import { doubtsAbout } from './design-doubts.js';
 import type { Position } from './design-schema.js';
 import type { DesignSource, Path } from './design-source.js';
 import { isNumberedFromZero, nodesNamed, normalisedCoupling, readEntry } from './entry-names.js';
-import { omegaAt, type Band, type FrequencyMap } from './frequency-map.js';
+import { formatHz } from '../sweep/units.js';
+import { hzAt, omegaAt, type Band, type FrequencyMap } from './frequency-map.js';
 import { hopsFrom, topologyOf } from './topology.js';
 
 /** `synthesize` is asked for the target only when the file names no couplings. */
@@ -119,6 +120,12 @@ function readSpecification(source: DesignSource): Specification | undefined {
     const { order, returnLoss, zeros } = given.prototype;
     return { method: 'transform', topology, bands, order, returnLossDb: returnLoss, zeros: roots(zeros) };
   }
+  roots(given.zeros).forEach(({ re, im }, k) => {
+    const band = bands.find(([low, high]) => im === 0 && low <= re && re <= high);
+    const [at, from, to] = [re, ...(band ?? [])].map((omega) => formatHz(hzAt(mapOf(source), omega), 5));
+    if (band)
+      throw source.error(['synthesis', 'zeros', k], `the zero at ${at} lies inside the passband ${from} to ${to}`);
+  });
   if (given.orders.length !== bands.length)
     throw source.error(['synthesis', 'orders'], `needs one order for each of the ${bands.length} bands`);
   return {

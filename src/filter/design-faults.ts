@@ -1,11 +1,11 @@
 /** What is wrong with a design's shape, in words: what was found, and what was expected. */
+import type { Path } from './design-edits.js';
 import type { z } from 'zod';
 import { quoted } from '../errors.js';
 import { minBy } from '../numeric/arrays.js';
 import { designKeys } from './design-schema.js';
 
 type Issue = z.core.$ZodIssue;
-export type Path = readonly PropertyKey[];
 
 const KINDS: Record<string, string> = {
   array: 'a list, like [a, b]',

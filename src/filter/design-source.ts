@@ -1,7 +1,8 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import { errorAt, messageOf, type InputError } from '../errors.js';
 import { decodeText, linesOf } from '../sweep/text.js';
-import { expectation, firstFault, type Path } from './design-faults.js';
+import { DesignError, editedText, type Edit, type Path } from './design-edits.js';
+import { expectation, firstFault } from './design-faults.js';
 import { designSchema, type DesignFile } from './design-schema.js';
 import { commasWithinNumbers, normaliseTyping, withCommasHeld } from './design-typing.js';
 
@@ -60,29 +61,19 @@ export class DesignSource {
   }
 
   /** The text with these values put in, or taken out where they are undefined. Comments and all other keys stay. */
-  edited(changes: readonly (readonly [Path, unknown])[]): string {
-    const document = this.#document.clone();
-    for (const [path, value] of changes) {
-      if (value === undefined) {
-        if (document.hasIn(path)) document.deleteIn(path);
-        continue;
-      }
-      const node = document.createNode(value);
-      visit(node, {
-        Seq: (_, list) => void (list.flow = !list.items.some(isMap)),
-        Map: (_, map, above) => void (map.flow = above.length > 0 || path.length > 1),
-      });
-      document.setIn(path, node);
-    }
-    if (isMap(document.contents)) document.contents.flow = false;
-    return document.toString({ lineWidth: 120, flowCollectionPadding: false });
+  edited(edits: readonly Edit[]): string {
+    return editedText(this.#document, edits);
   }
 
   error(path: Path, cause: string): InputError {
     const place = path
       .map((key, k) => (typeof key === 'number' ? `[${key + 1}]` : `${k ? '.' : ''}${String(key)}`))
       .join('');
-    return errorAt(this.file, this.#lineOf(path), place ? `${place}: ${cause}` : cause);
+    return new DesignError(
+      errorAt(this.file, this.#lineOf(path), place ? `${place}: ${cause}` : cause).message,
+      path,
+      cause,
+    );
   }
 
   #parse(text: string): Document {

@@ -23,9 +23,16 @@ export function deviationSize(design: Design, entry: Entry, size: number): numbe
   return Math.abs(deviation(design, entry, target + size, target));
 }
 
+/** To two digits, and no finer than a sweep can tell: a ten-thousandth of the bandwidth or so, or a tenth of a per cent. */
+export function shownSize(design: Design, entry: Entry, amount: number): number {
+  const grain = isResonator(entry) ? 10 ** Math.ceil(Math.log10(design.bandwidthHz / 1e10)) : 0.1;
+  return Math.abs(amount) >= 100 ? Math.round(amount) : significant(Math.round(amount / grain) * grain, 2) + 0;
+}
+
 /** "resonator 7 is 14 MHz low" */
 export function describeDeviation(design: Design, entry: Entry, amount: number): string {
   const [above, below] = isResonator(entry) ? ['high', 'low'] : ['strong', 'weak'];
-  const size = Math.abs(amount) >= 100 ? Math.round(Math.abs(amount)) : significant(Math.abs(amount), 2);
+  const size = shownSize(design, entry, Math.abs(amount));
+  if (size === 0) return `${entryLabel(entry, design.order)} is where it should end`;
   return `${entryLabel(entry, design.order)} is ${size} ${deviationUnit(entry)} ${amount > 0 ? above : below}`;
 }

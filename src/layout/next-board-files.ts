@@ -1,28 +1,16 @@
 /** The next board as files: by the field model if the design has a board, and else by its knobs' curves. */
 import { InputError } from '../errors.js';
-import { dimensionMm, dimensionName, isComplete, type Board } from '../filter/board.js';
-import { designedEntries, type Design } from '../filter/design.js';
+import { isComplete } from '../filter/board.js';
+import type { Design } from '../filter/design.js';
 import type { DesignSource } from '../filter/design-source.js';
 import { csvLine } from '../sweep/text.js';
 import type { NextDimension } from '../tuning/board-errors.js';
 import { nextBoardCsv, nextBoardDesign } from '../tuning/next-board.js';
 import type { Reading } from '../tuning/reading.js';
-import { toMicrons } from '../board/redraw.js';
+import { changedDimensions } from '../board/redraw.js';
 import { designWithBoard } from './drawn-design.js';
 import { finished } from './lay-out.js';
 import { nextLayout } from './next-layout.js';
-
-export function changedDimensions(
-  design: Design,
-  drawn: Board,
-  next: Board,
-): { name: string; drawnMm: number; nextMm: number }[] {
-  return designedEntries(design).map((entry) => ({
-    name: dimensionName(entry, design.order),
-    drawnMm: toMicrons(dimensionMm(drawn, entry)),
-    nextMm: toMicrons(dimensionMm(next, entry)),
-  }));
-}
 
 /** `asMade` is the unit's first reading, and `byCurves` what its advice made of that. */
 export function nextBoardFiles(

@@ -18,6 +18,8 @@ export interface ReplayState {
 export class Replay implements Analyzer {
   readonly items: ReplayItem[];
   #position = -1;
+  /** The last one that was taken in. The next is asked for only once it has been. */
+  #shown = -1;
   #playing = true;
   #sought: number | null = null;
   readonly #events = new EventEmitter();
@@ -32,11 +34,11 @@ export class Replay implements Analyzer {
   get state(): ReplayState {
     const { length } = this.items;
     return {
-      position: this.#position,
+      position: this.#shown,
       count: length,
       playing: this.#playing && this.#position < length - 1,
-      label: this.items[this.#position]?.label ?? '',
-      isRecorded: this.items[this.#position]?.isRecorded ?? false,
+      label: this.items[this.#shown]?.label ?? '',
+      isRecorded: this.items[this.#shown]?.isRecorded ?? false,
     };
   }
 
@@ -68,6 +70,7 @@ export class Replay implements Analyzer {
   }
 
   async capture(signal?: AbortSignal): Promise<Replayed> {
+    this.#shown = this.#position;
     while (this.#sought === null) {
       if (!this.state.playing) await once(this.#events, 'wake', { signal });
       else {

@@ -17,7 +17,8 @@ export function filteringFunction(
   returnLossDb: number,
 ): FilteringFunction {
   const gain = 1 / (ratio * Math.sqrt(10 ** (returnLossDb / 10) - 1));
-  if (!(gain > 0 && Number.isFinite(gain))) throw new InputError('a root lies at Ω = 1, where the return loss is set');
+  if (!(gain > 0 && Number.isFinite(gain)))
+    throw new InputError('a root lies at the upper band edge, where the return loss is set');
   return { reflectionZeros, zeros, gain };
 }
 

@@ -18,7 +18,7 @@ export function pooledRoots(bands: readonly Band[], order: number, zeros: readon
   bands.forEach(([low], k) => {
     if (Math.abs(low + bands[bands.length - 1 - k][1]) > 1e-3)
       throw new InputError(
-        'the transform method needs bands that are symmetric about Ω = 0; the equiripple method takes any',
+        'the transform method needs bands that are symmetric about the centre frequency; the equiripple method takes any',
       );
   });
   const [reflectionZeros] = equiripple(

@@ -28,8 +28,11 @@ export function checkKnobNames(changes: readonly Change[], design: Design): void
     );
 }
 
-/** "widen by 0.12 mm" */
-export function describeChange(knob: Knob, change: number): string {
+export const isScrew = ({ unit }: Knob): boolean => /^(turns?|deg(rees?)?|°)$/i.test(unit);
+
+/** "widen by 0.12 mm". `inward` is the sign of a change that turns a screw in, once that is known. */
+export function describeChange(knob: Knob, change: number, inward = 0): string {
+  if (inward !== 0 && isScrew(knob)) return `${change * inward > 0 ? 'in' : 'out'} by ${Math.abs(change)} ${knob.unit}`;
   const isGap = /^(mm|[uµ]m|mil)$/.test(knob.unit) && /^([gs]\d|gap|spac)/i.test(knob.name);
   const [up, down] = isGap
     ? ['widen', 'narrow']

@@ -21,6 +21,13 @@ const LONGEST_EFFECT = 3;
 /** A cut that cannot be undone costs as much as this many turns of a screw. */
 const ONE_WAY_COST = 2;
 const MOST_COST = 20;
+/** No hand does finer, by the knob's unit. */
+const FINEST: Readonly<Record<string, number>> = Object.assign(Object.create(null) as object, {
+  mm: 0.005,
+  turn: 0.01,
+  turns: 0.01,
+  '%': 0.1,
+});
 
 /** `made` is all that has been changed on this unit. */
 export function knobStates(sensitivity: Sensitivity, values: readonly number[], made: readonly Change[]): KnobState[] {
@@ -62,7 +69,7 @@ export function costsOf(states: readonly KnobState[]): number[] {
 /** The change as a hand can make it: in whole steps or to two digits, within the range, and never past a one-way move. */
 export function doable({ knob, least, most }: KnobState, change: number): number {
   if (!Number.isFinite(change) || change === 0) return 0;
-  const step = knob.step || 10 ** (Math.floor(Math.log10(Math.abs(change))) - 1);
+  const step = knob.step || Math.max(FINEST[knob.unit] ?? 0, 10 ** (Math.floor(Math.log10(Math.abs(change))) - 1));
   const wanted = (knob.moves === 'both' ? Math.round : Math.floor)(Math.abs(change) / step + 1e-9);
   const room = Math.floor((change > 0 ? most : -least) / step + 1e-9);
   return Number((Math.sign(change) * Math.min(wanted, room) * step).toPrecision(10));

@@ -174,7 +174,7 @@ export class Plan {
         unit: knob.unit,
         entry,
         purpose,
-        action: describeChange(knob, change),
+        action: describeChange(knob, change, sensitivity.inward(k, now.values)),
         reason,
         returnLossDb: lastDb,
         looksWorse,

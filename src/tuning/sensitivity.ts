@@ -115,6 +115,21 @@ export class Sensitivity {
     };
   }
 
+  /**
+   * The sign of a change that turns a screw in, or 0 while that is not known. Going in lowers a resonator. It may strengthen
+   * or weaken a coupling, so a coupling's screw is taken to be counted as the resonators' are.
+   */
+  inward(k: number, values: readonly number[]): number {
+    const { knobs } = this;
+    const wayOf = (own: number): number =>
+      Math.sign((this.curve(own, values)?.effectOf(1e-3) ?? 0) * this.ownGain(own));
+    if (isResonator(knobs[k].entry)) return wayOf(k);
+    const ways = knobs.flatMap(({ entry, unit }, other) =>
+      isResonator(entry) && unit === knobs[k].unit && wayOf(other) ? [wayOf(other)] : [],
+    );
+    return ways.every((way) => way === ways[0]) ? (ways[0] ?? 0) : 0;
+  }
+
   /** Whether a move of it has been learnt from. */
   isSeen(k: number): boolean {
     return this.#seen.includes(k);

@@ -1,5 +1,6 @@
 /** uPlot, with limit lines, markers, and a zoom that lasts through new data. */
 import uPlot from 'uplot';
+import { bandwidthReading, markerReadings } from './markers.js';
 
 export interface Line {
   readonly label: string;
@@ -20,9 +21,13 @@ export interface Content {
   readonly yUnit: string;
   /** Writes each line's label at its end, where there are too many to tell apart by their look. */
   readonly labelsEnds?: boolean;
+  /** Named places on the x axis. */
+  readonly flags?: readonly { x: number; label: string }[];
 }
 
-const MOST_MARKERS = 4;
+const MOST_MARKERS = 6;
+/** In pixels. A drag that is shorter one way zooms only the other. */
+const LEAST_DRAG = 16;
 const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((decade) => [decade, 2 * decade, 5 * decade]);
 
 export class Chart {
@@ -30,7 +35,9 @@ export class Chart {
   #content!: Content;
   #shape = '';
   #zoom: [number, number] | null = null;
+  #levels: [number, number] | null = null;
   #markers: number[] = [];
+  #searches = false;
   readonly #colours = new Map<string, string>();
   readonly #observer = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
 
@@ -49,8 +56,27 @@ export class Chart {
   }
 
   reset(): void {
-    [this.#zoom, this.#markers] = [null, []];
+    [this.#zoom, this.#levels, this.#markers, this.#searches] = [null, null, [], false];
     this.show(this.#content);
+  }
+
+  /** To the first line that has values, as far as it is in view. */
+  autoscale(): void {
+    const { x, lines } = this.#content;
+    const [from, to] = this.#zoom ?? [-Infinity, Infinity];
+    const [first, second] = lines.map(({ values }) =>
+      Array.from(values).filter((value, k): value is number => Number.isFinite(value) && x[k] >= from && x[k] <= to),
+    );
+    const shown = first.length > 0 ? first : (second ?? []);
+    if (shown.length > 0)
+      this.#levels = uPlot.rangeNum(Math.min(...shown), Math.max(...shown), 0.05, true) as [number, number];
+    this.show(this.#content);
+  }
+
+  /** Follows the band around the first marker, or around the peak. */
+  toggleSearch(): void {
+    this.#searches = !this.#searches;
+    this.#plot!.redraw();
   }
 
   /** On the page's own background, since the canvas is transparent. */
@@ -92,7 +118,7 @@ export class Chart {
       ...this.#size(),
       padding: [8, this.#content.labelsEnds ? 30 : 20, 0, 0],
       legend: { show: false },
-      cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false, dist: 6 } },
+      cursor: { points: { show: false }, drag: { x: true, y: true, uni: LEAST_DRAG, setScale: false, dist: 6 } },
       axes: [
         { ...axis, size: 22, space: 60, ...(this.#content.xUnit === 'sweeps' ? { incrs: WHOLE_STEPS } : {}) },
         { ...axis, size: 38, space: 24 },
@@ -104,7 +130,9 @@ export class Chart {
         },
         y: {
           range: (_, least, most) =>
-            [...(this.#content.range ?? uPlot.rangeNum(least ?? 0, most ?? 1, 0.1, true))] as uPlot.Range.MinMax,
+            [
+              ...(this.#levels ?? this.#content.range ?? uPlot.rangeNum(least ?? 0, most ?? 1, 0.1, true)),
+            ] as uPlot.Range.MinMax,
         },
       },
       series: [
@@ -122,9 +150,12 @@ export class Chart {
         draw: [(plot) => this.#annotate(plot)],
         setSelect: [
           (plot) => {
-            const { left, width } = plot.select;
-            if (width < 6) return;
-            [this.#zoom, wasDragged] = [[plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')], true];
+            const { left, width, top, height } = plot.select;
+            if (width < 6 && height < 6) return;
+            const [whole, tall] = [plot.over.clientWidth, plot.over.clientHeight];
+            if (width < whole - 1) this.#zoom = [plot.posToVal(left, 'x'), plot.posToVal(left + width, 'x')];
+            if (height < tall - 1) this.#levels = [plot.posToVal(top + height, 'y'), plot.posToVal(top, 'y')];
+            wasDragged = true;
             plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
             this.show(this.#content);
           },
@@ -132,6 +163,13 @@ export class Chart {
         ready: [
           (plot) => {
             plot.over.addEventListener('pointerdown', () => (wasDragged = false));
+            plot.over.addEventListener('wheel', (event) => {
+              event.preventDefault();
+              const [about, { min, max }] = [plot.posToVal(event.offsetY, 'y'), plot.scales.y];
+              const moved = (end: number): number => about + (end - about) * (event.deltaY > 0 ? 1.25 : 0.8);
+              this.#levels = [moved(min!), moved(max!)];
+              this.show(this.#content);
+            });
             plot.over.addEventListener('dblclick', () => this.reset());
             plot.over.addEventListener('click', ({ offsetX }) => {
               if (!wasDragged) this.#markers = [...this.#markers, plot.posToVal(offsetX, 'x')].slice(-MOST_MARKERS);
@@ -145,7 +183,7 @@ export class Chart {
 
   #annotate(plot: uPlot): void {
     const { ctx, bbox } = plot;
-    const { x, lines, limits = [], xUnit, yUnit, labelsEnds } = this.#content;
+    const { x, lines, limits = [], flags = [], xUnit, yUnit, labelsEnds } = this.#content;
     const ratio = devicePixelRatio;
     const at = (xValue: number, yValue: number): [number, number] => [
       plot.valToPos(xValue, 'x', true),
@@ -176,25 +214,37 @@ export class Chart {
       ctx.lineTo(...at(to, level));
     }
     ctx.stroke();
-    const readings = this.#markers.map((marker, k) => {
-      const index = plot.valToIdx(marker);
-      const value = lines[0].values[index] ?? NaN;
-      const [left, top] = at(x[index], value);
-      const text = `${k + 1}: ${Number(x[index].toPrecision(6))} ${xUnit}  ${value.toFixed(2)} ${yUnit}`;
-      const row = bbox.top + bbox.height - (this.#markers.length - k - 0.3) * 15 * ratio;
+    Object.assign(ctx, { strokeStyle: this.#colour('--dim'), lineWidth: ratio / 2 });
+    for (const flag of flags) {
+      ctx.strokeRect(at(flag.x, 0)[0], bbox.top, 0, bbox.height);
+      ctx.fillText(flag.label, at(flag.x, 0)[0] + 3 * ratio, bbox.top + 8 * ratio);
+    }
+    const indices = this.#markers.map((marker) => plot.valToIdx(marker));
+    indices.forEach((index, k) => {
+      const [left, top] = at(x[index], lines[0].values[index] ?? NaN);
+      ctx.fillText(`▲${k + 1}`, left - 5 * ratio, top + 7 * ratio);
+    });
+    const band = this.#searches ? bandwidthReading(this.#content, indices[0]) : null;
+    for (const edge of band?.edges ?? []) ctx.strokeRect(at(edge, 0)[0], bbox.top, 0, bbox.height);
+    const readings = [...markerReadings(this.#content, indices), ...(band ? [band.text] : [])];
+    readings.forEach((text, k) => {
+      const row = bbox.top + bbox.height - (readings.length - k - 0.3) * 15 * ratio;
       ctx.fillStyle = this.#colour('--card');
       ctx.fillRect(bbox.left, row - 8 * ratio, ctx.measureText(text).width + 10 * ratio, 16 * ratio);
       ctx.fillStyle = this.#colour('--ink');
       ctx.fillText(text, bbox.left + 5 * ratio, row);
-      ctx.fillText(`▲${k + 1}`, left - 5 * ratio, top + 7 * ratio);
-      return text;
     });
     ctx.restore();
     // What is on the canvas, for a reader that cannot see it.
     const { min, max } = plot.scales.x;
     this.host.setAttribute(
       'aria-description',
-      [`${min?.toPrecision(5)} to ${max?.toPrecision(5)} ${xUnit}`, ...readings].join('; '),
+      [
+        `${min?.toPrecision(5)} to ${max?.toPrecision(5)} ${xUnit}`,
+        `${plot.scales.y.min?.toFixed(1)} to ${plot.scales.y.max?.toFixed(1)} ${yUnit}`,
+        ...readings,
+        ...flags.map(({ label }) => label),
+      ].join('; '),
     );
   }
 }

@@ -6,11 +6,14 @@ export function Plot({
   title,
   content,
   faded,
+  isTransmission,
   children,
 }: {
   title: string;
   content: Content;
   faded?: boolean;
+  /** Its first line has a band to search for. */
+  isTransmission?: boolean;
   children?: ComponentChildren;
 }): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
@@ -30,13 +33,25 @@ export function Plot({
         </h2>
         <span class="tools">
           {children}
+          {isTransmission && (
+            <button
+              type="button"
+              onClick={() => chart.current!.toggleSearch()}
+              title="The 3 dB band around marker 1, or around the peak"
+            >
+              Band
+            </button>
+          )}
+          <button type="button" onClick={() => chart.current!.autoscale()} title="Fit the levels to the trace">
+            Auto
+          </button>
           <button type="button" onClick={savePng}>
             PNG
           </button>
           <button
             type="button"
             onClick={() => chart.current!.reset()}
-            title="Drag to zoom, and click to set a marker. This undoes both."
+            title="Drag to zoom either way, scroll to zoom the levels, and click to set a marker. This undoes all."
           >
             Reset
           </button>

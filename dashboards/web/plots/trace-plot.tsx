@@ -1,4 +1,4 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { hzAt } from '../../../src/filter/frequency-map.js';
 import { linspace } from '../../../src/numeric/arrays.js';
@@ -10,7 +10,15 @@ import { Plot } from './plot.js';
 import { idealTraces, resampled, TRACE_INDEX, traceIn } from './traces.js';
 
 /** One parameter in decibels: measured, target, fit, predicted and memory, with its limits. */
-export function TracePlot({ live, parameter }: { live: Live; parameter: keyof typeof TRACE_INDEX }): JSX.Element {
+export function TracePlot({
+  live,
+  parameter,
+  children,
+}: {
+  live: Live;
+  children?: ComponentChildren;
+  parameter: keyof typeof TRACE_INDEX;
+}): JSX.Element {
   const { traces, memory, design, state, online } = live;
   const index = TRACE_INDEX[parameter];
   const frequencyHz = traces
@@ -56,10 +64,12 @@ export function TracePlot({ live, parameter }: { live: Live; parameter: keyof ty
   return (
     <Plot
       title={parameter}
+      isTransmission={parameter === 'S21'}
       faded={!online || state.link?.status === 'stale'}
       content={{ x: frequencyHz.map((hz) => hz / 1e9), lines, limits, range: [floor, 1], xUnit: 'GHz', yUnit: 'dB' }}
     >
-      {traces && parameter === 'S11' && (
+      {children}
+      {traces && parameter !== 'S21' && (
         <Button command={{ type: 'memory', on: !state.memory }} hotkey="M">
           {state.memory ? 'Forget' : 'Memory'}
         </Button>

@@ -3,7 +3,9 @@ import type { CouplingMatrix } from '../../../src/filter/coupling-matrix.js';
 import { omegaAt } from '../../../src/filter/frequency-map.js';
 import { response, type Traces } from '../../../src/filter/response.js';
 import { interpolate } from '../../../src/numeric/arrays.js';
-import type { ComplexVector } from '../../../src/numeric/complex-vector.js';
+import { mul, polar } from '../../../src/numeric/complex.js';
+import { at, tabulate, type ComplexVector } from '../../../src/numeric/complex-vector.js';
+import type { Live } from '../connection.js';
 
 export const TRACE_INDEX = { S11: 0, S21: 1, S22: 2 };
 
@@ -26,5 +28,18 @@ export function idealTraces(design: Design, matrix: CouplingMatrix, frequencyHz:
 export function resampled(fromHz: Float64Array, values: Float64Array, toHz: Float64Array): (number | null)[] {
   return Array.from(toHz, (hz) =>
     hz < fromHz[0] || hz > fromHz.at(-1)! || fromHz.length < 2 ? null : interpolate(fromHz, values, hz),
+  );
+}
+
+/** The measured reflection at a port, without the feed line that the fit found there. */
+export function atFilter({ traces, state: { extraction }, design }: Live, port: number): ComplexVector {
+  const [frequencyHz, measured] = [new Float64Array(traces!.frequencyHz), traceIn(traces!.measured, 2 * port)];
+  if (!extraction?.trusted) return measured;
+  const { lossDb, phaseRadians, delaySeconds } = extraction.feeds![port];
+  return tabulate(frequencyHz.length, (k) =>
+    mul(
+      at(measured, k),
+      polar(10 ** (lossDb / 10), 2 * phaseRadians + 4 * Math.PI * delaySeconds * (frequencyHz[k] - design.centerHz)),
+    ),
   );
 }

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { brief, fixed } from '../controls.js';
-import { focusable, type EntryError, type Focus } from '../entry-errors.js';
+import type { Design } from '../../../src/filter/design.js';
+import { errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
 
 /** The least of 1, 2, 5, 10… that holds every bar, so that the scale seldom changes. */
 function reachOf(errors: readonly EntryError[]): number {
@@ -13,7 +13,17 @@ function reachOf(errors: readonly EntryError[]): number {
   return decade * [1, 2, 5, 10].find((factor) => decade * factor >= most)!;
 }
 
-function Group({ title, errors, focus }: { title: string; errors: readonly EntryError[]; focus: Focus }): JSX.Element {
+function Group({
+  title,
+  design,
+  errors,
+  focus,
+}: {
+  title: string;
+  design: Design;
+  errors: readonly EntryError[];
+  focus: Focus;
+}): JSX.Element {
   const reach = reachOf(errors);
   const level = (value: number): number => 50 - 50 * Math.max(-1, Math.min(1, value / reach));
   const span = (from: number, to: number): { top: string; height: string } => ({
@@ -23,23 +33,23 @@ function Group({ title, errors, focus }: { title: string; errors: readonly Entry
   return (
     <div class={`group ${errors.length > 17 ? 'dense' : ''}`} style={{ flexGrow: errors.length + 2 }}>
       <h2>
-        {title} · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale
+        {title}, from the plan’s end · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale
       </h2>
       <ul>
-        {errors.map(({ name, entry: [i, j], error, sigma, tolerance, unit, level: kind }) => (
+        {errors.map(({ name, entry: [i, j], error, sigma, tolerance, unit, level: kind }, k) => (
           <li
             key={name}
             class={kind}
-            title={`${name}: ${error === null ? 'not known' : `${brief(error)} ± ${fixed(sigma)} ${unit}`}`}
+            title={`${name}: ${error === null ? 'not known' : `${errorText(design, errors[k])} ${unit}`}`}
             {...focusable(name, focus)}
           >
-            <span class="value">{error === null ? '?' : brief(error)}</span>
+            <span class="value">{errorText(design, errors[k])}</span>
             <span class="track">
               <i class="tolerance" style={span(-tolerance, tolerance)} />
               {error !== null && <i class="bar" style={span(0, error)} />}
               {error !== null && <i class="whisker" style={span(error - 2 * sigma, error + 2 * sigma)} />}
             </span>
-            <span class="label">{i === j ? i : name}</span>
+            <span class="label">{i === j ? i : errors.length > 17 ? name.replace('-', '\n') : name}</span>
           </li>
         ))}
       </ul>
@@ -50,17 +60,17 @@ function Group({ title, errors, focus }: { title: string; errors: readonly Entry
 /** A bar for each entry's error, with its tolerance as a band and two standard deviations as a whisker. */
 export function Bars({
   errors,
-  order,
+  design,
   focus,
 }: {
   errors: readonly EntryError[];
-  order: number;
+  design: Design;
   focus: Focus;
 }): JSX.Element {
   return (
     <section class="card bars" aria-label="How far each entry is from where it should end">
-      <Group title="Resonators" errors={errors.slice(0, order)} focus={focus} />
-      <Group title="Couplings" errors={errors.slice(order)} focus={focus} />
+      <Group title="Resonators" errors={errors.slice(0, design.order)} design={design} focus={focus} />
+      <Group title="Couplings" errors={errors.slice(design.order)} design={design} focus={focus} />
     </section>
   );
 }

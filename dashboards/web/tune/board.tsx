@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { isComplete } from '../../../src/filter/board.js';
 import { isResonator } from '../../../src/filter/coupling-matrix.js';
 import type { Design } from '../../../src/filter/design.js';
-import { brief } from '../controls.js';
-import { focusable, type EntryError, type Focus } from '../entry-errors.js';
+import { arrowOf, errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
+import { CopperDrawing } from './copper-drawing.js';
 import { loopCentres, placesOf, type Place, type Point } from './board-layout.js';
 
 interface Props {
@@ -15,17 +16,8 @@ interface Props {
 /** The drawing's unit: a loop's side. */
 const SIDE = 80;
 
-const errorText = ({ error, unit }: EntryError): string => (error === null ? '?' : `${brief(error)} ${unit}`);
-const arrowOf = ({ move }: EntryError): string =>
-  !move
-    ? ''
-    : move.action.startsWith('widen')
-      ? '←→'
-      : move.action.startsWith('narrow')
-        ? '→←'
-        : move.change > 0
-          ? '▲'
-          : '▼';
+const withUnit = (design: Design, error: EntryError): string =>
+  `${errorText(design, error)}${error.error === null ? '' : ` ${error.unit}`}`;
 
 function Frame({
   points,
@@ -50,14 +42,24 @@ function Frame({
   );
 }
 
-function Tag({ at, error, focus }: { at: Point; error: EntryError; focus: Focus }): JSX.Element {
+function Tag({
+  design,
+  at,
+  error,
+  focus,
+}: {
+  design: Design;
+  at: Point;
+  error: EntryError;
+  focus: Focus;
+}): JSX.Element {
   return (
     <g class={`tag ${error.level}`} transform={`translate(${at.x} ${at.y})`} {...focusable(error.name, focus)}>
       <rect x={-33} y={-14} width={66} height={28} rx={4} />
       <text y={-2}>
         {error.knob?.name ?? error.name} {arrowOf(error)}
       </text>
-      <text y={10}>{errorText(error)}</text>
+      <text y={10}>{withUnit(design, error)}</text>
     </g>
   );
 }
@@ -85,7 +87,7 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
         <text class="name" y={-6}>
           {error.knob?.name ?? k + 1}
         </text>
-        <text y={7}>{errorText(error)}</text>
+        <text y={7}>{withUnit(design, error)}</text>
         <text class="name" y={20}>
           {arrowOf(error)}
         </text>
@@ -101,7 +103,7 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
       x: (a.x + b.x) / 2,
       y: outward === 0 ? (a.y + b.y) / 2 : outward * Math.max(outward * a.y, outward * b.y) + outward * (SIDE / 2 + 18),
     };
-    return [<Tag key={error.name} at={at} error={error} focus={focus} />];
+    return [<Tag design={design} key={error.name} at={at} error={error} focus={focus} />];
   });
   const ports = errors.flatMap(({ entry: [i, j] }) => {
     const [way, at] = i === 0 ? [-1, centres[j - 1]] : [1, j > design.order ? centres[i - 1] : undefined];
@@ -128,12 +130,8 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
   );
 }
 
-function Diagram({
-  design: { order, target },
-  errors,
-  focus,
-  places,
-}: Props & { places: readonly Place[] }): JSX.Element {
+function Diagram({ design, errors, focus, places }: Props & { places: readonly Place[] }): JSX.Element {
+  const { order, target } = design;
   const columns = Math.max(...places.map(({ column }) => column)) + 1;
   const pitch = Math.max(66, Math.min(140, 720 / columns));
   const inner = places.map(({ column, row }) => ({ x: column * pitch, y: -row * 110 }));
@@ -155,7 +153,7 @@ function Diagram({
         />
         {error.level !== 'within' && (
           <text x={at.x} y={at.y + 2}>
-            {error.error === null ? '' : `${brief(error.error)}%`}
+            {error.error === null ? '' : `${errorText(design, error)}%`}
             {arrowOf(error)}
           </text>
         )}
@@ -173,7 +171,7 @@ function Diagram({
       <text class="name" y={5}>
         {k + 1}
       </text>
-      <text y={inner[k].y < 0 ? -24 : 32}>{errorText(error)}</text>
+      <text y={inner[k].y < 0 ? -24 : 32}>{withUnit(design, error)}</text>
       <text y={inner[k].y < 0 ? -37 : 45}>
         {error.knob?.name} {arrowOf(error)}
       </text>
@@ -196,11 +194,12 @@ function Diagram({
 
 export function Board(props: Props): JSX.Element {
   const places = useMemo(() => placesOf(props.design), [props.design]);
-  const Drawing = props.design.layout ? Loops : Diagram;
+  const { board, layout } = props.design;
+  const Drawing = layout ? Loops : Diagram;
   return (
     <section class="card board" aria-label="The filter">
-      <h2>{props.design.layout ? 'Board · ←→ widen · →← narrow' : 'Couplings · ▲ raise · ▼ lower'}</h2>
-      <Drawing {...props} places={places} />
+      <h2>{layout || isComplete(board) ? 'Board · MHz · ←→ widen · →← narrow' : 'Couplings · ▲ raise · ▼ lower'}</h2>
+      {isComplete(board) ? <CopperDrawing {...props} board={board} /> : <Drawing {...props} places={places} />}
     </section>
   );
 }

@@ -4,6 +4,7 @@ import { knobsOf } from '../../../src/filter/knobs.js';
 import type { State } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
 import { Button, Dialog, Field, Form, knobLabel, sentence } from '../controls.js';
+import { startFromSource } from '../design/identify-view.js';
 import { doneCommand, needleOf } from '../hands-free.js';
 import { situationOf } from '../situation.js';
 
@@ -94,6 +95,13 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
           <p class="title">{situation.title}</p>
           <p>{situation.text}</p>
           {situation.link && <a href={`#${situation.link[0]}`}>{situation.link[1]} →</a>}
+          {situation.offersStart && (
+            <p>
+              <button type="button" onClick={() => void startFromSource(state)}>
+                Another filter? Start a design from its sweep
+              </button>
+            </p>
+          )}
         </div>
       ) : (
         <div class="said">

@@ -23,14 +23,14 @@ export function PlanList({ live, focus }: { live: Live; focus: Focus }): JSX.Ele
           {advice.length > 0 && (
             <>
               {' '}
-              → <b>{fixed(outlook.predictedReturnLossDb, 1)} dB</b>
+              → <b>{fixed(outlook.predictedReturnLossDb, 1)} dB</b> predicted
             </>
           )}
         </p>
       )}
       {outlook && outlook.options.length > 1 && (
         <p class="options" data-testid="options">
-          {describeOptions(outlook.options)}
+          Predicted after {describeOptions(outlook.options)}
         </p>
       )}
       <div class="scroll" tabIndex={0} role="group" aria-label="Warnings and moves">

@@ -11,15 +11,21 @@ import { PlanList } from './plan-list.js';
 export function TuneView({ live }: { live: Live }): JSX.Element {
   const [pointed, setPointed] = useState<string | null>(null);
   const focus = { name: pointed ?? live.state.advice[0]?.entry ?? null, set: setPointed };
+  const [reflection, setReflection] = useState<'S11' | 'S22'>('S11');
+  const other = reflection === 'S11' ? 'S22' : 'S11';
   const errors = entryErrors(live);
   return (
     <>
       <NextMove live={live} />
       <Board design={live.design} errors={errors} focus={focus} />
       <PlanList live={live} focus={focus} />
-      <TracePlot live={live} parameter="S11" />
+      <TracePlot live={live} parameter={reflection}>
+        <button type="button" onClick={() => setReflection(other)}>
+          {other}
+        </button>
+      </TracePlot>
       <TracePlot live={live} parameter="S21" />
-      <Bars errors={errors} order={live.design.order} focus={focus} />
+      <Bars errors={errors} design={live.design} focus={focus} />
     </>
   );
 }

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
 import { entryName } from '../../../src/filter/coupling-matrix.js';
-import { deviation } from '../../../src/filter/deviation.js';
+import { deviation, shownSize } from '../../../src/filter/deviation.js';
 import { significant } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed, signed, Table } from '../controls.js';
-import { entryErrors } from '../entry-errors.js';
+import { entryErrors, errorText } from '../entry-errors.js';
 import { isCurrent } from '../situation.js';
 
 export function MatrixView({ live }: { live: Live }): JSX.Element {
@@ -34,14 +34,14 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
       'in dispute'
     ) : (
       <span class={error.level}>
-        {signed(error.error)} ± {significant(error.sigma, 1)} {error.unit}
+        {errorText(design, error)} ± {shownSize(design, entry, significant(error.sigma, 1)) || '0'} {error.unit}
       </span>
     );
     return [
       name,
       fixed((golden ?? design.target)[i][j], 4),
       fixed(matrix[i][j], 4),
-      significant(sigma[i][j], 2),
+      fixed(sigma[i][j], 4),
       off,
       ...(memory ? [since] : []),
       ...(k < design.order ? [fixed(unloadedQ[k], 0)] : []),
@@ -50,9 +50,9 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
   const heading = [
     'Entry',
     golden ? 'Golden' : 'Target',
-    'Measured',
+    'Fitted',
     'σ',
-    'Off by',
+    'From the plan’s end',
     ...(memory ? [`Since ${memory.label}`] : []),
   ];
   return (

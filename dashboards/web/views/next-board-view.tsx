@@ -1,15 +1,54 @@
 import type { JSX } from 'preact';
 import { formatHz } from '../../../src/sweep/units.js';
-import type { Live } from '../connection.js';
+import { useLayoutEffect } from 'preact/hooks';
+import { changedDimensions } from '../../../src/board/redraw.js';
+import { isComplete, type Board } from '../../../src/filter/board.js';
+import type { Reading } from '../../../src/tuning/reading.js';
+import { fetchExport, type Live } from '../connection.js';
+import { DrawnFiles } from '../design/board-view.js';
+import { Action, JobState } from '../design/fields.js';
+import { Job } from '../design/jobs.js';
 import { Card, Download, fixed, signed, Table } from '../controls.js';
 
-export function NextBoardView({
-  live: {
-    state: { outlook },
-  },
-}: {
-  live: Live;
-}): JSX.Element {
+const correcting = new Job('nextBoard');
+
+/** For a design with a board: the whole drawing, corrected by the field model from the unit's first sweep. */
+function NextDrawing({ live: { design, designText }, board }: { live: Live; board: Board }): JSX.Element {
+  const { result, doing } = correcting.use();
+  useLayoutEffect(() => () => correcting.clear(), [design]);
+  const correct = async (): Promise<void> => {
+    const response = await fetchExport('as-made.json');
+    if (response) await correcting.run(designText, design, (await response.json()) as Reading);
+  };
+  const rows =
+    result &&
+    changedDimensions(design, board, result.board).map(({ name, drawnMm, nextMm }) => [
+      name,
+      fixed(drawnMm, 3),
+      signed(nextMm - drawnMm, 3),
+      <b>{fixed(nextMm, 3)} mm</b>,
+    ]);
+  return (
+    <Card title="The next board’s drawing">
+      <p>
+        It makes up for all that this unit’s first sweep showed, so it is right if the next board is made just as this
+        one was.
+      </p>
+      <div class="row">
+        <Action class="primary" disabled={doing !== null} act={correct}>
+          Correct the drawing
+        </Action>
+      </div>
+      <JobState job={correcting} />
+      {result && <DrawnFiles drawn={result} />}
+      {rows && <Table label="Dimensions" heading={['Dimension', 'Drawn', 'Change', 'Draw next']} rows={rows} />}
+    </Card>
+  );
+}
+
+export function NextBoardView({ live }: { live: Live }): JSX.Element {
+  const { outlook } = live.state;
+  const { board } = live.design;
   if (!outlook)
     return (
       <Card title="Next board">
@@ -29,17 +68,21 @@ export function NextBoardView({
   ]);
   return (
     <>
-      <Card title="The next board’s dimensions">
-        {rows.length > 0 ? (
-          <Table
-            label="Dimensions"
-            heading={['Knob', 'Drawn', 'Board-wide error', 'Local error', 'Draw next']}
-            rows={rows}
-          />
-        ) : (
-          <p>This needs knobs with curves, and a first sweep that only one matrix fits.</p>
-        )}
-      </Card>
+      {isComplete(board) ? (
+        <NextDrawing live={live} board={board} />
+      ) : (
+        <Card title="The next board’s dimensions">
+          {rows.length > 0 ? (
+            <Table
+              label="Dimensions"
+              heading={['Knob', 'Drawn', 'Board-wide error', 'Local error', 'Draw next']}
+              rows={rows}
+            />
+          ) : (
+            <p>This needs knobs with curves, and a first sweep that only one matrix fits.</p>
+          )}
+        </Card>
+      )}
       <Card title="This board, as it was made">
         <p>
           {overEtchMm ? (
@@ -65,7 +108,7 @@ export function NextBoardView({
         </p>
         {reachableReturnLossDb !== null && (
           <p>
-            Its knobs can reach a return loss of <b>{fixed(reachableReturnLossDb, 1)} dB</b>, which{' '}
+            Its knobs can reach a predicted return loss of <b>{fixed(reachableReturnLossDb, 1)} dB</b>, which{' '}
             {canMeetLimits ? 'meets' : 'misses'} the specification.
           </p>
         )}

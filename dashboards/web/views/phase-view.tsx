@@ -3,14 +3,13 @@ import { designLoss } from '../../../src/filter/design.js';
 import { groupDelaySeconds } from '../../../src/filter/response.js';
 import { hzAt } from '../../../src/filter/frequency-map.js';
 import { largest, range, sum } from '../../../src/numeric/arrays.js';
-import { mul, polar } from '../../../src/numeric/complex.js';
-import { at, tabulate, type ComplexVector } from '../../../src/numeric/complex-vector.js';
+import type { ComplexVector } from '../../../src/numeric/complex-vector.js';
 import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
 import type { Live } from '../connection.js';
 import { Card } from '../controls.js';
 import { Plot } from '../plots/plot.js';
 import { TracePlot } from '../plots/trace-plot.js';
-import { idealTraces, traceIn } from '../plots/traces.js';
+import { atFilter, idealTraces, traceIn } from '../plots/traces.js';
 
 const GRID = [0.2, 0.5, 1, 2, 5];
 
@@ -55,18 +54,6 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
   const inBand = targetNs.filter((_, k) =>
     design.bands.some(([low, high]) => frequencyHz[k] >= hzAt(design, low) && frequencyHz[k] <= hzAt(design, high)),
   );
-  const s11 = traceIn(traces.measured, 0);
-  const atFilter = !feeds
-    ? s11
-    : tabulate(frequencyHz.length, (k) =>
-        mul(
-          at(s11, k),
-          polar(
-            10 ** (feeds[0].lossDb / 10),
-            2 * feeds[0].phaseRadians + 4 * Math.PI * feeds[0].delaySeconds * (frequencyHz[k] - design.centerHz),
-          ),
-        ),
-      );
   const lines = [
     {
       label: feeds ? 'measured, without the feed lines' : 'measured',
@@ -89,7 +76,7 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
         }}
       />
       <Card title={`S11${feeds ? ' at the filter' : ''} · solid measured, dashed target`}>
-        <Smith measured={atFilter} target={idealTraces(design, goal, frequencyHz)[0]} />
+        <Smith measured={atFilter(live, 0)} target={idealTraces(design, goal, frequencyHz)[0]} />
       </Card>
       <TracePlot live={live} parameter="S22" />
     </>

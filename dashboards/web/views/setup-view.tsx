@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { formatHz } from '../../../src/sweep/units.js';
 import { openFiles, send, sendFiles, type Live } from '../connection.js';
-import { Button, Card, Choice, Field, FilePicker, Form } from '../controls.js';
+import { Button, Card, Choice, FilePicker, Form } from '../controls.js';
+import { ResourceFields, resourceIn } from './resource-fields.js';
 import { SimulatorCard } from './simulator-card.js';
 import { SerialForm } from './verify-view.js';
 
@@ -47,17 +48,8 @@ export function SetupView({ live }: { live: Live }): JSX.Element {
           {ifBandwidthHz !== undefined &&
             `; IF bandwidth ${formatHz(ifBandwidthHz)}, ${powerDbm} dBm${averages! > 1 ? `, ${averages} averages` : ''}`}
         </p>
-        <Form submit="Connect" onSubmit={(text) => send({ type: 'connect', resource: text('resource') })}>
-          <Field label="VISA resource">
-            <input
-              name="resource"
-              required
-              size={38}
-              spellcheck={false}
-              placeholder="TCPIP::192.168.1.10::5025::SOCKET"
-              defaultValue={link?.kind === 'instrument' ? link.name : ''}
-            />
-          </Field>
+        <Form submit="Connect" onSubmit={(text) => send({ type: 'connect', resource: resourceIn(text) })}>
+          <ResourceFields link={link} />
         </Form>
         <div class="row">
           <Button command={{ type: 'simulate' }}>Start the simulator</Button>
@@ -72,8 +64,8 @@ export function SetupView({ live }: { live: Live }): JSX.Element {
         <p>
           Saved sweeps, reports and calibrations go to {dataFolder}.{' '}
           {recording
-            ? `Every sweep is recorded in ${recording.folder}.`
-            : 'To keep every sweep, start the station with --record.'}
+            ? `Each sweep that differs is recorded in ${recording.folder}.`
+            : 'To keep a record, start the station with --record.'}
         </p>
         <div class="row">
           <a class="button" href="#calibrate">

@@ -22,7 +22,7 @@ export function TimelineView({ live: { timeline, design } }: { live: Live }): JS
   }));
   return (
     <Plot
-      title="Each resonator’s error"
+      title="Each resonator, fitted, from its target"
       content={{ x: timeline.map(({ sweep }) => sweep), lines, xUnit: 'sweeps', yUnit: 'MHz', labelsEnds: true }}
     />
   );

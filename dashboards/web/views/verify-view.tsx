@@ -1,18 +1,37 @@
 import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { formatHz } from '../../../src/sweep/units.js';
 import { outcomeOf } from '../../../src/verification/limit-result.js';
 import { send, type Live } from '../connection.js';
 import { Button, Card, Download, Field, fixed, Form, signed, Table } from '../controls.js';
+import { goTo } from '../places.js';
+import { Store } from '../store.js';
 
+/** What was typed counts once the field or the view is left. */
 export function SerialForm({ serial }: { serial: string }): JSX.Element {
+  const typed = useRef<string | null>(null);
+  const commit = (): void => {
+    if (typed.current !== null) void send({ type: 'serial', serial: typed.current });
+    typed.current = null;
+  };
+  useLayoutEffect(() => commit, []);
   return (
-    <Form submit="Set" onSubmit={(text) => send({ type: 'serial', serial: text('serial') })}>
+    <Form submit="Set" onSubmit={commit}>
       <Field label="Serial number">
-        <input key={serial} name="serial" maxLength={200} defaultValue={serial} />
+        <input
+          key={serial}
+          name="serial"
+          maxLength={200}
+          defaultValue={serial}
+          onInput={(event) => (typed.current = event.currentTarget.value)}
+          onBlur={commit}
+        />
       </Field>
     </Form>
   );
 }
+
+const nextSerial = new Store('');
 
 export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
   const { verdict, serial, notes, missing, flipping, replay, conditions } = state;
@@ -25,7 +44,9 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
     result.note ?? (result.worstHz && formatHz(result.worstHz, 5)),
   ]);
   const nextUnit = async (text: (name: string) => string): Promise<void> => {
-    if (await send({ type: 'nextUnit', serial: text('serial') })) location.hash = 'tune';
+    if (!(await send({ type: 'nextUnit', serial: text('serial') }))) return;
+    nextSerial.set('');
+    goTo('tune');
   };
   return (
     <>
@@ -39,7 +60,11 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
           </p>
         ))}
         {rows ? (
-          <Table label="Limits" heading={['Result', 'Limit', 'Required', 'Value', 'Margin', 'Worst at']} rows={rows} />
+          <Table
+            label="Limits"
+            heading={['Result', 'Limit', 'Required', 'Measured', 'Margin', 'Worst at']}
+            rows={rows}
+          />
         ) : (
           <p>There is no fresh sweep to judge.</p>
         )}
@@ -75,7 +100,12 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
         <h2>Next unit</h2>
         <Form submit="Start the next unit" onSubmit={nextUnit}>
           <Field label="Its serial number">
-            <input name="serial" maxLength={200} />
+            <input
+              name="serial"
+              maxLength={200}
+              value={nextSerial.use()}
+              onInput={(event) => nextSerial.set(event.currentTarget.value)}
+            />
           </Field>
         </Form>
       </Card>

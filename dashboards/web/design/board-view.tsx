@@ -1,0 +1,126 @@
+import type { JSX } from 'preact';
+import { parseDocument } from 'yaml';
+import { isComplete } from '../../../src/filter/board.js';
+import { editedText, type Edit } from '../../../src/filter/design-edits.js';
+import { formatHz } from '../../../src/sweep/units.js';
+import type { Live } from '../connection.js';
+import { Card, fixed } from '../controls.js';
+import { CopperDrawing } from '../tune/copper-drawing.js';
+import { draftText, useDraft } from './draft.js';
+import { Action, FaultAt, Input, JobState, TextDownload } from './fields.js';
+import { Job } from './jobs.js';
+import { ResponsePlot } from './response-plot.js';
+import type { Drawn } from './worker.js';
+
+const SUBSTRATE = { permittivity: 'Permittivity', height: 'Height, mm', lossTangent: 'Loss tangent' };
+const PROCESS = {
+  copper: ['Copper, mm', '0'],
+  etch: ['Etching per edge, mm', '0'],
+  smallestFeature: ['Smallest feature, mm', '0.15'],
+  allowance: ['Gaps drawn short by, mm', '0'],
+  line: ['Line, mm', 'chosen'],
+};
+const FILES = {
+  'board-F_Cu.gbr': 'Gerber, top',
+  'board-B_Cu.gbr': 'Gerber, ground',
+  'board-Edge_Cuts.gbr': 'Gerber, outline',
+  'board.dxf': 'DXF',
+  'board.svg': 'SVG',
+  'filter.kicad_mod': 'KiCad',
+  'openems.py': 'openEMS',
+  'board.yaml': 'Its design',
+};
+const CHOSEN = ['loops', 'taps', 'side', 'feed'].map((key): Edit => [['board', key], undefined]);
+
+const layingOut = new Job('layOut');
+
+export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
+  return (
+    <>
+      <p data-testid="drawn">
+        Predicted return loss <b>{fixed(drawn.predictedReturnLossDb, 1)} dB</b>
+        {drawn.board.allowanceMm > 0 && ', once the gaps are cut'}. The second passband is near{' '}
+        {formatHz(drawn.secondPassbandHz, 3)}.
+      </p>
+      {drawn.warnings.map((warning) => (
+        <p key={warning} class="banner warn">
+          {warning}
+        </p>
+      ))}
+      <div class="row">
+        {Object.entries(FILES).map(([name, label]) => (
+          <TextDownload key={name} name={name} text={drawn.files[name]}>
+            {label}
+          </TextDownload>
+        ))}
+      </div>
+    </>
+  );
+}
+
+export function BoardView({ live }: { live: Live }): JSX.Element {
+  const draft = useDraft(live);
+  const { checked, text, valueAt, edit } = draft;
+  const { result, doing } = layingOut.use();
+  // Files are offered only for the text on show.
+  const drawn = result?.text === text ? result : null;
+  const board = checked?.design.board;
+  const layOut = async (edits: Edit[]): Promise<void> => {
+    const made = await layingOut.run(editedText(parseDocument(text), edits));
+    if (made && (draftText.value ?? live.designText) === text) draftText.set(made.text);
+  };
+  if (valueAt(['board']) === undefined)
+    return (
+      <Card title="Board">
+        <p>gaptune can draw this filter as square open loops in microstrip, and write the files for a board house.</p>
+        <div class="row">
+          <Action
+            class="primary"
+            act={() => edit([['board'], { substrate: { permittivity: 3.55, height: 0.813 }, copper: 0.035 }])}
+          >
+            Choose a substrate
+          </Action>
+        </div>
+      </Card>
+    );
+  return (
+    <>
+      <Card title="Substrate and process">
+        <div class="row">
+          {Object.entries(SUBSTRATE).map(([key, label]) => (
+            <Input key={key} draft={draft} size={6} label={label} path={['board', 'substrate', key]} />
+          ))}
+          {Object.entries(PROCESS).map(([key, [label, hint]]) => (
+            <Input key={key} draft={draft} size={6} label={label} hint={hint} path={['board', key]} />
+          ))}
+        </div>
+        {['loops', 'taps', 'feed'].map((key) => (
+          <FaultAt key={key} draft={draft} path={['board', key]} isWhole={false} />
+        ))}
+        <FaultAt draft={draft} path={['board']} />
+        <div class="row">
+          <Action class="primary" disabled={doing !== null} act={() => layOut(CHOSEN)}>
+            {valueAt(['board', 'loops']) ? 'Lay it out anew' : 'Lay it out'}
+          </Action>
+          {isComplete(board) && !drawn && (
+            <Action disabled={doing !== null || !draft.isReady} act={() => layOut([])}>
+              Predict this drawing, and make its files
+            </Action>
+          )}
+          <Action act={() => edit([['board'], undefined])}>No board</Action>
+        </div>
+        <JobState job={layingOut} />
+        {drawn && <DrawnFiles drawn={drawn} />}
+      </Card>
+      <section class="card board" aria-label="The drawing">
+        <h2>Drawing{isComplete(board) && ` · loops of ${board.sideMm} mm`}</h2>
+        {isComplete(board) ? <CopperDrawing board={board} design={checked!.design} /> : <p>It is not laid out yet.</p>}
+      </section>
+      {checked ? (
+        <ResponsePlot design={checked.design} beside={drawn ? ['predicted', drawn.sweep] : undefined} />
+      ) : (
+        <Card title="Response" />
+      )}
+    </>
+  );
+}

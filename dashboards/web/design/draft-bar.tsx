@@ -1,0 +1,56 @@
+import type { JSX } from 'preact';
+import { send, sendFiles, type Live } from '../connection.js';
+import { sentence } from '../controls.js';
+import { goTo, STEPS, type Place } from '../places.js';
+import { discardDraft, draftSource, useDraft } from './draft.js';
+import { Action, TextDownload } from './fields.js';
+
+type View = keyof typeof STEPS.Design;
+
+function viewOf([key, inner]: readonly string[]): View {
+  if (key === 'couplings' || key === 'stray' || inner === 'topology') return 'couplings';
+  if (key === 'limits' || key === 'sweep') return 'limits';
+  if (key === 'knobs' || key === 'board') return key;
+  return ['synthesis', 'center', 'bandwidth', 'unloadedQ', 'name'].includes(key) ? 'design' : 'file';
+}
+
+/** Below each view of the design: what is wrong with the draft, and the ways to use it. */
+export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Element {
+  const { text, isChanged, isReady, fault, checked } = useDraft(live);
+  const source = draftSource.use();
+  const use = async (then = source): Promise<void> => {
+    if (then && !(await send({ type: 'disconnect' }))) return;
+    if (
+      isChanged &&
+      !(await sendFiles([new File([text], 'design.yaml')], ([file]) => ({ type: 'uploadDesign', file })))
+    )
+      return;
+    await then?.();
+    discardDraft();
+    goTo('tune');
+  };
+  const view = fault && viewOf(fault.path);
+  return (
+    <div class="row draft">
+      <Action class="primary" disabled={!isReady} act={() => use()}>
+        Tune toward this
+      </Action>
+      <Action disabled={!isReady} act={() => use(() => send({ type: 'simulate' }))}>
+        Try it on the simulator
+      </Action>
+      <TextDownload name="design.yaml" text={text}>
+        Download
+      </TextDownload>
+      <Action disabled={!isChanged} act={discardDraft}>
+        Undo all edits
+      </Action>
+      {view ? (
+        <a class="bad" href={`#${view}`}>
+          {view === place ? sentence(fault.reason) : `There is a fault under ${STEPS.Design[view]}.`}
+        </a>
+      ) : (
+        <span>{checked?.design.warnings?.[0] ?? (isChanged ? 'The station does not have these edits yet.' : '')}</span>
+      )}
+    </div>
+  );
+}

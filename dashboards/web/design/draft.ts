@@ -1,0 +1,55 @@
+/** The design that is being edited. It is the text of a design file, so every key and comment outlives an edit. */
+import { useEffect, useMemo } from 'preact/hooks';
+import { parseDocument } from 'yaml';
+import { editedText, type Edit, type Path } from '../../../src/filter/design-edits.js';
+import type { Live } from '../connection.js';
+import { Store } from '../store.js';
+import { Job, type Fault } from './jobs.js';
+import type { Checked } from './worker.js';
+
+const TYPING_MS = 150;
+
+/** Null while it is the station's own design. */
+export const draftText = new Store<string | null>(null);
+/** Gives the station the sweeps that the draft was started from, once it has the draft. */
+export const draftSource = new Store<(() => Promise<unknown>) | null>(null);
+const checking = new Job('check');
+const checkedText = new Store('');
+let asked = '';
+
+export interface Draft {
+  readonly text: string;
+  readonly isChanged: boolean;
+  /** Of this text or, while that has a fault, of the last without one. */
+  readonly checked: Checked | null;
+  readonly isReady: boolean;
+  readonly fault: Fault | null;
+  readonly valueAt: (path: Path) => unknown;
+  readonly edit: (...edits: Edit[]) => void;
+}
+
+export function useDraft({ designText }: Live): Draft {
+  const [text, { result, fault }, done] = [draftText.use() ?? designText, checking.use(), checkedText.use()];
+  const document = useMemo(() => parseDocument(text), [text]);
+  const plain = useMemo(() => (document.errors.length > 0 ? null : (document.toJS() as unknown)), [document]);
+  useEffect(() => {
+    const check = (): void => void (asked !== text && checking.run((asked = text)).then(() => checkedText.set(text)));
+    const timer = setTimeout(check, asked ? TYPING_MS : 0);
+    return () => clearTimeout(timer);
+  }, [text]);
+  return {
+    text,
+    isChanged: text !== designText,
+    checked: result,
+    isReady: done === text && !fault,
+    fault,
+    valueAt: (path) =>
+      path.reduce((node, key) => (node as Record<PropertyKey, unknown> | null)?.[key], plain) ?? undefined,
+    edit: (...edits) => void (plain && draftText.set(editedText(document, edits))),
+  };
+}
+
+export function discardDraft(): void {
+  draftText.set(null);
+  draftSource.set(null);
+}

@@ -1,0 +1,49 @@
+/** The page gives places on the frequency axis in MHz, where a design file may have them in Ω. */
+import type { Edit } from '../../../src/filter/design-edits.js';
+import { hzAt, type FrequencyMap } from '../../../src/filter/frequency-map.js';
+import { FREQUENCY_UNITS, parseQuantity, significant } from '../../../src/sweep/units.js';
+import type { Draft } from './draft.js';
+
+function hzIn(value: unknown): number {
+  const hz = typeof value === 'string' ? parseQuantity(value, FREQUENCY_UNITS, '') : value;
+  return typeof hz === 'number' ? hz : NaN;
+}
+
+export const mapOf = ({ valueAt, checked }: Draft): FrequencyMap => ({
+  centerHz: hzIn(valueAt(['center'])) || checked!.design.centerHz,
+  bandwidthHz: hzIn(valueAt(['bandwidth'])) || checked!.design.bandwidthHz,
+});
+
+/** What cannot be read stays as it was typed. */
+export function megahertz(position: unknown, map: FrequencyMap): string {
+  const hz = typeof position === 'number' ? hzAt(map, position) : hzIn(position);
+  return Number.isNaN(hz)
+    ? String((position as string | undefined) ?? '').replace(/ MHz$/, '')
+    : String(significant(hz / 1e6, 7));
+}
+
+export const inMegahertz = (text: string): string => `${text} MHz`;
+
+/** New bands have a new centre and bandwidth. So all else that is given in Ω is first pinned to its frequency. */
+export function bandEdits(draft: Draft, bands: readonly (readonly string[])[]): Edit[] {
+  const map = mapOf(draft);
+  const pinned = (position: unknown): unknown =>
+    typeof position === 'number' ? inMegahertz(megahertz(position, map)) : position;
+  const listAt = <T>(...path: string[]): T[] => (draft.valueAt(path) as T[] | undefined) ?? [];
+  const [low, high] = [bands[0][0], bands.at(-1)![1]].map(Number);
+  const isBand = low > 0 && high > low && high - low < Math.sqrt(low * high);
+  return [
+    [['synthesis', 'bands'], bands.map((band) => band.map(inMegahertz))],
+    [['synthesis', 'zeros'], listAt('synthesis', 'zeros').map(pinned)],
+    [['bands'], undefined],
+    ...listAt<object>('limits', 'rejection').flatMap((_, k) =>
+      ['from', 'to'].map((end): Edit => [
+        ['limits', 'rejection', k, end],
+        pinned(draft.valueAt(['limits', 'rejection', k, end])),
+      ]),
+    ),
+    ...(isBand ? Object.entries({ center: Math.sqrt(low * high), bandwidth: high - low }) : []).map(
+      ([key, mhz]): Edit => [[key], inMegahertz(String(significant(mhz, 9)))],
+    ),
+  ];
+}

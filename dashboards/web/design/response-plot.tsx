@@ -1,0 +1,54 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Design } from '../../../src/filter/design.js';
+import { hzAt } from '../../../src/filter/frequency-map.js';
+import { linspace } from '../../../src/numeric/arrays.js';
+import { decibels } from '../../../src/numeric/complex-vector.js';
+import type { Sweep } from '../../../src/sweep/sweep.js';
+import { traceLimitsOf } from '../../../src/verification/limits.js';
+import type { Content } from '../plots/chart.js';
+import { Plot } from '../plots/plot.js';
+import { idealTraces } from '../plots/traces.js';
+
+interface Props {
+  readonly design: Design;
+  /** To lay beside the target, with its name. */
+  readonly beside?: readonly [label: string, sweep: Sweep];
+  readonly faded?: boolean;
+}
+
+function contentOf({ design, beside }: Props): Content {
+  const frequencyHz =
+    beside?.[1].frequencyHz ??
+    linspace(hzAt(design, design.bands[0][0] - 1.5), hzAt(design, design.bands.at(-1)![1] + 1.5), 1601);
+  const [s11, s21] = idealTraces(design, design.target, frequencyHz).map(decibels);
+  const [label, { s } = { s: null }] = beside ?? [];
+  const own = s
+    ? [
+        { label: `S21 ${label}`, colour: '--measured', width: 1.8, values: decibels(s.S21) },
+        { label: `S11 ${label}`, colour: '--memory', width: 1.8, values: decibels(s.S11) },
+      ]
+    : [];
+  const limits = traceLimitsOf(design).flatMap(({ kind, band, limit }) =>
+    ['return loss', 'rejection', 'isolation'].includes(kind)
+      ? [{ from: hzAt(design, band[0]) / 1e9, to: hzAt(design, band[1]) / 1e9, level: -limit }]
+      : [],
+  );
+  return {
+    x: frequencyHz.map((hz) => hz / 1e9),
+    lines: [
+      ...own,
+      { label: 'S21 target', colour: s ? '--target' : '--measured', dash: s ? [6, 4] : undefined, values: s21 },
+      { label: 'S11 target', colour: s ? '--target' : '--memory', dash: [2, 3], values: s11 },
+    ],
+    limits: beside ? [] : limits,
+    range: [-80, 1],
+    xUnit: 'GHz',
+    yUnit: 'dB',
+  };
+}
+
+export function ResponsePlot(props: Props): JSX.Element {
+  const content = useMemo(() => contentOf(props), [props.design, props.beside?.[1]]);
+  return <Plot title="Response" content={content} faded={props.faded} isTransmission />;
+}

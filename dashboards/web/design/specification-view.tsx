@@ -1,0 +1,175 @@
+import type { JSX } from 'preact';
+import { MAX_BANDS } from '../../../src/filter/design.js';
+import type { Live } from '../connection.js';
+import { Card, Field, fixed, Table } from '../controls.js';
+import { discardDraft, draftText, useDraft, type Draft } from './draft.js';
+import { Action, FaultAt, Input, typed, wordsIn } from './fields.js';
+import { bandEdits, inMegahertz, mapOf, megahertz } from './positions.js';
+import { ResponsePlot } from './response-plot.js';
+import type { Checked } from './worker.js';
+
+const BLANK = `format: 1
+name: my-filter
+center: 2400 MHz
+bandwidth: 120 MHz
+unloadedQ: 200
+synthesis: {method: equiripple, bands: [[-1, 1]], orders: [4], returnLoss: 20}
+`;
+
+function equirippleOf({ design: { bands, order, specification }, zeros }: Checked): object {
+  const short = (value: number): number => Number(value.toFixed(5));
+  return {
+    method: 'equiripple',
+    bands: bands.map((band) => band.map(short)),
+    orders: bands.map((_, k) => Math.floor((order + k) / bands.length)),
+    returnLoss: specification?.returnLossDb ?? 20,
+    zeros: zeros.map(([re, im]) => (short(im) === 0 ? short(re) : [short(re), short(im)])),
+    topology: specification?.topology ?? 'folded',
+  };
+}
+
+function Equiripple({ draft }: { draft: Draft }): JSX.Element {
+  const map = mapOf(draft);
+  const listAt = <T,>(key: string): T[] => (draft.valueAt(['synthesis', key]) as T[] | undefined) ?? [];
+  const [bands, orders, zeros] = [
+    listAt<unknown[]>('bands').map((band) => band.map((edge) => megahertz(edge, map))),
+    listAt<number>('orders'),
+    listAt('zeros'),
+  ];
+  const withBands = (own: string[][], poles: number[]): void =>
+    draft.edit(...bandEdits(draft, own), [['synthesis', 'orders'], poles]);
+  const rows = bands.map((band, k) => [
+    k + 1,
+    ...['from', 'to'].map((end, side) => (
+      <Input
+        draft={draft}
+        isBare
+        label={`Band ${k + 1} ${end}`}
+        path={side ? ['synthesis', 'bands', k, 1] : ['synthesis', 'bands', k]}
+        value={band[side]}
+        editsFor={(text) => bandEdits(draft, bands.with(k, band.with(side, text)))}
+      />
+    )),
+    <Input
+      draft={draft}
+      isBare
+      size={3}
+      label={`Band ${k + 1} poles`}
+      path={['synthesis', 'orders', k]}
+      editsFor={(text) => [[['synthesis', 'orders', k], typed(text) ?? '']]}
+    />,
+    <Action
+      label={`Remove band ${k + 1}`}
+      disabled={bands.length === 1}
+      act={() => withBands(bands.toSpliced(k, 1), orders.toSpliced(k, 1))}
+    >
+      ✕
+    </Action>,
+  ]);
+  const [from, to] = bands.at(-1)?.map(Number) ?? [];
+  // A pair of complex zeros has no one frequency. It stays, and is edited in the file.
+  const pairs = zeros.filter(Array.isArray);
+  return (
+    <>
+      <Table label="Bands" heading={['Band', 'From, MHz', 'To, MHz', 'Poles', 'Remove']} rows={rows} />
+      <div class="row">
+        <Action
+          disabled={bands.length === MAX_BANDS}
+          act={() =>
+            withBands([...bands, [2 * to - from, 3 * to - 2 * from].map((mhz) => mhz.toFixed(1))], [...orders, 3])
+          }
+        >
+          Add a band
+        </Action>
+        <Input draft={draft} size={5} label="Return loss, dB" path={['synthesis', 'returnLoss']} />
+        <Field label="Equalize">
+          <input
+            type="checkbox"
+            checked={draft.valueAt(['synthesis', 'equalize']) === true}
+            onChange={(event) => draft.edit([['synthesis', 'equalize'], event.currentTarget.checked || undefined])}
+          />
+        </Field>
+      </div>
+      <Input
+        draft={draft}
+        size={50}
+        label={`Transmission zeros, MHz${pairs.length > 0 ? `, beside ${pairs.length} complex ones` : ''}`}
+        path={['synthesis', 'zeros']}
+        value={zeros.flatMap((zero) => (Array.isArray(zero) ? [] : [megahertz(zero, map)])).join(' ')}
+        editsFor={(text) => [
+          [
+            ['synthesis', 'zeros'],
+            [...wordsIn(text).map(inMegahertz), ...pairs],
+          ],
+        ]}
+      />
+    </>
+  );
+}
+
+export function SpecificationView({ live }: { live: Live }): JSX.Element {
+  const draft = useDraft(live);
+  const { checked, valueAt, edit } = draft;
+  const method = valueAt(['synthesis', 'method']);
+  const startAnew = (): void => {
+    discardDraft();
+    draftText.set(BLANK);
+  };
+  const rows = checked?.bands.map((band, k) => [
+    k + 1,
+    `${fixed(band.returnLossDb, 1)} dB`,
+    `${fixed(band.worstInsertionLossDb)} dB`,
+    `${fixed(band.delayVariationSeconds * 1e9, 1)} ns`,
+    band.isolationDb === null ? '' : `${fixed(band.isolationDb, 1)} dB`,
+  ]);
+  return (
+    <>
+      <Card title="Specification">
+        <div class="row">
+          <Input draft={draft} size={22} label="Name" path={['name']} />
+          <Input draft={draft} size={6} label="Unloaded Q" path={['unloadedQ']} hint="no loss" />
+          <Action act={startAnew}>New filter</Action>
+        </div>
+        {method === 'equiripple' && checked ? (
+          <Equiripple draft={draft} />
+        ) : (
+          <div class="row">
+            <Input draft={draft} label="Centre" path={['center']} />
+            <Input draft={draft} label="Bandwidth" path={['bandwidth']} />
+            <Action disabled={!draft.isReady} act={() => edit([['synthesis'], equirippleOf(checked!)])}>
+              Edit it as bands and zeros
+            </Action>
+          </div>
+        )}
+        <FaultAt draft={draft} path={['synthesis']} />
+        {method !== undefined && valueAt(['couplings']) !== undefined && (
+          <p class="banner warn">
+            The target is the table under <a href="#couplings">Couplings</a>, and does not follow these fields.{' '}
+            <Action
+              act={() =>
+                edit(
+                  [['couplings'], undefined],
+                  [['board', 'loops'], undefined],
+                  [['board', 'taps'], undefined],
+                  [['board', 'side'], undefined],
+                )
+              }
+            >
+              Synthesize it from them
+            </Action>
+          </p>
+        )}
+      </Card>
+      {checked ? <ResponsePlot design={checked.design} faded={draft.fault !== null} /> : <Card title="Response" />}
+      <Card title="The target in each band">
+        {rows && (
+          <Table
+            label="Figures of each band"
+            heading={['Band', 'Return loss, lossless', 'Insertion loss', 'Delay variation', 'Isolation to the next']}
+            rows={rows}
+          />
+        )}
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,88 @@
+/** Synthesis, layout and a start from a sweep take a while, so they run here, with the same code as the commands. */
+import { boardFiles } from '../../../src/board/files/board-files.js';
+import { messageOf } from '../../../src/errors.js';
+import type { CouplingMatrix } from '../../../src/filter/coupling-matrix.js';
+import type { Design } from '../../../src/filter/design.js';
+import { DesignError } from '../../../src/filter/design-edits.js';
+import { DesignSource } from '../../../src/filter/design-source.js';
+import { identify, OrderNeeded, type Identified } from '../../../src/identification/identify.js';
+import { designWithBoard, layOutIn } from '../../../src/layout/drawn-design.js';
+import { finished, type Layout } from '../../../src/layout/lay-out.js';
+import { nextLayout } from '../../../src/layout/next-layout.js';
+import { predictedSweep } from '../../../src/layout/prediction.js';
+import { parseSweep } from '../../../src/sweep/parse-sweep.js';
+import type { Sweep } from '../../../src/sweep/sweep.js';
+import { analyse } from '../../../src/synthesis/analyse.js';
+import { bandTable, type BandFigures } from '../../../src/synthesis/band-table.js';
+import { designFrom, synthesizeIn } from '../../../src/synthesis/parse-design.js';
+import type { Reading } from '../../../src/tuning/reading.js';
+import type { Message } from './jobs.js';
+
+export interface Checked {
+  readonly design: Design;
+  readonly bands: BandFigures[];
+  /** The target's, in Ω. */
+  readonly zeros: [number, number][];
+  /** Those of the specification's topology. */
+  readonly solutions: CouplingMatrix[];
+}
+
+export type Drawn = Layout & { readonly text: string; readonly files: Record<string, string>; readonly sweep: Sweep };
+
+const MOST_SOLUTIONS = 24;
+const tell = (message: Message): void => postMessage(message);
+
+function opened(text: string): { source: DesignSource; design: Design } {
+  const source = new DesignSource(text, 'The design');
+  return { source, design: designFrom(source) };
+}
+
+function drawn(source: DesignSource, design: Design, layout: Layout): Drawn {
+  const text = designWithBoard(source, design, layout);
+  const files = { ...boardFiles(layout.board, design), 'board.yaml': text };
+  return { ...layout, text, files, sweep: predictedSweep(layout.board, design) };
+}
+
+const JOBS = {
+  check(text: string): Checked {
+    const { source, design } = opened(text);
+    const synthesis = design.specification && synthesizeIn(source, design.specification);
+    return {
+      design,
+      bands: bandTable(design.target, design),
+      zeros: (synthesis ?? analyse(design.target)).zeros,
+      solutions: synthesis ? [synthesis.matrix, ...synthesis.alternatives].slice(0, MOST_SOLUTIONS) : [],
+    };
+  },
+  layOut(text: string): Drawn {
+    const { source, design } = opened(text);
+    return drawn(
+      source,
+      design,
+      finished(layOutIn(source, design), (doing) => tell({ doing })),
+    );
+  },
+  nextBoard(text: string, design: Design, asMade: Reading): Drawn {
+    return drawn(
+      new DesignSource(text, 'The design'),
+      design,
+      finished(nextLayout(design, asMade), (doing) => tell({ doing })),
+    );
+  },
+  identify(bytes: Uint8Array, file: string, order?: number): Identified & { sweep: Sweep } {
+    const sweep = parseSweep(bytes, file);
+    return { ...identify(sweep, file.replace(/\.\w+$/, '').slice(0, 100), order), sweep };
+  },
+};
+
+export type Jobs = typeof JOBS;
+
+onmessage = ({ data: [name, ...given] }: MessageEvent<[keyof Jobs, ...never[]]>): void => {
+  try {
+    tell({ result: (JOBS[name] as (...all: never[]) => unknown)(...given) });
+  } catch (error) {
+    const [path, reason] =
+      error instanceof DesignError ? [error.path.map(String), error.reason] : [[], messageOf(error)];
+    tell({ fault: { path, reason, needsOrder: error instanceof OrderNeeded } });
+  }
+};

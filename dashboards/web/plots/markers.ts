@@ -1,0 +1,44 @@
+/** What markers read on a plot's first line. */
+import { maxBy, range } from '../../../src/numeric/arrays.js';
+import { formatHz, significant } from '../../../src/sweep/units.js';
+import type { Content } from './chart.js';
+
+const DROP_DB = 3;
+
+const distance = (length: number, unit: string): string =>
+  unit === 'GHz' ? formatHz(1e9 * length, 4) : `${significant(length, 4)} ${unit}`;
+
+/** Each after the first also has its difference from the first. */
+export function markerReadings(
+  { x, lines: [{ values }], xUnit, yUnit }: Content,
+  indices: readonly number[],
+): string[] {
+  const valueAt = (index: number): number => values[index] ?? NaN;
+  return indices.map((index, k) => {
+    const own = `${k + 1}: ${significant(x[index], 6)} ${xUnit}  ${valueAt(index).toFixed(2)} ${yUnit}`;
+    return k === 0
+      ? own
+      : `${own}  Δ ${distance(x[index] - x[indices[0]], xUnit)}  ${(valueAt(index) - valueAt(indices[0])).toFixed(2)} ${yUnit}`;
+  });
+}
+
+/** The band around the point `from`, or around the peak, in GHz and dB. */
+export function bandwidthReading(
+  { x, lines: [{ values }] }: Content,
+  from?: number,
+): { edges: number[]; text: string } {
+  const db = (k: number): number => values[k] ?? NaN;
+  const start = from ?? maxBy(range(0, x.length), db);
+  const level = db(start) - DROP_DB;
+  const edges = [-1, 1].map((way) => {
+    let k = start;
+    while (db(k + way) > level) k += way;
+    return x[k] + ((x[k + way] - x[k]) * (db(k) - level)) / (db(k) - db(k + way));
+  });
+  if (!edges.every(Number.isFinite)) return { edges: [], text: `It does not fall by ${DROP_DB} dB on both sides` };
+  const centreHz = 1e9 * Math.sqrt(edges[0] * edges[1]);
+  return {
+    edges,
+    text: `${DROP_DB} dB band: ${distance(edges[1] - edges[0], 'GHz')} at ${formatHz(centreHz, 5)}, from ${db(start).toFixed(2)} dB`,
+  };
+}

@@ -1,0 +1,65 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { designLoss } from '../../../src/filter/design.js';
+import { dipsOf, timeResponse, timesFor } from '../../../src/filter/time-domain.js';
+import { toDb, type ComplexVector } from '../../../src/numeric/complex-vector.js';
+import type { Live } from '../connection.js';
+import { Card } from '../controls.js';
+import { Plot } from '../plots/plot.js';
+import { atFilter, idealTraces } from '../plots/traces.js';
+
+function TimePlot({ live, port }: { live: Live; port: number }): JSX.Element {
+  const { design, state, traces } = live;
+  const parameter = port === 0 ? 'S11' : 'S22';
+  const [frequencyHz, seconds, goal] = [
+    new Float64Array(traces!.frequencyHz),
+    timesFor(design, design.order),
+    state.golden ?? design.target,
+  ];
+  const db = (trace: ComplexVector): Float64Array => timeResponse(design, frequencyHz, trace, seconds).map(toDb);
+  const { target, dips } = useMemo(
+    () => ({
+      target: db(idealTraces(design, goal, frequencyHz)[2 * port]),
+      dips: dipsOf(design, goal, designLoss(design), port, frequencyHz),
+    }),
+    [design, String(state.golden), frequencyHz.length, frequencyHz[0], frequencyHz.at(-1)],
+  );
+  if (state.missing.includes(parameter))
+    return (
+      <Card title={`${parameter} against time`}>
+        <p>The sweep has no {parameter}.</p>
+      </Card>
+    );
+  const lines = [
+    {
+      label: state.extraction?.trusted ? 'measured, without the feed line' : 'measured, later by the cable’s delay',
+      colour: '--measured',
+      width: 1.8,
+      values: db(atFilter(live, port)),
+    },
+    { label: 'target; a resonator on tune makes its dip as deep', colour: '--target', dash: [6, 4], values: target },
+  ];
+  const flags = dips.map((dip) => ({ x: 1e9 * dip.seconds, label: `R${dip.resonator}` }));
+  return (
+    <Plot
+      title={`${parameter} against time`}
+      content={{ x: seconds.map((time) => 1e9 * time), lines, flags, range: [-70, 0], xUnit: 'ns', yUnit: 'dB' }}
+    />
+  );
+}
+
+export function TimeView({ live }: { live: Live }): JSX.Element {
+  const frequencyHz = live.traces && new Float64Array(live.traces.frequencyHz);
+  if (!frequencyHz || !(frequencyHz[0] < live.design.centerHz && live.design.centerHz < frequencyHz.at(-1)!))
+    return (
+      <Card title="Time domain">
+        <p>This needs a sweep around the filter’s centre.</p>
+      </Card>
+    );
+  return (
+    <>
+      <TimePlot live={live} port={0} />
+      <TimePlot live={live} port={1} />
+    </>
+  );
+}
