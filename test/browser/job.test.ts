@@ -31,7 +31,7 @@ async function tune(page, make) {
 
 test('the advice on the page, applied to the simulated board, ends within 1 dB of the design', async () => {
   const { design } = readExample('triple-band');
-  const page = await openPage(browser, (await startStation('--seed', 4)).url);
+  const page = await openPage(browser, (await startStation('--design', 'triple-band', '--seed', 4)).url);
   const twin = new MatrixFilter(design, 4);
   await tune(page, async ({ knob, change }) => {
     await press(page, 'Other…');
@@ -56,7 +56,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   const { testSet, instrument } = simulator;
   instrument.channel.corrected = false;
 
-  await goTo(page, 'Set-up');
+  await goTo(page, 'Connect');
   await page
     .getByLabel('Load a design file')
     .setInputFiles({ name: 'bad.yaml', mimeType: 'text/plain', buffer: Buffer.from('center: 2') });
@@ -67,7 +67,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await press(page, 'Connect');
   await page.getByText('correction off').waitFor();
 
-  await goTo(page, 'Calibrate');
+  await goTo(page, 'Connect', 'Calibrate');
   await press(page, 'Start the wizard');
   await press(page, /^Measure/);
   await page.getByRole('alert').getByText('Not accepted').waitFor();
@@ -82,7 +82,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await press(page, 'Finish');
   await page.getByTestId('correction').getByText('solt from').waitFor();
 
-  await goTo(page, 'Set-up');
+  await goTo(page, 'Connect');
   await page.getByLabel('Serial number').fill('<b>x</b>');
   await press(page, 'Set');
   await page.getByRole('list', { name: 'State' }).getByText('small · <b>x</b>').waitFor();

@@ -1,12 +1,22 @@
 /** The page's views, its states and its controls. */
-import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
+import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
-import { freshSweep, goTo, inSituation, launchBrowser, openPage, press, seriousFindings } from '../support/browser.js';
+import {
+  downloaded,
+  drop,
+  expectAccessible,
+  freshSweep,
+  goTo,
+  inSituation,
+  launchBrowser,
+  openPage,
+  press,
+} from '../support/browser.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 import { cleanUp, later, scratch, startStation } from '../support/product.js';
 import { SMALL, smallS2p } from '../support/units.js';
@@ -16,15 +26,9 @@ beforeAll(async () => void (browser = await launchBrowser()));
 afterAll(() => browser.close());
 afterEach(cleanUp);
 
-/** With SCREENSHOTS set to a folder, each screen that is checked is also saved there. */
-async function expectAccessible(page, name) {
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
-  expect(await seriousFindings(page), name).toEqual([]);
-}
-
 const action = (page) => page.getByTestId('action').innerText();
 
-async function livePage(flags = [], options = {}) {
+async function livePage(flags = ['--design', 'triple-band'], options = {}) {
   const station = await startStation(...flags);
   const page = await openPage(browser, station.url, options);
   await inSituation(page, 'move');
@@ -32,33 +36,41 @@ async function livePage(flags = [], options = {}) {
 }
 
 test.each([
+  ['triple-band-board', 'light'],
   ['triple-band', 'light'],
   ['folded-24', 'light'],
   ['small', 'dark'],
-])('%s fits one screen in %s, and each view is accessible', async (name, colorScheme) => {
-  const { page } = await livePage(
-    ['--design', name === 'small' ? scratch()('small.json', JSON.stringify(SMALL)) : name],
-    { colorScheme },
-  );
-  const overflowing = () =>
-    page.$$eval('html, .move, .board, .plot, .bars', (parts) =>
-      parts
-        .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
-        .map((part) => part.className),
+])(
+  '%s fits one screen in %s, and each view is accessible',
+  async (name, colorScheme) => {
+    const { page } = await livePage(
+      ['--design', name === 'small' ? scratch()('small.json', JSON.stringify(SMALL)) : name],
+      { colorScheme },
     );
-  expect(await overflowing()).toEqual([]);
-  for (const view of name === 'folded-24'
-    ? ['Tune']
-    : await page.getByRole('navigation').getByRole('link').allInnerTexts()) {
-    await goTo(page, view);
-    if (view === 'Design') await page.getByRole('link', { name: 'Download' }).waitFor();
-    await expectAccessible(page, `${name} ${view}`);
-  }
-  await goTo(page, 'Tune');
-  await page.setViewportSize({ width: 820, height: 1180 });
-  await expect.poll(overflowing).toEqual([]);
-  expect(page.problems).toEqual([]);
-});
+    const overflowing = () =>
+      page.$$eval('html, .move, .board, .plot, .bars', (parts) =>
+        parts
+          .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
+          .map((part) => part.className),
+      );
+    expect(await overflowing()).toEqual([]);
+    const linksOf = (list) => page.getByRole('navigation', { name: list }).getByRole('link').allInnerTexts();
+    const isWhole = process.env.SCREENSHOTS || ['triple-band-board', 'small'].includes(name);
+    for (const step of isWhole ? await linksOf('Steps') : ['Tune']) {
+      await goTo(page, step);
+      if (step === 'Design') await page.getByRole('img', { name: 'Plot of Response' }).waitFor();
+      for (const view of isWhole ? await linksOf('Views') : ['Moves']) {
+        await goTo(page, step, view);
+        await expectAccessible(page, `${name} ${step} ${view}`);
+      }
+    }
+    await goTo(page, 'Tune');
+    await page.setViewportSize({ width: 820, height: 1180 });
+    await expect.poll(overflowing).toEqual([]);
+    expect(page.problems).toEqual([]);
+  },
+  240_000,
+);
 
 test('each state has its screen, and only fresh, trusted data has advice', async () => {
   const simulator = await startSimulator(readExample('triple-band').design);
@@ -66,7 +78,7 @@ test('each state has its screen, and only fresh, trusted data has advice', async
   const { faults } = simulator.instrument;
   faults.inject('mute');
   const station = await startStation('--instrument', simulator.resource);
-  const page = await openPage(browser, station.url);
+  const page = await openPage(browser, `${station.url}#tune`);
   const expectScreen = async (kind, text) => {
     await inSituation(page, kind);
     expect(await page.getByTestId('move').innerText()).toMatch(text);
@@ -182,36 +194,46 @@ test('the keys, the needle and the highlights work, and a second window shows th
   expect([...page.problems, ...second.problems]).toEqual([]);
 });
 
-test('a plot zooms, takes a marker, and exports', async () => {
-  const { page } = await livePage();
-  const plot = page.getByRole('img', { name: 'Plot of S21' });
-  const shown = async () => (await plot.getAttribute('aria-description')).match(/-?\d+\.\d+/g).map(Number);
-  const [from, to] = await shown();
+test('a plot zooms both ways, scales itself, takes markers, finds a band, and exports', async () => {
+  const { page } = await livePage(['--design', scratch()('small.json', JSON.stringify(SMALL))]);
+  const [card, plot] = [page.getByRole('region', { name: 'S21' }), page.getByRole('img', { name: 'Plot of S21' })];
+  const described = () => plot.getAttribute('aria-description');
+  const shown = async () => (await described()).match(/-?\d+\.\d+/g).map(Number);
+  const [from, to, floor] = await shown();
+  await card.getByRole('button', { name: 'Band' }).click();
+  await expect
+    .poll(async () => Number(/3 dB band: ([\d.]+) MHz/.exec(await described())?.[1]) * 1e6)
+    .toSatisfy((hz) => hz > SMALL.bandwidth && hz < 1.5 * SMALL.bandwidth);
+  await card.getByRole('button', { name: 'Auto' }).click();
+  await expect.poll(shown).toSatisfy(([, , low]) => low > floor + 10);
+  await card.getByRole('button', { name: 'Reset' }).click();
+
   const { x, y, width } = await plot.boundingBox();
-  await page.mouse.move(x + 0.4 * width, y + 60);
+  await page.mouse.move(x + 0.4 * width, y + 10);
   await page.mouse.down();
-  await page.mouse.move(x + 0.6 * width, y + 60, { steps: 4 });
+  await page.mouse.move(x + 0.6 * width, y + 70, { steps: 4 });
   await page.mouse.up();
   await freshSweep(page);
-  await page.mouse.click(x + 0.5 * width, y + 60);
+  for (const share of [0.3, 0.7]) await page.mouse.click(x + share * width, y + 60);
   await expect
     .poll(shown)
     .toSatisfy(
-      ([low, high, markerGhz, db]) => high - low < (to - from) / 3 && markerGhz > low && markerGhz < high && db < 0,
+      ([low, high, lowDb, , markerGhz, db]) =>
+        high - low < (to - from) / 3 && lowDb > floor / 2 && markerGhz > low && markerGhz < high && db < 0,
     );
+  const [, first, second, apart] = /1: (\S+) GHz.*2: (\S+) GHz.*Δ (\S+) MHz/.exec(await described());
+  expect(1000 * (second - first)).toBeCloseTo(Number(apart), 1);
 
-  const download = async (name) =>
-    readFileSync(
-      await (
-        await Promise.all([
-          page.waitForEvent('download'),
-          page.getByRole('region', { name: 'S21' }).getByText(name, { exact: true }).click(),
-        ])
-      )[0].path(),
-    );
+  const download = (name) => downloaded(page, card.getByText(name, { exact: true }));
   expect((await download('PNG')).toString('latin1', 1, 4)).toBe('PNG');
   for (const name of ['S2P', 'CSV'])
     expect(parseSweep(await download(name), `a.${name}`).frequencyHz).toHaveLength(401);
+  await press(page, 'S22');
+  await page.getByRole('img', { name: 'Plot of S22' }).waitFor();
+  await goTo(page, 'Tune', 'Time domain');
+  expect(await page.getByRole('img', { name: 'Plot of S11 against time' }).getAttribute('aria-description')).toMatch(
+    /R1; R2$/,
+  );
   expect(page.problems).toEqual([]);
 });
 
@@ -234,47 +256,77 @@ test('a replay steps, scrubs, compares two sweeps, and takes a dropped file', as
   await page.keyboard.press('ArrowLeft');
   await expectAt('1 of 2 · a.s2p', 'g1');
   await expectAccessible(page, 'replay');
-  await goTo(page, 'Matrix & Q');
+  await goTo(page, 'Tune', 'Matrix & Q');
   expect(await page.getByRole('group', { name: 'Resonators' }).innerText()).toMatch(/Since b.s2p[^]*1-1.*\+6\.3\d MHz/);
   await goTo(page, 'Tune');
   await page.getByRole('slider').fill('1');
   await expectAt('2 of 2 · b.s2p', 'g2');
-  const dataTransfer = await page.evaluateHandle(
-    (text) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], '<i>c.s2p'));
-      return transfer;
-    },
-    smallS2p(0, 0, 0.3),
-  );
-  await page.locator('main').dispatchEvent('drop', { dataTransfer });
+  await drop(page, '<i>c.s2p', smallS2p(0, 0, 0.3));
   await expectAt('3 of 3 · <i>c.s2p', 'g3');
   const shown = async () => Number(await page.locator('main').getAttribute('data-sweeps'));
   const before = await shown();
   await press(page, 'Play');
   await expect.poll(shown).toBe(before + 3);
+  await press(page, 'Clear');
+  await inSituation(page, 'no-instrument');
+  expect(await page.getByRole('slider').count()).toBe(0);
   expect(page.problems).toEqual([]);
 });
 
-test('the design view follows the bands, names what is wrong with them, and becomes the target', async () => {
+test('editing the design names each fault beside its field, and loses nothing', async () => {
   const { station, page } = await livePage();
+  const field = (label) => page.getByLabel(label, { exact: true });
   await goTo(page, 'Design');
-  await page.getByLabel('Band 2 from').fill('3400');
-  await page.getByRole('alert').getByText('overlaps').waitFor();
-  await page.getByLabel('Band 2 from').fill('3530');
-  await page.getByLabel('Return loss, dB').fill('23');
+  await field('Band 2 from').fill('3400');
+  await page.getByRole('cell').getByRole('alert').getByText('overlaps').waitFor();
+  await field('Band 2 from').fill('3530');
+  await field('Return loss, dB').fill('23');
+  await press(page, 'Synthesize it from them');
   await page.getByRole('cell', { name: '23.0 dB' }).waitFor();
-  await page.getByLabel('Quadruplets start at').fill('');
+  await goTo(page, 'Design', 'Limits & sweep');
+  await field('Return loss, least dB').fill('plenty');
+  await page.locator('[aria-invalid=true] + [role=alert]').getByText('plenty').waitFor();
+  await field('Return loss, least dB').fill('15; 16; 17');
+  await field('Points').fill('601');
+  await goTo(page, 'Design', 'Couplings');
+  await page.getByLabel(/^Solution, of/).selectOption('2');
+  await goTo(page, 'Design', 'Knobs');
+  await field('g3 moves').selectOption('increase');
+  await goTo(page, 'Tune');
+  await goTo(page, 'Design');
   await press(page, 'Tune toward this');
-  await page.getByText('triple-band, edited').waitFor();
   await inSituation(page, 'move');
-  expect(await (await fetch(`${station.url}api/export/design.yaml`)).text()).toContain('3530 MHz');
+  const text = await (await fetch(`${station.url}api/export/design.yaml`)).text();
+  const [edited, { design }] = [parseDesign(text, 'edited'), readExample('triple-band')];
+  expect(text).toMatch(/Mohan[^]*3530 MHz/);
+  expect(edited).toMatchObject({
+    limits: { returnLossDb: [15, 16, 17] },
+    sweep: { points: 601 },
+    layout: design.layout,
+    manufacturing: design.manufacturing,
+  });
+  expect(edited.knobs).toEqual(
+    design.knobs.map((knob) => (knob.name === 'g3' ? { ...knob, moves: 'increase' } : knob)),
+  );
   expect(page.problems).toEqual([]);
+});
+
+test('a serial number that was typed outlives its field and its view', async () => {
+  const { station, page } = await livePage(['--design', 'cavity-8']);
+  await goTo(page, 'Verify');
+  await page.getByLabel('Serial number', { exact: true }).fill('A-1');
+  await page.getByLabel('Its serial number').fill('A-2');
+  await expect.poll(async () => (await station.state()).serial).toBe('A-1');
+  await page.getByLabel('Serial number', { exact: true }).fill('A-7');
+  await page.goBack();
+  await expect.poll(async () => (await station.state()).serial).toBe('A-7');
+  await goTo(page, 'Verify');
+  expect(await page.getByLabel('Its serial number').inputValue()).toBe('A-2');
 });
 
 test('Ness’s method leads from the feed line to a tuned first resonator', async () => {
   const { page } = await livePage(['--design', 'folded-12']);
-  await goTo(page, 'Ness');
+  await goTo(page, 'Tune', 'Ness');
   await press(page, 'Start');
   await freshSweep(page);
   await press(page, 'Next resonator');

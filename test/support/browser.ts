@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
+import { expect } from 'vitest';
 import { findBrowser } from './find-browser.js';
 import { later } from './product.js';
 
@@ -49,9 +50,36 @@ export const inSituation = (page, ...kinds) =>
   page.locator(kinds.map((kind) => `[data-situation=${kind}]`).join()).waitFor();
 export const press = (page, name) => page.getByRole('button', { name, exact: typeof name === 'string' }).click();
 
-export async function goTo(page, view) {
-  await page.getByRole('navigation').getByRole('link', { name: view, exact: true }).click();
-  await page.locator('nav [aria-current]', { hasText: view }).waitFor();
+/** A step of the job, and then one of its views. */
+export async function goTo(page, step, view) {
+  for (const [list, name] of Object.entries({ Steps: step, Views: view }).filter(([, each]) => each)) {
+    const links = page.getByRole('navigation', { name: list });
+    await links.getByRole('link', { name, exact: true }).click();
+    await links.locator('[aria-current]', { hasText: name }).waitFor();
+  }
+}
+
+export async function drop(page, name, text) {
+  const dataTransfer = await page.evaluateHandle(
+    ([own, content]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([content], own));
+      return transfer;
+    },
+    [name, text],
+  );
+  await page.locator('main').dispatchEvent('drop', { dataTransfer });
+}
+
+export async function downloaded(page, link) {
+  const [download] = await Promise.all([page.waitForEvent('download'), link.click()]);
+  return readFileSync(await download.path());
+}
+
+/** With SCREENSHOTS set to a folder, each screen that is checked is also saved there. */
+export async function expectAccessible(page, name) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
+  expect(await seriousFindings(page), name).toEqual([]);
 }
 
 /** Waits until the page shows a sweep that began after now. */

@@ -7,6 +7,7 @@ import { conditionsOf } from '../validity.js';
 import { copperOf } from './copper.js';
 
 const SCRIPT = String.raw`
+import multiprocessing
 import os
 import sys
 import tempfile
@@ -21,12 +22,12 @@ from openEMS import openEMS
 OUT = os.path.abspath(sys.argv[1] if len(sys.argv) > 1 else "openems.s2p")
 h, line, bandwidth = BOARD["height"], BOARD["line"], BOARD["bandwidth"]
 f = np.linspace(BOARD["start"], BOARD["stop"], 601)
-EDGE_CELL = min(h, line) / 6  # beside each edge of the copper
+EDGE_CELL = min(h, line) / 5  # beside each edge of the copper
 LEAST_CELL = EDGE_CELL / 3  # edges that are closer share a line, since the smallest cell sets the time step
 MOST_CELL = BOARD["side"] / 16
 AIR = 10 * h
 PULSE = 2.8 / (f[-1] - f[0]) * 2
-RUN = PULSE + 5 / bandwidth  # the rest of the ringing is predicted from this much of it
+RUN = PULSE + (2 + 0.5 * len(BOARD["outlines"])) / bandwidth  # the rest of the ringing is predicted from this much of it
 
 
 def graded(lines, most):
@@ -71,24 +72,27 @@ def meshed(axis):
     return np.r_[inner[0] - outer[::-1], inner, inner[-1] + outer], lambda n, k: nearest(wanted.get((n, k), BOARD["outlines"][n][k][axis]))
 
 
-def spectrum(t, signal):
-    """With the ringing after the end of the run, as a sum of damped waves (the matrix pencil)."""
+def spectra(t, signals):
+    """With the ringing after the end of the run, as damped waves that all signals share (the matrix pencil)."""
     every = max(1, int(0.2 / f[-1] / (t[1] - t[0])))
-    t, signal = t[::every], signal[::every]
-    tail = signal[t > PULSE]
-    hankel = np.lib.stride_tricks.sliding_window_view(tail, len(tail) // 2)
-    _, sizes, rows = np.linalg.svd(hankel, full_matrices=False)
-    rows = rows[: min(80, int((sizes > 2e-6 * sizes[0]).sum()))].T
-    poles = np.linalg.eigvals(np.linalg.lstsq(rows[:-1], rows[1:], rcond=None)[0])
+    t, signals = t[::every], signals[:, ::every]
+    tails = signals[:, t > PULSE]
+    count = tails.shape[1]
+    # A wave's history in all the signals together tells it from its neighbours, long before one signal would.
+    halves = np.split(tails, 2)
+    hankel = np.block([[np.lib.stride_tricks.sliding_window_view(tail, count // 2) for tail in half] for half in halves])
+    columns, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
+    blocks = np.split(columns[:, : min(120, int((sizes > 3e-6 * sizes[0]).sum()))], 2)
+    poles = np.linalg.eigvals(np.linalg.lstsq(np.vstack([b[:-1] for b in blocks]), np.vstack([b[1:] for b in blocks]), rcond=None)[0])
     poles = poles[np.abs(poles) < 1]
-    amounts = np.linalg.lstsq(poles ** np.arange(len(tail))[:, None], tail + 0j, rcond=None)[0] * poles ** len(tail)
+    amounts = np.linalg.lstsq(poles ** np.arange(count)[:, None], tails.T + 0j, rcond=None)[0] * poles[:, None] ** count
     turn = np.exp(-2j * np.pi * f * (t[1] - t[0]))
-    later = (amounts / (1 - turn[:, None] * poles)).sum(1) * turn * np.exp(-2j * np.pi * f * t[-1])
-    return np.exp(-2j * np.pi * np.outer(f, t)) @ signal + later
+    later = (1 / (1 - turn[:, None] * poles)) @ amounts * (turn * np.exp(-2j * np.pi * f * t[-1]))[:, None]
+    return np.exp(-2j * np.pi * np.outer(f, t)) @ signals.T + later
 
 
-def waves(driven, folder):
-    """The waves into and out of both ports."""
+def solve(driven, folder):
+    """Gives the times, how much later the currents are read, and the voltage and the current at each port."""
     (xs, x_of), (ys, y_of) = meshed(0), meshed(1)
     above = np.cumsum(EDGE_CELL * 1.4 ** np.arange(30))
     zs = np.r_[graded([0, h / 2, h - EDGE_CELL, h], h / 3), h + above[: np.searchsorted(above, 1.5 * AIR) + 1]]
@@ -117,18 +121,23 @@ def waves(driven, folder):
     for port, n in enumerate((0, len(BOARD["outlines"]) - 1)):
         a, b = ((x_of(n, k), y_of(n, k)) for k in map(BOARD["outlines"][n].index, BOARD["ports"][port]))
         fdtd.AddLumpedPort(port + 1, BOARD["impedance"], [*a, 0], [*b, h], "z", int(port == driven), priority=5)
-    fdtd.Run(folder, cleanup=False)
-    volts, amps = ([spectrum(*np.loadtxt(os.path.join(folder, f"port_{kind}t_{port}"), comments="%").T) for port in (1, 2)] for kind in "ui")
-    return np.array(volts) + BOARD["impedance"] * np.array(amps), np.array(volts) - BOARD["impedance"] * np.array(amps)
+    fdtd.Run(folder, numThreads=max(1, os.cpu_count() // 2))
+    volts, amps = (np.array([np.loadtxt(os.path.join(folder, f"port_{kind}t_{port}"), comments="%").T for port in (1, 2)]) for kind in "ui")
+    return volts[0, 0], amps[0, 0, 0] - volts[0, 0, 0], np.r_[volts[:, 1], BOARD["impedance"] * amps[:, 1]]
 
 
-with tempfile.TemporaryDirectory() as scratch:
-    into, out = (np.array(each).T for each in zip(*(waves(port, os.path.join(scratch, str(port))) for port in (0, 1))))
-    os.chdir(os.path.dirname(OUT))
-s = out @ np.linalg.inv(into)
-columns = [part for i, j in ((0, 0), (1, 0), (0, 1), (1, 1)) for part in (s[:, i, j].real, s[:, i, j].imag)]
-np.savetxt(OUT, np.column_stack([f, *columns]), fmt="%.10g", header=f"Hz S RI R {BOARD['impedance']}")
-print("Wrote", OUT)
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, multiprocessing.Pool(2) as pool:
+        (t, lag, first), (_, _, second) = pool.starmap(solve, [(port, os.path.join(scratch, str(port))) for port in (0, 1)])
+    # By frequency, voltage or current, port, and driven port.
+    probes = spectra(t, np.r_[first, second]).reshape(-1, 2, 2, 2).transpose(0, 2, 3, 1)
+    volts, amps = probes[:, 0], probes[:, 1] * np.exp(-2j * np.pi * f * lag)[:, None, None]
+    s = (volts - amps) @ np.linalg.inv(volts + amps)
+    if np.abs(s[:, 0, 1] - s[:, 1, 0]).max() > 0.02 or np.linalg.norm(s, 2, (1, 2)).max() > 1.02:
+        print("The result is not reciprocal or not passive, so the ringing was not predicted well. Lengthen RUN.", file=sys.stderr)
+    columns = [part for i, j in ((0, 0), (1, 0), (0, 1), (1, 1)) for part in (s[:, i, j].real, s[:, i, j].imag)]
+    np.savetxt(OUT, np.column_stack([f, *columns]), fmt="%.10g", header=f"Hz S RI R {BOARD['impedance']}")
+    print("Wrote", OUT)
 `;
 
 /** Its copper is a perfect sheet, so the substrate is given all the loss. */

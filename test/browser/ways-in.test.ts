@@ -1,0 +1,152 @@
+/** From the first screen to advice, with no file edited and no terminal. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { startSimulator } from '../../drivers/simulator/simulator.js';
+import { Random } from '../../src/numeric/random.js';
+import { readExample } from '../../src/station/design-file.js';
+import { formatTouchstone } from '../../src/sweep/touchstone.js';
+import {
+  downloaded,
+  drop,
+  expectAccessible,
+  freshSweep,
+  goTo,
+  inSituation,
+  launchBrowser,
+  openPage,
+  press,
+} from '../support/browser.js';
+import { designOf, plantedSweep } from '../support/planted.js';
+import { cleanUp, later, ROOT, startStation } from '../support/product.js';
+
+let browser;
+beforeAll(async () => void (browser = await launchBrowser()));
+afterAll(() => browser.close());
+afterEach(cleanUp);
+
+const SIX = designOf({
+  center: 1.8e9,
+  bandwidth: 4e7,
+  unloadedQ: 2500,
+  synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [6], returnLoss: 22 },
+});
+
+function detunedS2p(diagonal) {
+  const matrix = SIX.target.map((row, i) => row.with(i, diagonal[i] ?? 0));
+  return formatTouchstone(plantedSweep(SIX, matrix, new Random(3)));
+}
+
+async function firstScreen() {
+  const station = await startStation();
+  const page = await openPage(browser, station.url);
+  await page.getByRole('button', { name: 'Try the demonstration' }).waitFor();
+  return { station, page };
+}
+
+async function tuneOnSimulator(page) {
+  for (let moves = 0; moves < 30; moves++) {
+    await inSituation(page, 'move', 'tuned');
+    if ((await page.getByTestId('move').getAttribute('data-situation')) === 'tuned') return moves;
+    await press(page, 'Do it on the simulator');
+    await freshSweep(page);
+  }
+  return Infinity;
+}
+
+test('the demonstration is tuned by its gaps, and its next board is drawn', async () => {
+  const { page } = await firstScreen();
+  await expectAccessible(page, 'start');
+  await press(page, 'Try the demonstration');
+  expect(await page.getByTestId('action').innerText()).toMatch(/^g\d+: (widen|narrow) by 0\.\d\d? mm$/);
+  expect(await tuneOnSimulator(page)).toBeLessThan(12);
+  await goTo(page, 'Verify', 'Next board');
+  await press(page, 'Correct the drawing');
+  await page.getByRole('cell', { name: 's4-7' }).waitFor({ timeout: 90_000 });
+  await expectAccessible(page, 'next drawing');
+  expect(page.problems).toEqual([]);
+});
+
+test('from a dropped sweep to advice on the resonator that is off', async () => {
+  const { page } = await firstScreen();
+  await drop(page, 'unit 7.s2p', detunedS2p({ 3: 0.3 }));
+  await page.getByRole('row', { name: /^Order 6 sure/ }).waitFor();
+  await expectAccessible(page, 'identified');
+  await press(page, 'Tune toward this');
+  await page.getByTestId('position').getByText('unit 7.s2p').waitFor();
+  expect(await page.getByTestId('plan').innerText()).toMatch(/Res 3 raise by [3-7]\.?\d? MHz/);
+
+  await drop(page, 'other.s2p', readFileSync(join(ROOT, 'test/fixtures/fullwave/nominal.s2p'), 'utf8'));
+  await press(page, 'Another filter? Start a design from its sweep');
+  await page.getByRole('row', { name: /^Order 4/ }).waitFor();
+  await press(page, 'Tune toward this');
+  await page.getByRole('list', { name: 'State' }).getByText('other', { exact: true }).waitFor();
+  await inSituation(page, 'move', 'tuned');
+  expect(page.problems).toEqual([]);
+});
+
+test('a filter that is far off is asked for its order', async () => {
+  const { page } = await firstScreen();
+  await drop(page, 'far.s2p', detunedS2p({ 1: 0.9, 2: -0.9, 3: 0.8, 4: -0.7, 5: 0.9, 6: -0.8 }));
+  await page.getByRole('alert').getByText('far off tune').waitFor();
+  await page.getByLabel('Number of resonators').fill('6');
+  await press(page, 'Find it again');
+  await page.getByRole('row', { name: /^Order 6 given/ }).waitFor();
+  expect(page.problems).toEqual([]);
+});
+
+test('from a specification to a Gerber, a simulated tuning and a passing report', async () => {
+  const { page } = await firstScreen();
+  await page.getByRole('link', { name: 'type it in' }).click();
+  await press(page, 'New filter');
+  for (const [label, text] of Object.entries({ 'Band 1 from': '2380', 'Band 1 to': '2500', 'Band 1 poles': '5' }))
+    await page.getByLabel(label).fill(text);
+  await goTo(page, 'Design', 'Limits & sweep');
+  await page.getByLabel('Return loss, least dB').fill('16');
+  await goTo(page, 'Design', 'Board');
+  await press(page, 'Choose a substrate');
+  await press(page, 'Lay it out');
+  await press(page, 'Stop');
+  await press(page, 'Lay it out');
+  const gerber = page.getByRole('link', { name: 'Gerber, top' });
+  await gerber.waitFor({ timeout: 90_000 });
+  expect(String(await downloaded(page, gerber)).match(/G36/g)).toHaveLength(5);
+  await expectAccessible(page, 'laid out');
+  await press(page, 'Try it on the simulator');
+  await page.getByRole('list', { name: 'State' }).getByText('my-filter').waitFor();
+  expect(await tuneOnSimulator(page)).toSatisfy((moves) => moves > 0 && moves < 10);
+  await goTo(page, 'Verify');
+  const [report] = await Promise.all([
+    page.waitForEvent('popup'),
+    page.getByRole('link', { name: 'Open the report' }).click(),
+  ]);
+  expect(await report.locator('main').innerText()).toMatch(/PASS/);
+  expect(page.problems).toEqual([]);
+});
+
+test('from an analyzer with an unknown filter to advice on its screws, which then go in or out', async () => {
+  const { page } = await firstScreen();
+  const simulator = await startSimulator(readExample('cavity-8').design, { timeScale: 0.3, seed: 2 });
+  later(() => simulator.close());
+  await page.getByLabel('VISA resource').fill(simulator.resource);
+  await press(page, 'Sweep it');
+  await page.getByRole('row', { name: /^Order 8/ }).waitFor();
+  expect(String(await simulator.instrument.device.execute('SENS:SWE:POIN?;MODE?'))).toBe('+401;CONT\n');
+  await goTo(page, 'Design', 'Knobs');
+  await press(page, 'A screw for every resonator');
+  await page.getByLabel('screw8 tunes').waitFor();
+  await press(page, 'Tune toward this');
+  await page.getByRole('list', { name: 'State' }).getByText('my-filter').waitFor();
+  for (let probes = 0; probes < 10 && !/\b(in|out) by/.test(await page.getByTestId('plan').innerText()); probes++) {
+    const [, number, way, turns] = /^screw(\d): (increase|decrease) by ([\d.]+) turn/.exec(
+      await page.getByTestId('action').innerText(),
+    );
+    const { name } = simulator.testSet.design.knobs.find(({ entry }) => String(entry) === `${number},${number}`);
+    simulator.testSet.filter.change(name, way === 'increase' ? Number(turns) : -turns);
+    await freshSweep(page);
+    await page.keyboard.press('d');
+    await freshSweep(page);
+  }
+  expect(await page.getByTestId('plan').innerText()).toMatch(/screw\d (in|out) by [\d.]+ turn/);
+  expect(page.problems).toEqual([]);
+});
