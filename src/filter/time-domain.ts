@@ -1,5 +1,5 @@
 /** A reflection against time, as an analyzer's band-pass mode shows it. Each resonator that is on tune makes a dip in it. */
-import { linspace, maxBy, range } from '../numeric/arrays.js';
+import { largest, linspace, range } from '../numeric/arrays.js';
 import type { ComplexVector } from '../numeric/complex-vector.js';
 import { orderOf, type CouplingMatrix } from './coupling-matrix.js';
 import { omegaAt, type FrequencyMap } from './frequency-map.js';
@@ -8,6 +8,8 @@ import { response } from './response.js';
 /** In bandwidths, to each side. A wider window shows the port more and the resonators less. */
 const REACH = 1.25;
 const TIMES = 240;
+/** Of its largest echo. A smaller one is a side lobe of the window. */
+const FIRST_SHARE = 0.15;
 
 /** Long enough for a wave to reach the middle of the filter and come back, and half as long again. */
 export function timesFor({ bandwidthHz }: FrequencyMap, order: number): Float64Array {
@@ -46,7 +48,13 @@ export function timeResponse(
   return real.map((value, n) => Math.hypot(value, imaginary[n]) / total);
 }
 
-/** For the half of the resonators that is nearer to a port, the time at which detuning it shows most. That is its dip. */
+const isPeak = (values: Float64Array, n: number, way: number): boolean =>
+  way * values[n] > way * values[n - 1] && way * values[n] >= way * values[n + 1];
+
+/**
+ * The target's dips, each with its resonator. They come in the resonators' order, but a cross coupling or a second band mixes
+ * them. So the list ends where a resonator's detuning no longer first shows at its own dip.
+ */
 export function dipsOf(
   map: FrequencyMap,
   matrix: CouplingMatrix,
@@ -57,8 +65,11 @@ export function dipsOf(
   const order = orderOf(matrix);
   const [omega, seconds] = [frequencyHz.map((hz) => omegaAt(map, hz)), timesFor(map, order)];
   const tuned = response(matrix, loss, omega)[2 * port];
-  return range(1, Math.ceil(order / 2) + 1).map((place) => {
-    const resonator = port === 0 ? place : order + 1 - place;
+  const sizes = timeResponse(map, frequencyHz, tuned, seconds);
+  const dips = range(0, TIMES).filter((n) => seconds[n] > -0.3 / map.bandwidthHz && isPeak(sizes, n, -1));
+  const found = [];
+  for (let place = 0; place < Math.min(Math.ceil(order / 2), dips.length); place++) {
+    const resonator = port === 0 ? place + 1 : order - place;
     const { re, im } = response(
       matrix.with(resonator, matrix[resonator].with(resonator, matrix[resonator][resonator] + 1e-3)),
       loss,
@@ -70,6 +81,9 @@ export function dipsOf(
       { re: re.map((value, k) => value - tuned.re[k]), im: im.map((value, k) => value - tuned.im[k]) },
       seconds,
     );
-    return { resonator, seconds: seconds[maxBy(range(0, TIMES), (n) => change[n])] };
-  });
+    const first = change.findIndex((size, n) => size > FIRST_SHARE * largest(change) && isPeak(change, n, 1));
+    if (!(first > (dips[place - 1] ?? -1) && first < (dips[place + 1] ?? TIMES))) break;
+    found.push({ resonator, seconds: seconds[dips[place]] });
+  }
+  return found;
 }

@@ -15,9 +15,14 @@ export interface DesignFile {
 
 const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('gaptune/package.json')), 'examples');
 
+/** A board takes a second to solve, and a recording's design is opened several times over. */
+let last: DesignFile | undefined;
+
 export function designFileOf(content: Uint8Array | string, file: string): DesignFile {
   const source = new DesignSource(content, file);
-  return { design: wholeDesignFrom(source), source };
+  if (!last?.design.asDrawn || last.source.text !== source.text || last.source.file !== file)
+    last = { design: wholeDesignFrom(source), source };
+  return last;
 }
 
 export function readDesignFile(path: string): DesignFile {

@@ -33,7 +33,8 @@ export function dimensionsOf(matrix: CouplingMatrix, design: Design): Dimensions
     nessDelaysSeconds: nessDelaysSeconds(matrix, 0, design),
     knobs: design.knobs.flatMap((knob) => {
       const value = matrix[knob.entry[0]]?.[knob.entry[1]] ?? 0;
-      const curve = knobCurve(knob, design, value, false);
+      // A board's dimensions come from its layout, and the field model's curves have a shape but no level.
+      const curve = knob.isOnBoard ? undefined : knobCurve(knob, design, value, false);
       if (!curve || (isResonator(knob.entry) && knob.entry[0] > order)) return [];
       const setting = curve.settingFor(value);
       const outside = ([low, high]: readonly [number, number]): boolean => setting < low || setting > high;

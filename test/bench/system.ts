@@ -105,7 +105,7 @@ export async function link() {
     await analyzer.capture();
     times.push(performance.now() - startMs - ownMs);
   }
-  report('a 1,601-point sweep, on top of the instrument’s own time', median(times), 'ms', 10);
+  report('a 1,601-point sweep, on top of the instrument’s own time', median(times), 'ms', 5);
   await analyzer.close().then(() => simulator.close());
 }
 
@@ -123,7 +123,7 @@ export function help() {
 async function pageOn(station) {
   const browser = await launchBrowser('--js-flags=--expose-gc');
   later(() => browser.close());
-  const page = await openPage(browser, station.url);
+  const page = await openPage(browser, `${station.url}#tune`);
   await inSituation(page, 'move');
   return page;
 }
@@ -135,7 +135,8 @@ async function pageOn(station) {
 export async function paint() {
   const station = await probedStation();
   const page = await pageOn(station);
-  await sleep(2000);
+  await sleep(4000);
+  report('the default station’s sweeps a second', (await station.state()).link.sweepsPerSecond, '/s');
   let turns = 0;
   const hand = setInterval(
     () => station.send({ type: 'simChange', knob: 'g2', change: turns++ % 40 < 20 ? 0.003 : -0.003 }),
@@ -149,8 +150,7 @@ export async function paint() {
     }).observe(main, { attributeFilter: ['data-captured'] });
   })`);
   clearInterval(hand);
-  report('from a sweep in hand to painted advice, 12 poles', median(delays), 'ms', 50);
-  report('the default station’s sweeps a second', (await station.state()).link.sweepsPerSecond, '/s');
+  report('from a sweep in hand to painted advice, 12 poles', median(delays), 'ms', 35);
 }
 
 export async function endurance() {

@@ -47,7 +47,7 @@ test('the triple band that openEMS solved has twelve resonators in three bands',
 
 test('what is no filter is refused, and one far off tune is asked for its order', () => {
   const [planted, random] = [filterOf(6), new Random(2)];
-  const matrix = planted.target.map((row, i) => row.with(i, i % 7 ? (-1) ** i * 0.9 : 0));
+  const matrix = planted.target.map((row, i) => row.with(i, [0, 0.9, -0.9, 0.8, -0.7, 0.9, -0.8, 0][i]));
   const far = plantedSweep(planted, matrix, random);
   expect(() => identify(far, 'far')).toThrow(OrderNeeded);
   expect(identify(far, 'far', 6).design.order).toBe(6);
@@ -74,6 +74,7 @@ test('in the time domain, a labelled dip fills when its resonator is detuned, an
   const dips = dipsOf(design, design.target, 0, 0, frequencyHz).map((dip) => seconds.indexOf(dip.seconds));
   const near = (values, at) => Math.min(...values.slice(at - 6, at + 7));
   const [tuned, off] = [design.target, design.target.map((row, i) => (i === 3 ? row.with(3, 0.3) : row))].map(sizes);
+  expect(dips).toHaveLength(4);
   for (const at of dips) expect(near(tuned, at)).toBeLessThan(0.01);
   expect(near(off, dips[2])).toBeGreaterThan(5 * near(tuned, dips[2]));
   expect(near(off, dips[0])).toBeLessThan(0.01);

@@ -144,7 +144,7 @@ function Diagram({ design, errors, focus, places }: Props & { places: readonly P
   const couplings = errors.filter(({ entry }) => !isResonator(entry));
   const lines = couplings.map((error) => {
     const [a, b] = error.entry.map((node) => nodes[node]);
-    const at = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 + (a.y === b.y ? (a.y < 0 ? 18 : -12) : 0) };
+    const at = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 + (a.y === b.y ? (a.y < 0 ? 25 : -21) : 0) };
     return (
       <g key={error.name} class={`link ${error.level}`} {...focusable(error.name, focus)}>
         <path

@@ -19,7 +19,7 @@ export function PlanList({ live, focus }: { live: Live; focus: Focus }): JSX.Ele
       <h2>Plan</h2>
       {outlook && (
         <p class="outlook" data-testid="outlook">
-          Fitted return loss <b>{fixed(outlook.returnLossDb, 1)} dB</b>
+          Return loss <b>{fixed(outlook.returnLossDb, 1)} dB</b> fitted
           {advice.length > 0 && (
             <>
               {' '}
@@ -30,7 +30,7 @@ export function PlanList({ live, focus }: { live: Live; focus: Focus }): JSX.Ele
       )}
       {outlook && outlook.options.length > 1 && (
         <p class="options" data-testid="options">
-          Predicted after {describeOptions(outlook.options)}
+          {describeOptions(outlook.options)}
         </p>
       )}
       <div class="scroll" tabIndex={0} role="group" aria-label="Warnings and moves">

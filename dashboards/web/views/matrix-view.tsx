@@ -28,20 +28,22 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
       memory?.matrix && error
         ? `${signed(deviation(design, entry, matrix[i][j], memory.matrix[i][j]))} ${error.unit}`
         : '';
+    const spread = error ? shownSize(design, entry, significant(error.sigma, 1)) : 0;
     const off = !error ? (
       'stray'
     ) : error.error === null ? (
       'in dispute'
     ) : (
       <span class={error.level}>
-        {errorText(design, error)} ± {shownSize(design, entry, significant(error.sigma, 1)) || '0'} {error.unit}
+        {errorText(design, error)}
+        {spread > 0 && ` ± ${spread}`} {error.unit}
       </span>
     );
     return [
       name,
       fixed((golden ?? design.target)[i][j], 4),
       fixed(matrix[i][j], 4),
-      fixed(sigma[i][j], 4),
+      sigma[i][j] < 1e-4 ? '< 0.0001' : fixed(sigma[i][j], 4),
       off,
       ...(memory ? [since] : []),
       ...(k < design.order ? [fixed(unloadedQ[k], 0)] : []),
