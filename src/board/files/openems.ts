@@ -23,7 +23,7 @@ OUT = os.path.abspath(sys.argv[1] if len(sys.argv) > 1 else "openems.s2p")
 h, line, bandwidth = BOARD["height"], BOARD["line"], BOARD["bandwidth"]
 f = np.linspace(BOARD["start"], BOARD["stop"], 601)
 EDGE_CELL = min(h, line) / 5  # beside each edge of the copper
-LEAST_CELL = EDGE_CELL / 3  # edges that are closer share a line, since the smallest cell sets the time step
+LEAST_CELL = EDGE_CELL / 5  # edges that are closer share a line, since the smallest cell sets the time step
 MOST_CELL = BOARD["side"] / 16
 AIR = 10 * h
 PULSE = 2.8 / (f[-1] - f[0]) * 2
@@ -61,6 +61,9 @@ def meshed(axis):
             break
         groups[k : k + 2] = [groups[k] + groups[k + 1]]
     edges = np.array([middle(group) for group in groups])
+    moved = max(group[-1] - group[0] for group in groups) / 2
+    if moved > 0.005:
+        print(f"The mesh moves an edge by {moved:.3f} mm. A smaller LEAST_CELL avoids that, and takes longer.", file=sys.stderr)
     lines = list(edges)
     for at in np.r_[edges - EDGE_CELL, edges + EDGE_CELL]:
         if np.abs(np.array(lines) - at).min() > 0.7 * EDGE_CELL:
