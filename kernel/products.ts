@@ -8,6 +8,21 @@ function plusProduct(sums: v128, a: v128, b: v128): v128 {
   return f64x2.add(sums, f64x2.mul(a, b));
 }
 
+/** This one takes any number of doubles. */
+export function dot(a: usize, b: usize, length: usize): f64 {
+  let first = f64x2.splat(0),
+    second = first,
+    k: usize = 0;
+  for (; k + 32 <= length; k += 32) {
+    first = plusProduct(first, v128.load(a + k), v128.load(b + k));
+    second = plusProduct(second, v128.load(a + k, 16), v128.load(b + k, 16));
+  }
+  first = f64x2.add(first, second);
+  let total = f64x2.extract_lane(first, 0) + f64x2.extract_lane(first, 1);
+  for (; k < length; k += 8) total += load<f64>(a + k) * load<f64>(b + k);
+  return total;
+}
+
 /** Adds the products of two columns with four to the rows `first` and `second`. Eight sums fill the registers. */
 function addTile(first: usize, second: usize, two: usize, four: usize, stride: usize, length: usize): void {
   const zero = f64x2.splat(0);
@@ -60,4 +75,20 @@ export function putProducts(products: usize, width: i32, columns: usize, two: us
   memory.fill(products, 0, 16 * width);
   for (let j = 0; j < width; j += 4)
     addTile(products + 8 * j, products + 8 * (width + j), two, columns + j * length, length, length);
+}
+
+/** Writes a row of products for each of `height` columns at `left`, an even number, with the `width` at `right`. */
+export function putAllProducts(out: usize, left: usize, height: i32, right: usize, width: i32, length: usize): void {
+  for (let i = 0; i < height; i += 2) putProducts(out + 8 * i * width, width, right, left + i * length, length);
+}
+
+/** Writes `count` products. `picks` has, for each, how far its two columns lie past `x` and `y`. */
+export function putPickedProducts(out: usize, count: i32, picks: usize, x: usize, y: usize, length: usize): void {
+  for (let j = 0; j < count; j++) {
+    const a = x + load<u32>(picks + 8 * j),
+      b = y + load<u32>(picks + 8 * j, 4);
+    let sums = f64x2.splat(0);
+    for (let k: usize = 0; k < length; k += 16) sums = plusProduct(sums, v128.load(a + k), v128.load(b + k));
+    store<f64>(out + 8 * j, f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1));
+  }
 }

@@ -1,8 +1,8 @@
 /** A board as a small circuit: one unknown for each loop's resonance and each port, with all else folded into them. */
 import { emptyMatrix, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import { range } from '../numeric/arrays.js';
-import { complex, div, mul, ONE, polar, scale, sub, type Complex } from '../numeric/complex.js';
-import { complexSolver } from '../numeric/complex-matrix.js';
+import { complex, div, mul, polar, scale, sub, type Complex } from '../numeric/complex.js';
+import { complexSolver, type ComplexMatrix } from '../numeric/complex-matrix.js';
 import { at, zeros } from '../numeric/complex-vector.js';
 import { addScaled, combined, products, symmetricSolver, type Rows } from '../numeric/dense.js';
 import { tabulateSweep, type Sweep } from '../sweep/sweep.js';
@@ -26,7 +26,7 @@ export const HIGHEST_RATIO = 1.5;
 /** The Schur complement on the `leading` unknowns, as a series about k² = `squared`. */
 export function condensed({ stiffness, inductance }: Pencil, leading: number, squared: number, count: number): Rows[] {
   const matrix = combined(stiffness, inductance, -squared);
-  const solve = symmetricSolver(matrix.slice(leading).map((row) => row.slice(leading)));
+  const solve = symmetricSolver(matrix.slice(leading).map((row) => row.subarray(leading)));
   const withRest = (rest: Float64Array, factor: number): Float64Array => {
     const whole = new Float64Array(matrix.length);
     return (addScaled(whole.subarray(leading), rest, factor), whole);
@@ -63,6 +63,25 @@ export interface Conditions {
   readonly shortedAfter?: number | null;
 }
 
+/** Σ terms[n]·δⁿ by Horner's rule. Each entry has its `series` in a row, and the matrix is symmetric. */
+function putSeries({ size, re, im }: ComplexMatrix, series: Float64Array, delta: Complex): void {
+  const count = series.length / (size * size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      const first = (i * size + j) * count;
+      let real = 0,
+        imaginary = 0;
+      for (let n = first + count - 1; n >= first; n--) {
+        const next = real * delta.re - imaginary * delta.im + series[n];
+        imaginary = real * delta.im + imaginary * delta.re;
+        real = next;
+      }
+      re[i * size + j] = re[j * size + i] = real;
+      im[i * size + j] = im[j * size + i] = imaginary;
+    }
+  }
+}
+
 /** Above `HIGHEST_RATIO` it gives the reflection that it has there. */
 export function sweepOf(
   { centerHz, order, terms, feedAirMm }: Condensed,
@@ -70,7 +89,9 @@ export function sweepOf(
   { unloadedQ, impedanceOhm, shortedAfter }: Conditions,
 ): Sweep {
   const size = order + 2;
-  const flat = terms.map((term) => Float64Array.from(term.flatMap((row) => [...row])));
+  const series = Float64Array.from(
+    range(0, size * size).flatMap((k) => terms.map((term) => term[Math.floor(k / size)][k % size])),
+  );
   const matrix = { size, ...zeros(size * size) };
   const drives = [0, 1].map((port) => ({
     re: new Float64Array(size).fill(1, order + port, order + port + 1),
@@ -79,13 +100,7 @@ export function sweepOf(
   const sweep = tabulateSweep(frequencyHz, (_, given) => {
     const hz = Math.min(Math.max(given, 1), HIGHEST_RATIO * centerHz);
     const delta = complex((hz / centerHz) ** 2 - 1, -((hz / centerHz) ** 2) / unloadedQ);
-    matrix.re.fill(0);
-    matrix.im.fill(0);
-    flat.reduce((power, term) => {
-      addScaled(matrix.re, term, power.re);
-      addScaled(matrix.im, term, power.im);
-      return mul(power, delta);
-    }, ONE);
+    putSeries(matrix, series, delta);
     const load = loadOf(hz, impedanceOhm);
     for (const node of [order, order + 1]) matrix.im[node * (size + 1)] += load;
     for (const node of range(shortedAfter ?? order, order)) matrix.re[node * (size + 1)] = 1e9;

@@ -5,7 +5,8 @@
  */
 import type { Substrate } from '../filter/board.js';
 import { range, sum } from '../numeric/arrays.js';
-import { zeroRows } from '../numeric/dense.js';
+import { separableSums, type Factor } from '../numeric/dense.js';
+import { paddedRows } from '../numeric/gram.js';
 
 export type Span = readonly [low: number, high: number];
 
@@ -41,8 +42,8 @@ const TAIL = (() => {
   return table;
 })();
 
+/** For u below `FADED`. */
 function tail(u: number): number {
-  if (u >= FADED) return 0;
   const k = Math.floor(u * PER_UNIT);
   const x = u * PER_UNIT - k;
   const rise = TAIL[2 * k + 2] - TAIL[2 * k];
@@ -78,27 +79,47 @@ export const scaled = ({ rates, weights }: Green, factor: number): Green => ({
   weights: weights.map((weight) => factor * weight),
 });
 
-/** By span of `a`, span of `b` and term: the mean of the term's Gaussian over the two. */
-function meansOver(
-  a: readonly Span[],
-  b: readonly Span[],
-  rates: readonly number[],
-  weights?: readonly number[],
-): Float64Array {
-  const means = new Float64Array(a.length * b.length * rates.length);
-  let at = 0;
-  for (const [a0, a1] of a) {
-    for (const [b0, b1] of b) {
-      const p = Math.abs(a1 - b0),
-        q = Math.abs(a0 - b1),
-        r = Math.abs(a1 - b1),
-        s = Math.abs(a0 - b0);
-      const overlap = 2 * Math.sqrt(Math.PI) * Math.max(0, Math.min(a1, b1) - Math.max(a0, b0));
-      const area = 2 * (a1 - a0) * (b1 - b0);
-      for (let k = 0; k < rates.length; k++) {
-        const t = rates[k];
-        const total = overlap * t + tail(p * t) + tail(q * t) - tail(r * t) - tail(s * t);
-        means[at++] = (total * (weights ? weights[k] : 1)) / (area * t * t);
+/** The spans' distinct edges, and which two each span has. */
+function edgesOf(spans: readonly Span[]): { edges: number[]; ends: number[] } {
+  const edges = [...new Set(spans.flat())];
+  return { edges, ends: spans.flat().map((edge) => edges.indexOf(edge)) };
+}
+
+/** Those of `meansOver`: the tails between edges, and the means in x and in y. */
+const buffers = [0, 1, 2].map(() => new Float64Array(0));
+
+function cleared(buffer: number, length: number): Float64Array {
+  if (buffers[buffer].length < length) buffers[buffer] = new Float64Array(2 * length);
+  return buffers[buffer].subarray(0, length).fill(0);
+}
+
+/** By span of `a`, span of `b` and term: the mean of the term's Gaussian over the two. It holds until the axis's next. */
+function meansOver(axis: number, a: readonly Span[], b: readonly Span[], { rates, weights }: Green): Float64Array {
+  const [terms, first, second] = [paddedRows(rates.length), edgesOf(a), edgesOf(b)];
+  const width = second.edges.length * terms;
+  const tails = cleared(2, first.edges.length * width);
+  for (let i = 0; i < first.edges.length; i++) {
+    for (let j = 0; j < second.edges.length; j++) {
+      const apart = Math.abs(first.edges[i] - second.edges[j]);
+      for (let k = 0; k < rates.length && apart * rates[k] < FADED; k++)
+        tails[i * width + j * terms + k] = tail(apart * rates[k]);
+    }
+  }
+  // A term's weight goes with its mean in x.
+  const scales = Float64Array.from(rates, (t, k) => (axis === 0 ? weights[k] : 1) / (2 * t * t));
+  const means = cleared(axis, a.length * b.length * terms);
+  for (let i = 0, at = 0; i < a.length; i++) {
+    const low = first.ends[2 * i] * width;
+    const high = first.ends[2 * i + 1] * width;
+    for (let j = 0; j < b.length; j++, at += terms) {
+      const left = second.ends[2 * j] * terms;
+      const right = second.ends[2 * j + 1] * terms;
+      const overlap = 2 * Math.sqrt(Math.PI) * Math.max(0, Math.min(a[i][1], b[j][1]) - Math.max(a[i][0], b[j][0]));
+      const perArea = 1 / ((a[i][1] - a[i][0]) * (b[j][1] - b[j][0]));
+      for (let k = 0; k < scales.length; k++) {
+        const across = tails[high + left + k] + tails[low + right + k];
+        const along = tails[high + right + k] + tails[low + left + k];
+        means[at + k] = (overlap * rates[k] + across - along) * scales[k] * perArea;
       }
     }
   }
@@ -108,24 +129,13 @@ function meansOver(
 /** The mean of the Green's function between each patch of `a` and each of `b`. No two are nearer than `apartMm`. */
 export function interactions(green: Green, a: Patches, b: Patches, apartMm = 0): Float64Array[] {
   const rates = green.rates.filter((t) => t * apartMm < FADED);
-  const terms = rates.length;
-  const inX = meansOver(a.spans[0], b.spans[0], rates, green.weights);
-  const inY = meansOver(a.spans[1], b.spans[1], rates);
-  const [columnsX, columnsY] = b.indices;
-  const rows = zeroRows(a.indices[0].length, columnsX.length);
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    const rowX = a.indices[0][i] * b.spans[0].length;
-    const rowY = a.indices[1][i] * b.spans[1].length;
-    for (let j = 0; j < row.length; j++) {
-      const x = (rowX + columnsX[j]) * terms;
-      const y = (rowY + columnsY[j]) * terms;
-      let total = 0;
-      for (let k = 0; k < terms; k++) total += inX[x + k] * inY[y + k];
-      row[j] = total;
-    }
-  }
-  return rows;
+  const factor = (axis: number): Factor => ({
+    table: meansOver(axis, a.spans[axis], b.spans[axis], { ...green, rates }),
+    width: b.spans[axis].length,
+    rows: a.indices[axis],
+    columns: b.indices[axis],
+  });
+  return separableSums(factor(0), factor(1), paddedRows(rates.length));
 }
 
 export function patchesOf(rectangles: readonly (readonly [x: Span, y: Span])[]): Patches {

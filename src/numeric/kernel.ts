@@ -13,6 +13,24 @@ export interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   readonly addGram: (gram: Address, width: number, columns: Address, stride: number, length: number) => void;
   readonly putProducts: (products: Address, width: number, columns: Address, two: Address, length: number) => void;
+  readonly putAllProducts: (
+    out: Address,
+    left: Address,
+    height: number,
+    right: Address,
+    width: number,
+    length: number,
+  ) => void;
+  readonly putPickedProducts: (
+    out: Address,
+    count: number,
+    picks: Address,
+    x: Address,
+    y: Address,
+    length: number,
+  ) => void;
+  readonly factorSymmetric: (matrix: Address, size: number) => void;
+  readonly solveFactored: (matrix: Address, size: number, x: Address) => void;
   readonly solveNetwork: (
     plan: Address,
     constants: Address,

@@ -132,16 +132,12 @@ async function pageOn(station) {
  * A knob is kept moving, so that every sweep has new advice. A frame counts as painted in the task after its animation
  * frame.
  */
-export async function paint() {
-  const station = await probedStation();
+/** The median time from a sweep in hand to its advice on the screen, while a hand moves a gap. */
+async function paintMs(station, change) {
   const page = await pageOn(station);
   await sleep(4000);
-  report('the default station’s sweeps a second', (await station.state()).link.sweepsPerSecond, '/s');
   let turns = 0;
-  const hand = setInterval(
-    () => station.send({ type: 'simChange', knob: 'g2', change: turns++ % 40 < 20 ? 0.003 : -0.003 }),
-    60,
-  );
+  const hand = setInterval(() => change('g2', turns++ % 40 < 20 ? 0.003 : -0.003), 60);
   const delays = await page.evaluate(`new Promise((resolve) => {
     const [main, delays] = [document.querySelector('main'), []];
     new MutationObserver(() => {
@@ -150,7 +146,33 @@ export async function paint() {
     }).observe(main, { attributeFilter: ['data-captured'] });
   })`);
   clearInterval(hand);
-  report('from a sweep in hand to painted advice, 12 poles', median(delays), 'ms', 35);
+  return median(delays);
+}
+
+const simulatedHand = (station) => (knob, change) => station.send({ type: 'simChange', knob, change });
+
+export async function paint() {
+  const station = await probedStation('--design', 'triple-band');
+  report('from a sweep in hand to painted advice, 12 poles', await paintMs(station, simulatedHand(station)), 'ms', 35);
+}
+
+export async function paintCopper() {
+  const simulator = await startSimulator(readExample('triple-band-board').design);
+  later(() => simulator.close());
+  const station = await probedStation('--design', 'triple-band-board', '--instrument', simulator.resource);
+  const ms = await paintMs(station, (knob, change) => simulator.testSet.filter.change(knob, change));
+  report('  for a wide board of copper', ms, 'ms', 35);
+}
+
+export async function paintDemonstration() {
+  const station = await probedStation();
+  report(
+    '  in the demonstration, which also solves the copper anew',
+    await paintMs(station, simulatedHand(station)),
+    'ms',
+  );
+  await sleep(4000);
+  report('the default station’s sweeps a second', (await station.state()).link.sweepsPerSecond, '/s');
 }
 
 export async function endurance() {
