@@ -9,6 +9,7 @@ const { source, load } = workspace;
 const [SOURCE, LOAD, OMEGA, COLUMNS] = [source, load, workspace.omega, workspace.columns].map(
   ({ byteOffset }) => byteOffset,
 );
+const [crossed, kept] = [zeros(BLOCK), zeros(BLOCK)];
 
 export interface CircuitState {
   /** One for each of the design's entries. */
@@ -113,8 +114,6 @@ export class Circuit {
   #addMismatch(port: number, mismatch: readonly number[], x: Float64Array): void {
     const [real, imaginary, radians] = mismatch.slice(3 * port);
     const [near, through, far] = port === 0 ? this.traces : this.traces.toReversed();
-    const end = (this.wiring.order + 2) * SLOT;
-    const [own, other] = port === 0 ? [source, load] : [load, source];
     const turn = this.turns[port];
     for (let k = 0; k < this.#count; k++) {
       const cos = (turn.re[k] = Math.cos(radians * x[this.#from + k]));
@@ -130,14 +129,10 @@ export class Circuit {
       const br = gr * tr + gi * ti;
       const bi = gr * ti - gi * tr;
       const passed = Math.sqrt(Math.max(0, 1 - gr * gr - gi * gi));
-      for (let n = k; n < end; n += SLOT) {
-        const ur = own[n];
-        const ui = own[n + BLOCK];
-        other[n] += br * ur - bi * ui;
-        other[n + BLOCK] += br * ui + bi * ur;
-        own[n] = passed * (ur * vr - ui * vi);
-        own[n + BLOCK] = passed * (ur * vi + ui * vr);
-      }
+      crossed.re[k] = br;
+      crossed.im[k] = bi;
+      kept.re[k] = passed * vr;
+      kept.im[k] = passed * vi;
       far.re[k] -= br * through.re[k] - bi * through.im[k];
       far.im[k] -= br * through.im[k] + bi * through.re[k];
       through.re[k] = passed * tr;
@@ -146,6 +141,22 @@ export class Circuit {
       const ni = gi + near.im[k];
       near.re[k] = nr * vr - ni * vi;
       near.im[k] = nr * vi + ni * vr;
+    }
+    if (port === 0) mixFields(source, load, this.wiring.order + 2, this.#count);
+    else mixFields(load, source, this.wiring.order + 2, this.#count);
+  }
+}
+
+/** At each node, adds `crossed` times a port's own field to the other port's, and leaves `kept` times it. */
+function mixFields(own: Float64Array, other: Float64Array, nodes: number, count: number): void {
+  for (let first = 0; first < nodes * SLOT; first += SLOT) {
+    for (let k = 0, n = first; k < count; k++, n++) {
+      const ur = own[n];
+      const ui = own[n + BLOCK];
+      other[n] += crossed.re[k] * ur - crossed.im[k] * ui;
+      other[n + BLOCK] += crossed.re[k] * ui + crossed.im[k] * ur;
+      own[n] = kept.re[k] * ur - kept.im[k] * ui;
+      own[n + BLOCK] = kept.re[k] * ui + kept.im[k] * ur;
     }
   }
 }

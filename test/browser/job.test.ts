@@ -49,7 +49,7 @@ test('the advice on the page, applied to the simulated board, ends within 1 dB o
 }, 240_000);
 
 test('load a design, connect, calibrate, name the unit, tune, verify, report, and go on to the next', async () => {
-  const station = await startStation();
+  const station = await startStation('--design', 'cavity-8');
   const page = await openPage(browser, station.url);
   const simulator = await startSimulator(designOf(SMALL), { timeScale: 0.3 });
   later(() => simulator.close());

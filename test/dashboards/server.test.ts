@@ -38,7 +38,7 @@ const admits = (url, headers) =>
   );
 
 test('another host or origin is refused, on HTTP and on the socket', async () => {
-  const { url } = await startStation();
+  const { url } = await startStation('--design', 'triple-band');
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
   const own = { origin: new URL(url).origin };
   expect([await statusOf(url, '/api/state', own), await admits(url, own)]).toEqual([200, true]);
@@ -54,7 +54,7 @@ test('another host or origin is refused, on HTTP and on the socket', async () =>
 });
 
 test('--host needs the token for everything', async () => {
-  const { url } = await startStation('--host', '127.0.0.1');
+  const { url } = await startStation('--design', 'triple-band', '--host', '127.0.0.1');
   const token = new URL(url).searchParams.get('token');
   expect([await statusOf(url, '/'), await statusOf(url, '/api/state?token=wrong'), await admits(url)]).toEqual([
     401,
@@ -70,7 +70,7 @@ test('--host needs the token for everything', async () => {
 });
 
 test('messages are validated, and limited in size and rate', async () => {
-  const station = await startStation();
+  const station = await startStation('--design', 'triple-band');
   for (const message of [
     null,
     { type: 'constructor' },
@@ -94,7 +94,7 @@ test('messages are validated, and limited in size and rate', async () => {
 });
 
 test('the page reaches no file outside the data folder', async () => {
-  const station = await startStation();
+  const station = await startStation('--design', 'triple-band');
   const outside = station.data('outside.json', JSON.stringify(SMALL));
   mkdirSync(station.data('data'));
   if (process.platform !== 'win32') symlinkSync(outside, station.data('data/link.json'));
@@ -111,7 +111,7 @@ test('the page reaches no file outside the data folder', async () => {
 });
 
 test('a page that does not keep up misses frames, and the measurement goes on', async () => {
-  const station = await startStation();
+  const station = await startStation('--design', 'triple-band');
   const frames = [];
   socketTo(station.url).on('frame', (frame, acknowledge) => frames.push({ frame, acknowledge }));
   await expect.poll(() => frames.length).toBe(1);

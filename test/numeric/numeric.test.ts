@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { mean, range, standardDeviation, sumOfSquares } from '../../src/numeric/arrays.js';
 import { cholesky, choleskySolve, inverseDiagonal } from '../../src/numeric/cholesky.js';
+import { products, symmetricSolver } from '../../src/numeric/dense.js';
 import { minimize, normalEquations } from '../../src/numeric/least-squares.js';
 import { Random } from '../../src/numeric/random.js';
 import { forSeeds } from '../support/property.js';
@@ -12,6 +13,23 @@ test('the Cholesky factor solves a system with a known inverse, and refuses one 
   );
   [...inverseDiagonal(factor, 3)].forEach((value, k) => expect(value).toBeCloseTo([0.75, 1, 0.75][k], 14));
   expect(cholesky(Float64Array.of(1, 2, 2, 1), 2)).toBeNull();
+});
+
+test('products are the plain sums, and solvers that take turns each undo their own matrix, at any size', () => {
+  forSeeds(40, (random) => {
+    const rowsOf = (count, length) => range(0, count).map(() => new Float64Array(length).map(() => random.normal()));
+    const times = (rows, x) => Float64Array.from(rows, (row) => row.reduce((all, value, k) => all + value * x[k], 0));
+    const near = (rows) => rows.map((row) => [...row].map((value) => expect.closeTo(value, 9)));
+    const length = random.integer(1, 23);
+    const [a, b] = [0, 1].map(() => rowsOf(random.integer(1, 9), length));
+    const systems = [length, 120].map((size) => {
+      const half = rowsOf(size, size);
+      const matrix = half.map((row, i) => row.map((value, j) => value + half[j][i] + (i === j) * 5 * size * (-1) ** i));
+      return { matrix, solve: symmetricSolver(matrix), x: rowsOf(1, size)[0] };
+    });
+    expect(products(a, b).map((row) => [...row])).toEqual(near(a.map((row) => times(b, row))));
+    for (const { matrix, solve, x } of systems) expect([[...solve(times(matrix, x))]]).toEqual(near([x]));
+  });
 });
 
 test('the normal equations are the plain sums, for any number of rows and columns', () => {

@@ -68,7 +68,7 @@ test('a recording of format 1 opens whole, replays to its advice, and can be con
 });
 
 test('a live session replays to the same advice, in any order, and verifies from its recording', async () => {
-  const live = await startStation('--record', path('unit'));
+  const live = await startStation('--design', 'triple-band', '--record', path('unit'));
   const seen = new Map();
   await live.send({ type: 'serial', serial: '<b>x</b>' });
   for (let round = 0; round < 3; round++) {

@@ -85,7 +85,7 @@ test('an analyzer with one path passes only after the flip', async () => {
 });
 
 test('a confirmation names its move, so a plan that has changed cannot put another in its place', async () => {
-  const station = await startStation();
+  const station = await startStation('--design', 'triple-band');
   await expect.poll(async () => (await station.state()).toConfirm).not.toBeNull();
   const move = (await station.state()).toConfirm;
   await station.send({ type: 'next' });
