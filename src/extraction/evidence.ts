@@ -73,6 +73,17 @@ export class Evidence {
     return variances && range(0, count).map((k) => Math.sqrt(variances[k] + choice.step[k] ** 2));
   }
 
+  /** The same for the two taps, with every parasitic free. */
+  get tapSigma(): number[] {
+    const choice = this.#choose(PARASITICS);
+    const { blocks, offsets, size } = this.#problem;
+    const first = offsets[blocks.findIndex(({ name }) => name === 'taps')];
+    return [first, first + 1].map((k) => {
+      const unit = new Float64Array(size).fill(1, k, k + 1);
+      return choice ? Math.sqrt(choleskySolve(choice.factor, unit)[k] + choice.step[k] ** 2) : 0;
+    });
+  }
+
   #choose(names: readonly Parasitic[]): Choice | null {
     const key = names.join();
     if (!this.#choices.has(key)) this.#choices.set(key, this.#solve(names));

@@ -1,4 +1,5 @@
 /** What an entry's standard deviation has to allow for, beyond what its own fit shows. */
+import type { Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
 import { median, range, sortedBy } from '../numeric/arrays.js';
 import { Evidence } from './evidence.js';
@@ -30,8 +31,23 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const open = evidence.sigma(isIdeal ? [] : PARASITICS) ?? fit.sigma;
   // Strays leave the resonators free to mix. To first order that moves their frequencies, and to second their couplings.
   const mixing = isIdeal ? 0 : 2 * median(open.slice(0, refiner.design.order)) ** 2;
-  const sigma = widest(widest(fit.sigma, heldSigma), open).map((size) => Math.hypot(size, mixing));
+  const atPorts = isIdeal ? [] : portSigma(refiner.design, fit, evidence.tapSigma);
+  const sigma = widest(widest(fit.sigma, heldSigma), open).map((size, k) => Math.hypot(size, mixing, atPorts[k] ?? 0));
   return { ...fit, sigma, heldSigma };
+}
+
+/**
+ * What the linear model misses in a port's coupling M. A tap t is a susceptance of 2tM² at the port, which scales M by
+ * half its square; √3 is the rms of a squared normal error. And a reflection that was fitted along the line may stand in
+ * for one right at the port, which would scale M by its size.
+ */
+function portSigma({ entries, order }: Design, { values, parasitics }: Fit, tapSigma: readonly number[]): number[] {
+  return entries.map(([i, j], k) => {
+    const port = [i === 0, j === order + 1].indexOf(true);
+    if (port < 0) return 0;
+    const bend = (Math.sqrt(3) * (2 * tapSigma[port] * values[k] ** 2) ** 2) / 2;
+    return Math.abs(values[k]) * Math.hypot(bend, ...(parasitics.mismatch?.slice(3 * port, 3 * port + 2) ?? []));
+  });
 }
 
 /**
