@@ -6,7 +6,7 @@ import { boardErrors, type BoardErrors } from './board-errors.js';
 import type { Change } from './changes.js';
 import type { UnitMemory } from './knowledge.js';
 import type { MadeMove } from './made-moves.js';
-import type { Move, Outlook, Plan, Steps } from './plan.js';
+import type { Move, Option, Outlook, Plan, Steps } from './plan.js';
 
 export interface Advice extends Omit<Steps, 'moves'>, Outlook, BoardErrors {
   /** The whole plan, the move in hand first. */
@@ -36,6 +36,15 @@ function verdictNotes({ limits }: Verdict, { canMeetLimits }: Outlook): string[]
   ];
 }
 
+/** The first is the plan itself, so it has the figure of the moves as they are told. A probe's is not known. */
+function optionsFrom(options: Option[], { moves, predictedReturnLossDb: returnLossDb }: Steps): Option[] {
+  if (options.length === 0 || moves.some(({ purpose }) => purpose === 'probe')) return options;
+  const further = options
+    .slice(1)
+    .filter((option) => option.moves > moves.length && option.returnLossDb > returnLossDb);
+  return [{ moves: moves.length, returnLossDb }, ...further];
+}
+
 /** A unit that `isDone` is told no moves. */
 export function adviceOf(
   plan: Plan,
@@ -56,6 +65,7 @@ export function adviceOf(
     advice,
     ...steps,
     ...outlook,
+    options: optionsFrom(outlook.options, { moves, ...steps }),
     ...(isDone && {
       predictedReturnLossDb: returnLossDb,
       predictedMatrix: now,

@@ -69,7 +69,7 @@ test('each further move is offered with what it buys, and each move says where i
     plantedSweep(design, board.matrix(), new Random(1)),
     design,
   );
-  expect(options[0]).toEqual({ moves: advice.length, returnLossDb: expect.closeTo(predictedReturnLossDb, 0) });
+  expect(options[0]).toEqual({ moves: advice.length, returnLossDb: predictedReturnLossDb });
   expect(options.at(-1).returnLossDb).toBeGreaterThan(options[0].returnLossDb + 2);
   expect(options.map(({ moves }) => moves)).toEqual(
     [...new Set(options.map(({ moves }) => moves))].sort((a, b) => a - b),

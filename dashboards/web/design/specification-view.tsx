@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { MAX_BANDS } from '../../../src/filter/design.js';
+import { timesPowerOfTen } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, Field, fixed, Table } from '../controls.js';
 import { discardDraft, draftText, useDraft, type Draft } from './draft.js';
@@ -7,6 +8,12 @@ import { Action, FaultAt, Input, typed, wordsIn } from './fields.js';
 import { bandEdits, inMegahertz, mapOf, megahertz } from './positions.js';
 import { ResponsePlot } from './response-plot.js';
 import type { Checked } from './worker.js';
+
+/** A file may have a frequency in plain hertz. A smaller number is one that is still being typed, or a fault. */
+function withUnit(draft: Draft, key: string): string | undefined {
+  const value = draft.valueAt([key]);
+  return typeof value === 'number' && value >= 1e5 ? `${timesPowerOfTen(value, -6)} MHz` : undefined;
+}
 
 const BLANK = `format: 1
 name: my-filter
@@ -134,8 +141,8 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
           <Equiripple draft={draft} />
         ) : (
           <div class="row">
-            <Input draft={draft} label="Centre" path={['center']} />
-            <Input draft={draft} label="Bandwidth" path={['bandwidth']} />
+            <Input draft={draft} label="Centre" path={['center']} size={14} value={withUnit(draft, 'center')} />
+            <Input draft={draft} label="Bandwidth" path={['bandwidth']} value={withUnit(draft, 'bandwidth')} />
             <Action disabled={!draft.isReady} act={() => edit([['synthesis'], equirippleOf(checked!)])}>
               Edit it as bands and zeros
             </Action>
