@@ -4,7 +4,7 @@
 import { valuesAt } from '../filter/coupling-matrix.js';
 import { designLoss, type Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
-import { clamp, median, range, sortedBy } from '../numeric/arrays.js';
+import { clamp, median, minBy, range, sortedBy } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
 import { tapSigma } from './blocks/slopes.js';
 import type { Descents } from './descents.js';
@@ -13,6 +13,7 @@ import type { Estimate } from './estimate.js';
 import type { FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
 import type { Fit, Refiner, Runner } from './refine.js';
+import { isNoiseOnly } from './residual.js';
 
 /** How good the data is taken to be, in turn. */
 const SCHEDULES = [
@@ -22,6 +23,8 @@ const SCHEDULES = [
 ];
 /** A fit this poor has nothing worth keeping. */
 const HOPELESS_RMS = 0.1;
+/** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
+const HIDDEN = { sigma: 0.01, step: 0.2 };
 /** Taps that differ by less than this are in one minimum. */
 const LEAST_TAP_STEP = 0.15;
 
@@ -69,6 +72,21 @@ export function restarts(descents: Descents, feeds: Feeds, floor: number): Estim
     if (runner.rms < (descents.hasParasitics ? 0.9 : 0.98) * leader.rms) better.push((leader = runner));
   }
   return better;
+}
+
+/**
+ * Starts for a fit with parasitics that may only look right. Large strays can stand in for wrong entries, so one has none,
+ * and is drawn toward the design. A resonator that hardly shows can be in the wrong place, so two have it elsewhere.
+ */
+export function lookAlikes(refiner: Refiner, best: Fit, data: FitData): Estimate[] {
+  const { values, losses, feeds, parasitics, heldSigma, residual } = best;
+  const bare = { values, losses, feeds, parasitics: { ...parasitics, strays: undefined } };
+  const k = minBy(range(0, refiner.design.order), (each) => -heldSigma[each]);
+  const steps = heldSigma[k] > HIDDEN.sigma && !isNoiseOnly(residual) ? [-HIDDEN.step, HIDDEN.step] : [];
+  return [
+    refiner.settle(bare, data, [1, 0.3, 0.05]),
+    ...steps.map((step) => ({ values: values.with(k, values[k] + step), losses, feeds, parasitics })),
+  ];
 }
 
 /** Two minima can lie close together in a flat valley. These are fits from either side of the least certain entries. */

@@ -14,7 +14,7 @@ import { parasiticsIn } from './posterior.js';
 import { fitRational, type RationalModel, type RationalOptions } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
-import { neighbours, otherTaps, restarts } from './restarts.js';
+import { lookAlikes, neighbours, otherTaps, restarts } from './restarts.js';
 import { ranked, type Solution } from './solution.js';
 import { TRUST } from './thresholds.js';
 import { exchangedTwins } from './twins.js';
@@ -134,6 +134,8 @@ export class Search {
       const isStalled =
         !isNew && descents.hasParasitics && unexplainedBy(descents.best, floor) < TRUST.unfinishedModelError;
       if (!isPerfect() && !isConfirmed() && !isStalled) continue;
+      if (descents.hasParasitics)
+        descents.add(lookAlikes(this.refiner, descents.best, descents.coarse), descents.best.residual.noise);
       // Noise can hide which way a tap slopes, and both ways are then solutions.
       if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
         this.#addOtherTaps(descents, true);
@@ -188,8 +190,8 @@ export class Search {
       const placed = best.residual.modelError < 2 * TRUST.mostModelError && withMismatchPlaced(refiner, best, data);
       if (placed) descents.addRefined(placed);
       const { residual } = descents.best;
-      const isPoor = residual.modelError > Math.max(TRUST.harmlessModelError / 3, residual.noise / 2);
-      if (!isNoiseOnly(residual)) this.#addOtherTaps(descents, isPoor);
+      // A wrong tap can fit to within 0.001, so only the noise says that nothing is left to find.
+      if (!isNoiseOnly(residual)) this.#addOtherTaps(descents, residual.modelError > residual.noise / 2);
       if (descents.best.residual.rms > 0.8 * best.residual.rms) return;
     }
   }

@@ -32,6 +32,15 @@ test('a slice of the campaign on copper is right, and never silently wrong', () 
   expect(withinTwoSigma / errors).toBeGreaterThan(0.9);
 });
 
+test.each([
+  ['a weak tap', 800413],
+  ['a reversed tap', 800975],
+  ['large strays', 801971],
+  ['a misplaced resonator that hardly shows', 801249],
+])('a wrong minimum with %s is left, though it fits to 0.003', (_, seed) => {
+  expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
+});
+
 test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
   'planted %s alone are found, and explain the sweep',
   (effect) => {
