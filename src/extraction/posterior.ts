@@ -10,7 +10,7 @@ import { lossesBlock } from './blocks/losses.js';
 import { mismatchBlock } from './blocks/mismatch.js';
 import { commonSlopeBlock, tapsBlock } from './blocks/slopes.js';
 import { leakageBlock, straysBlock } from './blocks/strays.js';
-import { connectorsBlock, couplingDetailsBlock } from './blocks/unseen.js';
+import { connectorsBlock, couplingDetailsBlock, leakageSlopeBlock } from './blocks/unseen.js';
 import type { Estimate } from './estimate.js';
 import { FitProblem } from './fit-problem.js';
 import type { FitData } from './fit-data.js';
@@ -81,6 +81,7 @@ export class Posterior {
     this.#optional = [
       connectorsBlock,
       couplingDetailsBlock,
+      leakageSlopeBlock,
       tapsBlock,
       commonSlopeBlock,
       straysBlock,

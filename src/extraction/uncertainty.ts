@@ -27,7 +27,7 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const isIdeal = plain !== null && plain.natsForHardware < -TRUST.idealNats;
   const evidence = isIdeal
     ? plain
-    : new Evidence(refiner.posterior, fit, data, variance, ['connectors', 'coupling details']);
+    : new Evidence(refiner.posterior, fit, data, variance, ['connectors', 'coupling details', 'leakage slope']);
   const open = evidence.sigma(isIdeal ? [] : PARASITICS) ?? fit.sigma;
   // Strays leave the resonators free to mix. To first order that moves their frequencies, and to second their couplings.
   const mixing = isIdeal ? 0 : 2 * median(open.slice(0, refiner.design.order)) ** 2;

@@ -41,6 +41,10 @@ test.each([
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
 
+test.each([800626, 800874])('a mode of the housing, which the fit lacks, is within the stated sigma (%i)', (seed) => {
+  expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
+});
+
 test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
   'planted %s alone are found, and explain the sweep',
   (effect) => {

@@ -26,7 +26,8 @@ export interface Frame {
   readonly columns: Float64Array;
 }
 
-export type BlockName = 'entries' | 'losses' | 'feeds' | 'connectors' | 'coupling details' | Parasitic;
+export type BlockName =
+  'entries' | 'losses' | 'feeds' | 'connectors' | 'coupling details' | 'leakage slope' | Parasitic;
 
 export interface Block {
   readonly name: BlockName;

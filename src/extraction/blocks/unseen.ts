@@ -13,6 +13,8 @@ import { MISMATCH_SIGMA } from './mismatch.js';
 const OWN_SLOPE_SIGMA = 0.4;
 /** As a share of a resonator's loss. */
 const COUPLING_LOSS_SIGMA = 0.1;
+/** Per unit of Ω. A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
+const LEAKAGE_SLOPE_SIGMA = 0.001;
 
 function unseenBlock(name: Block['name'], size: number): Pick<Block, 'name' | 'size' | 'read' | 'written'> {
   return { name, size, read: () => new Array<number>(size).fill(0), written: (estimate) => estimate };
@@ -62,6 +64,18 @@ export function couplingDetailsBlock(design: Design): Block {
         }
         at += 2 * STRIDE;
       }
+    },
+  };
+}
+
+/** A coupling from source to load that grows with frequency. It passes for a zero far out in the stopband. */
+export function leakageSlopeBlock({ order }: Design): Block {
+  return {
+    ...unseenBlock('leakage slope', 1),
+    priors: () => [{ index: 0, centre: 0, sigma: LEAKAGE_SLOPE_SIGMA }],
+    differentiate({ circuit, data: { omega }, trace, from, count, level, columns }, at) {
+      circuit.differentiate(trace, [0, order + 1], level, 0, at);
+      for (let k = 0; k < 2 * count; k++) columns[at + k] *= omega[from + (k % count)];
     },
   };
 }
