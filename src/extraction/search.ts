@@ -86,7 +86,8 @@ export class Search {
       backward = turnedSolutions(forward[0], model ?? null, builder, descents);
     }
     const unexplained = unexplainedBy((backward ?? forward)[0], Math.min(...models.map(({ rms }) => rms)));
-    const isDoubtful = !isSure && unexplained > (descents.isSpent ? TRUST.unfinishedModelError : TRUST.usualModelError);
+    const isUnfinished = descents.isSpent || forward[0].residual.noise > TRUST.blindingNoise;
+    const isDoubtful = !isSure && unexplained > (isUnfinished ? TRUST.unfinishedModelError : TRUST.usualModelError);
     if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful };
     const solutions = descents.hasParasitics ? this.#pruned(forward, data) : forward;
     const { correlationLength, modelError } = solutions[0].residual;
@@ -229,7 +230,7 @@ export class Search {
     const { best } = descents;
     // The rational model lacks the parasitics, so a fit that has them can do better.
     const rms = descents.hasParasitics
-      ? Math.min(rationalRms, best.residual.noise + TRUST.harmlessModelError / 2)
+      ? Math.min(rationalRms, Math.hypot(best.residual.noise, TRUST.unfinishedModelError))
       : rationalRms;
     const better = restarts(descents, feeds, rms).slice(-2);
     descents.add(better.length > 0 ? better : neighbours(refiner, best, descents.coarse, rms), rms);

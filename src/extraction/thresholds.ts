@@ -54,6 +54,8 @@ export const TRUST = {
   usualModelError: 0.015,
   /** A search that ran out of its budget may have left a wrong minimum that fits no worse than this. */
   unfinishedModelError: 0.005,
+  /** Noise above −46 dB hides weak modes from the free model, so a search that it does not confirm is unfinished too. */
+  blindingNoise: 0.005,
   /**
    * Fitted to the passbands alone, no entry may move by more than this: 6 % of the bandwidth for a resonator. Advice
    * that depends so much on which points are fitted rests on the model's error.

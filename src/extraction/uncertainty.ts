@@ -1,7 +1,7 @@
 /** What an entry's standard deviation has to allow for, beyond what its own fit shows. */
 import type { Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
-import { median, range, sortedBy } from '../numeric/arrays.js';
+import { largest, median, range, sortedBy } from '../numeric/arrays.js';
 import { Evidence } from './evidence.js';
 import { sizeOf, type FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
@@ -32,8 +32,25 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   // Strays leave the resonators free to mix. To first order that moves their frequencies, and to second their couplings.
   const mixing = isIdeal ? 0 : 2 * median(open.slice(0, refiner.design.order)) ** 2;
   const atPorts = isIdeal ? [] : portSigma(refiner.design, fit, evidence.tapSigma);
-  const sigma = widest(widest(fit.sigma, heldSigma), open).map((size, k) => Math.hypot(size, mixing, atPorts[k] ?? 0));
+  const bent = isIdeal ? [] : bentSigma(refiner.design, fit, open);
+  const sigma = widest(widest(fit.sigma, heldSigma), open).map((size, k) =>
+    Math.hypot(size, mixing, atPorts[k] ?? 0, bent[k] ?? 0),
+  );
   return { ...fit, sigma, heldSigma };
+}
+
+/**
+ * A named stray, or a resonator that hardly shows under model error, leaves a long valley that bends. A frequency or a
+ * named stray that does not move along it here does so farther on, about as much as the resonators beside it.
+ */
+function bentSigma({ entries, designed, order }: Design, fit: Fit, open: readonly number[]): number[] {
+  const isHidden = !isNoiseOnly(fit.residual) && largest(fit.heldSigma) > LOOSE_SIGMA;
+  if (entries.length === designed && !isHidden) return [];
+  return entries.map((entry, k) => {
+    if (k >= order && k < designed) return 0;
+    const beside = entries.filter((other) => other.some((node) => entry.includes(node))).flat();
+    return largest(beside.map((node) => (node >= 1 && node <= order && !entry.includes(node) ? open[node - 1] : 0)));
+  });
 }
 
 /**

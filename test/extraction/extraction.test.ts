@@ -41,7 +41,11 @@ test.each([
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
 
-test.each([800626, 800874])('a mode of the housing, which the fit lacks, is within the stated sigma (%i)', (seed) => {
+test.each([
+  ['a mode of the housing', 800626],
+  ['a named stray among unnamed ones', 901808],
+  ['noise that hides a wrong minimum', 900144],
+])('%s leaves no error unsaid', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
 });
 
