@@ -10,6 +10,7 @@ import type { Change } from './changes.js';
 import { MoveSearch, type Trial } from './fewest-moves.js';
 import { goldenGoal, limitsGoal, rmsOf, type Goal } from './goal.js';
 import { boundsOf, costsOf, knobStates, type KnobState } from './knob-state.js';
+import type { MadeMove } from './made-moves.js';
 import type { Problem } from './optimize.js';
 import { errorOf, Outcomes } from './outcomes.js';
 import type { Reading } from './reading.js';
@@ -26,7 +27,7 @@ export interface Situation {
   readonly target: { readonly values: readonly number[]; readonly parasitics?: Parasitics; readonly isGolden: boolean };
   readonly wish: Wish;
   /** The moves made on this unit, in their order. */
-  readonly moves: readonly Change[];
+  readonly moves: readonly (Change & Pick<MadeMove, 'observation'>)[];
   /** Knobs that are not to be advised. */
   readonly barred: readonly string[];
   /** The limits that the sweep misses. */
@@ -60,6 +61,11 @@ export interface Strategy {
 
 /** Room for the hand's error and the model's, where the knobs allow twice as much. */
 const MARGIN_DB = 1;
+/**
+ * Who makes this many moves between two sweeps works in rounds. Their errors add up, and plans that only just pass would
+ * creep toward the limit for round after round.
+ */
+const ROUNDS = { moves: 6, marginDb: 1.5 };
 /** However large the moves, a prediction is taken to hold within this. */
 const MOST_UNSURE_DB = 2.5;
 /** Short of the limits: the last of the best that is not worth its moves, and the least gain that is worth any. */
@@ -121,7 +127,9 @@ export function strategyFor(situation: Situation): Strategy {
     nowDb > best.excessDb + MOST_UNSURE_DB &&
     best.excessDb < Math.min(MOST_UNSURE_DB, 2 * (outcomes.meanExcessDb(best.effects) - best.excessDb));
   const isShort = best.excessDb > 0 || wish === 'best';
-  const aimDb = isShort ? best.excessDb + rules.slackDb : Math.max(-MARGIN_DB, best.excessDb / 2);
+  const inRounds = worksInRounds(situation.moves);
+  const marginDb = inRounds ? Math.min(ROUNDS.marginDb, -0.8 * best.excessDb) : Math.min(MARGIN_DB, -best.excessDb / 2);
+  const aimDb = isShort ? best.excessDb + rules.slackDb : -marginDb;
   let chosen = search.trialOf(stay);
   const kept = search.free.filter((k) => last?.knobs.includes(knobs[k].name));
   const stands = last !== null && last.stands && kept.length > 0;
@@ -130,7 +138,7 @@ export function strategyFor(situation: Situation): Strategy {
     const standing = kept.length > 0 ? search.refined(kept, toward(last!.values, kept)) : null;
     chosen = search.cheapest(standing && standing.excessDb <= aimDb ? standing : best, aimDb);
     if (best.excessDb > 0 && !isUnsure) chosen = safely(search, outcomes, chosen, nowDb) ?? search.trialOf(stay);
-    else if (wish === 'fewest' && !target.isGolden) chosen = withoutTrims(search, outcomes, chosen, nowDb);
+    else if (wish === 'fewest' && !target.isGolden && !inRounds) chosen = withoutTrims(search, outcomes, chosen, nowDb);
   }
   if (!target.isGolden && chosen.excessDb > best.excessDb + SHORT.leastGainDb) search.tryBetween(chosen, best);
 
@@ -154,6 +162,11 @@ export function strategyFor(situation: Situation): Strategy {
     isUndecided: false,
     trials,
   };
+}
+
+function worksInRounds(moves: Situation['moves']): boolean {
+  const ids = moves.flatMap(({ observation }) => observation ?? []);
+  return ids.some((id) => ids.filter((other) => other === id).length >= ROUNDS.moves);
 }
 
 /** The best that all knobs can do. Limits that cannot be met along with the return loss give way, the shape's first. */
@@ -187,9 +200,16 @@ function reachOf(
     10 **
     (Math.min(-2 * MARGIN_DB, Math.max(...[...idealDb].flatMap(([name, db]) => (isReturnLoss(name) ? [db] : [])))) /
       20);
-  const searchOf = (bounds: Bounds): MoveSearch =>
-    new MoveSearch({ ...base, bounds, goal: coarse.weighted(weights), enough }, whole.weighted(weights), costs);
+  const searchOf = (bounds: Bounds, goal = coarse): MoveSearch =>
+    new MoveSearch({ ...base, bounds, goal: goal.weighted(weights), enough }, whole.weighted(weights), costs);
 
+  // Many knobs together could trade the design's matrix for this unit's scatter of Q. They do so only if they must.
+  if (worksInRounds(situation.moves)) {
+    const even = { ...build, losses: mean([build.losses].flat()) };
+    const search = searchOf(base.bounds, limitsGoal(design, even, reading.feedLossDb, GRID.search));
+    const best = search.best(starts);
+    if (best.excessDb < -SHORT.leastGainDb) return { search, best, whole };
+  }
   let search = searchOf(base.bounds);
   let best = search.best(starts);
   const giveWay = (own: readonly (string | undefined)[], weight: number): void => {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { buildOf } from '../../src/extraction/extraction.js';
 import { extract } from '../../src/extraction/tracker.js';
 import { valuesAt } from '../../src/filter/coupling-matrix.js';
@@ -15,7 +16,7 @@ import { Sensitivity } from '../../src/tuning/sensitivity.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { boardWithWrongKnobs, movesCampaign, pageCampaign } from '../campaigns/moves.js';
 import { COUPLINGS, gapped, movesOf, unitOf } from '../support/gapped.js';
-import { designOf, detuned, plantedSweep } from '../support/planted.js';
+import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
 test('a slice of the campaign takes about a move for each wrong knob, and outlasts its slips', () => {
   expect(movesCampaign(1, 12, 0)).toMatchObject({
@@ -23,6 +24,18 @@ test('a slice of the campaign takes about a move for each wrong knob, and outlas
     movesPerWrongKnob: expect.toSatisfy((share) => share <= 1.3),
   });
   expect(movesCampaign(1, 8, 0.2)).toMatchObject({ passed: 8, worse: 0 });
+});
+
+test.each([1, 2, 3])('after a round of many moves, the next plan has room for their errors (unit %i)', (seed) => {
+  const { design } = readExample('triple-band');
+  const [board, random, tuner] = [new MatrixFilter(design, seed), new Random(seed), new Tuner(design)];
+  const unit = plantedUnit(design, random);
+  const sweep = () => plantedSweep(design, board.matrix(), random, { unit });
+  const first = tuner.next(sweep(), []).advice.advice;
+  for (const { knob, change } of first) board.change(knob, change * random.uniform(0.8, 1.2));
+  const { advice, verdict } = tuner.next(sweep(), first);
+  const { limit } = verdict.limits.find(({ name }) => name.startsWith('return loss'));
+  expect(advice.predictedReturnLossDb).toBeGreaterThan(limit + 0.8);
 });
 
 test('screws of unknown pitch, one at a time, take little more than a move each', () => {
