@@ -85,7 +85,10 @@ export function linkSuite(link, reach = ({ resource }) => resource) {
     }
     const returnLossDb = (matrix) => denseReturnLossDb(matrix, board.losses, design.bands);
     expect(returnLossDb(new MatrixFilter(design, 2).matrix())).toBeLessThan(6);
-    expect(returnLossDb(board.matrix())).toBeGreaterThan(returnLossDb(design.target) - 1);
+    await expect.poll(async () => (await station.state()).verdict?.pass).toBe(true);
+    const { limit } = (await station.state()).verdict.limits.find(({ name }) => name.startsWith('return loss'));
+    // The feed lines' loss is part of what is measured, and adds a little.
+    expect(returnLossDb(board.matrix())).toBeGreaterThan(limit - 0.3);
     expect(await station.stop()).toMatchObject({ status: 0, stderr: '' });
   });
 }
