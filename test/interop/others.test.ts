@@ -49,11 +49,12 @@ test.each(['socket', 'vxi11'])('pyvisa-py reads 16,001 points from the simulator
     ...(link === 'socket' ? [resource] : ['TCPIP::127.0.0.1::hpib7,16::INSTR', port]),
   ]).ended;
   expect(stderr).toBe('');
-  expect(JSON.parse(stdout)).toEqual({
-    done: '+1',
-    values: Array.from(re).flatMap((value, k) => [value, im[k]]),
-    error: '+0,"No error"',
-  });
+  const { values, ...replies } = JSON.parse(stdout);
+  expect({ ...replies, count: values.length }).toEqual({ done: '+1', error: '+0,"No error"', count: 2 * 16001 });
+  // The simulator applies its calibration, which rounds the last bits.
+  expect(Math.max(...re.map((own, k) => Math.hypot(values[2 * k] - own, values[2 * k + 1] - im[k])))).toBeLessThan(
+    1e-12,
+  );
 });
 
 test('lxi and pyvisa-py find the simulator through its portmapper', async (context) => {
