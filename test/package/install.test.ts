@@ -1,9 +1,9 @@
-/** The package as users install it, outside the checkout. The git URL has what is committed. */
+/** The package as users install it, outside the checkout. The pack has the last build, and the git URL has what is committed. */
 import { execSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterEach, expect, test } from 'vitest';
-import { inSituation, launchBrowser, openPage } from '../support/browser.js';
+import { inSituation, launchBrowser, openPage, press } from '../support/browser.js';
 import { cleanUp, later, launch, ROOT, scratch } from '../support/product.js';
 
 afterEach(cleanUp);
@@ -18,7 +18,7 @@ console.log(JSON.stringify([synthesize(design).matrix.length, extract(sweep, des
 const SOURCES = {
   'npm pack': (path) =>
     path(
-      execSync(`npm pack --silent --pack-destination "${path()}"`, { cwd: ROOT, encoding: 'utf8' })
+      execSync(`npm pack --silent --ignore-scripts --pack-destination "${path()}"`, { cwd: ROOT, encoding: 'utf8' })
         .trim()
         .split('\n')
         .at(-1),
@@ -43,6 +43,7 @@ test.each([
   const browser = await launchBrowser();
   later(() => browser.close());
   const page = await openPage(browser, await station.firstLine());
+  await press(page, 'Try the demonstration');
   await inSituation(page, 'move');
   expect(page.problems).toEqual([]);
 

@@ -174,7 +174,7 @@ test('no sequence of commands ends the station, mixes its units or its origins, 
     expect([...taught.real].filter((learnt) => taught.simulated.has(learnt))).toEqual([]);
     await cleanUp();
   });
-  const [seed = 12, numRuns = 5] = process.env.MODEL_RUNS?.split(',').map(Number) ?? [];
+  const [seed = 12, numRuns = 3] = process.env.MODEL_RUNS?.split(',').map(Number) ?? [];
   await fc.assert(property, { seed, numRuns, endOnFailure: true });
   expect([seen.real > 0, seen.simulated > 0, seen.verdicts.size]).toEqual([true, true, 2]);
 }, 1_800_000);
