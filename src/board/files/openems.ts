@@ -43,15 +43,34 @@ def graded(lines, most):
     return np.r_[out, lines[-1]]
 
 
+def slide_gaps(wanted, gaps):
+    """A gap's width sets a frequency, and its place hardly matters. So it slides until its ends need not be moved."""
+    placed = np.array([at for corner, at in wanted.items() if not any(corner in gap for gap in gaps)])
+    for gap in gaps:
+        ends = np.array([wanted[corner] for corner in gap])
+        offsets = (placed[:, None] - ends).ravel()
+        for slide in sorted(np.r_[0, offsets, offsets - 1.01 * LEAST_CELL, offsets + 1.01 * LEAST_CELL], key=abs):
+            apart = np.abs(offsets - slide)
+            if abs(slide) < 3 * LEAST_CELL and ((apart < 1e-7) | (apart > LEAST_CELL)).all():
+                wanted.update(zip(gap, ends + slide))
+                break
+        placed = np.r_[placed, [wanted[corner] for corner in gap]]
+
+
 def meshed(axis):
     """The lines along one axis, and the line for each corner. On the grid, an edge acts a third of a cell farther out."""
-    wanted = {}
+    wanted, gaps = {}, []
     for n, outline in enumerate(BOARD["outlines"]):
+        ends = []
         for k, (a, b) in enumerate(zip(outline, outline[1:] + outline[:1])):
             if abs(a[axis] - b[axis]) < 1e-6:
                 outward = np.sign(b[1 - axis] - a[1 - axis]) * (1 - 2 * axis)
                 for corner in (k, (k + 1) % len(outline)):
                     wanted[n, corner] = a[axis] + outward * (BOARD["growth"] - EDGE_CELL / 3)
+                    if abs(abs(a[1 - axis] - b[1 - axis]) - line) < 1e-3 and not any(a in port for port in BOARD["ports"]):
+                        ends.append((n, corner))
+        gaps += [ends] * (len(ends) == 4)
+    slide_gaps(wanted, gaps)
     groups = [[at] for at in sorted({round(at, 6) for at in wanted.values()})]
     middle = lambda group: (group[0] + group[-1]) / 2
     while True:
