@@ -35,3 +35,23 @@ test('ezdxf, gerbv and plain readers of SVG and s-expressions all find the coppe
   }
   for (const { width, height } of edges) expect(Math.hypot(width - 39, height - 21)).toBeLessThan(0.1);
 });
+
+test('gaps whose ends nearly line up keep their widths on the mesh of openEMS', async () => {
+  const path = scratch();
+  const gaps = [1.5, 1.53, 1.49];
+  const board = {
+    substrate: { permittivity: 2.2, height: 0.8 },
+    side: 10,
+    line: 1,
+    feed: { width: 2, length: 4 },
+    loops: gaps.map((gap, k) => ({ x: 0, y: -11 * k, facing: k === 0 ? 'bottom' : 'top', gap })),
+    taps: [3, -3],
+  };
+  const couplings = { 'S-1': 1.08, '1-2': 1.03, '2-3': 1.03, '3-L': 1.08 };
+  const design = path('d.json', JSON.stringify({ center: 3.4e9, bandwidth: 2e8, couplings, board }));
+  expect((await gaptune('layout', design, '--files', path('out'))).status).toBe(0);
+  const run = await launch('/usr/bin/python3', [join(ROOT, 'test/interop/openems-mesh.py'), path('out/openems.py')])
+    .ended;
+  expect(run.stderr).toBe('');
+  expect(run.lines).toEqual([gaps.map((gap) => expect.closeTo(gap, 4))]);
+});
