@@ -49,11 +49,13 @@ def slide_gaps(wanted, gaps):
     for gap in gaps:
         ends = np.array([wanted[corner] for corner in gap])
         offsets = (placed[:, None] - ends).ravel()
-        for slide in sorted(np.r_[0, offsets, offsets - 1.01 * LEAST_CELL, offsets + 1.01 * LEAST_CELL], key=abs):
-            apart = np.abs(offsets - slide)
-            if abs(slide) < 3 * LEAST_CELL and ((apart < 1e-7) | (apart > LEAST_CELL)).all():
-                wanted.update(zip(gap, ends + slide))
-                break
+        slides = (
+            slide
+            for room in (1.7 * LEAST_CELL, LEAST_CELL)  # the roomier if it can, since that takes fewer time steps
+            for slide in sorted(np.r_[0, offsets, offsets - 1.01 * room, offsets + 1.01 * room], key=abs)
+            if abs(slide) < 3 * LEAST_CELL and all(apart < 1e-7 or apart > room for apart in np.abs(offsets - slide))
+        )
+        wanted.update(zip(gap, ends + next(slides, 0)))
         placed = np.r_[placed, [wanted[corner] for corner in gap]]
 
 
