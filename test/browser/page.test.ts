@@ -318,6 +318,9 @@ test('a serial number that was typed outlives its field and its view', async () 
   await page.getByLabel('Its serial number').fill('A-2');
   await expect.poll(async () => (await station.state()).serial).toBe('A-1');
   await page.getByLabel('Serial number', { exact: true }).fill('A-7');
+  await station.send({ type: 'serial', serial: 'B-5' });
+  await station.send({ type: 'note', text: 'from another page' });
+  await page.getByText('from another page').waitFor();
   await page.goBack();
   await expect.poll(async () => (await station.state()).serial).toBe('A-7');
   await goTo(page, 'Verify');

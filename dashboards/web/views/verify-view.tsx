@@ -10,19 +10,23 @@ import { Store } from '../store.js';
 /** What was typed counts once the field or the view is left. */
 export function SerialForm({ serial }: { serial: string }): JSX.Element {
   const typed = useRef<string | null>(null);
+  const input = useRef<HTMLInputElement>(null);
   const commit = (): void => {
     if (typed.current !== null) void send({ type: 'serial', serial: typed.current });
     typed.current = null;
   };
   useLayoutEffect(() => commit, []);
+  // The station's serial number may arrive while the next is being typed.
+  useLayoutEffect(() => {
+    if (typed.current === null) input.current!.value = serial;
+  }, [serial]);
   return (
     <Form submit="Set" onSubmit={commit}>
       <Field label="Serial number">
         <input
-          key={serial}
+          ref={input}
           name="serial"
           maxLength={200}
-          defaultValue={serial}
           onInput={(event) => (typed.current = event.currentTarget.value)}
           onBlur={commit}
         />
