@@ -8,7 +8,7 @@ import type { Sweep } from '../sweep/sweep.js';
 import type { Advice } from '../tuning/advice.js';
 import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
-import type { Wish } from '../tuning/strategy.js';
+import type { Wish } from '../tuning/situation.js';
 import { Tuner } from '../tuning/tuner.js';
 import type { Verdict } from '../verification/verdict.js';
 

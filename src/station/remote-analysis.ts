@@ -1,6 +1,6 @@
 import type { Design } from '../filter/design.js';
 import type { Knowledge } from '../tuning/knowledge.js';
-import type { Wish } from '../tuning/strategy.js';
+import type { Wish } from '../tuning/situation.js';
 import type { Analysis, Learnt } from './analysis.js';
 import { Remote } from './worker-calls.js';
 

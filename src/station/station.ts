@@ -7,7 +7,7 @@ import type { Advice } from '../tuning/advice.js';
 import { checkKnobNames, type Change } from '../tuning/changes.js';
 import { goldenFrom, NO_GOLDEN, NO_KNOWLEDGE, unplanned, type Knowledge } from '../tuning/knowledge.js';
 import { amended, type Amendment } from '../tuning/made-moves.js';
-import type { Wish } from '../tuning/strategy.js';
+import type { Wish } from '../tuning/situation.js';
 import type { UnitReport } from '../verification/report.js';
 import { FlipMode } from './flip-mode.js';
 import type { Link } from './link.js';

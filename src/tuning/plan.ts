@@ -10,7 +10,8 @@ import { helpfulOrder, UNSEEN_DB } from './order.js';
 import type { Reading } from './reading.js';
 import { restore } from './restore.js';
 import { shortfall } from './shortfall.js';
-import { strategyFor, type Situation, type Strategy } from './strategy.js';
+import type { Situation } from './situation.js';
+import { strategyFor, type Strategy } from './strategy.js';
 
 export interface Move extends Change {
   readonly unit: string;

@@ -5,7 +5,8 @@ import { range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
 import { traceLimitsOf } from '../verification/limits.js';
 import { boundsOf, knobStates } from './knob-state.js';
 import { restore } from './restore.js';
-import type { Situation, Strategy } from './strategy.js';
+import type { Situation } from './situation.js';
+import type { Strategy } from './strategy.js';
 
 /** A cause is named if it alone moves the residuals by this share of their limits, rms. */
 const LEAST_CAUSE = 0.1;

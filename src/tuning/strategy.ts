@@ -1,44 +1,15 @@
 /** Which knobs to move, and where each entry is to end. */
-import { buildOf } from '../extraction/extraction.js';
 import { entryName } from '../filter/coupling-matrix.js';
-import type { Parasitics } from '../filter/parasitics.js';
 import { toDb } from '../numeric/complex-vector.js';
-import { clamp, mean, minBy, range } from '../numeric/arrays.js';
-import { Random } from '../numeric/random.js';
-import { traceLimitsOf } from '../verification/limits.js';
-import type { Change } from './changes.js';
-import { MoveSearch, type Trial } from './fewest-moves.js';
-import { goldenGoal, limitsGoal, rmsOf, type Goal } from './goal.js';
-import { boundsOf, costsOf, knobStates, type KnobState } from './knob-state.js';
-import type { MadeMove } from './made-moves.js';
-import type { Problem } from './optimize.js';
+import { clamp, mean, minBy } from '../numeric/arrays.js';
+import type { MoveSearch, Trial } from './fewest-moves.js';
+import { rmsOf, type Goal } from './goal.js';
+import { boundsOf, knobStates, type KnobState } from './knob-state.js';
 import { errorOf, Outcomes } from './outcomes.js';
+import { MARGIN_DB, reachOf, SHORT } from './reach.js';
 import type { Reading } from './reading.js';
-import { restore, type Bounds } from './restore.js';
-import type { Sensitivity } from './sensitivity.js';
-
-export type Wish = 'fewest' | 'best';
-
-/** What a strategy is made from. */
-export interface Situation {
-  readonly sensitivity: Sensitivity;
-  readonly reading: Reading;
-  /** The entries of the design's target or, with `parasitics` if they are known, of the golden unit. */
-  readonly target: { readonly values: readonly number[]; readonly parasitics?: Parasitics; readonly isGolden: boolean };
-  readonly wish: Wish;
-  /** The moves made on this unit, in their order. */
-  readonly moves: readonly (Change & Pick<MadeMove, 'observation'>)[];
-  /** Knobs that are not to be advised. */
-  readonly barred: readonly string[];
-  /** The limits that the sweep misses. */
-  readonly missed: readonly string[];
-  /** Where the last plan was to end, and its knobs that are still to be moved. It `stands` if nothing has changed since. */
-  readonly last: {
-    readonly values: readonly number[];
-    readonly knobs: readonly string[];
-    readonly stands: boolean;
-  } | null;
-}
+import { restore } from './restore.js';
+import { worksInRounds, type Situation } from './situation.js';
 
 export interface Strategy {
   /** One for each knob, and zero for those that stay. */
@@ -59,31 +30,18 @@ export interface Strategy {
   readonly trials: readonly Trial[];
 }
 
-/** Room for the hand's error and the model's, where the knobs allow twice as much. */
-const MARGIN_DB = 1;
-/**
- * Who makes this many moves between two sweeps works in rounds. Their errors add up, and plans that only just pass would
- * creep toward the limit for round after round.
- */
-const ROUNDS = { moves: 6, marginDb: 1.5 };
+/** Plans in rounds that only just pass would creep toward the limit. They keep this much, or this share of what there is. */
+const ROUNDS = { marginDb: 1.5, share: 0.8 };
 /** However large the moves, a prediction is taken to hold within this. */
 const MOST_UNSURE_DB = 2.5;
-/** Short of the limits: the last of the best that is not worth its moves, and the least gain that is worth any. */
-const SHORT = { slackDb: 0.25, leastGainDb: 0.5, price: 0.1 };
-/** The same for the best response. */
+/** As `SHORT`, for the best response. */
 const BEST = { slackDb: 0.1, leastGainDb: 0.3, price: 0.1 };
 /** The same toward a golden unit. There the figures are those of the difference between the traces. */
 const GOLDEN = { slackDb: 2.5, leastGainDb: 4, price: 20 };
-/** A limit that the sweep misses and the model meets is tightened, by no more than noise and model error can explain. */
-const MOST_TIGHTENING_DB = 1.5;
 /** In `scales` from the target. Beyond it the filter is no longer the one that was designed, and no error justifies a move. */
 const FARTHEST = 0.55;
-/** Short of the limits the response has many minima, and the target is often a saddle, so this many starts are scattered. */
-const STARTS = 10;
 /** A plan is safe from a rival matrix if that keeps this share of its gain. */
 const RIVAL_SHARE = 0.4;
-/** Points for each ripple, in the search and in judging what it finds. */
-const GRID = { search: 5, judge: 14 };
 
 export function strategyFor(situation: Situation): Strategy {
   const { sensitivity, reading, target, wish, last } = situation;
@@ -110,12 +68,14 @@ export function strategyFor(situation: Situation): Strategy {
     upper: restoring.map((effect, k) => clamp(effect + FARTHEST * scales[k], 0, allowed.upper[k])),
   };
   const stay = knobs.map(() => 0);
+  const inRounds = worksInRounds(situation.moves);
   const rules = target.isGolden ? GOLDEN : wish === 'best' ? BEST : SHORT;
   const { search, best, whole } = reachOf(
     situation,
     states,
     { sensitivity, values, bounds, scales, price: rules.price },
     [stay, restoring, ...(last ? [toward(last.values)] : [])],
+    inRounds,
   );
 
   const nowDb = search.judge.excessDb(values);
@@ -127,8 +87,9 @@ export function strategyFor(situation: Situation): Strategy {
     nowDb > best.excessDb + MOST_UNSURE_DB &&
     best.excessDb < Math.min(MOST_UNSURE_DB, 2 * (outcomes.meanExcessDb(best.effects) - best.excessDb));
   const isShort = best.excessDb > 0 || wish === 'best';
-  const inRounds = worksInRounds(situation.moves);
-  const marginDb = inRounds ? Math.min(ROUNDS.marginDb, -0.8 * best.excessDb) : Math.min(MARGIN_DB, -best.excessDb / 2);
+  const marginDb = inRounds
+    ? Math.min(ROUNDS.marginDb, -ROUNDS.share * best.excessDb)
+    : Math.min(MARGIN_DB, -best.excessDb / 2);
   const aimDb = isShort ? best.excessDb + rules.slackDb : -marginDb;
   let chosen = search.trialOf(stay);
   const kept = search.free.filter((k) => last?.knobs.includes(knobs[k].name));
@@ -161,94 +122,6 @@ export function strategyFor(situation: Situation): Strategy {
     reach: { values: reached, missed: missedAt(reached), isUnsure },
     isUndecided: false,
     trials,
-  };
-}
-
-function worksInRounds(moves: Situation['moves']): boolean {
-  const ids = moves.flatMap(({ observation }) => observation ?? []);
-  return ids.some((id) => ids.filter((other) => other === id).length >= ROUNDS.moves);
-}
-
-/** The best that all knobs can do. Limits that cannot be met along with the return loss give way, the shape's first. */
-function reachOf(
-  situation: Situation,
-  states: readonly KnobState[],
-  base: Omit<Problem, 'goal' | 'enough'>,
-  starts: readonly (readonly number[])[],
-): { search: MoveSearch; best: Trial; whole: Goal } {
-  const { sensitivity, reading, target, missed } = situation;
-  const { design } = sensitivity;
-  const build = buildOf(reading, design);
-  const costs = costsOf(states);
-  const [coarse, whole] = [GRID.search, GRID.judge].map((perRipple) =>
-    limitsGoal(design, build, reading.feedLossDb, perRipple),
-  );
-  if (target.isGolden) {
-    const goal = goldenGoal(design, build, target);
-    const search = new MoveSearch({ ...base, goal, enough: 0 }, goal, costs);
-    return { search, best: search.best(starts), whole };
-  }
-
-  const weights = new Map<string, number>();
-  for (const [name, excessDb] of whole.excessByLimit(reading.values))
-    if (missed.includes(name) && excessDb < 0.1 && excessDb > -MOST_TIGHTENING_DB)
-      weights.set(name, 10 ** ((0.1 - excessDb) / 20));
-  const idealDb = whole.excessByLimit(target.values, { ...build, parasitics: {} });
-  const kinds = new Map(traceLimitsOf(design).map(({ name, kind }) => [name, kind]));
-  const isReturnLoss = (name: string): boolean => kinds.get(name) === 'return loss';
-  const enough =
-    10 **
-    (Math.min(-2 * MARGIN_DB, Math.max(...[...idealDb].flatMap(([name, db]) => (isReturnLoss(name) ? [db] : [])))) /
-      20);
-  const searchOf = (bounds: Bounds, goal = coarse): MoveSearch =>
-    new MoveSearch({ ...base, bounds, goal: goal.weighted(weights), enough }, whole.weighted(weights), costs);
-
-  // Many knobs together could trade the design's matrix for this unit's scatter of Q. They do so only if they must.
-  if (worksInRounds(situation.moves)) {
-    const even = { ...build, losses: mean([build.losses].flat()) };
-    const search = searchOf(base.bounds, limitsGoal(design, even, reading.feedLossDb, GRID.search));
-    const best = search.best(starts);
-    if (best.excessDb < -SHORT.leastGainDb) return { search, best, whole };
-  }
-  let search = searchOf(base.bounds);
-  let best = search.best(starts);
-  const giveWay = (own: readonly (string | undefined)[], weight: number): void => {
-    const excess = [...search.judge.excessByLimit(sensitivity.moved(reading.values, best.effects))];
-    const yielding = excess.filter(([name]) => own.includes(kinds.get(name)));
-    if (best.excessDb <= 0 || yielding.every(([, db]) => db < Math.max(0, best.excessDb - 1))) return;
-    for (const [name] of yielding) weights.set(name, weight);
-    search = searchOf(base.bounds);
-    best = search.best([...starts, best.effects]);
-  };
-  const scatter = (bounds: Bounds): void => {
-    const random = new Random(1);
-    const around = (): number[] => starts[1].map((effect, k) => effect + 0.3 * base.scales[k] * random.uniform(-1, 1));
-    if (bounds !== base.bounds) search = searchOf(bounds);
-    const found = [
-      search.refined(search.free, best.effects),
-      search.best([...starts, ...range(0, STARTS).map(around)], true),
-    ];
-    best = found[1].excessDb < found[0].excessDb - SHORT.slackDb || found[1].excessDb <= 0 ? found[1] : found[0];
-  };
-  giveWay(['insertion loss', 'ripple', 'delay variation', 'edge', undefined], 0);
-  giveWay(['isolation', 'rejection'], 1 / 3);
-  if (best.excessDb > 0) scatter(withoutSecondReversals(base.bounds, states, situation.moves));
-  return { search, best, whole };
-}
-
-/** Short of the limits, a knob that has been turned back once is not turned back again. */
-function withoutSecondReversals(
-  { lower, upper }: Bounds,
-  states: readonly KnobState[],
-  moves: readonly Change[],
-): Bounds {
-  const ways = states.map(({ knob, curve }) => {
-    const signs = moves.flatMap((move) => (move.knob === knob.name ? [Math.sign(move.change)] : []));
-    return curve && knob.curve && new Set(signs).size > 1 ? Math.sign(curve.effectOf(1e-3 * signs.at(-1)!)) : 0;
-  });
-  return {
-    lower: lower.map((end, k) => (ways[k] > 0 ? 0 : end)),
-    upper: upper.map((end, k) => (ways[k] < 0 ? 0 : end)),
   };
 }
 

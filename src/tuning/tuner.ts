@@ -14,7 +14,7 @@ import { Plan, type Steps } from './plan.js';
 import { changedRows, readingOf, type Reading } from './reading.js';
 import { review } from './review.js';
 import { Sensitivity, type Observation } from './sensitivity.js';
-import type { Wish } from './strategy.js';
+import type { Wish } from './situation.js';
 
 /** With a golden unit, the stray couplings that the design names are held this near to its own. */
 const GOLDEN_STRAY_SIGMA = 0.003;
