@@ -1,4 +1,4 @@
-# The triple-band filter of Mohan, Singh and Biswas, PIER B 42 (2012), as `gaptune layout` draws it.
+# The triple-band filter of Mohan, Singh and Biswas, PIER B 42 (2012), drawn by `gaptune layout`.
 # A scalpel widens a gap, and copper tape narrows it. Spacings and taps wait for the next board.
 format: 1
 name: triple-band-board

@@ -9,6 +9,7 @@ import { faultOf } from '../../src/filter/board.js';
 import { designLoss } from '../../src/filter/design.js';
 import { hzAt } from '../../src/filter/frequency-map.js';
 import { response, returnLossDb, rippleGrid } from '../../src/filter/response.js';
+import { verify } from '../../src/index.js';
 import { designWithBoard, layOutIn } from '../../src/layout/drawn-design.js';
 import { finished } from '../../src/layout/lay-out.js';
 import { nextLayout } from '../../src/layout/next-layout.js';
@@ -71,6 +72,13 @@ test.each([
   expect(faultOf(design.board, design.board.smallestFeatureMm - 1e-3)).toBeNull();
   expect(returnLossOf(design.board, design)).toBeGreaterThan(18);
   expect(Math.sqrt(mean(errors))).toBeLessThan(0.06);
+});
+
+test('the triple band of the paper is drawn with room in every limit', () => {
+  const { design } = laidOut(readFileSync(join(ROOT, 'examples/triple-band-spec.yaml'), 'utf8'));
+  const { limits } = verify(solved(design.board, design, linspace(-3, 3, 601)), design);
+  expect(limits.length).toBeGreaterThan(10);
+  expect(limits.filter(({ margin }) => !(margin > 1))).toEqual([]);
 });
 
 test('the second board makes up for etching and a substrate that the design does not know of', () => {
