@@ -31,6 +31,20 @@ const DB_PER_NEPER = 20 / Math.LN10;
 
 const sizeAt = (lossDb: number): number => 10 ** (-lossDb / 20);
 
+function putScaled(
+  { re, im }: ComplexVector,
+  from: number,
+  size: number,
+  scale: number,
+  into: Float64Array,
+  at: number,
+): void {
+  for (let k = 0; k < size; k++) {
+    into[at + 2 * k] = scale * re[from + k];
+    into[at + 2 * k + 1] = scale * im[from + k];
+  }
+}
+
 /** |S − centre| ≤ ceiling */
 export function ceilingOn(
   name: string,
@@ -44,17 +58,13 @@ export function ceilingOn(
     name,
     omega,
     size,
-    residuals({ [trace]: { re, im } }, from, _, into, at) {
-      for (let k = 0; k < size; k++) {
-        into[at + 2 * k] = (re[from + k] - (centre ? centre.re[k] : 0)) / ceiling;
-        into[at + 2 * k + 1] = (im[from + k] - (centre ? centre.im[k] : 0)) / ceiling;
+    residuals(traces, from, _, into, at) {
+      putScaled(traces[trace], from, size, 1 / ceiling, into, at);
+      for (let k = 0; centre && k < size; k++) {
+        into[at + 2 * k] -= centre.re[k] / ceiling;
+        into[at + 2 * k + 1] -= centre.im[k] / ceiling;
       }
-      return ({ [trace]: change }, _row, column, start) => {
-        for (let k = 0; k < size; k++) {
-          column[start + 2 * k] = change.re[from + k] / ceiling;
-          column[start + 2 * k + 1] = change.im[from + k] / ceiling;
-        }
-      };
+      return (change, _row, column, start) => putScaled(change[trace], from, size, 1 / ceiling, column, start);
     },
   };
 }

@@ -1,6 +1,7 @@
 /** The best that a given set of knobs can do for a goal. */
 import { clamp, range, sumOfSquares } from '../numeric/arrays.js';
 import { minimize, normalEquations, type NormalEquations } from '../numeric/least-squares.js';
+import { scratch } from '../numeric/scratch.js';
 import type { Goal } from './goal.js';
 import { expanded, restricted, type Bounds } from './restore.js';
 import type { Sensitivity } from './sensitivity.js';
@@ -46,6 +47,24 @@ export function linearized(
   return { residuals, columns: byKnob };
 }
 
+/** The residuals that count: where each is in a column, and its direction times the root of its weight. */
+interface Turns {
+  readonly at: Int32Array;
+  readonly cos: Float64Array;
+  readonly sin: Float64Array;
+}
+
+/** Overwrites a column with its parts along and across the first `count` of those residuals. */
+function turned(column: Float64Array, { at, cos, sin }: Turns, count: number, along: number): Float64Array {
+  for (let k = 0; k < count; k++) {
+    const re = column[at[k]];
+    const im = column[at[k] + 1];
+    column[2 * k] = along * (re * cos[k] + im * sin[k]);
+    column[2 * k + 1] = im * cos[k] - re * sin[k];
+  }
+  return column.subarray(0, 2 * count);
+}
+
 /** Only the knobs in `set` move. Both `start` and the result have an effect for every knob. */
 export function optimize(
   problem: LinearProblem,
@@ -58,6 +77,7 @@ export function optimize(
   const effectsOf = (x: Float64Array): number[] => expanded(x, set, start.length);
   const ridge = (x: Float64Array): number => price * sumOfSquares(x.map((effect, a) => effect / scales[set[a]]));
   const weights = new Float64Array(goal.size);
+  const turns: Turns = { at: new Int32Array(goal.size), cos: scratch(goal.size), sin: scratch(goal.size) };
 
   /** The square of the norm. It leaves its derivative by each residual's square in `weights`. */
   const normSquared = (residuals: Float64Array, power: number): number => {
@@ -78,27 +98,22 @@ export function optimize(
     const { residuals, columns } = linearized(problem, set, effectsOf(x));
     const norm = normSquared(residuals, power);
     const along = Math.sqrt(power - 1);
-    const strongest = weights.reduce((a, b) => Math.max(a, b));
+    let strongest = 0;
+    for (let d = 0; d < goal.size; d++) strongest = Math.max(strongest, weights[d]);
     let kept = 0;
     for (let d = 0; d < goal.size; d++) {
       if (!(weights[d] > 1e-5 * strongest)) continue;
       const size = Math.sqrt(residuals[2 * d] ** 2 + residuals[2 * d + 1] ** 2);
       const root = Math.sqrt(weights[d]);
-      const [cos, sin] =
-        size > 0 ? [(root * residuals[2 * d]) / size, (root * residuals[2 * d + 1]) / size] : [root, 0];
-      for (let a = 0; a < n; a++) {
-        const column = columns[a];
-        const re = column[2 * d];
-        const im = column[2 * d + 1];
-        column[kept] = along * (re * cos + im * sin);
-        column[kept + 1] = im * cos - re * sin;
-      }
-      residuals[kept++] = (root * size) / along;
-      residuals[kept++] = 0;
+      turns.at[kept] = 2 * d;
+      turns.cos[kept] = size > 0 ? (root * residuals[2 * d]) / size : root;
+      turns.sin[kept] = size > 0 ? (root * residuals[2 * d + 1]) / size : 0;
+      residuals[2 * kept] = (root * size) / along;
+      residuals[2 * kept++ + 1] = 0;
     }
     const { gradient, hessian } = normalEquations(
-      columns.map((column) => column.subarray(0, kept)),
-      residuals.subarray(0, kept),
+      columns.map((column) => turned(column, turns, kept, along)),
+      residuals.subarray(0, 2 * kept),
     );
     for (let a = 0; a < n; a++)
       for (let b = 0; b <= a; b++) hessian[a * n + b] -= ((power - 2) * gradient[a] * gradient[b]) / (norm || 1);

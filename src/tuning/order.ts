@@ -1,4 +1,4 @@
-import { minBy, range } from '../numeric/arrays.js';
+import { range } from '../numeric/arrays.js';
 import { rmsOf, type Goal } from './goal.js';
 import type { Sensitivity } from './sensitivity.js';
 
@@ -31,7 +31,8 @@ export function helpfulOrder(
       .map((offer) => ({ ...offer, rms: rmsOf(goal.residuals(offer.moved)) }))
       .sort((a, b) => a.rms - b.rms)
       .slice(0, goal.isMean || nowDb < TELLING_DB ? 1 : LOOKED_AT);
-    const next = minBy(offers, ({ moved }) => Number(goal.returnLossDb(moved) < nowDb - UNSEEN_DB));
+    const next =
+      offers.find(({ moved }) => offers.length > 1 && goal.returnLossDb(moved) >= nowDb - UNSEEN_DB) ?? offers[0];
     order.push(next.k);
     [values, waiting] = [next.moved, waiting.filter((k) => k !== next.k)];
   }

@@ -2,8 +2,9 @@
  * Which few knobs can stand in for many. The distance of a response from that of some effects u* is taken as
  * (u − u*)ᵀH(u − u*), which makes each set a linear problem.
  */
-import { minBy, range, sortedBy, sum } from '../numeric/arrays.js';
+import { minBy, range, sum } from '../numeric/arrays.js';
 import { cholesky, choleskySolve, inverseDiagonal } from '../numeric/cholesky.js';
+import { scratchCopy } from '../numeric/scratch.js';
 import type { Bounds } from './restore.js';
 
 export interface Quadratic {
@@ -19,6 +20,7 @@ export interface Quadratic {
 /** A set, with the Cholesky factorization that its knobs begin. */
 interface Partial {
   readonly set: readonly number[];
+  readonly key: bigint;
   readonly gain: number;
   readonly columns: readonly Float64Array[];
   /** What is left of each knob's diagonal and pull. */
@@ -29,17 +31,27 @@ interface Partial {
 /** Taking the best knob each time misses sets whose knobs help only together. This many are carried instead. */
 const BEAM = 16;
 
+/** A set's key has one bit for each of its knobs. */
+const withKnob = (key: bigint, k: number): bigint => key | (1n << BigInt(k));
+
 function grown(parent: Partial, k: number, gain: number, { hessian, costs: { length: n } }: Quadratic): Partial {
-  const column = hessian.slice(k * n, (k + 1) * n);
-  for (const other of parent.columns) for (let j = 0; j < n; j++) column[j] -= other[k] * other[j];
+  const column = scratchCopy(hessian.subarray(k * n, (k + 1) * n));
+  for (const other of parent.columns) for (let j = 0, own = other[k]; j < n; j++) column[j] -= own * other[j];
   const root = Math.sqrt(parent.diagonal[k]);
-  const [diagonal, pull] = [parent.diagonal.slice(), parent.pull.slice()];
+  const [diagonal, pull] = [scratchCopy(parent.diagonal), scratchCopy(parent.pull)];
   for (let j = 0; j < n; j++) {
     column[j] /= root;
     diagonal[j] -= column[j] * column[j];
     pull[j] -= (column[j] * parent.pull[k]) / root;
   }
-  return { set: [...parent.set, k], gain, columns: [...parent.columns, column], diagonal, pull };
+  return {
+    set: [...parent.set, k],
+    key: withKnob(parent.key, k),
+    gain,
+    columns: [...parent.columns, column],
+    diagonal,
+    pull,
+  };
 }
 
 function factorOf(set: readonly number[], { hessian, costs: { length: n } }: Quadratic): Float64Array | null {
@@ -53,8 +65,6 @@ export function nearestEffects(set: readonly number[], model: Quadratic, factor 
   const pull = Float64Array.from(set, (k) => model.pull[k]);
   return factor ? choleskySolve(factor, pull) : pull.fill(0);
 }
-
-const keyOf = (set: readonly number[]): string => String(set.toSorted((a, b) => a - b));
 
 /** For each cost below `limit`, the most promising sets. Those that remain of `whole` as it is whittled down come first. */
 export function subsetsByCost(
@@ -79,7 +89,9 @@ export function subsetsByCost(
   }
 
   const offers = found.map((): { parent: Partial; k: number; gain: number }[] => []);
-  let beam: Partial[] = [{ set: [], gain: 0, columns: [], diagonal: pull.map((_, k) => hessian[k * n + k]), pull }];
+  let beam: Partial[] = [
+    { set: [], key: 0n, gain: 0, columns: [], diagonal: pull.map((_, k) => hessian[k * n + k]), pull },
+  ];
   for (let cost = 1; cost < limit; cost++) {
     for (const parent of beam) {
       for (let k = 0; k < n; k++) {
@@ -93,20 +105,15 @@ export function subsetsByCost(
         });
       }
     }
-    const taken = new Map<string, Partial>();
-    for (const { parent, k, gain } of sortedBy(offers[cost], (offer) => -offer.gain)) {
-      const key = keyOf([...parent.set, k]);
+    const taken = new Map<bigint, Partial>();
+    for (const { parent, k, gain } of offers[cost].sort((a, b) => b.gain - a.gain)) {
+      const key = withKnob(parent.key, k);
       if (!taken.has(key)) taken.set(key, grown(parent, k, gain, model));
       if (taken.size === BEAM) break;
     }
     beam = [...taken.values()];
-    const known = found[cost].map(keyOf);
-    found[cost].push(
-      ...beam
-        .map(({ set }) => set)
-        .filter((set) => !known.includes(keyOf(set)))
-        .slice(0, count),
-    );
+    const known = found[cost].map((set) => set.reduce(withKnob, 0n));
+    found[cost].push(...beam.flatMap(({ set, key }) => (known.includes(key) ? [] : [set])).slice(0, count));
   }
   return found;
 }
