@@ -3,8 +3,8 @@
  */
 import { valuesAt } from '../filter/coupling-matrix.js';
 import { designLoss, type Design } from '../filter/design.js';
-import { PARASITICS } from '../filter/parasitics.js';
-import { clamp, median, minBy, range, sortedBy } from '../numeric/arrays.js';
+import { PARASITICS, slopeGroups } from '../filter/parasitics.js';
+import { clamp, median, minBy, range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
 import { tapSigma } from './blocks/slopes.js';
 import type { Descents } from './descents.js';
@@ -27,6 +27,8 @@ const HOPELESS_RMS = 0.1;
 const HIDDEN = { sigma: 0.01, step: 0.2 };
 /** Taps that differ by less than this are in one minimum. */
 const LEAST_TAP_STEP = 0.15;
+/** The share of a tap's pull on its resonator that is left once the next resonator has taken up the rest. */
+const TAP_PULL = 0.65;
 
 /**
  * Puts the couplings back on target, shakes the inner resonators, and lets the filter settle, again and again from the
@@ -105,16 +107,29 @@ export function neighbours(refiner: Refiner, best: Fit, data: FitData, floor: nu
  * A tap delays its port by the square of its slope, so the other sign is a minimum too, and a strong tap can hide
  * behind the other slopes. These are starts with each tap reversed and, if the fit `isPoor`, strong either way.
  */
-export function otherTaps(
-  { values, losses, feeds, parasitics }: Estimate,
-  design: Design,
-  isPoor: boolean,
-): Estimate[] {
-  const { taps = [0, 0], mismatch } = parasitics;
+export function otherTaps(estimate: Estimate, design: Design, isPoor: boolean): Estimate[] {
+  const { taps = [0, 0] } = estimate.parasitics;
   const strong = isPoor ? [-1.3, 1.3].map((sigmas) => sigmas * tapSigma(design)) : [];
   const single = taps.flatMap((own, port) =>
     [-own, ...strong].filter((tap) => Math.abs(tap - own) > LEAST_TAP_STEP).map((tap) => taps.with(port, tap)),
   );
   const both = taps.every((tap) => 2 * Math.abs(tap) > LEAST_TAP_STEP) ? [taps.map((tap) => -tap)] : [];
-  return [...single, ...both].map((own) => ({ values, losses, feeds, parasitics: { taps: own, mismatch } }));
+  return [...single, ...both].map((own) => withTaps(estimate, own, design));
+}
+
+/**
+ * A tap t on a port's coupling M is a susceptance of 2tM² at the port. That turns the port's phase and pulls its resonator.
+ * The start allows for both, or it would lie far from any minimum.
+ */
+function withTaps({ values, losses, feeds, parasitics }: Estimate, taps: readonly number[], design: Design): Estimate {
+  const groups = slopeGroups(design);
+  const pulled = [...values];
+  const [first, second] = feeds.map((feed, port) => {
+    const own = range(0, values.length).filter((k) => groups[k] === port);
+    const phaseOf = (tap = 0): number => Math.atan(2 * tap * sumOfSquares(own.map((k) => values[k])));
+    const turn = phaseOf(taps[port]) - phaseOf(parasitics.taps?.[port]);
+    for (const k of own) pulled[design.entries[k][1 - port] - 1] -= TAP_PULL * turn * values[k] ** 2;
+    return { ...feed, phase: feed.phase + turn };
+  });
+  return { values: pulled, losses, feeds: [first, second], parasitics: { ...parasitics, strays: undefined, taps } };
 }

@@ -137,18 +137,13 @@ export class Search {
       if (!isPerfect() && !isConfirmed() && !isStalled) continue;
       if (descents.hasParasitics)
         descents.add(lookAlikes(this.refiner, descents.best, descents.coarse), descents.best.residual.noise);
-      // Noise can hide which way a tap slopes, and both ways are then solutions.
-      if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
-        this.#addOtherTaps(descents, true);
-      this.#addTwins(descents);
+      this.#addRivals(descents, floor);
       return { models, isSure: true };
     }
     if (descents.fits.length > 0) {
-      this.#restart(
-        descents,
-        minBy(models, ({ rms }) => rms),
-      );
-      this.#addTwins(descents);
+      const closest = minBy(models, ({ rms }) => rms);
+      this.#restart(descents, closest);
+      this.#addRivals(descents, closest.rms);
     }
     return { models, isSure: false };
   }
@@ -219,7 +214,11 @@ export class Search {
     }
   }
 
-  #addTwins(descents: Descents): void {
+  /** Every search ends with the fits that its best may hide. `floor` is what a free model leaves. */
+  #addRivals(descents: Descents, floor: number): void {
+    // Noise can hide which way a tap slopes, and both ways are then solutions.
+    if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
+      this.#addOtherTaps(descents, true);
     const { best } = descents;
     const twins = exchangedTwins(best, this.design);
     if (twins.length > 0) descents.add(twins, best.residual.rms);

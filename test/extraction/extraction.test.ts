@@ -41,6 +41,10 @@ test.each([
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
 
+test('a fit that only a restart found is still tried with other taps', () => {
+  expect(extractionCampaign(1000998, 1, undefined, true).right).toBe(1);
+});
+
 test.each([
   ['a mode of the housing', 800626],
   ['a named stray among unnamed ones', 901808],
