@@ -4,7 +4,7 @@ import { minBy, sortedBy } from '../numeric/arrays.js';
 import { distance, withOtherLoadSign, type Estimate } from './estimate.js';
 import { coarsePoints, type FitData } from './fit-data.js';
 import type { Fit, Refiner, Runner } from './refine.js';
-import { bestOf, excessChiSquare, priorCostOf } from './solution.js';
+import { bestOf, excessChiSquare, priorCostOf, ranked } from './solution.js';
 import { TRUST } from './thresholds.js';
 
 /** Two descents that end this near each other have found the same minimum. */
@@ -17,6 +17,8 @@ const SAME_RMS = 0.9;
 const FAR_OFF_RMS = 0.05;
 /** A descent that ends within this factor of the best may be as good, once all points count. */
 const KEEPS_UP = 1.6;
+/** A fit's own matrix, rebuilt without its strays, differs from it by less than this in plausibility. */
+const CLEARLY_NEARER_NATS = 2;
 
 export class Descents {
   fits: Fit[] = [];
@@ -99,6 +101,36 @@ export class Descents {
     const { refiner, data } = this;
     const fit = refiner.finish(refiner.anneal(start, data, this.best.residual.rms), data);
     if (fit.residual.rms < this.best.residual.rms) this.fits.push(fit);
+  }
+
+  /** The start that is nearest the design is fitted whatever the budget, if it is clearly nearer than the fits that count. */
+  addLikeliest(starts: readonly Estimate[]): void {
+    const { refiner, data, coarse } = this;
+    const { design } = refiner;
+    const start = minBy(starts, (each) => priorCostOf(each, design));
+    const [likeliest] = ranked(this.fits, data, design);
+    if (!start || priorCostOf(start, design) > priorCostOf(likeliest, design) - CLEARLY_NEARER_NATS) return;
+    const fit = refiner.finish(refiner.anneal(this.#scored(start), coarse, refiner.rms(likeliest, coarse)), data);
+    if (Number.isFinite(fit.residual.rms)) this.fits.push(fit);
+  }
+
+  /**
+   * Parasitics that are too weak to show can still tip the balance between two siblings. So where a plausible one only
+   * just loses, this goes over to the model with parasitics, and fits both again.
+   */
+  rejudgeCloseRivals(): void {
+    const { refiner, data } = this;
+    const { design, posterior } = refiner;
+    const kept = ranked(this.fits, data, design);
+    const mostPriorCost = priorCostOf(kept[0], design) + TRUST.implausibleNats;
+    const isNew = (fit: Fit, others: readonly Fit[]): boolean =>
+      others.every((other) => distance(fit, other, other.sigma) > SAME_VALLEY);
+    const rivals = this.fits
+      .filter((fit) => this.#isNarrowlyBeaten(fit) && priorCostOf(fit, design) < mostPriorCost)
+      .filter((fit, k, close) => isNew(fit, [...kept, ...close.slice(0, k)]));
+    if (rivals.length === 0) return;
+    this.hasParasitics = true;
+    this.fits = [...kept, ...rivals].map((fit) => refiner.finish(posterior.withOnly(fit, PARASITICS), data));
   }
 
   /** The coarse points cannot show whether another descent to such a fit would do better. */

@@ -33,6 +33,7 @@ const MOST_WORK = 4e9;
 const CONFIRMING_DISTANCE = 0.1;
 /** Model error that is smooth over this many of the searched points is not lessened by more of them. */
 const SMOOTH_POINTS = 3;
+const SIBLINGS: CandidateOptions = { from: 'both', beam: 32, effort: 1 };
 
 export interface Found {
   /** The most likely first. */
@@ -208,7 +209,7 @@ export class Search {
     for (let pass = 0; pass < 2 && builder.hasSiblings; pass++) {
       const { best } = descents;
       if (best.residual.modelError > 2 * TRUST.mostModelError) return;
-      const siblings = builder.siblings(best, { from: 'both', beam: 32, effort: 1 });
+      const siblings = builder.siblings(best, SIBLINGS);
       descents.add(promising(siblings, descents.hasParasitics), best.residual.rms);
       if (descents.best.residual.rms > 0.8 * best.residual.rms) return;
     }
@@ -216,6 +217,9 @@ export class Search {
 
   /** Every search ends with the fits that its best may hide. `floor` is what a free model leaves. */
   #addRivals(descents: Descents, floor: number): void {
+    if (!descents.hasParasitics) descents.rejudgeCloseRivals();
+    else if (this.#builders[0].hasSiblings && descents.best.residual.modelError < TRUST.mostModelError)
+      descents.addLikeliest(this.#builders[0].siblings(descents.best, SIBLINGS));
     // Noise can hide which way a tap slopes, and both ways are then solutions.
     if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
       this.#addOtherTaps(descents, true);

@@ -41,8 +41,12 @@ test.each([
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
 
-test('a fit that only a restart found is still tried with other taps', () => {
-  expect(extractionCampaign(1000998, 1, undefined, true).right).toBe(1);
+test.each([
+  ['has another tap than the fit that a restart found', 1000998],
+  ['is a sibling of the last fit that the budget allowed', 1100052],
+  ['loses to a sibling for want of weak parasitics', 1100129],
+])('the matrix is found when it %s', (_, seed) => {
+  expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
 
 test.each([
