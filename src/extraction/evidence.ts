@@ -59,10 +59,10 @@ export class Evidence {
     return kept;
   }
 
-  /** The nats by which the sweep is likelier with the parasitics of a filter than without. Its cables say nothing of those. */
-  get natsForHardware(): number {
+  /** Whether the sweep is far likelier without the parasitics of a filter than with them. Its cables say nothing of those. */
+  get isIdeal(): boolean {
     const own = PARASITICS.filter((name) => name !== 'mismatch');
-    return ((this.#choose([])?.cost ?? 0) - (this.#choose(own)?.cost ?? 0)) / 2;
+    return ((this.#choose([])?.cost ?? 0) - (this.#choose(own)?.cost ?? 0)) / 2 < -TRUST.idealNats;
   }
 
   /** For each entry, the root mean square of its distance from where it would be with these parasitics free. */

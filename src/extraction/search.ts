@@ -221,11 +221,17 @@ export class Search {
     else if (this.#builders[0].hasSiblings && descents.best.residual.modelError < TRUST.mostModelError)
       descents.addLikeliest(this.#builders[0].siblings(descents.best, SIBLINGS));
     // Noise can hide which way a tap slopes, and both ways are then solutions.
-    if (descents.hasParasitics && unexplainedBy(descents.best, floor) < descents.best.residual.noise)
-      this.#addOtherTaps(descents, true);
+    const isNoiseLeft = unexplainedBy(descents.best, floor) < descents.best.residual.noise;
+    if (descents.hasParasitics && isNoiseLeft && !this.#isIdeal(descents)) this.#addOtherTaps(descents, true);
     const { best } = descents;
     const twins = exchangedTwins(best, this.design);
     if (twins.length > 0) descents.add(twins, best.residual.rms);
+  }
+
+  /** A search can come to its fit by way of parasitics that the sweep then shows to be absent. */
+  #isIdeal({ best, data }: Descents): boolean {
+    const { posterior } = this.refiner;
+    return isNoiseOnly(best.residual) && new Evidence(posterior, best, data, effectiveVariance(best.residual)).isIdeal;
   }
 
   #restart(descents: Descents, { feeds, rms: rationalRms }: RationalModel): void {

@@ -7,7 +7,6 @@ import { sizeOf, type FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
 import type { Fit, Refiner } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
-import { TRUST } from './thresholds.js';
 
 /** An entry that noise alone leaves this uncertain may lie in a bent valley. */
 const LOOSE_SIGMA = 0.015;
@@ -24,7 +23,7 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const heldSigma = isBare ? profiledSigma(refiner, fit, data) : fit.heldSigma;
   const variance = effectiveVariance(fit.residual);
   const plain = isBare ? new Evidence(refiner.posterior, fit, data, variance) : null;
-  const isIdeal = plain !== null && plain.natsForHardware < -TRUST.idealNats;
+  const isIdeal = plain !== null && plain.isIdeal;
   const evidence = isIdeal
     ? plain
     : new Evidence(refiner.posterior, fit, data, variance, ['connectors', 'coupling details', 'leakage slope']);
