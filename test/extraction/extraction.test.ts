@@ -33,15 +33,10 @@ test('a slice of the campaign on copper is right, and never silently wrong', () 
 });
 
 test.each([
-  ['a weak tap', 800413],
-  ['a reversed tap', 800975],
-  ['large strays', 801971],
-  ['a misplaced resonator that hardly shows', 801249],
-])('a wrong minimum with %s is left, though it fits to 0.003', (_, seed) => {
-  expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
-});
-
-test.each([
+  ['has a wrong minimum beside it that fits to 0.003, with a weak tap', 800413],
+  ['has a wrong minimum beside it that fits to 0.003, with a reversed tap', 800975],
+  ['has a wrong minimum beside it that fits to 0.003, with large strays', 801971],
+  ['has a wrong minimum beside it that fits to 0.003, with a misplaced resonator that hardly shows', 801249],
   ['has another tap than the fit that a restart found', 1000998],
   ['is a sibling of the last fit that the budget allowed', 1100052],
   ['loses to a sibling for want of weak parasitics', 1100129],
