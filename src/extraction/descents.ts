@@ -1,6 +1,7 @@
 /** Takes many starts downhill on a few points of one sweep, and fits those that keep up to more of them. */
 import { PARASITICS } from '../filter/parasitics.js';
 import { minBy, sortedBy } from '../numeric/arrays.js';
+import type { Budget } from './budget.js';
 import { distance, withOtherLoadSign, type Estimate } from './estimate.js';
 import { coarsePoints, type FitData } from './fit-data.js';
 import type { Fit, Refiner, Runner } from './refine.js';
@@ -15,6 +16,7 @@ const SAME_VALLEY = 0.03;
 const SAME_RMS = 0.9;
 /** A start that is this far off is first drawn toward the design. */
 const FAR_OFF_RMS = 0.05;
+const LOST_MODE = { floor: 0.005, startRms: 0.4 };
 /** A descent that ends within this factor of the best may be as good, once all points count. */
 const KEEPS_UP = 1.6;
 /** A fit's own matrix, rebuilt without its strays, differs from it by less than this in plausibility. */
@@ -26,11 +28,10 @@ export class Descents {
   hasParasitics = false;
   readonly coarse: FitData;
 
-  /** It starts no descent once the posterior's work has reached `mostWork`. */
   constructor(
     readonly refiner: Refiner,
     readonly data: FitData,
-    readonly mostWork: number,
+    readonly budget: Budget,
   ) {
     this.coarse = coarsePoints(data, refiner.design);
   }
@@ -40,7 +41,7 @@ export class Descents {
   }
 
   get isSpent(): boolean {
-    return this.refiner.posterior.work > this.mostWork && this.fits.length > 0;
+    return this.fits.length > 0 && this.budget.isSpent(this.best);
   }
 
   /** Goes over to the model with parasitics. `first` is a fit that has them. */
@@ -61,6 +62,8 @@ export class Descents {
       starts.map((start) => this.#scored(start)).filter(({ rms }) => Number.isFinite(rms)),
       ({ rms }) => rms,
     );
+    // A free model that fits well and still gives no start that does has lost a weak mode in the noise.
+    const hasLostMode = this.fits.length === 0 && floor < LOST_MODE.floor && ordered[0]?.rms > LOST_MODE.startRms;
     const reach = hasParasitics ? SAME_VALLEY : SAME_MINIMUM;
     let leader = Math.min(rival, ...this.fits.map((fit) => refiner.rms(fit, coarse)));
     let leastPriorCost = Infinity;
@@ -73,12 +76,13 @@ export class Descents {
         (other) => isNear(runner, other) && runner.rms > SAME_RMS * refiner.rms(other, coarse),
       );
     for (const given of ordered) {
-      if (refiner.posterior.work > this.mostWork && Number.isFinite(leader)) break;
+      if (this.budget.isOver && Number.isFinite(leader)) break;
       const reached = leader < 1.3 * floor + 1e-6;
       const favoured = priorCostOf(given, design) < leastPriorCost + 3;
       if (reached && !favoured && given.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
       if (isKnown(given)) continue;
-      const start = settles && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse, [0.3, 0.05]) : given;
+      const start =
+        (settles || hasLostMode) && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse, [0.3, 0.05]) : given;
       const goal = reached ? leader : Math.max(floor, Math.min(leader, 0.01));
       const runner = hasParasitics
         ? refiner.anneal(start, coarse, leader)

@@ -76,10 +76,9 @@ export class Evidence {
   /** The same for the two taps, with every parasitic free. */
   get tapSigma(): number[] {
     const choice = this.#choose(PARASITICS);
-    const { blocks, offsets, size } = this.#problem;
-    const first = offsets[blocks.findIndex(({ name }) => name === 'taps')];
+    const first = this.#problem.offsetOf('taps');
     return [first, first + 1].map((k) => {
-      const unit = new Float64Array(size).fill(1, k, k + 1);
+      const unit = new Float64Array(this.#problem.size).fill(1, k, k + 1);
       return choice ? Math.sqrt(choleskySolve(choice.factor, unit)[k] + choice.step[k] ** 2) : 0;
     });
   }

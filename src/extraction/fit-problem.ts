@@ -5,7 +5,7 @@ import { sum } from '../numeric/arrays.js';
 import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { paddedColumns } from '../numeric/gram.js';
 import { fromGram, type NormalEquations } from '../numeric/least-squares.js';
-import type { Block, Frame, Prior } from './blocks/block.js';
+import type { Block, BlockName, Frame, Prior } from './blocks/block.js';
 import type { Estimate } from './estimate.js';
 import type { FitData } from './fit-data.js';
 
@@ -25,6 +25,10 @@ export class FitProblem {
     this.offsets = blocks.map((_, b) => sum(blocks.slice(0, b).map(({ size }) => size)));
     this.size = sum(blocks.map(({ size }) => size));
     this.#width = paddedColumns(this.size + 1);
+  }
+
+  offsetOf(block: BlockName): number {
+    return this.offsets[this.blocks.findIndex(({ name }) => name === block)];
   }
 
   pack(estimate: Estimate): Float64Array {

@@ -42,7 +42,7 @@ export function turnedSolutions(
   forward: Solution,
   model: RationalModel | null,
   builder: CandidateBuilder,
-  { refiner, data, mostWork, hasParasitics }: Descents,
+  { refiner, data, budget, hasParasitics }: Descents,
 ): Solution[] | null {
   const { design } = refiner;
   const ownError = couplingError(forward.values, design);
@@ -55,7 +55,7 @@ export function turnedSolutions(
     TRUST.reversedErrorRatio * couplingError(values, design) < ownError;
   const isClear = (error: number): boolean =>
     error < TRUST.reversedCouplingError || TRUST.plainErrorRatio * error < ownError;
-  const descents = new Descents(refiner, turned, mostWork);
+  const descents = new Descents(refiner, turned, budget);
   if (hasParasitics) descents.addParasitics(null);
   const starts = promising(candidates, false).filter(({ values }) => model ?? isNearer(values));
   descents.add(starts, model?.rms ?? forward.residual.rms, false, forward.residual.rms);

@@ -67,6 +67,8 @@ export class Posterior {
   known: KnownParasitics | null = null;
   /** Roughly in multiplications. A search counts its budget in these, since it has no clock. */
   work = 0;
+  /** While this is set, it can end any descent at the estimate that it has reached. */
+  givesUp: ((estimate: Estimate, data: FitData) => boolean) | null = null;
   readonly #circuit: Circuit;
   readonly #plain: Block[];
   readonly #optional: Block[];
@@ -141,7 +143,14 @@ export class Posterior {
       this.work += problem.size * ((120 + problem.size) * data.omega.length + problem.size ** 2 / 3);
       return withPriors(problem.linearize(problem.unpack(x, start), data), variance, x, priors);
     };
-    const { x, hessian } = minimize({ cost, linearize }, problem.pack(start), { ...options, looksAhead: true });
+    const hopeless: MinimizeOptions['hopeless'] = (before, after, iteration, x) =>
+      Boolean(options.hopeless?.(before, after, iteration, x)) ||
+      Boolean(this.givesUp?.(problem.unpack(x, start), data));
+    const { x, hessian } = minimize({ cost, linearize }, problem.pack(start), {
+      ...options,
+      hopeless,
+      followsValleys: true,
+    });
     return { estimate: problem.unpack(x, start), hessian };
   }
 

@@ -25,6 +25,8 @@ const SCHEDULES = [
 const HOPELESS_RMS = 0.1;
 /** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
 const HIDDEN = { sigma: 0.01, step: 0.2 };
+/** A coupling that is designed above the first figure has faded if it has less than the second's share of itself. */
+const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
 /** Taps that differ by less than this are in one minimum. */
 const LEAST_TAP_STEP = 0.15;
 /** The share of a tap's pull on its resonator that is left once the next resonator has taken up the rest. */
@@ -89,6 +91,35 @@ export function lookAlikes(refiner: Refiner, best: Fit, data: FitData): Estimate
     refiner.settle(bare, data, [1, 0.3, 0.05]),
     ...steps.map((step) => ({ values: values.with(k, values[k] + step), losses, feeds, parasitics })),
   ];
+}
+
+/**
+ * A fit can do without a resonator that hardly shows, by letting a coupling to it fade. These are starts with the couplings
+ * back on target, and the two resonators of the most faded one as they are, on target, or in each other's place.
+ */
+export function revived({ values, losses, feeds, parasitics }: Estimate, design: Design): Estimate[] {
+  const { entries, designed, order } = design;
+  const target = valuesAt(design.target, entries);
+  const inner = range(order, designed).filter(
+    (k) => entries[k][0] > 0 && entries[k][1] <= order && Math.abs(target[k]) > FADED.leastCoupling,
+  );
+  const faded = inner.filter((k) => values[k] / target[k] < FADED.share);
+  if (faded.length === 0) return [];
+  const pairs = sortedBy(faded, (k) => Math.abs(values[k]) - Math.abs(target[k]))
+    .map((k) => entries[k])
+    .slice(0, FADED.most);
+  const nodes = pairs.flat();
+  const coupled = values.map((value, k) =>
+    k >= order && entries[k].some((node) => nodes.includes(node)) ? target[k] : value,
+  );
+  const tuned = coupled.map((value, k) => (nodes.includes(k + 1) ? target[k] : value));
+  const exchanged = pairs.map(([a, b]) => coupled.with(a - 1, values[b - 1]).with(b - 1, values[a - 1]));
+  return [coupled, tuned, ...exchanged].map((own) => ({
+    values: own,
+    losses: losses.map(() => median(losses)),
+    feeds,
+    parasitics: { ...parasitics, strays: undefined },
+  }));
 }
 
 /** Two minima can lie close together in a flat valley. These are fits from either side of the least certain entries. */

@@ -2,7 +2,8 @@
 import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import { designLoss, type Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
-import { minBy } from '../numeric/arrays.js';
+import { largest, minBy } from '../numeric/arrays.js';
+import { Budget } from './budget.js';
 import { CandidateBuilder, promising, splitFrom, type CandidateOptions } from './candidates.js';
 import { Descents } from './descents.js';
 import { innerDistance, type Estimate } from './estimate.js';
@@ -14,7 +15,7 @@ import { parasiticsIn } from './posterior.js';
 import { fitRational, type RationalModel, type RationalOptions } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
-import { lookAlikes, neighbours, otherTaps, restarts } from './restarts.js';
+import { lookAlikes, neighbours, otherTaps, restarts, revived } from './restarts.js';
 import { ranked, type Solution } from './solution.js';
 import { TRUST } from './thresholds.js';
 import { exchangedTwins } from './twins.js';
@@ -27,12 +28,11 @@ const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
   { extraPoles: 6, degree: 1, delay: 'mean', from: 'both', beam: 128, effort: 3 },
 ];
 
-/** About two seconds at the most. A sweep of the wrong filter would otherwise get every start that there is. */
-const MOST_WORK = 4e9;
 /** A free model that gives the fitted matrix this closely leaves room for no other but its siblings. */
 const CONFIRMING_DISTANCE = 0.1;
 /** Model error that is smooth over this many of the searched points is not lessened by more of them. */
 const SMOOTH_POINTS = 3;
+const FAILED_MODEL_RMS = 0.1;
 const SIBLINGS: CandidateOptions = { from: 'both', beam: 32, effort: 1 };
 
 export interface Found {
@@ -51,6 +51,10 @@ function unexplainedBy({ residual: { rms, noise } }: Fit, freeRms: number): numb
   return Math.sqrt(Math.max(0, rms ** 2 - Math.min(noise, freeRms) ** 2));
 }
 
+function hidesResonator(fit: Fit, { order }: Design): boolean {
+  return parasiticsIn(fit).length > 0 && largest(fit.heldSigma.slice(1, order - 1)) > TRUST.hiddenSigma;
+}
+
 export class Search {
   readonly refiner: Refiner;
   readonly #builders: CandidateBuilder[];
@@ -66,9 +70,15 @@ export class Search {
 
   /** `hints` are matrices that are worth a try as they are, such as those of the last sweep. */
   run(whole: FitData, hints: readonly CouplingMatrix[] = [], budgetShare = 1): Found {
+    const budget = new Budget(this.refiner, budgetShare);
+    const descents = new Descents(this.refiner, evenPoints(whole, this.design), budget);
+    const noise = (): number => descents.fits[0]?.residual.noise ?? Infinity;
+    return budget.during(noise, () => this.#find(descents, whole, hints));
+  }
+
+  #find(descents: Descents, whole: FitData, hints: readonly CouplingMatrix[]): Found {
     const { design, refiner } = this;
-    const data = evenPoints(whole, design);
-    const descents = new Descents(refiner, data, refiner.posterior.work + budgetShare * MOST_WORK);
+    const { data } = descents;
     if (parasiticsIn(refiner.posterior.known ?? { parasitics: {} }).length > 0) descents.addParasitics(null);
     const { models, isSure } = this.#explore(descents, [...hints, design.target]);
     if (descents.fits.length === 0) return { solutions: [], reversed: false, isThinned: false, isDoubtful: true };
@@ -86,11 +96,15 @@ export class Search {
       forward = ranked(descents.fits, data, design);
       backward = turnedSolutions(forward[0], model ?? null, builder, descents);
     }
-    const unexplained = unexplainedBy((backward ?? forward)[0], Math.min(...models.map(({ rms }) => rms)));
+    const floor = Math.min(...models.map(({ rms }) => rms));
+    const unexplained = unexplainedBy((backward ?? forward)[0], floor);
     const isUnfinished = descents.isSpent || forward[0].residual.noise > TRUST.blindingNoise;
-    const isDoubtful = !isSure && unexplained > (isUnfinished ? TRUST.unfinishedModelError : TRUST.usualModelError);
-    if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful };
-    const solutions = descents.hasParasitics ? this.#pruned(forward, data) : forward;
+    const mayHaveMissed = !isSure && unexplained > (isUnfinished ? TRUST.unfinishedModelError : TRUST.usualModelError);
+    if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful: mayHaveMissed };
+    if (descents.budget.isLost(forward[0]))
+      return { solutions: forward, reversed: false, isThinned: true, isDoubtful: mayHaveMissed };
+    const solutions = descents.hasParasitics ? this.#pruned(forward, data, floor) : forward;
+    const isDoubtful = mayHaveMissed || (unexplained > TRUST.hidingModelError && hidesResonator(solutions[0], design));
     const { correlationLength, modelError } = solutions[0].residual;
     if (data === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
       return { solutions, reversed: false, isThinned: true, isDoubtful };
@@ -103,12 +117,17 @@ export class Search {
     const { design } = this;
     const { data } = descents;
     const models: RationalModel[] = [];
+    // The strays join the topology only once it has failed without them.
+    const builderOf = (index: number): CandidateBuilder => this.#builders[index % this.#builders.length];
+    const known: RationalModel[] = [];
+    const modelOf = (index: number): RationalModel =>
+      (known[index] ??= fitRational(data, design, builderOf(index).zeroCount, ATTEMPTS[index]));
     for (const [index, attempt] of ATTEMPTS.entries()) {
       if (descents.isSpent) break;
-      // The strays join the topology only once it has failed without them.
-      const builder = this.#builders[index % this.#builders.length];
-      const model = fitRational(data, design, builder.zeroCount, attempt);
+      const [builder, model] = [builderOf(index), modelOf(index)];
       if (!Number.isFinite(model.rms)) continue;
+      // A free model that has misjudged the cables gives no start worth a descent.
+      if (index === 0 && model.rms > FAILED_MODEL_RMS && modelOf(1).rms < model.rms / 2) continue;
       const isClosest = models.every(({ rms }) => model.rms < rms / 2);
       models.push(model);
       const floor = Math.min(...models.map(({ rms }) => rms));
@@ -124,7 +143,8 @@ export class Search {
       const { rms, noise } = descents.best.residual;
       const hasMissed = index === 0 && floor < 1.1 * noise && rms > TRUST.harmlessModelError + noise;
       if (hasMissed && !descents.hasParasitics) continue;
-      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents)) descents.add(starts, floor, true);
+      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents, floor))
+        descents.add(starts, floor, true);
       const isConfirmed = (): boolean =>
         !isNoiseOnly(descents.best.residual) &&
         descents.best.residual.modelError < TRUST.mostModelError / 2 &&
@@ -155,12 +175,12 @@ export class Search {
   }
 
   /** Goes over to the model with parasitics, if the best fit leaves enough for them to matter. */
-  #tryParasitics(descents: Descents): boolean {
+  #tryParasitics(descents: Descents, floor: number): boolean {
     const { refiner } = this;
     const { best, coarse, data } = descents;
     if (isNoiseOnly(best.residual)) return false;
     const { noise } = best.residual;
-    const isHarmless = this.#isHarmless(best);
+    const isHarmless = this.#isHarmless(best, floor);
     const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, isHarmless ? noise : Infinity);
     if (isHarmless && !(runner.rms < TRUST.explainedNoises * noise)) return false;
     const fit = refiner.finish(runner, data);
@@ -171,11 +191,13 @@ export class Search {
 
   /**
    * A lower residual is not a better matrix. A narrow filter that the bare matrix describes well enough gets parasitics
-   * only if they explain all that is left.
+   * only if they explain all that is left. But a small error can carry a loose fit far along its valley, so that is no
+   * longer harmless if a free model, which leaves `floor`, shows that it can be explained.
    */
-  #isHarmless(bare: Fit): boolean {
+  #isHarmless({ residual, heldSigma }: Fit, floor: number): boolean {
     const { bandwidthHz, centerHz } = this.design;
-    return bandwidthHz < TRUST.wideFraction * centerHz && bare.residual.modelError < TRUST.harmlessModelError;
+    if (largest(heldSigma) > TRUST.looseSigma && floor < TRUST.explicableNoises * residual.noise) return false;
+    return bandwidthHz < TRUST.wideFraction * centerHz && residual.modelError < TRUST.harmlessModelError;
   }
 
   /** Tries the other minima of the mismatch and the taps, for as long as that helps. */
@@ -220,6 +242,12 @@ export class Search {
     if (!descents.hasParasitics) descents.rejudgeCloseRivals();
     else if (this.#builders[0].hasSiblings && descents.best.residual.modelError < TRUST.mostModelError)
       descents.addLikeliest(this.#builders[0].siblings(descents.best, SIBLINGS));
+    if (descents.hasParasitics)
+      descents.add(
+        revived(ranked(descents.fits, descents.data, this.design)[0], this.design),
+        descents.best.residual.noise,
+        true,
+      );
     // Noise can hide which way a tap slopes, and both ways are then solutions.
     const isNoiseLeft = unexplainedBy(descents.best, floor) < descents.best.residual.noise;
     if (descents.hasParasitics && isNoiseLeft && !this.#isIdeal(descents)) this.#addOtherTaps(descents, true);
@@ -244,12 +272,12 @@ export class Search {
     const better = restarts(descents, feeds, rms).slice(-2);
     descents.add(better.length > 0 ? better : neighbours(refiner, best, descents.coarse, rms), rms);
     if (better.length === 0) return;
-    if (descents.hasParasitics || this.#tryParasitics(descents)) this.#placeParasitics(descents);
+    if (descents.hasParasitics || this.#tryParasitics(descents, rationalRms)) this.#placeParasitics(descents);
     this.#addSiblings(descents);
   }
 
   /** The solutions without the parasitics that the likeliest does not pay for. They keep their ranks. */
-  #pruned(solutions: readonly Solution[], data: FitData): Solution[] {
+  #pruned(solutions: readonly Solution[], data: FitData, floor: number): Solution[] {
     const { refiner } = this;
     const { posterior } = refiner;
     const [first] = solutions;
@@ -258,8 +286,8 @@ export class Search {
         ...refiner.finish(posterior.withOnly(solution, []), data),
         cost: solution.cost,
       });
-      const plain = this.#isHarmless(first) && bare(first);
-      if (plain && this.#isHarmless(plain)) return [plain, ...solutions.slice(1).map(bare)];
+      const plain = this.#isHarmless(first, floor) && bare(first);
+      if (plain && this.#isHarmless(plain, floor)) return [plain, ...solutions.slice(1).map(bare)];
     }
     const paid = new Evidence(posterior, first, data, effectiveVariance(first.residual)).paidFor();
     const kept = PARASITICS.filter((name) => paid.includes(name) || posterior.known?.parasitics[name]);

@@ -18,6 +18,9 @@ export const TRUST = {
   wideFraction: 0.05,
   /** −40 dB moves a return loss of 20 dB by under 1 dB. A narrower filter that fits this well keeps its bare matrix. */
   harmlessModelError: 0.01,
+  /** Unless an entry is this uncertain, and a free model leaves less than the second figure times the noise. */
+  looseSigma: 0.01,
+  explicableNoises: 3,
   /** A residual within this factor of another is as good. */
   explainedNoises: 1.5,
   /** A parasitic has to make the sweep 20 times as likely. */
@@ -54,6 +57,12 @@ export const TRUST = {
   usualModelError: 0.015,
   /** A search that ran out of its budget may have left a wrong minimum that fits no worse than this. */
   unfinishedModelError: 0.005,
+  /**
+   * An inner resonator that is this uncertain, with the parasitics held, hardly shows in the fit. If that also leaves the
+   * second figure beside the noise, what it leaves is most likely the resonator's own mode.
+   */
+  hiddenSigma: 0.04,
+  hidingModelError: 0.003,
   /** Noise above −46 dB hides weak modes from the free model, so a search that it does not confirm is unfinished too. */
   blindingNoise: 0.005,
   /**

@@ -13,7 +13,7 @@ import { Search, type Found } from './search.js';
 import { ranked } from './solution.js';
 import { TRUST } from './thresholds.js';
 import { CONJUGATE, doubtAboutFit, doubtAboutSweep, NO_FIT, phaseRises, remarksAbout, REVERSED } from './trust.js';
-import { withFullSigma } from './uncertainty.js';
+import { withFullSigma, withHeldSigma } from './uncertainty.js';
 
 /** A step from one sweep to the next that is larger than this may have crossed over to another solution. */
 const LONGEST_WARM_STEP = 0.12;
@@ -71,13 +71,13 @@ export class Tracker {
       before.length > 0 && !found.reversed
         ? survivors(found.solutions, before, change?.entries ?? [], design)
         : [...found.solutions];
-    if (!warm && !found.reversed) possible[0] = withFullSigma(refiner, possible[0], data);
-    const [chosen] = possible;
+    const isNew = !warm && !found.reversed;
+    const chosen = isNew ? withHeldSigma(refiner, possible[0], data) : possible[0];
     // A warm fit is as good as the last, whose shift was small enough.
-    const spanShift = (): number[] =>
-      warm || found.reversed ? chosen.values.map(() => 0) : this.#spanShift(chosen, data);
+    const spanShift = (): number[] => (isNew ? this.#spanShift(chosen, data) : chosen.values.map(() => 0));
     const doubt =
       doubtAboutFit(chosen, sweep, data, design, found.isDoubtful, spanShift) ?? (found.reversed ? REVERSED : null);
+    if (isNew) possible[0] = withFullSigma(refiner, chosen, data, !doubt);
     if (!warm) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,

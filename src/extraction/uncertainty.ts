@@ -3,26 +3,47 @@ import type { Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
 import { largest, median, range, sortedBy } from '../numeric/arrays.js';
 import { Evidence } from './evidence.js';
-import { sizeOf, type FitData } from './fit-data.js';
+import type { FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
 import type { Fit, Refiner } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
+import { Valley } from './valley.js';
 
 /** An entry that noise alone leaves this uncertain may lie in a bent valley. */
 const LOOSE_SIGMA = 0.015;
-const MOST_PROFILED = 4;
+/**
+ * A resonator that is this many times as uncertain as the others has a faint mode, which can settle on any bump of the
+ * noise. It is walked as if it had this sigma.
+ */
+const FAINT = { ratio: 3, sigma: 0.1 };
+const MOST_WALKED = 3;
 
 const widest = (a: readonly number[], b: readonly number[]): number[] => a.map((size, k) => Math.max(size, b[k]));
 
+const isBare = (fit: Fit): boolean => isNoiseOnly(fit.residual) && parasiticsIn(fit).length === 0;
+
+function walkLoosest(valley: Valley, least: number): void {
+  const { sigma } = valley.fit;
+  const loose = range(0, sigma.length).filter((k) => sigma[k] > least);
+  for (const k of sortedBy(loose, (each) => -sigma[each]).slice(0, MOST_WALKED)) valley.walk(k, sigma[k]);
+}
+
+/** Where noise leaves some entries very uncertain, as when zeros lie below it, the linear sigma of the others is too small. */
+export function withHeldSigma<T extends Fit>(refiner: Refiner, fit: T, data: FitData): T {
+  if (!isBare(fit) || largest(fit.sigma) <= LOOSE_SIGMA) return fit;
+  const valley = new Valley(refiner, fit, data, []);
+  walkLoosest(valley, LOOSE_SIGMA);
+  return { ...fit, heldSigma: widest(fit.sigma, valley.sigmaAbout(fit.values)) };
+}
+
 /**
  * A sweep that the bare matrix fits down to its noise has no parasitics, unless it is too noisy to show them. Any other
- * may have them all, at their physical sizes, even those that it did not pay for.
+ * may have them all, at their physical sizes, even those that it did not pay for. Only a fit that `isTrusted` is worth
+ * the walk along their valley.
  */
-export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: FitData): T {
-  const isBare = isNoiseOnly(fit.residual) && parasiticsIn(fit).length === 0;
-  const heldSigma = isBare ? profiledSigma(refiner, fit, data) : fit.heldSigma;
+export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: FitData, isTrusted: boolean): T {
   const variance = effectiveVariance(fit.residual);
-  const plain = isBare ? new Evidence(refiner.posterior, fit, data, variance) : null;
+  const plain = isBare(fit) ? new Evidence(refiner.posterior, fit, data, variance) : null;
   const isIdeal = plain !== null && plain.isIdeal;
   const evidence = isIdeal
     ? plain
@@ -32,10 +53,14 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const mixing = isIdeal ? 0 : 2 * median(open.slice(0, refiner.design.order)) ** 2;
   const atPorts = isIdeal ? [] : portSigma(refiner.design, fit, evidence.tapSigma);
   const bent = isIdeal ? [] : bentSigma(refiner.design, fit, open);
-  const sigma = widest(widest(fit.sigma, heldSigma), open).map((size, k) =>
+  const sigma = widest(widest(fit.sigma, fit.heldSigma), open).map((size, k) =>
     Math.hypot(size, mixing, atPorts[k] ?? 0, bent[k] ?? 0),
   );
-  return { ...fit, sigma, heldSigma };
+  const walked =
+    isTrusted && !isIdeal && (isBare(fit) || parasiticsIn(fit).length > 0)
+      ? valleySigma(refiner, fit, data, evidence.tapSigma)
+      : sigma;
+  return { ...fit, sigma: widest(sigma, walked) };
 }
 
 /**
@@ -66,25 +91,17 @@ function portSigma({ entries, order }: Design, { values, parasitics }: Fit, tapS
   });
 }
 
-/**
- * Where noise leaves some entries very uncertain, as when zeros lie below it, their valley bends and the linear sigma
- * of the others is too small. This holds the worst three sigmas off, refits, and sees how far the others then go.
- */
-function profiledSigma(refiner: Refiner, fit: Fit, data: FitData): number[] {
-  let sigma = [...fit.sigma];
-  const variance = effectiveVariance(fit.residual);
-  const options = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
-  const loose = range(0, refiner.design.designed).filter((k) => sigma[k] > LOOSE_SIGMA);
-  for (const index of sortedBy(loose, (k) => -sigma[k]).slice(0, MOST_PROFILED)) {
-    for (const offset of [-3, 3]) {
-      const held = { index, centre: fit.values[index] + offset * fit.sigma[index], sigma: fit.sigma[index] / 5 };
-      const moved = refiner.posterior.minimize(fit, { data, variance, extra: [held] }, options).estimate;
-      const rise = ((refiner.rms(moved, data) ** 2 - fit.residual.rms ** 2) * sizeOf(data)) / variance;
-      sigma = widest(
-        sigma,
-        moved.values.map((value, k) => Math.abs(value - fit.values[k]) / Math.sqrt(Math.max(rise, 4))),
-      );
-    }
-  }
-  return sigma;
+/** With every parasitic free, the fit may come to rest elsewhere, and its taps and loosest entries lead farther still. */
+function valleySigma(refiner: Refiner, fit: Fit, data: FitData, tapSigma: readonly number[]): number[] {
+  const { posterior } = refiner;
+  const hasAll = parasiticsIn(fit).length === PARASITICS.length;
+  const free = hasAll ? fit : refiner.finish(posterior.withOnly(fit, PARASITICS), data, fit.residual);
+  const valley = new Valley(refiner, free, data, PARASITICS);
+  const firstTap = posterior.problem(PARASITICS).offsetOf('taps');
+  tapSigma.forEach((size, port) => size > LOOSE_SIGMA && valley.walk(firstTap + port, size));
+  walkLoosest(valley, LOOSE_SIGMA / 3);
+  const held = free.heldSigma.slice(0, refiner.design.order);
+  if (largest(held) > FAINT.ratio * median(held)) valley.walk(held.indexOf(largest(held)), FAINT.sigma);
+  valley.approach();
+  return valley.sigmaAbout(fit.values);
 }

@@ -1,0 +1,94 @@
+/** Walks the valley that a fit lies in, since a sigma from its shape at one point is too small where it bends. */
+import type { Parasitic } from '../filter/parasitics.js';
+import { largest } from '../numeric/arrays.js';
+import { add, mul, polar } from '../numeric/complex.js';
+import { at, tabulate } from '../numeric/complex-vector.js';
+import type { Estimate } from './estimate.js';
+import { pathOf } from './feeds.js';
+import { coarsePoints, sizeOf, type FitData } from './fit-data.js';
+import type { Weighing } from './posterior.js';
+import type { Fit, Refiner } from './refine.js';
+import { effectiveVariance } from './residual.js';
+
+/** One stride of a walk, in sigmas. In a straight valley it raises χ² by 9. */
+const STRIDE_SIGMAS = 3;
+/** Where χ² has risen by less than this the valley is flatter than it seemed, and the walk goes on. */
+const FLAT_RISE = 7;
+const MOST_STRIDES = 3;
+/** A point that fits about as well as the fit, or better, counts as two sigmas away. */
+const LEAST_RISE = 4;
+/** A parameter is held to this share of its sigma. */
+const HOLD = 0.2;
+const DESCENT = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
+
+export class Valley {
+  /** The fit's own response at a few points, which weigh as much as all. They have no noise to pull a walk aside. */
+  readonly #weighing: Weighing;
+  /** Each with the rise of its χ² on the sweep itself. */
+  readonly #points: { readonly values: readonly number[]; readonly rise: number }[];
+
+  /** `fit` has the parasitics that are `free`. */
+  constructor(
+    readonly refiner: Refiner,
+    readonly fit: Fit,
+    readonly data: FitData,
+    readonly free: readonly Parasitic[],
+  ) {
+    const few = responseOf(refiner, fit, coarsePoints(data, refiner.design));
+    this.#weighing = { data: few, variance: (effectiveVariance(fit.residual) * sizeOf(few)) / sizeOf(data), free };
+    this.#points = [{ values: fit.values, rise: 0 }];
+  }
+
+  /** Holds one parameter of the fit, with this `sigma`, farther and farther off on each side, and lets the others follow. */
+  walk(index: number, sigma: number): void {
+    const { posterior } = this.refiner;
+    const own = posterior.problem(this.free).pack(this.fit)[index];
+    for (const side of [-1, 1]) {
+      let point: Estimate = this.fit;
+      for (let strides = 1; strides <= MOST_STRIDES; strides++) {
+        const held = { index, centre: own + side * strides * STRIDE_SIGMAS * sigma, sigma: HOLD * sigma };
+        point = posterior.minimize(point, { ...this.#weighing, extra: [held] }, DESCENT).estimate;
+        if (!(this.#note(point) < FLAT_RISE)) break;
+      }
+    }
+  }
+
+  /** Comes back from the design's side, where another minimum is the likeliest to be the hardware. */
+  approach(): void {
+    const { refiner, fit, data, free } = this;
+    const withoutStrays = { ...fit, parasitics: { ...fit.parasitics, strays: undefined } };
+    const start = refiner.settle(withoutStrays, this.#weighing.data, [0.05]);
+    this.#note(refiner.finish(refiner.posterior.withOnly(start, free), data, fit.residual));
+  }
+
+  /** For each entry, the least sigma about `values` that allows for every point that was reached. */
+  sigmaAbout(values: readonly number[]): number[] {
+    return values.map((value, k) =>
+      largest(
+        this.#points.map((point) => Math.abs(point.values[k] - value) / Math.sqrt(Math.max(LEAST_RISE, point.rise))),
+      ),
+    );
+  }
+
+  /** Gives the point's rise. */
+  #note(point: Estimate): number {
+    const { refiner, fit, data } = this;
+    const squares = (refiner.rms(point, data) ** 2 - fit.residual.rms ** 2) * sizeOf(data);
+    const rise =
+      squares / effectiveVariance(fit.residual) + refiner.posterior.parasiticCost(point, data) - fit.parasiticCost;
+    if (Number.isFinite(rise)) this.#points.push({ values: point.values, rise });
+    return rise;
+  }
+}
+
+function responseOf(refiner: Refiner, estimate: Estimate, data: FitData): FitData {
+  const { x } = data;
+  const traces = refiner.misfits(estimate, data).map((misfit, t) => {
+    const { phase, slope } = pathOf(estimate.feeds, t);
+    return (
+      misfit &&
+      tabulate(x.length, (k) => add(at(data.traces[t]!, k), mul(at(misfit, k), polar(1, -phase - slope * x[k]))))
+    );
+  });
+  return { ...data, traces };
+}
