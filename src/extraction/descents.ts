@@ -16,6 +16,7 @@ const SAME_VALLEY = 0.03;
 const SAME_RMS = 0.9;
 /** A start that is this far off is first drawn toward the design. */
 const FAR_OFF_RMS = 0.05;
+/** A free model that fits within `floor`, and still gives no start within `startRms`, has lost a weak mode in the noise. */
 const LOST_MODE = { floor: 0.005, startRms: 0.4 };
 /** A descent that ends within this factor of the best may be as good, once all points count. */
 const KEEPS_UP = 1.6;
@@ -52,7 +53,7 @@ export class Descents {
 
   /**
    * The most promising go first. Once one has reached the `floor`, the others get little patience, since an equal
-   * solution starts near its own minimum, unless they are nearer to the target. With `settles`, those that are far off
+   * solution starts near its own minimum, unless they are nearer to the target. With `settles`, or if a mode is lost, those that are far off
    * are first drawn toward the design.
    */
   add(starts: readonly Estimate[], floor: number, settles = false, rival = Infinity): void {
@@ -62,7 +63,6 @@ export class Descents {
       starts.map((start) => this.#scored(start)).filter(({ rms }) => Number.isFinite(rms)),
       ({ rms }) => rms,
     );
-    // A free model that fits well and still gives no start that does has lost a weak mode in the noise.
     const hasLostMode = this.fits.length === 0 && floor < LOST_MODE.floor && ordered[0]?.rms > LOST_MODE.startRms;
     const reach = hasParasitics ? SAME_VALLEY : SAME_MINIMUM;
     let leader = Math.min(rival, ...this.fits.map((fit) => refiner.rms(fit, coarse)));

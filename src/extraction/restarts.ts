@@ -25,7 +25,7 @@ const SCHEDULES = [
 const HOPELESS_RMS = 0.1;
 /** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
 const HIDDEN = { sigma: 0.01, step: 0.2 };
-/** A coupling that is designed above the first figure has faded if it has less than the second's share of itself. */
+/** A coupling that is designed above `leastCoupling` has faded below this `share` of itself. The `most` faded are revived. */
 const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
 /** Taps that differ by less than this are in one minimum. */
 const LEAST_TAP_STEP = 0.15;
@@ -94,8 +94,8 @@ export function lookAlikes(refiner: Refiner, best: Fit, data: FitData): Estimate
 }
 
 /**
- * A fit can do without a resonator that hardly shows, by letting a coupling to it fade. These are starts with the couplings
- * back on target, and the two resonators of the most faded one as they are, on target, or in each other's place.
+ * A fit can do without a resonator that hardly shows, by letting a coupling to it fade. These starts have the couplings
+ * around the faded ones back on target, and their resonators as they are, on target, or in each other's place.
  */
 export function revived({ values, losses, feeds, parasitics }: Estimate, design: Design): Estimate[] {
   const { entries, designed, order } = design;

@@ -3,6 +3,7 @@ import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
 import { designLoss, type Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
 import { largest, minBy } from '../numeric/arrays.js';
+import { attempts } from './attempts.js';
 import { Budget } from './budget.js';
 import { CandidateBuilder, promising, splitFrom, type CandidateOptions } from './candidates.js';
 import { Descents } from './descents.js';
@@ -12,7 +13,8 @@ import { withMismatchPlaced } from './mismatch-place.js';
 import { evenPoints, sizeOf, type FitData } from './fit-data.js';
 import { mirrorImages, turnedSolutions } from './orientation.js';
 import { parasiticsIn } from './posterior.js';
-import { fitRational, type RationalModel, type RationalOptions } from './rational-model.js';
+import { isHarmless, pruned } from './pruning.js';
+import type { RationalModel } from './rational-model.js';
 import { Refiner, type Fit } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
 import { lookAlikes, neighbours, otherTaps, restarts, revived } from './restarts.js';
@@ -20,19 +22,10 @@ import { ranked, type Solution } from './solution.js';
 import { TRUST } from './thresholds.js';
 import { exchangedTwins } from './twins.js';
 
-/** Tried in turn, until more search cannot change the answer. */
-const ATTEMPTS: readonly (RationalOptions & CandidateOptions)[] = [
-  { extraPoles: 0, degree: 1, delay: 'mean', from: 'both', beam: 32, effort: 1 },
-  { extraPoles: 3, degree: 0, delay: 'least', from: 'source', beam: 64, effort: 2 },
-  { extraPoles: 2, degree: 2, delay: 'shared', from: 'load', beam: 64, effort: 1 },
-  { extraPoles: 6, degree: 1, delay: 'mean', from: 'both', beam: 128, effort: 3 },
-];
-
 /** A free model that gives the fitted matrix this closely leaves room for no other but its siblings. */
 const CONFIRMING_DISTANCE = 0.1;
 /** Model error that is smooth over this many of the searched points is not lessened by more of them. */
 const SMOOTH_POINTS = 3;
-const FAILED_MODEL_RMS = 0.1;
 const SIBLINGS: CandidateOptions = { from: 'both', beam: 32, effort: 1 };
 
 export interface Found {
@@ -42,7 +35,10 @@ export interface Found {
   readonly reversed: boolean;
   /** Whether only `evenPoints` were fitted. */
   readonly isThinned: boolean;
-  /** Whether the best fit may be a wrong minimum: no free model confirms it, and it leaves too much beside the noise. */
+  /**
+   * Whether the best fit may be a wrong minimum: it leaves too much beside the noise, and no free model confirms it or a
+   * resonator hardly shows in it.
+   */
   readonly isDoubtful: boolean;
 }
 
@@ -103,7 +99,7 @@ export class Search {
     if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful: mayHaveMissed };
     if (descents.budget.isLost(forward[0]))
       return { solutions: forward, reversed: false, isThinned: true, isDoubtful: mayHaveMissed };
-    const solutions = descents.hasParasitics ? this.#pruned(forward, data, floor) : forward;
+    const solutions = descents.hasParasitics ? pruned(refiner, forward, data, floor) : forward;
     const isDoubtful = mayHaveMissed || (unexplained > TRUST.hidingModelError && hidesResonator(solutions[0], design));
     const { correlationLength, modelError } = solutions[0].residual;
     if (data === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
@@ -117,22 +113,12 @@ export class Search {
     const { design } = this;
     const { data } = descents;
     const models: RationalModel[] = [];
-    // The strays join the topology only once it has failed without them.
-    const builderOf = (index: number): CandidateBuilder => this.#builders[index % this.#builders.length];
-    const known: RationalModel[] = [];
-    const modelOf = (index: number): RationalModel =>
-      (known[index] ??= fitRational(data, design, builderOf(index).zeroCount, ATTEMPTS[index]));
-    for (const [index, attempt] of ATTEMPTS.entries()) {
-      if (descents.isSpent) break;
-      const [builder, model] = [builderOf(index), modelOf(index)];
-      if (!Number.isFinite(model.rms)) continue;
-      // A free model that has misjudged the cables gives no start worth a descent.
-      if (index === 0 && model.rms > FAILED_MODEL_RMS && modelOf(1).rms < model.rms / 2) continue;
+    for (const { index, options, builder, model } of attempts(descents, this.#builders)) {
       const isClosest = models.every(({ rms }) => model.rms < rms / 2);
       models.push(model);
       const floor = Math.min(...models.map(({ rms }) => rms));
-      const from = splitFrom(data, attempt.from);
-      const candidates = promising(builder.build(model, { ...attempt, from }), index > 0);
+      const from = splitFrom(data, options.from);
+      const candidates = promising(builder.build(model, { ...options, from }), index > 0);
       // Zeros that are lost in the noise give poor candidates, and the target may then be the better start.
       const starts = [...candidates, ...(isClosest ? given : []).map((matrix) => this.#startAt(matrix, model))];
       const before = descents.fits.length > 0 ? descents.best : null;
@@ -178,26 +164,15 @@ export class Search {
   #tryParasitics(descents: Descents, floor: number): boolean {
     const { refiner } = this;
     const { best, coarse, data } = descents;
-    if (isNoiseOnly(best.residual)) return false;
+    if (isNoiseOnly(best.residual) || best.residual.rms < TRUST.negligibleRms) return false;
     const { noise } = best.residual;
-    const isHarmless = this.#isHarmless(best, floor);
-    const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, isHarmless ? noise : Infinity);
-    if (isHarmless && !(runner.rms < TRUST.explainedNoises * noise)) return false;
+    const staysBare = isHarmless(best, this.design, floor);
+    const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, staysBare ? noise : Infinity);
+    if (staysBare && !(runner.rms < TRUST.explainedNoises * noise)) return false;
     const fit = refiner.finish(runner, data);
     if (!(fit.residual.rms < best.residual.rms)) return false;
     descents.addParasitics(fit);
     return true;
-  }
-
-  /**
-   * A lower residual is not a better matrix. A narrow filter that the bare matrix describes well enough gets parasitics
-   * only if they explain all that is left. But a small error can carry a loose fit far along its valley, so that is no
-   * longer harmless if a free model, which leaves `floor`, shows that it can be explained.
-   */
-  #isHarmless({ residual, heldSigma }: Fit, floor: number): boolean {
-    const { bandwidthHz, centerHz } = this.design;
-    if (largest(heldSigma) > TRUST.looseSigma && floor < TRUST.explicableNoises * residual.noise) return false;
-    return bandwidthHz < TRUST.wideFraction * centerHz && residual.modelError < TRUST.harmlessModelError;
   }
 
   /** Tries the other minima of the mismatch and the taps, for as long as that helps. */
@@ -242,12 +217,10 @@ export class Search {
     if (!descents.hasParasitics) descents.rejudgeCloseRivals();
     else if (this.#builders[0].hasSiblings && descents.best.residual.modelError < TRUST.mostModelError)
       descents.addLikeliest(this.#builders[0].siblings(descents.best, SIBLINGS));
-    if (descents.hasParasitics)
-      descents.add(
-        revived(ranked(descents.fits, descents.data, this.design)[0], this.design),
-        descents.best.residual.noise,
-        true,
-      );
+    if (descents.hasParasitics) {
+      const [likeliest] = ranked(descents.fits, descents.data, this.design);
+      descents.add(revived(likeliest, this.design), likeliest.residual.noise, true);
+    }
     // Noise can hide which way a tap slopes, and both ways are then solutions.
     const isNoiseLeft = unexplainedBy(descents.best, floor) < descents.best.residual.noise;
     if (descents.hasParasitics && isNoiseLeft && !this.#isIdeal(descents)) this.#addOtherTaps(descents, true);
@@ -274,29 +247,6 @@ export class Search {
     if (better.length === 0) return;
     if (descents.hasParasitics || this.#tryParasitics(descents, rationalRms)) this.#placeParasitics(descents);
     this.#addSiblings(descents);
-  }
-
-  /** The solutions without the parasitics that the likeliest does not pay for. They keep their ranks. */
-  #pruned(solutions: readonly Solution[], data: FitData, floor: number): Solution[] {
-    const { refiner } = this;
-    const { posterior } = refiner;
-    const [first] = solutions;
-    if (!posterior.known && first.residual.rms > TRUST.explainedNoises * first.residual.noise) {
-      const bare = (solution: Solution): Solution => ({
-        ...refiner.finish(posterior.withOnly(solution, []), data),
-        cost: solution.cost,
-      });
-      const plain = this.#isHarmless(first, floor) && bare(first);
-      if (plain && this.#isHarmless(plain, floor)) return [plain, ...solutions.slice(1).map(bare)];
-    }
-    const paid = new Evidence(posterior, first, data, effectiveVariance(first.residual)).paidFor();
-    const kept = PARASITICS.filter((name) => paid.includes(name) || posterior.known?.parasitics[name]);
-    if (kept.length === PARASITICS.length) return [...solutions];
-    return solutions.map((solution) => {
-      const fit = refiner.finish(posterior.withOnly(solution, kept), data, solution.residual);
-      const isAsGood = fit.residual.rms < TRUST.explainedNoises * solution.residual.rms;
-      return isAsGood ? { ...fit, cost: solution.cost } : solution;
-    });
   }
 
   /**

@@ -16,6 +16,8 @@ export const TRUST = {
   // Parasitics.
   /** Past this fractional bandwidth, real filters have parasitics that matter. */
   wideFraction: 0.05,
+  /** No calibration or field solver is good to −86 dB. Parasitics that explained less would only cancel each other. */
+  negligibleRms: 5e-5,
   /** −40 dB moves a return loss of 20 dB by under 1 dB. A narrower filter that fits this well keeps its bare matrix. */
   harmlessModelError: 0.01,
   /** Unless an entry is this uncertain, and a free model leaves less than the second figure times the noise. */

@@ -11,6 +11,8 @@ import { Valley } from './valley.js';
 
 /** An entry that noise alone leaves this uncertain may lie in a bent valley. */
 const LOOSE_SIGMA = 0.015;
+/** Strays bend a valley sooner. */
+const LOOSE_WITH_PARASITICS = 0.005;
 /**
  * A resonator that is this many times as uncertain as the others has a faint mode, which can settle on any bump of the
  * noise. It is walked as if it had this sigma.
@@ -56,10 +58,9 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
   const sigma = widest(widest(fit.sigma, fit.heldSigma), open).map((size, k) =>
     Math.hypot(size, mixing, atPorts[k] ?? 0, bent[k] ?? 0),
   );
-  const walked =
-    isTrusted && !isIdeal && (isBare(fit) || parasiticsIn(fit).length > 0)
-      ? valleySigma(refiner, fit, data, evidence.tapSigma)
-      : sigma;
+  // A bare fit with a harmless model error has that error's wide sigma already, and parasitics failed to explain it.
+  const isHarmless = !isBare(fit) && parasiticsIn(fit).length === 0;
+  const walked = isTrusted && !isIdeal && !isHarmless ? valleySigma(refiner, fit, data, evidence.tapSigma) : sigma;
   return { ...fit, sigma: widest(sigma, walked) };
 }
 
@@ -98,8 +99,8 @@ function valleySigma(refiner: Refiner, fit: Fit, data: FitData, tapSigma: readon
   const free = hasAll ? fit : refiner.finish(posterior.withOnly(fit, PARASITICS), data, fit.residual);
   const valley = new Valley(refiner, free, data, PARASITICS);
   const firstTap = posterior.problem(PARASITICS).offsetOf('taps');
-  tapSigma.forEach((size, port) => size > LOOSE_SIGMA && valley.walk(firstTap + port, size));
-  walkLoosest(valley, LOOSE_SIGMA / 3);
+  for (const [port, size] of tapSigma.entries()) if (size > LOOSE_SIGMA) valley.walk(firstTap + port, size);
+  walkLoosest(valley, LOOSE_WITH_PARASITICS);
   const held = free.heldSigma.slice(0, refiner.design.order);
   if (largest(held) > FAINT.ratio * median(held)) valley.walk(held.indexOf(largest(held)), FAINT.sigma);
   valley.approach();

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { Posterior } from '../../src/extraction/posterior.js';
 import { extract, Tracker } from '../../src/extraction/tracker.js';
 import { largestDifference } from '../../src/filter/coupling-matrix.js';
 import { hzAt } from '../../src/filter/frequency-map.js';
@@ -40,6 +41,9 @@ test.each([
   ['has another tap than the fit that a restart found', 1000998],
   ['is a sibling of the last fit that the budget allowed', 1100052],
   ['loses to a sibling for want of weak parasitics', 1100129],
+  ['has a resonator that a fit can do without', 1203525],
+  ['has two faint resonators that a fit exchanged', 1205560],
+  ['is narrow, and a small mismatch carries its bare fit far off', 1201069],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
@@ -48,8 +52,24 @@ test.each([
   ['a mode of the housing', 800626],
   ['a named stray among unnamed ones', 901808],
   ['noise that hides a wrong minimum', 900144],
+  ['a valley that flattens', 1200078],
+  ['a strong tap that noise hides', 1202456],
+  ['a faint mode that settles on noise', 1200214],
+  ['a misfit that is a resonator’s own mode', 1205455],
 ])('%s leaves no error unsaid', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
+});
+
+test('the search for a design with eight resonators too many ends within its budget, and is refused', () => {
+  const quad = readExample('quad-band').design;
+  const wrong = { ...readExample('folded-24').design, centerHz: quad.centerHz, bandwidthHz: quad.bandwidthHz };
+  const sweep = plantedSweep(quad, quad.target, new Random(2), { points: 1601 });
+  const minimize = vi.spyOn(Posterior.prototype, 'minimize');
+  const { trusted } = extract(sweep, wrong);
+  const { work } = minimize.mock.contexts[0];
+  minimize.mockRestore();
+  expect(trusted).toBe(false);
+  expect(work).toBeLessThan(3.5e9);
 });
 
 test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
