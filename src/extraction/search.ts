@@ -9,13 +9,13 @@ import { CandidateBuilder, promising, splitFrom, type CandidateOptions } from '.
 import { Descents } from './descents.js';
 import { innerDistance, type Estimate } from './estimate.js';
 import { Evidence } from './evidence.js';
-import { withMismatchPlaced } from './mismatch-place.js';
+import { withMismatchPlaced, withNearMismatch } from './mismatch-place.js';
 import { evenPoints, sizeOf, type FitData } from './fit-data.js';
 import { mirrorImages, turnedSolutions } from './orientation.js';
 import { parasiticsIn } from './posterior.js';
-import { isHarmless, pruned } from './pruning.js';
+import { isCarriedOff, isHarmless, pruned } from './pruning.js';
 import type { RationalModel } from './rational-model.js';
-import { Refiner, type Fit } from './refine.js';
+import { Refiner, type Fit, type Runner } from './refine.js';
 import { effectiveVariance, isNoiseOnly } from './residual.js';
 import { lookAlikes, neighbours, otherTaps, restarts, revived } from './restarts.js';
 import { ranked, type Solution } from './solution.js';
@@ -99,7 +99,7 @@ export class Search {
     if (backward) return { solutions: backward, reversed: true, isThinned: true, isDoubtful: mayHaveMissed };
     if (descents.budget.isLost(forward[0]))
       return { solutions: forward, reversed: false, isThinned: true, isDoubtful: mayHaveMissed };
-    const solutions = descents.hasParasitics ? pruned(refiner, forward, data, floor) : forward;
+    const solutions = descents.hasParasitics ? pruned(refiner, forward, data) : forward;
     const isDoubtful = mayHaveMissed || (unexplained > TRUST.hidingModelError && hidesResonator(solutions[0], design));
     const { correlationLength, modelError } = solutions[0].residual;
     if (data === whole || correlationLength > SMOOTH_POINTS || modelError > TRUST.mostModelError)
@@ -113,6 +113,7 @@ export class Search {
     const { design } = this;
     const { data } = descents;
     const models: RationalModel[] = [];
+    let hasTried = false;
     for (const { index, options, builder, model } of attempts(descents, this.#builders)) {
       const isClosest = models.every(({ rms }) => model.rms < rms / 2);
       models.push(model);
@@ -129,13 +130,16 @@ export class Search {
       const { rms, noise } = descents.best.residual;
       const hasMissed = index === 0 && floor < 1.1 * noise && rms > TRUST.harmlessModelError + noise;
       if (hasMissed && !descents.hasParasitics) continue;
-      if (!descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents, floor))
+      const isBetter = (): boolean => !(before && descents.best.residual.rms > 0.9 * before.residual.rms);
+      const isUntried = isBetter() || !hasTried;
+      hasTried = true;
+      if (isUntried && !descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents, floor))
         descents.add(starts, floor, true);
       const isConfirmed = (): boolean =>
         !isNoiseOnly(descents.best.residual) &&
         descents.best.residual.modelError < TRUST.mostModelError / 2 &&
         candidates.some((candidate) => innerDistance(candidate, descents.best, design) < CONFIRMING_DISTANCE);
-      const isNew = !(before && descents.best.residual.rms > 0.9 * before.residual.rms);
+      const isNew = isBetter();
       if (isNew && descents.hasParasitics && !isPerfect()) this.#placeParasitics(descents);
       if (isNew && (descents.hasParasitics || !isPerfect())) this.#addSiblings(descents);
       // A second, independent attempt that cannot better a fit with this little model error will not be the last to fail.
@@ -162,13 +166,22 @@ export class Search {
 
   /** Goes over to the model with parasitics, if the best fit leaves enough for them to matter. */
   #tryParasitics(descents: Descents, floor: number): boolean {
-    const { refiner } = this;
+    const { design, refiner } = this;
     const { best, coarse, data } = descents;
     if (isNoiseOnly(best.residual) || best.residual.rms < TRUST.negligibleRms) return false;
     const { noise } = best.residual;
-    const staysBare = isHarmless(best, this.design, floor);
-    const runner = refiner.anneal(refiner.posterior.withOnly(best, PARASITICS), coarse, staysBare ? noise : Infinity);
-    if (staysBare && !(runner.rms < TRUST.explainedNoises * noise)) return false;
+    const annealed = (start: Estimate, rival: number): Runner =>
+      refiner.anneal(refiner.posterior.withOnly(start, PARASITICS), coarse, rival);
+    // A harmless error gets parasitics only if they explain it all, as a free model may show that they can.
+    const needsProof = isHarmless(best, design) && floor > TRUST.explicableNoises * noise;
+    let runner = annealed(best, needsProof ? noise : Infinity);
+    if (needsProof && !(runner.rms < TRUST.explainedNoises * noise)) {
+      const bareRms = refiner.rms(best, coarse);
+      const drawn = refiner.settle(best, coarse, [0.3, 0.05]);
+      if (!isCarriedOff(best, drawn, design)) return false;
+      runner = annealed(drawn, bareRms);
+      if (!(runner.rms < bareRms && isCarriedOff(best, runner, design))) return false;
+    }
     const fit = refiner.finish(runner, data);
     if (!(fit.residual.rms < best.residual.rms)) return false;
     descents.addParasitics(fit);
@@ -223,7 +236,11 @@ export class Search {
     }
     // Noise can hide which way a tap slopes, and both ways are then solutions.
     const isNoiseLeft = unexplainedBy(descents.best, floor) < descents.best.residual.noise;
-    if (descents.hasParasitics && isNoiseLeft && !this.#isIdeal(descents)) this.#addOtherTaps(descents, true);
+    if (descents.hasParasitics && !this.#isIdeal(descents)) {
+      const near = !descents.isSpent && withNearMismatch(this.refiner, descents.best, descents.data);
+      if (near) descents.addRefined(near);
+      if (isNoiseLeft) this.#addOtherTaps(descents, true);
+    }
     const { best } = descents;
     const twins = exchangedTwins(best, this.design);
     if (twins.length > 0) descents.add(twins, best.residual.rms);

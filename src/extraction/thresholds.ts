@@ -20,8 +20,7 @@ export const TRUST = {
   negligibleRms: 5e-5,
   /** −40 dB moves a return loss of 20 dB by under 1 dB. A narrower filter that fits this well keeps its bare matrix. */
   harmlessModelError: 0.01,
-  /** Unless an entry is this uncertain, and a free model leaves less than the second figure times the noise. */
-  looseSigma: 0.01,
+  /** If a free model leaves less than this many times the noise, parasitics may well explain the rest. */
   explicableNoises: 3,
   /** A residual within this factor of another is as good. */
   explainedNoises: 1.5,
