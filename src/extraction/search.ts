@@ -234,12 +234,11 @@ export class Search {
       const [likeliest] = ranked(descents.fits, descents.data, this.design);
       descents.add(revived(likeliest, this.design), likeliest.residual.noise, true);
     }
-    // Noise can hide which way a tap slopes, and both ways are then solutions.
-    const isNoiseLeft = unexplainedBy(descents.best, floor) < descents.best.residual.noise;
     if (descents.hasParasitics && !this.#isIdeal(descents)) {
       const near = !descents.isSpent && withNearMismatch(this.refiner, descents.best, descents.data);
       if (near) descents.addRefined(near);
-      if (isNoiseLeft) this.#addOtherTaps(descents, true);
+      // Noise can hide which way a tap slopes, and both ways are then solutions.
+      if (unexplainedBy(descents.best, floor) < descents.best.residual.noise) this.#addOtherTaps(descents, true);
     }
     const { best } = descents;
     const twins = exchangedTwins(best, this.design);

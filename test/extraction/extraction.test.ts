@@ -43,7 +43,8 @@ test.each([
   ['loses to a sibling for want of weak parasitics', 1100129],
   ['has a resonator that a fit can do without', 1203525],
   ['has two faint resonators that a fit exchanged', 1205560],
-  ['is narrow, and a small mismatch carries its bare fit far off', 1201069],
+  ['is narrow, and a small model error carries its bare fit far off', 1208811],
+  ['has a reflection near the filter that passes for a tap', 1208422],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
@@ -52,6 +53,7 @@ test.each([
   ['a mode of the housing', 800626],
   ['a named stray among unnamed ones', 901808],
   ['noise that hides a wrong minimum', 900144],
+  ['a tap that shows only once a near reflection is found', 1212743],
   ['a valley that flattens', 1200078],
   ['a strong tap that noise hides', 1202456],
   ['a faint mode that settles on noise', 1200214],
