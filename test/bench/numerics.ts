@@ -6,7 +6,7 @@ import { synthesize } from '../../dist/src/synthesis/synthesize.js';
 import { readingOf } from '../../dist/src/tuning/reading.js';
 import { Tuner } from '../../dist/src/tuning/tuner.js';
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
-import { linspace, range } from '../../src/numeric/arrays.js';
+import { linspace, median, range } from '../../src/numeric/arrays.js';
 import { add, complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
@@ -135,15 +135,16 @@ export function realSweeps() {
     mapSweep(solved, (point) =>
       perParameter((name) => add(point[name], complex(random.normal(7e-4), random.normal(7e-4)))),
     );
-  const trackedMs = (sweeps, own) => {
-    const tracker = new Tracker(own);
-    return medianMs(60, (k) => tracker.next(sweeps[k]));
-  };
   const narrow = { ...triple, bandwidthHz: triple.bandwidthHz / 10, unloadedQ: 10 * triple.unloadedQ };
-  const [wideMs, narrowMs] = [
-    trackedMs(range(0, 90).map(noisy), design),
-    trackedMs(drifting(narrow, 90, random), narrow),
+  const units = [
+    { tracker: new Tracker(design), sweeps: range(0, 90).map(noisy) },
+    { tracker: new Tracker(narrow), sweeps: drifting(narrow, 90, random) },
   ];
+  // They take turns, so that a slow spell of the machine slows both. The first 30 sweeps warm them up.
+  const turns = range(0, 90).map((k) =>
+    units.map(({ tracker, sweeps }) => medianMs(1, () => tracker.next(sweeps[k]), 0)),
+  );
+  const [wideMs, narrowMs] = units.map((_, u) => median(turns.slice(30).map((times) => times[u])));
   report(
     'tracking that board, over a narrow 12-pole filter',
     wideMs / narrowMs,
