@@ -7,9 +7,7 @@ import { TRUST } from './thresholds.js';
 /** About two seconds and a half. No descent is begun after it, but one that has begun runs to its end. */
 const MOST_WORK = 4e9;
 /** After this, nothing more is spent on fits that could not be trusted. A sweep of the wrong filter has no others. */
-const MOST_LOST_WORK = 2.8e9;
-/** A descent leaves this much beside the noise only while it is well short of any trusted fit. */
-const LOST_RMS = 1.5 * TRUST.mostModelError;
+const MOST_LOST_WORK = 2.4e9;
 
 export class Budget {
   readonly #start: number;
@@ -48,7 +46,7 @@ export class Budget {
   }
 
   #isLost({ values }: Estimate, rms: number, noise: number): boolean {
-    return rms > LOST_RMS + noise || couplingError(values, this.refiner.design) > TRUST.mostCouplingError;
+    return rms > TRUST.mostModelError + noise || couplingError(values, this.refiner.design) > TRUST.mostCouplingError;
   }
 
   #hasDone(work: number): boolean {

@@ -81,16 +81,16 @@ export class Search {
 
     let forward = ranked(descents.fits, data, design);
     const [builder] = this.#builders;
-    const model = minBy(
-      models.filter(({ zeros }) => zeros.length === builder.zeroCount),
-      ({ rms }) => rms,
-    );
-    let backward = turnedSolutions(forward[0], isSure ? null : (model ?? null), builder, descents);
-    if (backward && !isSure) {
+    const fitting = models.filter(({ zeros }) => zeros.length === builder.zeroCount);
+    const model = isSure ? null : (minBy(fitting, ({ rms }) => rms) ?? null);
+    let backward = turnedSolutions(forward[0], model, builder, descents);
+    if (backward) {
       // The search may only have missed a matrix that fits as well the right way round.
-      descents.add(promising(mirrorImages(backward[0], builder), false), backward[0].residual.rms);
+      const images = mirrorImages(backward[0], builder);
+      descents.add(promising(images, false), backward[0].residual.rms);
+      descents.addLikeliest(images);
       forward = ranked(descents.fits, data, design);
-      backward = turnedSolutions(forward[0], model ?? null, builder, descents);
+      backward = turnedSolutions(forward[0], model, builder, descents);
     }
     const floor = Math.min(...models.map(({ rms }) => rms));
     const unexplained = unexplainedBy((backward ?? forward)[0], floor);

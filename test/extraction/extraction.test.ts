@@ -45,6 +45,7 @@ test.each([
   ['has two faint resonators that a fit exchanged', 1205560],
   ['is narrow, and a small model error carries its bare fit far off', 1208811],
   ['has a reflection near the filter that passes for a tap', 1208422],
+  ['first fits only turned round', 1400429],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
