@@ -12,9 +12,8 @@ import { effectiveVariance } from './residual.js';
 
 /** One stride of a walk, in sigmas. In a straight valley it raises χ² by 9. */
 const STRIDE_SIGMAS = 3;
-/** Where χ² has risen by less than this the valley is flatter than it seemed, and the walk goes on. */
-const FLAT_RISE = 7;
-const MOST_STRIDES = 3;
+/** Where χ² has risen by less than this after each stride, the valley is flatter than it seemed, and the walk goes on. */
+const FLAT_RISES = [7, 16, 16, 0];
 /** A point that fits about as well as the fit, or better, counts as two sigmas away. */
 const LEAST_RISE = 4;
 /** A parameter is held to this share of its sigma. */
@@ -45,10 +44,10 @@ export class Valley {
     const own = posterior.problem(this.free).pack(this.fit)[index];
     for (const side of [-1, 1]) {
       let point: Estimate = this.fit;
-      for (let strides = 1; strides <= MOST_STRIDES; strides++) {
-        const held = { index, centre: own + side * strides * STRIDE_SIGMAS * sigma, sigma: HOLD * sigma };
+      for (const [stride, flatRise] of FLAT_RISES.entries()) {
+        const held = { index, centre: own + side * (stride + 1) * STRIDE_SIGMAS * sigma, sigma: HOLD * sigma };
         point = posterior.minimize(point, { ...this.#weighing, extra: [held] }, DESCENT).estimate;
-        if (!(this.#note(point) < FLAT_RISE)) break;
+        if (!(this.#note(point) < flatRise)) break;
       }
     }
   }

@@ -56,6 +56,7 @@ test.each([
   ['noise that hides a wrong minimum', 900144],
   ['a tap that shows only once a near reflection is found', 1212743],
   ['a valley that flattens', 1200078],
+  ['a valley with a long, level shelf', 1600039],
   ['a strong tap that noise hides', 1202456],
   ['a faint mode that settles on noise', 1200214],
   ['a misfit that is a resonator’s own mode', 1205455],
