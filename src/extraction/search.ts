@@ -141,7 +141,7 @@ export class Search {
         candidates.some((candidate) => innerDistance(candidate, descents.best, design) < CONFIRMING_DISTANCE);
       const isNew = isBetter();
       if (isNew && descents.hasParasitics && !isPerfect()) this.#placeParasitics(descents);
-      if (isNew && (descents.hasParasitics || !isPerfect())) this.#addSiblings(descents);
+      if (isNew) this.#addSiblings(descents);
       // A second, independent attempt that cannot better a fit with this little model error will not be the last to fail.
       const isStalled =
         !isNew && descents.hasParasitics && unexplainedBy(descents.best, floor) < TRUST.unfinishedModelError;

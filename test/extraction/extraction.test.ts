@@ -64,6 +64,10 @@ test.each([
   expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
 });
 
+test('a fit that leaves only noise still has its siblings tried, when two zeros nearly coincide', () => {
+  expect(extractionCampaign(1901314, 1).right).toBe(1);
+});
+
 test('the search for a design with eight resonators too many ends within its budget, and is refused', () => {
   const quad = readExample('quad-band').design;
   const wrong = { ...readExample('folded-24').design, centerHz: quad.centerHz, bandwidthHz: quad.bandwidthHz };
