@@ -149,7 +149,7 @@ export class Posterior {
     const { x, hessian } = minimize({ cost, linearize }, problem.pack(start), {
       ...options,
       hopeless,
-      followsValleys: true,
+      looksAhead: true,
     });
     return { estimate: problem.unpack(x, start), hessian };
   }

@@ -23,10 +23,9 @@ export interface MinimizeOptions {
   readonly tolerance: (cost: number) => number;
   readonly damping?: number;
   /**
-   * For a problem with narrow, bent valleys. A step along such a valley ends on its wall, so it is led back to the floor
-   * before it is judged.
+   * Follows a step that goes uphill with one more before refusing it. In a curved valley the pair goes far downhill.
    */
-  readonly followsValleys?: boolean;
+  readonly looksAhead?: boolean;
   /** Stop early, as a lost cause, after a step to `x` that took the cost from `before` to `after`. */
   readonly hopeless?: (before: number, after: number, iteration: number, x: Float64Array) => boolean;
   readonly bounds?: { readonly lower: ArrayLike<number>; readonly upper: ArrayLike<number> };
@@ -39,13 +38,6 @@ export interface Minimum {
   readonly hessian: Float64Array;
   readonly converged: boolean;
 }
-
-const LEAST_DAMPING = 1e-9;
-/**
- * A step back to a valley's floor is damped `stiffness` times as much, or it would also go on along the valley and
- * climb the wall again. Another is worth taking while each leaves less than `pace` of the height.
- */
-const FLOOR = { stiffness: 1000, mostSteps: 3, pace: 0.1 };
 
 /** Unpacks the Gram matrix of n Jacobian columns followed by the residual. */
 export function fromGram(gram: Float64Array, width: number, n: number): NormalEquations {
@@ -104,18 +96,11 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
   let at = problem.linearize(x);
   const moved = (from: Float64Array, step: Float64Array): Float64Array =>
     problem.move?.(from, step) ?? from.map((value, i) => value + step[i]);
-  const backToFloor = (wall: Float64Array): { trial: Float64Array; cost: number } | null => {
-    for (let correction = 0, from = wall; correction < FLOOR.mostSteps; correction++) {
-      const there = problem.linearize(from);
-      const step = trialStep(from, there, FLOOR.stiffness * Math.max(damping, LEAST_DAMPING), options.bounds);
-      if (!step) break;
-      const trial = moved(from, step);
-      const cost = problem.cost(trial);
-      if (cost < at.cost) return { trial, cost };
-      if (!(cost - at.cost < FLOOR.pace * (there.cost - at.cost))) break;
-      from = trial;
-    }
-    return null;
+  const stepAgain = (from: Float64Array): { trial: Float64Array; cost: number } | null => {
+    const step = trialStep(from, problem.linearize(from), damping, options.bounds);
+    const trial = step && moved(from, step);
+    const cost = trial ? problem.cost(trial) : Infinity;
+    return trial && cost < at.cost ? { trial, cost } : null;
   };
   const descend = (): { trial: Float64Array; cost: number; predicted: number } | null => {
     for (let growth = 4; damping < 1e6; growth *= 2) {
@@ -125,11 +110,11 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
         const cost = problem.cost(trial);
         const predicted = predictedGain(step, at);
         if (cost <= at.cost) return { trial, cost, predicted };
-        const rescued = options.followsValleys && growth === 4 && cost < 1e4 * at.cost ? backToFloor(trial) : null;
+        const rescued = options.looksAhead && growth === 4 && cost < 1e4 * at.cost ? stepAgain(trial) : null;
         if (rescued) return { ...rescued, predicted };
         if (predicted >= 0 && predicted < 0.01 * options.tolerance(at.cost)) break;
       }
-      damping = Math.max(damping, LEAST_DAMPING) * growth;
+      damping = Math.max(damping, 1e-9) * growth;
     }
     return null;
   };

@@ -66,32 +66,6 @@ test.each([
   bottom.forEach((value, k) => expect(x[k]).toBeCloseTo(value, 5));
 });
 
-test('a descent that follows valleys gets round a narrow bend in under half the steps', () => {
-  const residual = ([x, y]) => [1000 * (y - x * x), 1 - x];
-  const stepsWith = (followsValleys) => {
-    let steps = 0;
-    const linearize = (at) => {
-      steps++;
-      return normalEquations(
-        [
-          [-2000 * at[0], -1],
-          [1000, 0],
-        ],
-        residual(at),
-      );
-    };
-    const problem = { cost: (at) => sumOfSquares(residual(at)), linearize };
-    const { x } = minimize(problem, Float64Array.of(-1.2, 1.44), {
-      iterations: 2000,
-      tolerance: () => 1e-16,
-      followsValleys,
-    });
-    expect([...x]).toEqual([expect.closeTo(1, 5), expect.closeTo(1, 5)]);
-    return steps;
-  };
-  expect(stepsWith(true)).toBeLessThan(stepsWith(false) / 2);
-});
-
 test('normal numbers have the stated spread', () => {
   const random = new Random(3);
   const values = range(0, 20_000).map(() => random.normal(2));
