@@ -11,6 +11,7 @@ const MOST_LOST_WORK = 2.4e9;
 
 export class Budget {
   readonly #start: number;
+  #isLifted = false;
 
   /** It allows this `share` of the usual work. */
   constructor(
@@ -36,8 +37,11 @@ export class Budget {
   /** Runs `search`, and cuts its lost descents short once their share is spent. `noise` gives that of the sweep. */
   during<T>(noise: () => number, search: () => T): T {
     const { posterior } = this.refiner;
-    posterior.givesUp = (estimate, data) =>
-      this.#hasDone(MOST_LOST_WORK) && this.#isLost(estimate, this.refiner.rms(estimate, data), noise());
+    posterior.givesUp = (reached, data) => {
+      if (!this.#hasDone(MOST_LOST_WORK)) return false;
+      const estimate = reached();
+      return this.#isLost(estimate, this.refiner.rms(estimate, data), noise());
+    };
     try {
       return search();
     } finally {
@@ -45,11 +49,18 @@ export class Budget {
     }
   }
 
+  /** Runs `work` to its end, however much has been spent. */
+  lifted(work: () => void): void {
+    this.#isLifted = true;
+    work();
+    this.#isLifted = false;
+  }
+
   #isLost({ values }: Estimate, rms: number, noise: number): boolean {
     return rms > TRUST.mostModelError + noise || couplingError(values, this.refiner.design) > TRUST.mostCouplingError;
   }
 
   #hasDone(work: number): boolean {
-    return this.refiner.posterior.work - this.#start > this.share * work;
+    return !this.#isLifted && this.refiner.posterior.work - this.#start > this.share * work;
   }
 }

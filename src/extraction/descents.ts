@@ -53,8 +53,8 @@ export class Descents {
 
   /**
    * The most promising go first. Once one has reached the `floor`, the others get little patience, since an equal
-   * solution starts near its own minimum, unless they are nearer to the target. With `settles`, or if a mode is lost, those that are far off
-   * are first drawn toward the design.
+   * solution starts near its own minimum, unless they are nearer to the target. With `settles`, or if a mode is
+   * lost, those that are far off are first drawn toward the design.
    */
   add(starts: readonly Estimate[], floor: number, settles = false, rival = Infinity): void {
     const { refiner, coarse, hasParasitics } = this;
@@ -81,8 +81,7 @@ export class Descents {
       const favoured = priorCostOf(given, design) < leastPriorCost + 3;
       if (reached && !favoured && given.rms > Math.max(0.1, 8 * ordered[0].rms)) continue;
       if (isKnown(given)) continue;
-      const start =
-        (settles || hasLostMode) && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse, [0.3, 0.05]) : given;
+      const start = (settles || hasLostMode) && given.rms > FAR_OFF_RMS ? refiner.settle(given, coarse) : given;
       const goal = reached ? leader : Math.max(floor, Math.min(leader, 0.01));
       const runner = hasParasitics
         ? refiner.anneal(start, coarse, leader)

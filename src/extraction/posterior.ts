@@ -68,7 +68,7 @@ export class Posterior {
   /** Roughly in multiplications. A search counts its budget in these, since it has no clock. */
   work = 0;
   /** While this is set, it can end any descent at the estimate that it has reached. */
-  givesUp: ((estimate: Estimate, data: FitData) => boolean) | null = null;
+  givesUp: ((reached: () => Estimate, data: FitData) => boolean) | null = null;
   readonly #circuit: Circuit;
   readonly #plain: Block[];
   readonly #optional: Block[];
@@ -145,7 +145,7 @@ export class Posterior {
     };
     const hopeless: MinimizeOptions['hopeless'] = (before, after, iteration, x) =>
       Boolean(options.hopeless?.(before, after, iteration, x)) ||
-      Boolean(this.givesUp?.(problem.unpack(x, start), data));
+      Boolean(this.givesUp?.(() => problem.unpack(x, start), data));
     const { x, hessian } = minimize({ cost, linearize }, problem.pack(start), {
       ...options,
       hopeless,

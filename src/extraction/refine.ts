@@ -26,6 +26,9 @@ const UNKNOWN_SIGMA = 10;
 /** On the coarse points, about this many neighbours share one error of the model. */
 const COARSE_CORRELATION = 4;
 
+/** The usual schedule of `settle`: first a fit that shows little but the passband, then one that shows its ripples. */
+export const SETTLING_RMS = [0.3, 0.05];
+
 /** Levenberg–Marquardt on the raw data, with priors that matter only where the data says little. */
 export class Refiner {
   readonly posterior: Posterior;
@@ -106,7 +109,7 @@ export class Refiner {
    * Downhill with the data taken as only as good as each rms of the `schedule` in turn, and the filter as well made.
    * That smooths over small minima.
    */
-  settle(start: Estimate, data: FitData, schedule: readonly number[]): Estimate {
+  settle(start: Estimate, data: FitData, schedule: readonly number[] = SETTLING_RMS): Estimate {
     return schedule.reduce((estimate, rms) => this.#settleOnce(estimate, data, rms), start);
   }
 

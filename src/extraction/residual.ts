@@ -60,6 +60,12 @@ export function effectiveVariance({ rms, correlationLength }: Pick<Residual, 'rm
   return (Math.max(rms, LEAST_RMS) ** 2 * correlationLength) / 2;
 }
 
+/** The same for a residual of `count` values, if its model error is taken to be at least `modelError`. */
+export function varianceAllowing(modelError: number, residual: Residual, count: number): number {
+  const allowed = (count * modelError ** 2) / MODEL_ERROR_FREEDOMS;
+  return Math.max(effectiveVariance(residual), isNoiseOnly(residual) ? 0 : allowed);
+}
+
 export function isNoiseOnly({ rms, modelError }: Residual): boolean {
   return modelError === 0 || rms < 10 * LEAST_RMS;
 }

@@ -12,15 +12,11 @@ import type { Feeds } from './feeds.js';
 import type { Estimate } from './estimate.js';
 import type { FitData } from './fit-data.js';
 import { parasiticsIn } from './posterior.js';
-import type { Fit, Refiner, Runner } from './refine.js';
+import { SETTLING_RMS, type Fit, type Refiner, type Runner } from './refine.js';
 import { isNoiseOnly } from './residual.js';
 
 /** How good the data is taken to be, in turn. */
-const SCHEDULES = [
-  [1, 0.1],
-  [0.5, 0.1, 0.02],
-  [0.3, 0.05],
-];
+const SCHEDULES = [[1, 0.1], [0.5, 0.1, 0.02], SETTLING_RMS];
 /** A fit this poor has nothing worth keeping. */
 const HOPELESS_RMS = 0.1;
 /** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
@@ -88,7 +84,7 @@ export function lookAlikes(refiner: Refiner, best: Fit, data: FitData): Estimate
   const k = minBy(range(0, refiner.design.order), (each) => -heldSigma[each]);
   const steps = heldSigma[k] > HIDDEN.sigma && !isNoiseOnly(residual) ? [-HIDDEN.step, HIDDEN.step] : [];
   return [
-    refiner.settle(bare, data, [1, 0.3, 0.05]),
+    refiner.settle(bare, data, [1, ...SETTLING_RMS]),
     ...steps.map((step) => ({ values: values.with(k, values[k] + step), losses, feeds, parasitics })),
   ];
 }

@@ -146,15 +146,13 @@ export class Search {
       const isStalled =
         !isNew && descents.hasParasitics && unexplainedBy(descents.best, floor) < TRUST.unfinishedModelError;
       if (!isPerfect() && !isConfirmed() && !isStalled) continue;
-      if (descents.hasParasitics)
-        descents.add(lookAlikes(this.refiner, descents.best, descents.coarse), descents.best.residual.noise);
-      this.#addRivals(descents, floor);
+      this.#conclude(descents, floor, true);
       return { models, isSure: true };
     }
     if (descents.fits.length > 0) {
       const closest = minBy(models, ({ rms }) => rms);
       this.#restart(descents, closest);
-      this.#addRivals(descents, closest.rms);
+      this.#conclude(descents, closest.rms, false);
     }
     return { models, isSure: false };
   }
@@ -177,7 +175,7 @@ export class Search {
     let runner = annealed(best, needsProof ? noise : Infinity);
     if (needsProof && !(runner.rms < TRUST.explainedNoises * noise)) {
       const bareRms = refiner.rms(best, coarse);
-      const drawn = refiner.settle(best, coarse, [0.3, 0.05]);
+      const drawn = refiner.settle(best, coarse);
       if (!isCarriedOff(best, drawn, design)) return false;
       runner = annealed(drawn, bareRms);
       if (!(runner.rms < bareRms && isCarriedOff(best, runner, design))) return false;
@@ -225,8 +223,20 @@ export class Search {
     }
   }
 
-  /** Every search ends with the fits that its best may hide. `floor` is what a free model leaves. */
-  #addRivals(descents: Descents, floor: number): void {
+  /**
+   * Every search ends with the fits that its best may hide. One that is about to be trusted gets them whatever the
+   * budget. `floor` is what a free model leaves.
+   */
+  #conclude(descents: Descents, floor: number, isSure: boolean): void {
+    const { best, budget } = descents;
+    const addRivals = (): void => this.#addRivals(descents, floor, isSure);
+    if (budget.isLost(best) || unexplainedBy(best, floor) > TRUST.unfinishedModelError) addRivals();
+    else budget.lifted(addRivals);
+  }
+
+  #addRivals(descents: Descents, floor: number, isSure: boolean): void {
+    if (isSure && descents.hasParasitics)
+      descents.add(lookAlikes(this.refiner, descents.best, descents.coarse), descents.best.residual.noise);
     if (!descents.hasParasitics) descents.rejudgeCloseRivals();
     else if (this.#builders[0].hasSiblings && descents.best.residual.modelError < TRUST.mostModelError)
       descents.addLikeliest(this.#builders[0].siblings(descents.best, SIBLINGS));

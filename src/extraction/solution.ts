@@ -5,7 +5,7 @@ import type { Estimate } from './estimate.js';
 import { sizeOf, type FitData } from './fit-data.js';
 import { priorCost } from './plausibility.js';
 import type { Fit } from './refine.js';
-import { effectiveVariance } from './residual.js';
+import { effectiveVariance, varianceAllowing } from './residual.js';
 import { TRUST } from './thresholds.js';
 
 /** A fit, and −log of its chance against the others. */
@@ -17,10 +17,21 @@ export function priorCostOf({ values }: Pick<Estimate, 'values'>, design: Design
   return priorCost(designedEntries(design), values, design.target, sigma);
 }
 
+/** How far off an estimate is from the sweep, and how large its parasitics are. */
+interface Scored {
+  readonly residual: { readonly rms: number };
+  readonly parasiticCost: number;
+}
+
 /** By how much `fit` is the worse, with the size of its parasitics counted in. */
-export function excessChiSquare(fit: Fit, best: Fit, data: FitData): number {
+export function excessChiSquare(
+  fit: Scored,
+  best: Fit,
+  data: FitData,
+  variance = effectiveVariance(best.residual),
+): number {
   const squares = (fit.residual.rms ** 2 - best.residual.rms ** 2) * sizeOf(data);
-  return squares / effectiveVariance(best.residual) + fit.parasiticCost - best.parasiticCost;
+  return squares / variance + fit.parasiticCost - best.parasiticCost;
 }
 
 export function bestOf(fits: readonly Fit[], data: FitData): Fit {
@@ -31,8 +42,9 @@ export function bestOf(fits: readonly Fit[], data: FitData): Fit {
 /** Keeps the fits that are as good as the best, once each, the most likely first. */
 export function ranked(fits: readonly Fit[], data: FitData, design: Design): Solution[] {
   const best = bestOf(fits, data);
+  const variance = varianceAllowing(TRUST.leastModelError, best.residual, sizeOf(data));
   const scored = fits
-    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, data) }))
+    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, data, variance) }))
     .map((fit) => ({ ...fit, cost: fit.excess / 2 + priorCostOf(fit, design, best.sigma) }));
   const sorted = sortedBy(scored, ({ cost }) => cost);
   const equal = sorted.filter(

@@ -34,6 +34,8 @@ export const TRUST = {
   // Solutions.
   /** Fits whose χ² differs by less than this fit equally well. */
   equalChiSquare: 20,
+  /** −60 dB. If the model misses anything of a filter, it may miss this much, and a wrong matrix may take that up. */
+  leastModelError: 0.001,
   /** Entries that differ by less than this are the same to any knob. */
   leastDifference: 0.002,
   /** A rival is implausible once it is this many nats less likely, about 1 in 10,000. */

@@ -59,8 +59,8 @@ export function withFullSigma<T extends Fit>(refiner: Refiner, fit: T, data: Fit
     Math.hypot(size, mixing, atPorts[k] ?? 0, bent[k] ?? 0),
   );
   // A bare fit with a harmless model error has that error's wide sigma already, and parasitics failed to explain it.
-  const isHarmless = !isBare(fit) && parasiticsIn(fit).length === 0;
-  const walked = isTrusted && !isIdeal && !isHarmless ? valleySigma(refiner, fit, data, evidence.tapSigma) : sigma;
+  const isUnexplained = !isBare(fit) && parasiticsIn(fit).length === 0;
+  const walked = isTrusted && !isIdeal && !isUnexplained ? valleySigma(refiner, fit, data, evidence.tapSigma) : sigma;
   return { ...fit, sigma: widest(sigma, walked) };
 }
 
@@ -104,5 +104,6 @@ function valleySigma(refiner: Refiner, fit: Fit, data: FitData, tapSigma: readon
   const held = free.heldSigma.slice(0, refiner.design.order);
   if (largest(held) > FAINT.ratio * median(held)) valley.walk(held.indexOf(largest(held)), FAINT.sigma);
   valley.approach();
+  valley.reverseStrays();
   return valley.sigmaAbout(fit.values);
 }

@@ -1,6 +1,6 @@
 /** Walks the valley that a fit lies in, since a sigma from its shape at one point is too small where it bends. */
-import type { Parasitic } from '../filter/parasitics.js';
-import { largest } from '../numeric/arrays.js';
+import { nearPairs, type Parasitic } from '../filter/parasitics.js';
+import { largest, range } from '../numeric/arrays.js';
 import { add, mul, polar } from '../numeric/complex.js';
 import { at, tabulate } from '../numeric/complex-vector.js';
 import type { Estimate } from './estimate.js';
@@ -9,15 +9,18 @@ import { coarsePoints, sizeOf, type FitData } from './fit-data.js';
 import type { Weighing } from './posterior.js';
 import type { Fit, Refiner } from './refine.js';
 import { effectiveVariance } from './residual.js';
+import { excessChiSquare } from './solution.js';
 
 /** One stride of a walk, in sigmas. In a straight valley it raises χ² by 9. */
 const STRIDE_SIGMAS = 3;
 /** Where χ² has risen by less than this after each stride, the valley is flatter than it seemed, and the walk goes on. */
-const FLAT_RISES = [7, 16, 16, 0];
+const FLAT_RISES = [7, 16, 16];
 /** A point that fits about as well as the fit, or better, counts as two sigmas away. */
 const LEAST_RISE = 4;
 /** A parameter is held to this share of its sigma. */
 const HOLD = 0.2;
+/** On the way to another minimum the sweep counts for this much less, so that the ridge between them is low. */
+const CROSSING_VARIANCE = 100;
 const DESCENT = { iterations: 12, damping: 1e-7, tolerance: (): number => 0.3 };
 
 export class Valley {
@@ -44,10 +47,10 @@ export class Valley {
     const own = posterior.problem(this.free).pack(this.fit)[index];
     for (const side of [-1, 1]) {
       let point: Estimate = this.fit;
-      for (const [stride, flatRise] of FLAT_RISES.entries()) {
+      for (let stride = 0; ; stride++) {
         const held = { index, centre: own + side * (stride + 1) * STRIDE_SIGMAS * sigma, sigma: HOLD * sigma };
         point = posterior.minimize(point, { ...this.#weighing, extra: [held] }, DESCENT).estimate;
-        if (!(this.#note(point) < flatRise)) break;
+        if (!(this.#note(point) < (FLAT_RISES[stride] ?? -Infinity))) break;
       }
     }
   }
@@ -58,6 +61,29 @@ export class Valley {
     const withoutStrays = { ...fit, parasitics: { ...fit.parasitics, strays: undefined } };
     const start = refiner.settle(withoutStrays, this.#weighing.data, [0.05]);
     this.#note(refiner.finish(refiner.posterior.withOnly(start, free), data, fit.residual));
+  }
+
+  /** Along a flat valley the sweep shows only the squares of the strays, so their other signs may be a minimum too. */
+  reverseStrays(): void {
+    const { refiner, fit, data, free } = this;
+    const { design, posterior } = refiner;
+    const problem = posterior.problem(free);
+    const first = problem.offsetOf('strays');
+    const indices = [
+      ...range(design.designed, design.entries.length),
+      ...range(first, first + nearPairs(design).length),
+    ];
+    const strays = posterior.priors(problem, fit, data).filter(({ index }) => indices.includes(index));
+    const x = problem.pack(fit);
+    if (strays.every(({ index, centre, sigma }) => Math.abs(x[index] - centre) < sigma)) return;
+    const extra = strays.map(({ index, centre, sigma }) => ({
+      index,
+      centre: 2 * centre - x[index],
+      sigma: HOLD * sigma,
+    }));
+    const variance = CROSSING_VARIANCE * this.#weighing.variance;
+    const start = posterior.minimize(fit, { ...this.#weighing, variance, extra }, DESCENT).estimate;
+    this.#note(refiner.finish(start, data, fit.residual));
   }
 
   /** For each entry, the least sigma about `values` that allows for every point that was reached. */
@@ -72,9 +98,8 @@ export class Valley {
   /** Gives the point's rise. */
   #note(point: Estimate): number {
     const { refiner, fit, data } = this;
-    const squares = (refiner.rms(point, data) ** 2 - fit.residual.rms ** 2) * sizeOf(data);
-    const rise =
-      squares / effectiveVariance(fit.residual) + refiner.posterior.parasiticCost(point, data) - fit.parasiticCost;
+    const residual = { rms: refiner.rms(point, data) };
+    const rise = excessChiSquare({ residual, parasiticCost: refiner.posterior.parasiticCost(point, data) }, fit, data);
     if (Number.isFinite(rise)) this.#points.push({ values: point.values, rise });
     return rise;
   }

@@ -45,6 +45,7 @@ test.each([
   ['is narrow, and a small model error carries its bare fit far off', 1208811],
   ['has a reflection near the filter that passes for a tap', 1208422],
   ['first fits only turned round', 1400429],
+  ['has two faint resonators exchanged, late in the search', 1205560],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
 });
@@ -57,6 +58,8 @@ test.each([
   ['a valley with a long, level shelf', 1600039],
   ['a strong tap that noise hides', 1202456],
   ['a faint mode that settles on noise', 1200214],
+  ['a minimum with the strays reversed', 1200078],
+  ['a wrong tap that takes up a mode of the housing', 2001464],
   ['a misfit that is a resonator’s own mode', 1205455],
 ])('%s leaves no error unsaid', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
