@@ -12,7 +12,16 @@ import type { Fit } from './refine.js';
 import { Search, type Found } from './search.js';
 import { ranked } from './solution.js';
 import { TRUST } from './thresholds.js';
-import { CONJUGATE, doubtAboutFit, doubtAboutSweep, NO_FIT, phaseRises, remarksAbout, REVERSED } from './trust.js';
+import {
+  CONJUGATE,
+  doubtAboutFit,
+  doubtAboutSweep,
+  doubtAboutValley,
+  NO_FIT,
+  phaseRises,
+  remarksAbout,
+  REVERSED,
+} from './trust.js';
 import { withFullSigma, withHeldSigma } from './uncertainty.js';
 
 /** A step from one sweep to the next that is larger than this may have crossed over to another solution. */
@@ -75,9 +84,10 @@ export class Tracker {
     const chosen = isNew ? withHeldSigma(refiner, possible[0], data) : possible[0];
     // A warm fit is as good as the last, whose shift was small enough.
     const spanShift = (): number[] => (isNew ? this.#spanShift(chosen, data) : chosen.values.map(() => 0));
-    const doubt =
+    const fitDoubt =
       doubtAboutFit(chosen, sweep, data, design, found.isDoubtful, spanShift) ?? (found.reversed ? REVERSED : null);
-    if (isNew) possible[0] = withFullSigma(refiner, chosen, data, !doubt);
+    if (isNew) possible[0] = withFullSigma(refiner, chosen, data, !fitDoubt);
+    const doubt = fitDoubt ?? (isNew ? doubtAboutValley(possible[0], design) : null);
     if (!warm) this.#count = found.solutions.length;
     const extraction = fitted(design, possible, {
       doubt,

@@ -173,6 +173,15 @@ export function doubtAboutFit(
   );
 }
 
+/** What shows only once the fit has its full sigma. */
+export function doubtAboutValley({ sigma }: Fit, { entries, order }: Design): Doubt | null {
+  if (largest(sigma) <= TRUST.mostValleySigma) return null;
+  return doubt(
+    'uncertain',
+    `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(entries[sigma.indexOf(largest(sigma))], order)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
+  );
+}
+
 /** What is worth knowing, but no reason to withhold advice. */
 export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   const remarks: string[] = [];

@@ -12,7 +12,7 @@ import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { Tuner } from '../../src/tuning/tuner.js';
-import { extractionCampaign } from '../campaigns/extraction.js';
+import { extractionCampaign, plantedCase } from '../campaigns/extraction.js';
 import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
@@ -48,6 +48,11 @@ test.each([
   ['has two faint resonators exchanged, late in the search', 1205560],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
+});
+
+test('a fit that has run away along its valley is distrusted', () => {
+  const { sweep, design } = plantedCase(2000514, true);
+  expect(extract(sweep, design).doubt).toMatchObject({ kind: 'uncertain', text: expect.stringContaining('far from') });
 });
 
 test.each([
