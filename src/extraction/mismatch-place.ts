@@ -2,9 +2,10 @@
 import { linspace, minBy, range } from '../numeric/arrays.js';
 import type { ComplexVector } from '../numeric/complex-vector.js';
 import type { Estimate } from './estimate.js';
-import { sizeOf, type FitData } from './fit-data.js';
+import type { FitData } from './fit-data.js';
 import type { Fit, Refiner } from './refine.js';
 import { effectiveVariance } from './residual.js';
+import { excessChiSquare } from './solution.js';
 
 const MOST_PLACES = 200;
 /**
@@ -67,6 +68,7 @@ export function withNearMismatch(refiner: Refiner, fit: Fit, data: FitData): Est
     });
   });
   const best = minBy(tried, ({ rms }) => rms);
-  const gain = best && ((fit.residual.rms ** 2 - best.rms ** 2) * sizeOf(data)) / weighing.variance;
+  if (!best) return null;
+  const gain = -excessChiSquare({ residual: best, parasiticCost: fit.parasiticCost }, fit, data);
   return gain > NEAR.leastGain ? best.estimate : null;
 }

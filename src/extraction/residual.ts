@@ -6,7 +6,7 @@ export interface Residual {
   readonly rms: number;
   /** The part that differs from point to point. */
   readonly noise: number;
-  /** The part that is smooth: what the model cannot describe. Zero if it cannot be told from noise. */
+  /** The part that is smooth, or lies in spikes: what the model cannot describe. Zero if it cannot be told from noise. */
   readonly modelError: number;
   /** How many neighbouring points carry one point's worth of information. 1 for white noise. */
   readonly correlationLength: number;
@@ -17,6 +17,13 @@ export interface Residual {
  * points show it. The fit absorbs the smoothest of them, which makes the rest look less correlated than it is.
  */
 const MODEL_ERROR_FREEDOMS = 40;
+
+/**
+ * A mode that is narrower than the step between points, if a fit misses it, leaves a spike whose points are as
+ * uncorrelated as noise. Noise has no point with this `power` times its mean, let alone this `share` of its own in them.
+ * A mode's `skirt` gives a neighbour at least this share of a point's power; without that, the point is a bad reading.
+ */
+const SPIKE = { power: 30, share: 0.2, skirt: 0.02 };
 
 function covariance(traces: readonly ComplexVector[], lag: number): number {
   let total = 0;
@@ -33,12 +40,27 @@ function roughness(traces: readonly ComplexVector[]): number {
   return Math.sqrt((2 * sumOfSquares(medians)) / medians.length / 70) / 0.6745;
 }
 
+/** The share of `power` that lies in spikes, or 0 if it is too small to tell. */
+function spikeShare(traces: readonly ComplexVector[], power: number, count: number): number {
+  const least = (SPIKE.power * power) / count;
+  let total = 0;
+  for (const { re, im } of traces) {
+    const powerAt = (k: number): number => re[k] * re[k] + im[k] * im[k];
+    for (let k = 1; k < re.length - 1; k++) {
+      const own = powerAt(k);
+      if (own > least && Math.max(powerAt(k - 1), powerAt(k + 1)) > SPIKE.skirt * own) total += own;
+    }
+  }
+  return total > SPIKE.share * power ? total / power : 0;
+}
+
 export function analyseResidual(traces: readonly ComplexVector[]): Residual {
   const points = traces[0].re.length;
   const count = points * traces.length;
   const power = covariance(traces, 0);
   const rms = Math.sqrt(power / count);
-  const near = (covariance(traces, 1) + covariance(traces, 2)) / (2 * power);
+  const smooth = (covariance(traces, 1) + covariance(traces, 2)) / (2 * power);
+  const near = Math.max(smooth, spikeShare(traces, power, count));
   if (!(near > 3 / Math.sqrt(4 * count))) return { rms, noise: rms, modelError: 0, correlationLength: 1 };
 
   // The sum of the correlations up to their first zero, at lags that thin out so that the time stays linear.

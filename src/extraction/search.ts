@@ -133,8 +133,8 @@ export class Search {
       const isBetter = (): boolean => !(before && descents.best.residual.rms > 0.9 * before.residual.rms);
       const isUntried = isBetter() || !hasTried;
       hasTried = true;
-      if (isUntried && !descents.hasParasitics && !isPerfect() && this.#tryParasitics(descents, floor))
-        descents.add(starts, floor, true);
+      const hasModelError = !descents.hasParasitics && !isNoiseOnly(descents.best.residual) && !isPerfect();
+      if (isUntried && hasModelError && this.#tryParasitics(descents, floor)) descents.add(starts, floor, true);
       const isConfirmed = (): boolean =>
         !isNoiseOnly(descents.best.residual) &&
         descents.best.residual.modelError < TRUST.mostModelError / 2 &&
@@ -166,7 +166,7 @@ export class Search {
   #tryParasitics(descents: Descents, floor: number): boolean {
     const { design, refiner } = this;
     const { best, coarse, data } = descents;
-    if (isNoiseOnly(best.residual) || best.residual.rms < TRUST.negligibleRms) return false;
+    if (best.residual.rms < TRUST.negligibleRms) return false;
     const { noise } = best.residual;
     const annealed = (start: Estimate, rival: number): Runner =>
       refiner.anneal(refiner.posterior.withOnly(start, PARASITICS), coarse, rival);
@@ -270,8 +270,12 @@ export class Search {
       : rationalRms;
     const better = restarts(descents, feeds, rms).slice(-2);
     descents.add(better.length > 0 ? better : neighbours(refiner, best, descents.coarse, rms), rms);
-    if (better.length === 0) return;
-    if (descents.hasParasitics || this.#tryParasitics(descents, rationalRms)) this.#placeParasitics(descents);
+    // Parasitics that are too weak to show in the residual's shape still leave more than a free model does.
+    const isQuiet = !descents.hasParasitics && isNoiseOnly(descents.best.residual);
+    const triesParasitics = isQuiet ? !this.#isPerfect(descents.best, descents.data, rationalRms) : better.length > 0;
+    if (better.length === 0 && !triesParasitics) return;
+    if (descents.hasParasitics || (triesParasitics && this.#tryParasitics(descents, rationalRms)))
+      this.#placeParasitics(descents);
     this.#addSiblings(descents);
   }
 

@@ -1,4 +1,5 @@
 /** What an entry's standard deviation has to allow for, beyond what its own fit shows. */
+import { isResonator } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
 import { PARASITICS } from '../filter/parasitics.js';
 import { largest, median, range, sortedBy } from '../numeric/arrays.js';
@@ -79,17 +80,24 @@ function bentSigma({ entries, designed, order }: Design, fit: Fit, open: readonl
 }
 
 /**
- * What the linear model misses in a port's coupling M. A tap t is a susceptance of 2tM² at the port, which scales M by
- * half its square; √3 is the rms of a squared normal error. And a reflection that was fitted along the line may stand in
- * for one right at the port, which would scale M by its size.
+ * What the linear model misses in a port's coupling M. A tap t is a susceptance of 2tM² at the port, which scales M, and
+ * the other couplings of its resonator, by half its square; √3 is the rms of a squared normal error. And a reflection that
+ * was fitted along the line may stand in for one right at the port, which would scale M by its size.
  */
 function portSigma({ entries, order }: Design, { values, parasitics }: Fit, tapSigma: readonly number[]): number[] {
-  return entries.map(([i, j], k) => {
+  const sigma = values.map(() => 0);
+  for (const [k, [i, j]] of entries.entries()) {
     const port = [i === 0, j === order + 1].indexOf(true);
-    if (port < 0) return 0;
+    if (port < 0) continue;
     const bend = (Math.sqrt(3) * (2 * tapSigma[port] * values[k] ** 2) ** 2) / 2;
-    return Math.abs(values[k]) * Math.hypot(bend, ...(parasitics.mismatch?.slice(3 * port, 3 * port + 2) ?? []));
-  });
+    const resonator = port === 0 ? j : i;
+    for (const [e, entry] of entries.entries())
+      if (e === k || (!isResonator(entry) && entry.includes(resonator)))
+        sigma[e] = Math.hypot(sigma[e], bend * values[e]);
+    const reflection = Math.hypot(...(parasitics.mismatch?.slice(3 * port, 3 * port + 2) ?? []));
+    sigma[k] = Math.hypot(sigma[k], reflection * values[k]);
+  }
+  return sigma;
 }
 
 /** With every parasitic free, the fit may come to rest elsewhere, and its taps and loosest entries lead farther still. */

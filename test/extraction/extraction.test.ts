@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { Posterior } from '../../src/extraction/posterior.js';
+import { analyseResidual } from '../../src/extraction/residual.js';
 import { extract, Tracker } from '../../src/extraction/tracker.js';
 import { largestDifference } from '../../src/filter/coupling-matrix.js';
 import { hzAt } from '../../src/filter/frequency-map.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { complex, conj, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { tabulate } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/station/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
@@ -45,9 +47,21 @@ test.each([
   ['is narrow, and a small model error carries its bare fit far off', 1208811],
   ['has a reflection near the filter that passes for a tap', 1208422],
   ['first fits only turned round', 1400429],
+  ['has a mode so narrow that a fit without it leaves only a spike', 1800409],
   ['has two faint resonators exchanged, late in the search', 1205560],
 ])('the matrix is found when it %s', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
+});
+
+test('a missed narrow mode is model error, and a single bad reading is noise', () => {
+  const random = new Random(1);
+  const residualWith = (error) =>
+    analyseResidual([tabulate(401, (k) => complex(random.normal(1e-3) + error(k), random.normal(1e-3)))]);
+  // 1/(k − k₀) has no correlation from point to point.
+  const mode = residualWith((k) => 0.05 / (k - 200.5));
+  expect(mode.modelError / mode.rms).toBeGreaterThan(0.85);
+  expect(mode.noise).toBeCloseTo(Math.SQRT2 * 1e-3, 3);
+  expect(residualWith((k) => (k === 200 ? 0.2 : 0)).modelError).toBe(0);
 });
 
 test('a fit that has run away along its valley is distrusted', () => {
