@@ -39,18 +39,32 @@ export function bestOf(fits: readonly Fit[], data: FitData): Fit {
   return minBy(fits, (fit) => excessChiSquare(fit, closest, data));
 }
 
-/** Keeps the fits that are as good as the best, once each, the most likely first. */
+/**
+ * Keeps the fits that are as good as the best, once each, the most likely first. One that loses by less than a small
+ * model error could hide is kept too, but never comes first.
+ */
 export function ranked(fits: readonly Fit[], data: FitData, design: Design): Solution[] {
   const best = bestOf(fits, data);
-  const variance = varianceAllowing(TRUST.leastModelError, best.residual, sizeOf(data));
-  const scored = fits
-    .map((fit) => ({ ...fit, excess: excessChiSquare(fit, best, data, variance) }))
-    .map((fit) => ({ ...fit, cost: fit.excess / 2 + priorCostOf(fit, design, best.sigma) }));
-  const sorted = sortedBy(scored, ({ cost }) => cost);
-  const equal = sorted.filter(
-    ({ excess, cost }) => excess < TRUST.equalChiSquare || cost < sorted[0].cost + TRUST.equalChiSquare / 2,
+  const priorCosts = fits.map((fit) => priorCostOf(fit, design, best.sigma));
+  const equalAt = (variance: number): Solution[] => {
+    const scored = fits.map((fit, k) => {
+      const excess = excessChiSquare(fit, best, data, variance);
+      return { ...fit, excess, cost: excess / 2 + priorCosts[k] };
+    });
+    const sorted = sortedBy(scored, ({ cost }) => cost);
+    return sorted.filter(
+      ({ excess, cost }) => excess < TRUST.equalChiSquare || cost < sorted[0].cost + TRUST.equalChiSquare / 2,
+    );
+  };
+  const equal = equalAt(effectiveVariance(best.residual));
+  const close = equalAt(varianceAllowing(TRUST.leastModelError, best.residual, sizeOf(data))).map((fit) => ({
+    ...fit,
+    cost: Math.max(fit.cost, equal[0].cost),
+  }));
+  const distinct = [...equal, ...close].filter(
+    (fit, k, all) => !all.slice(0, k).some((other) => isSameSolution(fit, other)),
   );
-  return equal.filter((fit, k) => !equal.slice(0, k).some((other) => isSameSolution(fit, other)));
+  return sortedBy(distinct, ({ cost }) => cost);
 }
 
 /** Whether entry k differs between two fits by more than their uncertainty. */

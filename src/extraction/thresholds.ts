@@ -78,7 +78,7 @@ export const TRUST = {
   /** A few uncertain entries are shown as such. A fit is useless if most are uncertain, or if any is unknown. */
   mostTypicalSigma: 0.06,
   mostSigma: 0.35,
-  /** Half the bandwidth. A fit whose parasitics can carry an entry this far has run away along its valley. */
+  /** Half the bandwidth. A fit with model error, whose parasitics can carry an entry this far, has run away. */
   mostValleySigma: 1,
   /** In Ω. A sweep that ends nearer than this to the centre shows too little of the skirts. */
   shortSpan: 1.4,

@@ -11,6 +11,7 @@ import { formatHz, significant } from '../sweep/units.js';
 import { fitSpanOf, type FitData } from './fit-data.js';
 import { couplingError } from './plausibility.js';
 import type { Fit } from './refine.js';
+import { isNoiseOnly } from './residual.js';
 import { TRUST } from './thresholds.js';
 
 export interface Doubt {
@@ -174,8 +175,8 @@ export function doubtAboutFit(
 }
 
 /** What shows only once the fit has its full sigma. */
-export function doubtAboutValley({ sigma }: Fit, { entries, order }: Design): Doubt | null {
-  if (largest(sigma) <= TRUST.mostValleySigma) return null;
+export function doubtAboutValley({ sigma, residual }: Fit, { entries, order }: Design): Doubt | null {
+  if (isNoiseOnly(residual) || largest(sigma) <= TRUST.mostValleySigma) return null;
   return doubt(
     'uncertain',
     `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(entries[sigma.indexOf(largest(sigma))], order)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
