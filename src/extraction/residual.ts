@@ -84,8 +84,7 @@ export function effectiveVariance({ rms, correlationLength }: Pick<Residual, 'rm
 
 /** The same for a residual of `count` values, if its model error is taken to be at least `modelError`. */
 export function varianceAllowing(modelError: number, residual: Residual, count: number): number {
-  const allowed = (count * modelError ** 2) / MODEL_ERROR_FREEDOMS;
-  return Math.max(effectiveVariance(residual), isNoiseOnly(residual) ? 0 : allowed);
+  return Math.max(effectiveVariance(residual), (count * modelError ** 2) / MODEL_ERROR_FREEDOMS);
 }
 
 export function isNoiseOnly({ rms, modelError }: Residual): boolean {

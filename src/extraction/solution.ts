@@ -5,7 +5,7 @@ import type { Estimate } from './estimate.js';
 import { sizeOf, type FitData } from './fit-data.js';
 import { priorCost } from './plausibility.js';
 import type { Fit } from './refine.js';
-import { effectiveVariance, varianceAllowing } from './residual.js';
+import { effectiveVariance, isNoiseOnly, varianceAllowing } from './residual.js';
 import { TRUST } from './thresholds.js';
 
 /** A fit, and −log of its chance against the others. */
@@ -57,7 +57,8 @@ export function ranked(fits: readonly Fit[], data: FitData, design: Design): Sol
     );
   };
   const equal = equalAt(effectiveVariance(best.residual));
-  const close = equalAt(varianceAllowing(TRUST.leastModelError, best.residual, sizeOf(data))).map((fit) => ({
+  const lenient = varianceAllowing(TRUST.leastModelError, best.residual, sizeOf(data));
+  const close = (isNoiseOnly(best.residual) ? [] : equalAt(lenient)).map((fit) => ({
     ...fit,
     cost: Math.max(fit.cost, equal[0].cost),
   }));

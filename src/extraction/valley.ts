@@ -8,8 +8,9 @@ import { pathOf } from './feeds.js';
 import { coarsePoints, sizeOf, type FitData } from './fit-data.js';
 import type { Weighing } from './posterior.js';
 import type { Fit, Refiner } from './refine.js';
-import { effectiveVariance } from './residual.js';
-import { excessChiSquare } from './solution.js';
+import { effectiveVariance, varianceAllowing } from './residual.js';
+import { excessChiSquare, priorCostOf } from './solution.js';
+import { TRUST } from './thresholds.js';
 
 /** One stride of a walk, in sigmas. In a straight valley it raises χ² by 9. */
 const STRIDE_SIGMAS = 3;
@@ -95,12 +96,19 @@ export class Valley {
     );
   }
 
-  /** Gives the point's rise. */
+  /**
+   * Gives the point's rise. Parasitics may have taken up a small model error, even down to the noise. So where they are
+   * free, that much is forgiven, and a point that is nearer to the design than the fit is the likelier for it.
+   */
   #note(point: Estimate): number {
     const { refiner, fit, data } = this;
-    const residual = { rms: refiner.rms(point, data) };
-    const rise = excessChiSquare({ residual, parasiticCost: refiner.posterior.parasiticCost(point, data) }, fit, data);
-    if (Number.isFinite(rise)) this.#points.push({ values: point.values, rise });
+    const { design, posterior } = refiner;
+    const isFree = this.free.length > 0;
+    const variance = varianceAllowing(isFree ? TRUST.leastModelError : 0, fit.residual, sizeOf(data));
+    const scored = { residual: { rms: refiner.rms(point, data) }, parasiticCost: posterior.parasiticCost(point, data) };
+    const rise = excessChiSquare(scored, fit, data, variance);
+    const nearerNats = isFree ? Math.max(0, priorCostOf(fit, design) - priorCostOf(point, design)) : 0;
+    if (Number.isFinite(rise)) this.#points.push({ values: point.values, rise: rise - 2 * nearerNats });
     return rise;
   }
 }

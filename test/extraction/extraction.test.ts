@@ -79,6 +79,7 @@ test.each([
   ['a faint mode that settles on noise', 1200214],
   ['a minimum with the strays reversed', 1200078],
   ['a wrong tap that takes up a mode of the housing', 2001464],
+  ['an unseen port’s tap that takes up a model error down to the noise', 2400422],
   ['a misfit that is a resonator’s own mode', 1205455],
 ])('%s leaves no error unsaid', (_, seed) => {
   expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
