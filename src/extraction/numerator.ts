@@ -14,14 +14,16 @@ export class Numerator {
   readonly #centres: number[] = [];
   readonly #norms: number[] = [];
 
+  /** With `weights`, each point counts so much more, and a trace has to be multiplied by them too. */
   constructor(
     poles: readonly Complex[],
     omega: Float64Array,
     readonly degree: number,
+    weights?: Float64Array,
   ) {
     let next = zeros(omega.length);
     for (let k = 0; k < omega.length; k++) {
-      let re = 1,
+      let re = 1 / (weights?.[k] ?? 1),
         im = 0;
       for (const pole of poles) {
         const real = re * (omega[k] - pole.re) + im * pole.im;

@@ -1,15 +1,15 @@
 /** How many resonators and zeros a sweep shows, with no design to go by. */
 import { InputError } from '../errors.js';
 import { evenPoints, fitDataOf, type FitData } from '../extraction/fit-data.js';
-import { Numerator } from '../extraction/numerator.js';
 import { fitRational, type RationalModel, type RationalOptions } from '../extraction/rational-model.js';
 import type { Design } from '../filter/design.js';
 import type { FrequencyMap } from '../filter/frequency-map.js';
-import { largest, minBy, quantile, sumOfSquares } from '../numeric/arrays.js';
+import { largest, minBy, quantile } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
-import { magnitudes, turned } from '../numeric/complex-vector.js';
+import { magnitudes } from '../numeric/complex-vector.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 import { parseDesign } from '../synthesis/parse-design.js';
+import { zeroSets } from './zeros.js';
 
 export const MOST_FOUND_ORDER = 24;
 /** As a share of the peak of |S21|. Above it is a passband or its upper skirt. */
@@ -24,8 +24,6 @@ export const POLE_GAIN = 1.9;
 export const LEAST_RMS = 0.001;
 /** A fit this poor lacks more than one resonator, however little the next one gains. */
 const MOST_RMS = 0.014;
-/** Zeros are added until S21 is fitted this nearly as well as with all that there can be. */
-const ENOUGH_ZEROS = 1.1;
 const WAYS: readonly RationalOptions[] = [
   { extraPoles: 0, degree: 1, delay: 'mean' },
   { extraPoles: 2, degree: 0, delay: 'least' },
@@ -96,30 +94,8 @@ export class PoleSearch {
     return null;
   }
 
-  /** The zeros in Ω, for each number of them that is worth a try, the likeliest first. */
   zeros({ order, model }: Poles): Complex[][] {
-    const { omega, x, traces } = this.#data(order).data;
-    const s21 = turned(traces[1]!, x, model.feeds[0].slope + model.feeds[1].slope);
-    const numerator = new Numerator(
-      model.modes.map(({ pole }) => pole),
-      omega,
-      Math.max(0, order - 2),
-    );
-    const terms = numerator.coefficients(s21);
-    const whole = sumOfSquares(s21.re) + sumOfSquares(s21.im);
-    const left = terms.map((_, m) =>
-      Math.sqrt(Math.max(1e-12 * whole, whole - sumOfSquares(terms.slice(0, m + 1).flatMap(({ re, im }) => [re, im])))),
-    );
-    const floor = 0.5 * LEAST_RMS * Math.sqrt(omega.length);
-    const enough = left.findIndex((size) => Math.hypot(size, floor) < ENOUGH_ZEROS * Math.hypot(left.at(-1)!, floor));
-    const counts = [0, 1, -1, -2, -3, -4].map((more) => enough + more).filter((m) => m >= 0 && m < terms.length);
-    return counts.map((m) =>
-      new Numerator(
-        model.modes.map(({ pole }) => pole),
-        omega,
-        m,
-      ).zeros(terms.slice(0, m + 1)),
-    );
+    return zeroSets(model, this.#data(order).data, LEAST_RMS / 2);
   }
 
   #data(order: number): { design: Design; data: FitData } {

@@ -8,6 +8,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readSweep } from '../../src/station/files.js';
 import { makeSweep } from '../../src/sweep/sweep.js';
+import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep } from '../support/planted.js';
 import { cleanUp, gaptune, ROOT, scratch } from '../support/product.js';
 import { forSeeds } from '../support/property.js';
@@ -35,6 +36,18 @@ test('the order, the band, the zeros and Q of a planted filter are found', () =>
     // A zero of a long filter lies below the noise.
     if (order <= 6)
       expect(design.specification.zeros.map(({ re }) => re)).toEqual(zeros.map((zero) => expect.closeTo(zero, 0.5)));
+  });
+});
+
+test('zeros that lie far below the passband’s model error are found in a quiet sweep', () => {
+  const zeros = [1.5, 1.8, 2.2];
+  const planted = filterOf(9, zeros);
+  forSeeds(3, (random) => {
+    const hardware = plantedHardware(planted, random, ['mismatch']);
+    const sweep = plantedSweep(planted, planted.target, random, { noise: 1e-8, span: 5, hardware });
+    expect(identify(sweep, 'found').design.specification.zeros).toEqual(
+      zeros.map((zero) => ({ re: expect.closeTo(zero, 1), im: 0 })),
+    );
   });
 });
 
