@@ -31,17 +31,32 @@ export function pathOf([first, second]: Feeds, trace: number): Feed {
   return { phase: total('phase'), slope: total('slope'), nepers: total('nepers') };
 }
 
+/** An eighth of the sweep, with the target's response there. */
+interface End {
+  readonly indices: number[];
+  readonly weight: number;
+  readonly target: readonly ComplexVector[];
+}
+
+function endsOf({ omega }: FitData, design: Design): End[] {
+  const reach = Math.max(4, Math.round(omega.length / 8));
+  const sides = [range(0, reach), range(omega.length - reach, omega.length)];
+  const target = response(design.target, 0.01, pickReal(omega, sides.flat()));
+  return sides.map((indices, side) => ({
+    indices,
+    // An end that lies in the passband says little about the cable.
+    weight: Math.max(0.02, Math.min(...indices.map((k) => Math.abs(omega[k]))) - 0.9) ** 2,
+    target: target.map((trace) => pick(trace, range(side * reach, (side + 1) * reach))),
+  }));
+}
+
 /** The round trip's phase slope for a reflection: that at the ends of the sweep, less what the target has there. */
-function coarseSlope({ omega, x, traces }: FitData, trace: number, design: Design, isWary: boolean): number {
+function coarseSlope({ x, traces }: FitData, trace: number, sweepEnds: readonly End[], isWary: boolean): number {
   const measured = traces[trace];
   if (!measured) return 0;
-  const reach = Math.max(4, Math.round(omega.length / 8));
-  const ends = [range(0, reach), range(omega.length - reach, omega.length)].map((indices) => {
-    const own = pickReal(omega, indices);
+  const ends = sweepEnds.map(({ indices, weight, target }) => {
     const slope = (values: ComplexVector): number => slopeOf(pickReal(x, indices), unwrappedPhase(values));
-    // An end that lies in the passband says little about the cable.
-    const weight = Math.max(0.02, Math.min(...own.map(Math.abs)) - 0.9) ** 2;
-    return { weight, slope: slope(response(design.target, 0.01, own)[trace]) - slope(pick(measured, indices)) };
+    return { weight, slope: slope(target[trace]) - slope(pick(measured, indices)) };
   });
   if (isWary) return Math.max(0, Math.min(...ends.map(({ slope }) => slope)));
   return sum(ends.map(({ weight, slope }) => weight * slope)) / sum(ends.map(({ weight }) => weight));
@@ -55,7 +70,8 @@ export type DelayGuess = 'mean' | 'least' | 'shared';
 
 /** For S11 and S22. */
 export function coarseSlopes(data: FitData, design: Design, guess: DelayGuess): number[] {
-  const slopes = [0, 2].map((trace) => coarseSlope(data, trace, design, guess !== 'mean'));
+  const ends = endsOf(data, design);
+  const slopes = [0, 2].map((trace) => coarseSlope(data, trace, ends, guess !== 'mean'));
   return guess === 'shared' && data.traces[2] ? slopes.map(() => Math.min(...slopes)) : slopes;
 }
 

@@ -7,7 +7,38 @@ import { paddedColumns } from '../numeric/gram.js';
 import { fromGram, type NormalEquations } from '../numeric/least-squares.js';
 import type { Block, BlockName, Frame, Prior } from './blocks/block.js';
 import type { Estimate } from './estimate.js';
+import type { Feed } from './feeds.js';
 import type { FitData } from './fit-data.js';
+
+function putPhases(
+  { re, im }: ComplexVector,
+  { phase, slope }: Feed,
+  x: Float64Array,
+  from: number,
+  count: number,
+): void {
+  for (let k = 0; k < count; k++) {
+    re[k] = Math.cos(phase + slope * x[from + k]);
+    im[k] = Math.sin(phase + slope * x[from + k]);
+  }
+}
+
+/** Writes model − data into the column `at`, with the data turned by the phases `a` and `b` of the wave's two ports. */
+function putResidual(
+  { circuit, trace, from, count, level, columns }: Frame,
+  at: number,
+  measured: ComplexVector,
+  a: ComplexVector,
+  b: ComplexVector,
+): void {
+  const { re, im } = circuit.traces[trace];
+  for (let k = 0; k < count; k++) {
+    const cos = a.re[k] * b.re[k] - a.im[k] * b.im[k];
+    const sin = a.re[k] * b.im[k] + a.im[k] * b.re[k];
+    columns[at + k] = level * re[k] - (measured.re[from + k] * cos - measured.im[from + k] * sin);
+    columns[at + count + k] = level * im[k] - (measured.re[from + k] * sin + measured.im[from + k] * cos);
+  }
+}
 
 export class FitProblem {
   readonly size: number;
@@ -92,28 +123,15 @@ export class FitProblem {
     const residual = this.size * STRIDE;
     for (let from = 0; from < omega.length; from += BLOCK) {
       const count = circuit.solve(estimate, omega, x, from);
-      for (let port = 0; port < 2; port++) {
-        const { phase, slope } = feeds[port];
-        const { re, im } = this.#phases[port];
-        for (let k = 0; k < count; k++) {
-          re[k] = Math.cos(phase + slope * x[from + k]);
-          im[k] = Math.sin(phase + slope * x[from + k]);
-        }
-      }
+      for (let port = 0; port < 2; port++) putPhases(this.#phases[port], feeds[port], x, from, count);
       for (let trace = 0; trace < 3; trace++) {
         const measured = traces[trace];
         if (!measured) continue;
         const [enters, leaves] = [trace >> 1, (trace + 1) >> 1];
-        const [a, b] = [this.#phases[enters], this.#phases[leaves]];
         const level = Math.exp(-feeds[enters].nepers - feeds[leaves].nepers);
-        const { re, im } = circuit.traces[trace];
-        for (let k = 0; k < count; k++) {
-          const cos = a.re[k] * b.re[k] - a.im[k] * b.im[k];
-          const sin = a.re[k] * b.im[k] + a.im[k] * b.re[k];
-          columns[residual + k] = level * re[k] - (measured.re[from + k] * cos - measured.im[from + k] * sin);
-          columns[residual + count + k] = level * im[k] - (measured.re[from + k] * sin + measured.im[from + k] * cos);
-        }
-        use({ circuit, estimate, data, trace, from, count, level, columns });
+        const frame = { circuit, estimate, data, trace, from, count, level, columns };
+        putResidual(frame, residual, measured, this.#phases[enters], this.#phases[leaves]);
+        use(frame);
       }
     }
   }

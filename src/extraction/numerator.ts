@@ -4,6 +4,45 @@ import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { aberth } from '../numeric/roots.js';
 import { inner } from './pole-basis.js';
 
+/** 1/E at each point, times its weight. */
+function overPoles(poles: readonly Complex[], omega: Float64Array, weights?: Float64Array): ComplexVector {
+  const { re, im } = zeros(omega.length);
+  for (let k = 0; k < omega.length; k++) re[k] = weights ? 1 / weights[k] : 1;
+  for (const pole of poles) multiplyByDistance({ re, im }, omega, pole);
+  for (let k = 0; k < omega.length; k++) {
+    const power = re[k] * re[k] + im[k] * im[k];
+    re[k] /= power;
+    im[k] /= -power;
+  }
+  return { re, im };
+}
+
+/** By Ω − pole, in place. */
+function multiplyByDistance({ re, im }: ComplexVector, omega: Float64Array, pole: Complex): void {
+  for (let k = 0; k < omega.length; k++) {
+    const real = re[k] * (omega[k] - pole.re) + im[k] * pole.im;
+    im[k] = im[k] * (omega[k] - pole.re) - re[k] * pole.im;
+    re[k] = real;
+  }
+}
+
+function dividedBy(values: Float64Array, divisor: number): Float64Array {
+  const quotients = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) quotients[k] = values[k] / divisor;
+  return quotients;
+}
+
+function timesEach(values: Float64Array, factors: Float64Array): Float64Array {
+  const products = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) products[k] = values[k] * factors[k];
+  return products;
+}
+
+/** Takes a·x + b·y off the values, in place. */
+function subtractBoth(values: Float64Array, a: number, x: Float64Array, b: number, y: Float64Array): void {
+  for (let k = 0; k < values.length; k++) values[k] -= a * x[k] + b * y[k];
+}
+
 /**
  * Fits S21 = P/E for given poles, with P of just the degree that the topology allows. Zeros taken from free residues
  * would be far noisier. P is expanded in the polynomials that are orthogonal over the sweep with the weight 1/|E|².
@@ -21,28 +60,15 @@ export class Numerator {
     readonly degree: number,
     weights?: Float64Array,
   ) {
-    let next = zeros(omega.length);
-    for (let k = 0; k < omega.length; k++) {
-      let re = 1 / (weights?.[k] ?? 1),
-        im = 0;
-      for (const pole of poles) {
-        const real = re * (omega[k] - pole.re) + im * pole.im;
-        im = im * (omega[k] - pole.re) - re * pole.im;
-        re = real;
-      }
-      next.re[k] = re / (re * re + im * im);
-      next.im[k] = -im / (re * re + im * im);
-    }
+    let next = overPoles(poles, omega, weights);
     for (let m = 0; m <= degree; m++) {
       const norm = Math.sqrt(inner(next, next).re);
-      const own = { re: next.re.map((value) => value / norm), im: next.im.map((value) => value / norm) };
-      next = { re: own.re.map((value, k) => value * omega[k]), im: own.im.map((value, k) => value * omega[k]) };
+      const own = { re: dividedBy(next.re, norm), im: dividedBy(next.im, norm) };
+      next = { re: timesEach(own.re, omega), im: timesEach(own.im, omega) };
       const centre = inner(own, next).re;
       const before = this.functions.at(-1) ?? zeros(omega.length);
-      for (let k = 0; k < omega.length; k++) {
-        next.re[k] -= centre * own.re[k] + norm * before.re[k];
-        next.im[k] -= centre * own.im[k] + norm * before.im[k];
-      }
+      subtractBoth(next.re, centre, own.re, norm, before.re);
+      subtractBoth(next.im, centre, own.im, norm, before.im);
       this.functions.push(own);
       this.#centres.push(centre);
       this.#norms.push(norm);

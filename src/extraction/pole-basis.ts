@@ -4,6 +4,22 @@ import { at, put, type ComplexVector } from '../numeric/complex-vector.js';
 import { paddedColumns, paddedRows, putProducts } from '../numeric/gram.js';
 import { scratch, scratchCopy, scratchVector } from '../numeric/scratch.js';
 
+/** Writes 1/(Ω − pole): its real part from `first` on, and its imaginary part `rows` later. */
+function putPoleFunction(
+  columns: Float64Array,
+  first: number,
+  rows: number,
+  { re, im }: Complex,
+  omega: Float64Array,
+): void {
+  for (let k = 0; k < omega.length; k++) {
+    const offset = omega[k] - re;
+    const inverse = 1 / (offset * offset + im * im);
+    columns[first + k] = offset * inverse;
+    columns[first + rows + k] = im * inverse;
+  }
+}
+
 /** The functions 1/(Ω − pole), then 1, x, x² … up to `degree`, at the points of a sweep. */
 export class PoleBasis {
   readonly size: number;
@@ -21,14 +37,7 @@ export class PoleBasis {
     const [width, rows] = [paddedColumns(2 * this.size), paddedRows(omega.length)];
     const columns = (this.#columns = scratch(width * rows));
     this.#products = scratchVector(width);
-    poles.forEach(({ re, im }, i) => {
-      for (let k = 0, place = 2 * i * rows; k < omega.length; k++, place++) {
-        const offset = omega[k] - re;
-        const inverse = 1 / (offset * offset + im * im);
-        columns[place] = offset * inverse;
-        columns[place + rows] = im * inverse;
-      }
-    });
+    poles.forEach((pole, i) => putPoleFunction(columns, 2 * i * rows, rows, pole, omega));
     for (let d = 0; d <= degree; d++) {
       const first = 2 * (poles.length + d) * rows;
       for (let k = 0; k < x.length; k++) columns[first + k] = d === 0 ? 1 : columns[first - 2 * rows + k] * x[k];
@@ -84,12 +93,12 @@ export class PoleBasis {
 }
 
 /** Σ conj(a)·b */
-export function inner(a: ComplexVector, b: ComplexVector): Complex {
+export function inner({ re: aRe, im: aIm }: ComplexVector, { re: bRe, im: bIm }: ComplexVector): Complex {
   let re = 0;
   let im = 0;
-  for (let k = 0; k < a.re.length; k++) {
-    re += a.re[k] * b.re[k] + a.im[k] * b.im[k];
-    im += a.re[k] * b.im[k] - a.im[k] * b.re[k];
+  for (let k = 0; k < aRe.length; k++) {
+    re += aRe[k] * bRe[k] + aIm[k] * bIm[k];
+    im += aRe[k] * bIm[k] - aIm[k] * bRe[k];
   }
   return complex(re, im);
 }

@@ -40,6 +40,10 @@ function gaussianCost(x: Float64Array, priors: readonly Prior[]): number {
   return priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
 }
 
+function divide(values: Float64Array, divisor: number): void {
+  for (let k = 0; k < values.length; k++) values[k] /= divisor;
+}
+
 /** Weighs the data's equations, in place, and adds the priors. */
 export function withPriors(
   { cost, gradient, hessian }: NormalEquations,
@@ -48,8 +52,8 @@ export function withPriors(
   priors: readonly Prior[],
 ): NormalEquations {
   const n = x.length;
-  for (let k = 0; k < n; k++) gradient[k] /= variance;
-  for (let k = 0; k < n * n; k++) hessian[k] /= variance;
+  divide(gradient, variance);
+  divide(hessian, variance);
   for (const prior of priors) {
     const { index, relativeTo } = prior;
     const weight = prior.sigma ** -2;

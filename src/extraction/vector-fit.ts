@@ -1,8 +1,8 @@
 /** Relaxed vector fitting (Gustavsen), with complex poles that several traces share. */
 import { minBy, range, sum } from '../numeric/arrays.js';
 import { abs2, add, complex, div, mul, ONE, sub, ZERO, type Complex } from '../numeric/complex.js';
-import { columnOf, complexSolver, element, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
-import { at, put, tabulate, type ComplexVector } from '../numeric/complex-vector.js';
+import { columnOf, complexSolver, zeroMatrix, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import { at, tabulate, type ComplexVector } from '../numeric/complex-vector.js';
 import { aberth, logDerivativeAt } from '../numeric/roots.js';
 import { scratchVector } from '../numeric/scratch.js';
 import { inner, PoleBasis } from './pole-basis.js';
@@ -33,17 +33,10 @@ export class PoleFit {
     const { poles, size } = basis;
     const n = poles.length + 1;
     const power = scratchVector(basis.x.length);
-    for (const { re, im } of traces) for (let k = 0; k < re.length; k++) power.re[k] += re[k] * re[k] + im[k] * im[k];
+    for (const trace of traces) addPower(power.re, trace);
     const whole = basis.gram(power);
-    const system = zeroMatrix(n);
-    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) put(system, i * n + j, element(whole, i, j));
-    for (const trace of traces) {
-      const cross = basis.gram(trace);
-      const columns = range(0, n).map((j) => columnOf(cross, j));
-      columns.map(this.solve).forEach((solved, j) => {
-        for (let i = 0; i < n; i++) put(system, i * n + j, sub(element(system, i, j), inner(columns[i], solved)));
-      });
-    }
+    const system = leadingBlock(whole, n);
+    for (const trace of traces) subtractFitted(system, basis.gram(trace), this.solve);
     for (let i = 0; i < n; i++) system.re[i * n + i] += 1e-14 * whole.re[i * size + i];
     const sigma = complexSolver(system)(basis.project(this.#ones()));
     return zerosOf(poles, sigma).map(({ re, im }) => complex(re, Math.max(Math.abs(im), 1e-6)));
@@ -62,6 +55,35 @@ export class PoleFit {
     const ones = scratchVector(this.basis.x.length);
     ones.re.fill(1);
     return ones;
+  }
+}
+
+function addPower(power: Float64Array, { re, im }: ComplexVector): void {
+  for (let k = 0; k < re.length; k++) power[k] += re[k] * re[k] + im[k] * im[k];
+}
+
+function leadingBlock(matrix: ComplexMatrix, size: number): ComplexMatrix {
+  const block = zeroMatrix(size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < size; j++) {
+      block.re[i * size + j] = matrix.re[i * matrix.size + j];
+      block.im[i * size + j] = matrix.im[i * matrix.size + j];
+    }
+  }
+  return block;
+}
+
+/** Takes Cᴴ·G⁻¹·C off the system, where C is the leading columns of `cross` and `solve` applies G⁻¹. */
+function subtractFitted({ size, re, im }: ComplexMatrix, cross: ComplexMatrix, solve: PoleFit['solve']): void {
+  const columns: ComplexVector[] = [];
+  for (let j = 0; j < size; j++) columns.push(columnOf(cross, j));
+  for (let j = 0; j < size; j++) {
+    const solved = solve(columns[j]);
+    for (let i = 0; i < size; i++) {
+      const product = inner(columns[i], solved);
+      re[i * size + j] -= product.re;
+      im[i * size + j] -= product.im;
+    }
   }
 }
 

@@ -3,16 +3,42 @@
  */
 export function cholesky(matrix: Float64Array, n: number): Float64Array | null {
   const lower = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = matrix[i * n + j];
-      for (let k = 0; k < j; k++) rest -= lower[i * n + k] * lower[j * n + k];
-      if (j < i) lower[i * n + j] = rest / lower[j * n + j];
-      else if (rest > 0) lower[i * n + i] = Math.sqrt(rest);
-      else return null;
-    }
+  for (let j = 0; j < n; j++) {
+    const top = j * n;
+    let rest = matrix[top + j];
+    for (let k = 0; k < j; k++) rest -= lower[top + k] * lower[top + k];
+    if (!(rest > 0)) return null;
+    lower[top + j] = Math.sqrt(rest);
+    fillColumn(lower, matrix, n, j);
   }
   return lower;
+}
+
+/** Below the diagonal. Four rows at a time, whose sums need not wait for each other. The last row fills up the last four. */
+function fillColumn(lower: Float64Array, matrix: Float64Array, n: number, j: number): void {
+  const top = j * n;
+  const last = (n - 1) * n;
+  const pivot = lower[top + j];
+  for (let a = top + n; a <= last; a += 4 * n) {
+    const b = Math.min(a + n, last),
+      c = Math.min(b + n, last),
+      d = Math.min(c + n, last);
+    let restA = matrix[a + j],
+      restB = matrix[b + j],
+      restC = matrix[c + j],
+      restD = matrix[d + j];
+    for (let k = 0; k < j; k++) {
+      const above = lower[top + k];
+      restA -= lower[a + k] * above;
+      restB -= lower[b + k] * above;
+      restC -= lower[c + k] * above;
+      restD -= lower[d + k] * above;
+    }
+    lower[a + j] = restA / pivot;
+    lower[b + j] = restB / pivot;
+    lower[c + j] = restC / pivot;
+    lower[d + j] = restD / pivot;
+  }
 }
 
 function forward(lower: Float64Array, x: Float64Array, from: number, to = x.length): void {

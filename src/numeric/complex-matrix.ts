@@ -96,25 +96,35 @@ export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => 
       }
     }
   }
-  return (right) => {
-    const x = scratchVector(n);
-    const subtractRow = (i: number, from: number, to: number): void => {
-      for (let j = from; j < to; j++) {
-        x.re[i] -= re[rows[i] + j] * x.re[j] - im[rows[i] + j] * x.im[j];
-        x.im[i] -= re[rows[i] + j] * x.im[j] + im[rows[i] + j] * x.re[j];
-      }
-    };
-    for (let i = 0; i < n; i++) {
-      x.re[i] = right.re[rows[i] / n];
-      x.im[i] = right.im[rows[i] / n];
-      subtractRow(i, 0, i);
+  const factors = { size: n, re, im };
+  return (right) => solveFactored(factors, rows, right);
+}
+
+/** `rows` has where each row of the factors begins. Their diagonal holds the pivots' inverses. */
+function solveFactored({ size: n, re, im }: ComplexMatrix, rows: Int32Array, right: ComplexVector): ComplexVector {
+  const x = scratchVector(n);
+  const { re: xRe, im: xIm } = x;
+  for (let i = 0; i < n; i++) {
+    const row = rows[i];
+    let real = right.re[row / n];
+    let imaginary = right.im[row / n];
+    for (let j = 0; j < i; j++) {
+      real -= re[row + j] * xRe[j] - im[row + j] * xIm[j];
+      imaginary -= re[row + j] * xIm[j] + im[row + j] * xRe[j];
     }
-    for (let i = n - 1; i >= 0; i--) {
-      subtractRow(i, i + 1, n);
-      const real = x.re[i] * re[rows[i] + i] - x.im[i] * im[rows[i] + i];
-      x.im[i] = x.re[i] * im[rows[i] + i] + x.im[i] * re[rows[i] + i];
-      x.re[i] = real;
+    xRe[i] = real;
+    xIm[i] = imaginary;
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    const row = rows[i];
+    let real = xRe[i];
+    let imaginary = xIm[i];
+    for (let j = i + 1; j < n; j++) {
+      real -= re[row + j] * xRe[j] - im[row + j] * xIm[j];
+      imaginary -= re[row + j] * xIm[j] + im[row + j] * xRe[j];
     }
-    return x;
-  };
+    xRe[i] = real * re[row + i] - imaginary * im[row + i];
+    xIm[i] = real * im[row + i] + imaginary * re[row + i];
+  }
+  return x;
 }
