@@ -1,4 +1,4 @@
-import { range } from '../numeric/arrays.js';
+import { divide, range, timesEach } from '../numeric/arrays.js';
 import { abs2, add, complex, div, mul, ONE, polar, scale, sub, ZERO, type Complex } from '../numeric/complex.js';
 import { zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import { aberth } from '../numeric/roots.js';
@@ -26,18 +26,6 @@ function multiplyByDistance({ re, im }: ComplexVector, omega: Float64Array, pole
   }
 }
 
-function dividedBy(values: Float64Array, divisor: number): Float64Array {
-  const quotients = new Float64Array(values.length);
-  for (let k = 0; k < values.length; k++) quotients[k] = values[k] / divisor;
-  return quotients;
-}
-
-function timesEach(values: Float64Array, factors: Float64Array): Float64Array {
-  const products = new Float64Array(values.length);
-  for (let k = 0; k < values.length; k++) products[k] = values[k] * factors[k];
-  return products;
-}
-
 /** Takes a·x + b·y off the values, in place. */
 function subtractBoth(values: Float64Array, a: number, x: Float64Array, b: number, y: Float64Array): void {
   for (let k = 0; k < values.length; k++) values[k] -= a * x[k] + b * y[k];
@@ -63,7 +51,7 @@ export class Numerator {
     let next = overPoles(poles, omega, weights);
     for (let m = 0; m <= degree; m++) {
       const norm = Math.sqrt(inner(next, next).re);
-      const own = { re: dividedBy(next.re, norm), im: dividedBy(next.im, norm) };
+      const own = { re: divide(next.re, norm), im: divide(next.im, norm) };
       next = { re: timesEach(own.re, omega), im: timesEach(own.im, omega) };
       const centre = inner(own, next).re;
       const before = this.functions.at(-1) ?? zeros(omega.length);

@@ -2,6 +2,7 @@
 import { Circuit } from '../filter/circuit.js';
 import type { Design } from '../filter/design.js';
 import { PARASITICS, type Parasitic, type Parasitics } from '../filter/parasitics.js';
+import { divide } from '../numeric/arrays.js';
 import { minimize, type MinimizeOptions, type NormalEquations } from '../numeric/least-squares.js';
 import type { Block, BlockName, Prior } from './blocks/block.js';
 import { entriesBlock } from './blocks/entries.js';
@@ -38,10 +39,6 @@ const offset = (x: Float64Array, { index, relativeTo, centre }: Prior): number =
 
 function gaussianCost(x: Float64Array, priors: readonly Prior[]): number {
   return priors.reduce((total, prior) => total + (offset(x, prior) / prior.sigma) ** 2, 0);
-}
-
-function divide(values: Float64Array, divisor: number): void {
-  for (let k = 0; k < values.length; k++) values[k] /= divisor;
 }
 
 /** Weighs the data's equations, in place, and adds the priors. */

@@ -1,8 +1,9 @@
 /** The transmission zeros that a sweep shows, once its poles are known. */
+import { pathOf } from '../extraction/feeds.js';
 import type { FitData } from '../extraction/fit-data.js';
 import { Numerator } from '../extraction/numerator.js';
 import type { RationalModel } from '../extraction/rational-model.js';
-import { largest, quantile, range, sum, sumOfSquares } from '../numeric/arrays.js';
+import { largest, quantile, range, sum, sumOfSquares, timesEach } from '../numeric/arrays.js';
 import { abs2, type Complex } from '../numeric/complex.js';
 import { magnitudes, turned, type ComplexVector } from '../numeric/complex-vector.js';
 
@@ -45,7 +46,7 @@ function zeroFits(
   omega: Float64Array,
   weights?: Float64Array,
 ): ZeroFits {
-  const [re, im] = [s21.re, s21.im].map((part) => part.map((value, k) => value * (weights?.[k] ?? 1)));
+  const [re, im] = [s21.re, s21.im].map((part) => (weights ? timesEach(part, weights) : part));
   const numeratorOf = (count: number): Numerator => new Numerator(poles, omega, count, weights);
   const terms = numeratorOf(Math.max(0, poles.length - 2)).coefficients({ re, im });
   const whole = sumOfSquares(re) + sumOfSquares(im);
@@ -57,7 +58,7 @@ function zeroFits(
 
 /** The zeros in Ω, for each number of them that is worth a try, the likeliest first. A misfit of `floor` counts as none. */
 export function zeroSets({ modes, feeds }: RationalModel, { omega, x, traces }: FitData, floor: number): Complex[][] {
-  const s21 = turned(traces[1]!, x, feeds[0].slope + feeds[1].slope);
+  const s21 = turned(traces[1]!, x, pathOf(feeds, 1).slope);
   const poles = modes.map(({ pole }) => pole);
   const linear = zeroFits(s21, poles, omega);
   const least = Math.hypot(linear.misfits.at(-1)!, floor);

@@ -25,6 +25,18 @@ export function sumOfSquares(values: Numbers): number {
   return total;
 }
 
+/** In place. */
+export function divide(values: Float64Array, divisor: number): Float64Array {
+  for (let k = 0; k < values.length; k++) values[k] /= divisor;
+  return values;
+}
+
+export function timesEach(values: Float64Array, factors: Float64Array): Float64Array {
+  const products = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) products[k] = values[k] * factors[k];
+  return products;
+}
+
 export const mean = (values: Numbers): number => sum(values) / values.length;
 
 export function standardDeviation(values: Numbers): number {

@@ -64,7 +64,8 @@ export function rotate(matrix: ComplexMatrix, p: number, q: number, c: Complex, 
 
 /** Factors a copy of the matrix (LU with row pivoting), and returns a function that solves with it. */
 export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => ComplexVector {
-  const { size: n, re, im } = copyMatrix(matrix);
+  const factors = copyMatrix(matrix);
+  const { size: n, re, im } = factors;
   const rows = Int32Array.from({ length: n }, (_, i) => i * n);
   for (let k = 0; k < n; k++) {
     let best = k;
@@ -96,7 +97,6 @@ export function complexSolver(matrix: ComplexMatrix): (right: ComplexVector) => 
       }
     }
   }
-  const factors = { size: n, re, im };
   return (right) => solveFactored(factors, rows, right);
 }
 
