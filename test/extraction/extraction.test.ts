@@ -30,8 +30,8 @@ test('a slice of the campaign is right, with honest sigmas', () => {
 });
 
 test('a slice of the campaign on copper is right, and never silently wrong', () => {
-  const { right, silent, errors, withinTwoSigma } = extractionCampaign(40, 14, undefined, true);
-  expect({ silent, right }).toEqual({ silent: 0, right: 14 });
+  const { right, silent, errors, withinTwoSigma } = extractionCampaign(40, 28, undefined, true);
+  expect({ silent, right }).toEqual({ silent: 0, right: 28 });
   expect(withinTwoSigma / errors).toBeGreaterThan(0.9);
 });
 
