@@ -14,9 +14,12 @@ const LAYERS = [
   'verification',
   'tuning',
   'layout',
+  'project',
   'station',
   'cli',
 ];
+/** These may touch files and the clock, and use calibrations. */
+const STATEFUL = ['project', 'station'];
 const OUTER = ['drivers', 'calibration', 'dashboards'];
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -43,8 +46,8 @@ export default defineConfig(
   LAYERS.slice(0, -1).map((layer, k) =>
     forbid(
       [`src/${layer}/**`],
-      folders([...LAYERS.slice(k + 1), ...OUTER.filter((name) => layer !== 'station' || name !== 'calibration')]),
-      ...(layer === 'station' ? [] : [system]),
+      folders([...LAYERS.slice(k + 1), ...OUTER.filter((name) => !STATEFUL.includes(layer) || name !== 'calibration')]),
+      ...(STATEFUL.includes(layer) ? [] : [system]),
     ),
   ),
   forbid(['calibration/**'], folders([...LAYERS.slice(LAYERS.indexOf('synthesis')), 'drivers', 'dashboards']), system),

@@ -16,9 +16,23 @@ export function correctCapture(capture: Capture, calibrations: readonly NamedCal
     capture.sweep,
   );
   // An extension or a fixture moves the plane. Only measured standards take the place of the analyzer's correction.
-  const state = calibrations.some(({ calibration }) => !['extension', 'fixture'].includes(calibration.method))
-    ? 'on'
-    : correction.state;
+  const state = calibrations.some(isOfStandards) ? 'on' : correction.state;
   const text = `${state}, ${calibrations.map(({ name, calibration }) => `${calibration.method} from ${name}`).join(', ')}; the analyzer’s own: ${correction.text}`;
   return { ...capture, sweep, conditions: { ...capture.conditions, correction: { state, text } } };
+}
+
+/** From the analyzer toward the filter: measured standards, then a fixture, then an extension. */
+const stageOf = ({ calibration: { method } }: NamedCalibration): number => ['fixture', 'extension'].indexOf(method);
+
+export const isOfStandards = (named: NamedCalibration): boolean => stageOf(named) < 0;
+
+/** A calibration takes the place of the one at its stage. */
+export function withCalibration(applied: readonly NamedCalibration[], added: NamedCalibration): NamedCalibration[] {
+  const others = applied.filter((each) => stageOf(each) !== stageOf(added));
+  return [...others, added].sort((a, b) => stageOf(a) - stageOf(b));
+}
+
+/** In a chain that was spelt out, a fixture or a TRL may follow another. But only one SOLT can hold: the last. */
+export function replacedIn(chain: readonly NamedCalibration[]): NamedCalibration[] {
+  return chain.filter(({ calibration }) => ['solt', 'one-path'].includes(calibration.method)).slice(0, -1);
 }

@@ -5,6 +5,7 @@ import type { Design, Limits } from '../src/filter/design.js';
 import type { Conditions } from '../src/sweep/capture.js';
 import type { LinkState } from '../src/station/link.js';
 import type { ReplayState } from '../src/station/replay.js';
+import type { Question } from '../src/station/roster.js';
 import type { TimelinePoint } from '../src/station/timeline.js';
 import type { Parameter } from '../src/sweep/sweep.js';
 import type { Change } from '../src/tuning/changes.js';
@@ -12,6 +13,8 @@ import type { MadeMove } from '../src/tuning/made-moves.js';
 import type { NessGuide } from '../src/tuning/ness-guide.js';
 import type { Move } from '../src/tuning/plan.js';
 import type { Advice } from '../src/tuning/advice.js';
+import type { Spread } from '../src/verification/production.js';
+import type { Table } from '../src/verification/production-tables.js';
 import type { Verdict } from '../src/verification/verdict.js';
 
 export type { Command } from './server/commands.js';
@@ -45,6 +48,22 @@ export interface SimulatorState {
   readonly faults: readonly string[];
 }
 
+/** Which filter is on the cables. A unit is named by its serial number, which may be empty. */
+export interface Identity {
+  /** Waiting is for the next unit's filter, and settling for a filter to hold still. */
+  readonly status: 'known' | 'waiting' | 'settling' | 'asking';
+  /** The unit that the station expects, or asks about. */
+  readonly expected: string;
+  readonly why: Question['why'] | null;
+  readonly looksLike: string | null;
+  readonly cables: 'open' | 'last unit' | 'a filter' | null;
+  /** The unit before, if there is a way back to it. */
+  readonly backTo: string | null;
+  readonly canSplit: boolean;
+  /** An earlier sweep is on show. */
+  readonly isPast: boolean;
+}
+
 /** The reply to GET /api/state. */
 export interface State {
   readonly sweeps: number;
@@ -60,13 +79,26 @@ export interface State {
   readonly conditions: Conditions | null;
   readonly missing: readonly Parameter[];
   readonly capturedAtMs: number | null;
+  /** The unit's key in the project. */
+  readonly unit: string;
   readonly serial: string;
+  readonly identity: Identity;
+  readonly crew: { readonly lot: string; readonly operator: string };
   readonly notes: readonly string[];
+  readonly temperatures: readonly { readonly celsius: number; readonly pass: boolean; readonly isOutdated: boolean }[];
+  readonly driftPpmPerC: number | null;
+  /** The sweep that the next board is worked out from, or why none can be. */
+  readonly asMade: { readonly sweep: string | null; readonly fault: string | null };
+  readonly goldenOf: string | null;
+  /** Whether a correction of the moves can be undone. */
+  readonly canUndo: boolean;
   readonly golden: CouplingMatrix | null;
   /** Whether the plan is for the best response, not for the fewest moves. */
   readonly best: boolean;
   readonly moves: readonly MadeMove[];
-  readonly recording: { readonly folder: string; readonly saved: number; readonly fault: string | null } | null;
+  readonly recording: { readonly folder: string; readonly saved: number; readonly fault: string | null };
+  /** The live source that files have taken the place of. */
+  readonly parked: LinkState['kind'] | null;
   readonly replay: ReplayState | null;
   readonly memory: { readonly label: string; readonly matrix: CouplingMatrix | null } | null;
   readonly ness: NessGuide | null;
@@ -82,6 +114,16 @@ export interface Setup {
   readonly designText: string;
   /** The design is the demonstration's, and the user has chosen none. */
   readonly isFresh: boolean;
+  /** What was on the bench before this run. */
+  readonly last: {
+    readonly design: string;
+    readonly source: string;
+    readonly serial: string | null;
+    readonly time: string;
+  } | null;
+  /** The key of this design in the project, and the project's designs, latest first. */
+  readonly revision: string;
+  readonly revisions: readonly { readonly key: string; readonly name: string; readonly time: string }[];
   readonly limits: Limits;
   readonly examples: readonly string[];
   /** In the data folder. */
@@ -105,6 +147,31 @@ export interface Frame<Bytes = ArrayBuffer> {
   readonly memory: PackedTraces<Bytes> | null;
   readonly timeline: readonly TimelinePoint[];
   readonly setup?: Setup;
+}
+
+/** The reply to GET /api/production. */
+export interface ProductionView {
+  readonly origin: 'real' | 'simulated';
+  /** How many units of the other origin there are. */
+  readonly leftOut: number;
+  readonly lots: readonly string[];
+  readonly operators: readonly string[];
+  readonly headlines: readonly string[];
+  readonly remarks: readonly string[];
+  readonly tables: readonly Table[];
+  readonly entries: readonly string[];
+  /** One entry of each unit, but for the first `skipped`. */
+  readonly chart: (Spread & { readonly skipped: number; readonly values: readonly number[] }) | null;
+  /** One page of the `count` units, latest first. */
+  readonly units: readonly {
+    readonly id: string;
+    readonly pass: boolean | null;
+    readonly cells: readonly string[];
+    readonly warnings: readonly string[];
+  }[];
+  readonly count: number;
+  readonly page: number;
+  readonly pages: number;
 }
 
 export interface Reply {

@@ -3,7 +3,7 @@ import type { Design } from './filter/design.js';
 import { InputError } from './errors.js';
 import type { Extraction } from './extraction/extraction.js';
 import { extract } from './extraction/tracker.js';
-import { readDesignFile } from './station/design-file.js';
+import { readDesignFile } from './project/design-file.js';
 import type { Sweep } from './sweep/sweep.js';
 import { analyse } from './synthesis/analyse.js';
 import { synthesize as synthesizeSpecification, type Synthesis } from './synthesis/synthesize.js';
@@ -12,7 +12,7 @@ import { goldenOf } from './tuning/knowledge.js';
 import { Tuner } from './tuning/tuner.js';
 import { hasMatrixLimits, verdictOf, type Verdict } from './verification/verdict.js';
 
-export { readSweep } from './station/files.js';
+export { readSweep } from './project/files.js';
 export { extract, InputError };
 export type { AdviceLine as Advice, Design, Extraction, Sweep, Synthesis, Verdict };
 

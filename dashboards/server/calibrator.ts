@@ -1,11 +1,11 @@
 import type { Calibration } from '../../calibration/calibration.js';
 import { formatCalibration, MAX_CALIBRATION_BYTES, parseCalibration } from '../../calibration/calibration-file.js';
-import type { NamedCalibration } from '../../calibration/correct-capture.js';
+import { isOfStandards, withCalibration, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { checkThru, GUIDED_CHECK_PROMPT, ownCalibration } from '../../calibration/guided.js';
 import { Wizard, type WizardMethod, type WizardOptions } from '../../calibration/wizard.js';
 import { InputError, messageOf } from '../../src/errors.js';
 import { isCorrected } from '../../src/sweep/capture.js';
-import { readBytes } from '../../src/station/files.js';
+import { readBytes } from '../../src/project/files.js';
 import type { Link } from '../../src/station/link.js';
 import type { Source } from '../../src/station/source.js';
 import type { CalibrationState, WizardState } from '../protocol.js';
@@ -18,8 +18,6 @@ interface Procedure extends Omit<WizardState, 'refusal' | 'result'> {
   back?(): void;
   cancel?(): Promise<void>;
 }
-
-const MOST_APPLIED = 8;
 
 /** Makes and chooses the calibrations of one source. Sweeping is held while the wizard is open. */
 export class Calibrator {
@@ -136,30 +134,22 @@ export class Calibrator {
     }));
   }
 
-  applyCalSet(name: string): Promise<void> {
-    return this.#link().borrow((analyzer, signal) => ownCalibration(analyzer).applyCalSet(name, signal));
+  /** It takes the place of standards that were measured here. A fixture or an extension stays. */
+  async applyCalSet(name: string): Promise<void> {
+    await this.#link().borrow((analyzer, signal) => ownCalibration(analyzer).applyCalSet(name, signal));
+    this.source.calibrations = this.source.calibrations.filter((each) => !isOfStandards(each));
   }
 
   addStored(name: string): void {
-    this.#checkRoom();
     const calibration = parseCalibration(
       readBytes(this.folder.pathOf(name, this.folder.calibrations), MAX_CALIBRATION_BYTES),
       name,
     );
-    this.source.calibrations = [
-      ...this.source.calibrations.filter((each) => each.name !== name),
-      { name, calibration },
-    ];
+    this.source.calibrations = withCalibration(this.source.calibrations, { name, calibration });
   }
 
   add(calibration: Calibration): void {
-    this.#checkRoom();
-    this.source.calibrations = [...this.source.calibrations, this.#save(calibration)];
-  }
-
-  #checkRoom(): void {
-    if (this.source.calibrations.length >= MOST_APPLIED)
-      throw new InputError(`${MOST_APPLIED} calibrations are applied already; remove them first`);
+    this.source.calibrations = withCalibration(this.source.calibrations, this.#save(calibration));
   }
 
   #save(calibration: Calibration): NamedCalibration {

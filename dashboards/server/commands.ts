@@ -5,6 +5,8 @@ import { z } from 'zod';
 import { WIZARD_METHODS } from '../../calibration/wizard.js';
 import { InputError } from '../../src/errors.js';
 import { MAX_ORDER } from '../../src/filter/design.js';
+import { MAX_DESIGN_BYTES } from '../../src/filter/design-source.js';
+import { TEMPERATURES_C } from '../../src/verification/temperatures.js';
 
 export const MOST_MESSAGE_BYTES = 32 * 2 ** 20;
 
@@ -12,6 +14,7 @@ const name = z.string().max(255);
 const amount = z.number().min(-1e6).max(1e6);
 const change = z.strictObject({ knob: name, change: amount });
 const upload = z.strictObject({ name, base64: z.string().max(MOST_MESSAGE_BYTES) });
+const celsius = z.number().min(TEMPERATURES_C[0]).max(TEMPERATURES_C[1]);
 const resonator = z.int().min(0).max(MAX_ORDER).nullable();
 const pair = (most: number): z.ZodTuple<[z.ZodNumber, z.ZodNumber], null> =>
   z.tuple([z.number().min(-most).max(most), z.number().min(-most).max(most)]);
@@ -27,21 +30,33 @@ const schema = z.discriminatedUnion('type', [
   command('correct', { number: z.int(), change: amount }),
   command('takeBack', { number: z.int() }),
   command('reset', { knob: name }),
+  command('undo', {}),
   command('next', {}),
   command('report', { changes: z.array(change).min(1).max(200) }),
   command('hold', { held: z.boolean() }),
   command('save', {}),
   command('memory', { on: z.boolean() }),
   command('golden', { on: z.boolean() }),
+  command('earlierGolden', { time: name }),
   command('flip', {}),
   command('ness', { step: resonator }),
   command('serial', { serial: z.string().max(200) }),
   command('note', { text: z.string().min(1).max(2000) }),
   command('nextUnit', { serial: z.string().max(200) }),
+  command('answer', { whose: z.enum(['this', 'another', 'lookalike']) }),
+  command('back', {}),
+  command('split', {}),
+  command('takeUp', { unit: name }),
+  command('lookBack', { unit: name }),
+  command('crew', { lot: z.string().max(200), operator: z.string().max(200) }),
+  command('temperature', { celsius, drop: z.boolean().optional() }),
+  command('resume', {}),
 
   command('example', { name }),
   command('storedDesign', { name }),
   command('uploadDesign', { file: upload }),
+  command('revision', { key: name }),
+  command('draft', { text: z.string().max(MAX_DESIGN_BYTES).nullable(), isFresh: z.boolean() }),
   command('connect', { resource: name }),
   command('survey', {
     resource: name,
@@ -49,6 +64,7 @@ const schema = z.discriminatedUnion('type', [
   }),
   command('simulate', {}),
   command('disconnect', {}),
+  command('unpark', {}),
   command('drop', { file: upload }),
   command('play', { playing: z.boolean() }),
   command('step', { by: z.int().min(-1e6).max(1e6) }),
@@ -73,6 +89,7 @@ const schema = z.discriminatedUnion('type', [
   command('simChange', { knob: name, change: amount }),
   command('simConnect', { what: name }),
   command('simShort', { after: resonator }),
+  command('simSwap', {}),
   command('simFault', { fault: name }),
 ]);
 

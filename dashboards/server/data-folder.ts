@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError, quoted } from '../../src/errors.js';
-import { onFile, safeName, timeStamp, writeWhole } from '../../src/station/files.js';
+import { onFile, safeName, timeStamp, writeWhole } from '../../src/project/files.js';
 
 const CALIBRATION = /\.cal\.json$/i;
 

@@ -2,13 +2,17 @@
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
 import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
 import { InputError, present } from '../../src/errors.js';
-import { captureText } from '../../src/station/capture-text.js';
-import { designFileOf, readDesignFile, readExample } from '../../src/station/design-file.js';
-import { contentItem } from '../../src/station/replay-items.js';
+import { captureText } from '../../src/project/capture-text.js';
+import { designFileOf, readDesignFile, readExample } from '../../src/project/design-file.js';
+import { benchReport } from '../../src/station/bench-report.js';
+import { contentItem, recordedItems } from '../../src/station/replay-items.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
-import { reportHtml } from '../../src/verification/report.js';
+import { documentHtml } from '../../src/verification/html.js';
+import { unitDocument } from '../../src/verification/report.js';
 import type { Bench } from './bench.js';
 import { bytesOf, type Command } from './commands.js';
+import { recordNamed } from './production.js';
+import { swapSimulated } from './simulated-swap.js';
 
 /** A handler may give a message for the operator. */
 type Handlers = {
@@ -27,6 +31,8 @@ const NOT_WHILE_CALIBRATING: readonly Command['type'][] = [
   'flip',
   'golden',
   'nextUnit',
+  'takeUp',
+  'answer',
   'calStart',
   'calGuided',
 ];
@@ -44,43 +50,74 @@ const HANDLERS: Handlers = {
   takeBack: ({ number }, { station }) => station.amend({ type: 'take back', number }),
   reset: ({ knob }, { station }) =>
     station.amend({ type: 'reset', knob }).then(() => `What was learnt of ${knob} is forgotten.`),
+  undo: (_, { station }) => station.amend(null),
   next: (_, { station }) => station.skip(),
   report: ({ changes }, { station }) => station.report(changes),
   hold: ({ held }, { station, replay }) => (replay ? replay[held ? 'pause' : 'play']() : station.hold(held)),
   async save(_, { station, folder }) {
-    const report = station.unitReport();
+    const { stranger, awaits } = station.roster;
+    if (stranger?.question) return 'The sweep is held aside. Say which filter this is, and save again.';
+    if (stranger ?? (awaits && !station.intake.past))
+      return 'Nothing is saved: this unit has not been seen on the cables.';
+    await station.keep();
+    const report = benchReport(station);
     const stem = folder.save(report.serial || station.design.name, {
-      s2p: captureText(station.unit.latest!.capture),
-      html: reportHtml([report], station.design),
+      s2p: captureText(report),
+      html: documentHtml(unitDocument(report, station.design)),
     });
-    await station.recordLatest();
     return `Saved the sweep and its report as ${stem} in ${folder.path}.`;
   },
   memory({ on }, bench) {
-    const {
-      sweeps,
-      unit: { latest },
-    } = bench.station;
+    const { sweeps, shown: latest } = bench.station;
     if (on && !latest) throw new InputError('there is no sweep to keep');
     bench.design.memory = on ? { label: bench.replay?.state.label ?? `sweep ${sweeps}`, measurement: latest! } : null;
   },
   golden: ({ on }, { station }) => station.useGolden(on),
+  earlierGolden({ time }, { station }) {
+    const { learning } = station.logbook;
+    const choice = learning.goldenChoices(station.unit.origin).find((each) => each.time === time && each.of);
+    const golden = learning.goldenOf(choice);
+    present(golden.golden, 'the project has no such golden unit, or it is damaged');
+    return station.setGolden(golden, choice!.of);
+  },
   flip: (_, { station }) => station.flip(),
   ness: ({ step }, { station }) => station.setNessStep(step),
   serial: ({ serial }, { station }) => station.name(serial),
   note: ({ text }, { station }) => station.note(text),
-  nextUnit({ serial }, { station, simulator }) {
-    simulator?.nextBoard();
-    return station.nextUnit(serial);
+  async nextUnit({ serial }, { station, simulator }) {
+    const { unit, stranger, awaits } = station.roster;
+    const message = await station.nextUnit(serial);
+    if (simulator && station.roster.unit !== unit && !stranger?.question && !awaits) swapSimulated(simulator, station);
+    return message;
   },
+  answer: ({ whose }, { station }) => station.answer(whose),
+  back: (_, { station }) => station.back(),
+  split: (_, { station }) => station.split(),
+  takeUp({ unit }, { station }) {
+    const record = recordNamed(station.logbook, unit);
+    if (record.origin !== station.roster.unit.origin)
+      throw new InputError(`that unit is ${record.origin}, and the source is not`);
+    return station.nextUnit(record.serial, record);
+  },
+  lookBack({ unit }, bench) {
+    const { logbook } = bench.station;
+    const items = recordedItems(logbook, [recordNamed(logbook, unit)]);
+    return bench.use({ items: present(items.length > 0 ? items : null, 'that unit was never measured') });
+  },
+  crew: ({ lot, operator }, { station }) => station.setCrew({ lot, operator }),
+  temperature: ({ celsius, drop }, { station }) => (drop ? station.dropTemperature(celsius) : station.keep(celsius)),
+  resume: (_, bench) => bench.resume(present(bench.last, 'there is nothing to come back to')),
 
   example: ({ name }, bench) => bench.useDesign(readExample(name)),
   storedDesign: ({ name }, bench) => bench.useDesign(readDesignFile(bench.folder.pathOf(name, bench.folder.designs))),
   uploadDesign: ({ file }, bench) => bench.useDesign(designFileOf(bytesOf(file), file.name)),
+  revision: ({ key }, bench) => bench.useDesign(bench.project.designs.fileOf(key)),
+  draft: ({ text, isFresh }, { project }) => project.drafts.keep(text, isFresh),
   connect: ({ resource }, bench) => bench.use({ resource }),
   survey: ({ resource, spanHz }, bench) => bench.takeSurvey(resource, spanHz),
   simulate: (_, bench) => bench.use('simulator'),
   disconnect: (_, bench) => bench.disconnect(),
+  unpark: (_, bench) => bench.unpark(),
   drop({ file }, bench) {
     const item = contentItem(bytesOf(file), file.name);
     const { replay } = bench;
@@ -120,16 +157,22 @@ const HANDLERS: Handlers = {
   simChange: ({ knob, change }, bench) => simulatorOf(bench).change(knob, change),
   simConnect: ({ what }, bench) => simulatorOf(bench).connect(what),
   simShort: ({ after }, bench) => simulatorOf(bench).short(after),
+  simSwap: (_, bench) => swapSimulated(simulatorOf(bench), bench.station),
   simFault: ({ fault }, bench) => simulatorOf(bench).inject(fault),
 };
 
 export async function handle(command: Command, bench: Bench): Promise<string | undefined> {
   if (bench.calibrator?.isOpen && NOT_WHILE_CALIBRATING.includes(command.type))
     throw new InputError('finish or cancel the calibration first');
+  const calibrations = bench.station.source?.calibrations;
   try {
     return (await HANDLERS[command.type](command as never, bench)) ?? undefined;
   } finally {
-    if (command.type.startsWith('cal')) bench.revision++;
+    const isCalibration = command.type.startsWith('cal');
+    if (isCalibration && bench.station.source?.calibrations !== calibrations) bench.replay?.repeat();
+    if (isCalibration || command.type === 'crew') bench.remember();
+    if (isCalibration) bench.revision++;
+    bench.project.saveSoon();
     bench.emit('change');
   }
 }

@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { extname } from 'node:path';
 import fastify, { type FastifyInstance } from 'fastify';
 import { InputError, messageOf } from '../../src/errors.js';
-import { codeOf, safeName } from '../../src/station/files.js';
+import { codeOf, safeName } from '../../src/project/files.js';
 import type { Reply } from '../protocol.js';
 import { RateLimit, refusalOf, TOKEN_COOKIE } from './access.js';
 import type { Bench } from './bench.js';
@@ -12,6 +12,7 @@ import { MOST_MESSAGE_BYTES, parseCommand } from './commands.js';
 import { DOWNLOADS } from './downloads.js';
 import { handle } from './handlers.js';
 import { serveLive } from './live.js';
+import { parseQuery, productionView } from './production.js';
 import { stateOf } from './state.js';
 
 const DEFAULT_PORT = 8363;
@@ -40,7 +41,8 @@ export interface DashboardOptions {
   readonly token?: string;
 }
 
-const typeOf = (name: string): string => `${TYPES[extname(name)] ?? 'text/plain'}; charset=utf-8`;
+const typeOf = (name: string): string =>
+  name.endsWith('.pdf') ? 'application/pdf' : `${TYPES[extname(name)] ?? 'text/plain'}; charset=utf-8`;
 
 /** Commands are carried out one at a time, in the order in which they came. */
 function commandQueue(bench: Bench): (message: unknown) => Promise<Reply> {
@@ -69,11 +71,33 @@ function addRoutes(app: FastifyInstance, bench: Bench, submit: (message: unknown
     return reply.code(answer.error === TOO_FAST ? 429 : answer.error ? 400 : 200).send(answer);
   });
   const limit = new RateLimit(10, 30);
+  app.get('/api/production', (request, reply) =>
+    limit.allows()
+      ? productionView(bench.station.logbook, parseQuery(request.query))
+      : reply.code(429).send({ error: TOO_FAST }),
+  );
+  app.get('/api/golden', () => {
+    const { logbook, unit } = bench.station;
+    const choices = logbook.learning
+      .goldenChoices(unit.origin)
+      .flatMap(({ of, time }) => (of ? [[of, { of, time }] as const] : []));
+    return [...new Map(choices).values()].reverse();
+  });
+  app.get('/api/drafts', () => {
+    const { drafts } = bench.project;
+    return {
+      current: drafts.current,
+      earlier: drafts.earlier.map(({ time, text }) => ({ time, text: drafts.textOf(text) })),
+    };
+  });
   for (const [name, make] of Object.entries(DOWNLOADS)) {
-    app.get(`/api/export/${name}`, (_, reply) => {
+    app.get(`/api/export/${name}`, async (request, reply) => {
       if (!limit.allows()) return reply.code(429).send({ error: TOO_FAST });
-      const content = make(bench);
-      const file = encodeURIComponent(`${safeName(bench.station.unit.serial || bench.station.design.name)}-${name}`);
+      const { station, project } = bench;
+      const query = parseQuery(request.query);
+      const label = query.unit === undefined ? station.unit.label : project.units.get(query.unit);
+      const stem = safeName((!name.startsWith('production') && label?.serial) || station.design.name);
+      const [file, content] = [encodeURIComponent(`${stem}-${name}`), await make(bench, query)];
       return reply
         .type(typeOf(name))
         .header('content-disposition', `${name.endsWith('.html') ? 'inline' : 'attachment'}; filename*=UTF-8''${file}`)

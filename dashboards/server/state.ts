@@ -3,17 +3,37 @@ import { limitsOf } from '../../src/verification/limits.js';
 import type { Traces } from '../../src/filter/response.js';
 import { pick, pickReal } from '../../src/numeric/complex-vector.js';
 import { shownPoints } from '../../src/station/analysis.js';
-import { exampleNames } from '../../src/station/design-file.js';
+import { exampleNames } from '../../src/project/design-file.js';
 import { FlipMode } from '../../src/station/flip-mode.js';
 import { NessMode } from '../../src/station/ness-mode.js';
-import { toConfirm, type Measurement } from '../../src/station/unit.js';
+import { asMadeOf } from '../../src/station/as-made.js';
+import { driftOf } from '../../src/project/family.js';
+import type { Station } from '../../src/station/station.js';
+import { toConfirm, type Measurement, type Unit } from '../../src/station/unit.js';
 import { inSystem } from '../../src/sweep/renormalize.js';
 import type { Frame, PackedTraces, Setup, State } from '../protocol.js';
 import type { Bench } from './bench.js';
+import { placeOfAnalyzer } from './bench-source.js';
 
-export function stateOf({ station, calibrator, replay, design: { memory }, simulator }: Bench): State {
-  const { link, unit, options } = station;
-  const { latest, mode } = unit;
+function identityOf({ roster, intake }: Station): State['identity'] {
+  const { stranger, awaits, previous, ways } = roster;
+  const question = stranger?.question;
+  const serialOf = (unit: Unit | null | undefined): string | null => unit?.label.serial ?? null;
+  return {
+    status: question ? 'asking' : awaits ? 'waiting' : stranger ? 'settling' : 'known',
+    why: question?.why ?? null,
+    looksLike: serialOf(question?.looksLike),
+    expected: roster.unit.label.serial,
+    cables: !stranger ? null : !stranger.seen ? 'open' : awaits?.last && !awaits.wasOpen ? 'last unit' : 'a filter',
+    backTo: ways.canGoBack ? serialOf(previous) : null,
+    canSplit: ways.canSplit && !intake.past,
+    isPast: intake.past !== null,
+  };
+}
+
+export function stateOf({ station, calibrator, replay, design: { memory }, simulator, project, parked }: Bench): State {
+  const { link, unit, record, logbook, shown: latest } = station;
+  const { mode } = unit;
   const given = calibrator?.isOpen ? null : station.advice;
   const { advice, ...outlook } = given ?? { advice: [] };
   return {
@@ -23,17 +43,34 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
     outlook: given && (outlook as State['outlook']),
     end: latest?.advice?.endMatrix ?? null,
     toConfirm: toConfirm(given),
-    verdict: link?.state.status === 'stale' ? null : (latest?.verdict ?? null),
+    verdict: station.fresh?.verdict ?? null,
     link: link?.state ?? null,
     conditions: latest?.capture.conditions ?? null,
     missing: latest?.capture.sweep.missing ?? [],
     capturedAtMs: latest?.capturedAtMs ?? null,
-    serial: unit.serial,
-    notes: unit.notes.slice(-50),
+    unit: unit.id,
+    serial: unit.label.serial,
+    identity: identityOf(station),
+    crew: logbook.crew,
+    notes: record.notes.slice(-50),
+    temperatures: record.atTemperatures.map(({ temperatureC, pass, isOutdated = false }) => ({
+      celsius: temperatureC!,
+      pass,
+      isOutdated,
+    })),
+    driftPpmPerC: driftOf(station.design, record),
+    asMade: asMadeOf(station.intake.past?.logbook ?? logbook, record),
+    goldenOf: unit.goldenOf,
+    canUndo: unit.beforeAmendments.length > 0,
     golden: unit.knowledge.golden,
-    best: station.wish === 'best',
+    best: station.intake.wish === 'best',
     moves: unit.knowledge.memory?.moves ?? [],
-    recording: options.recorder ? { folder: options.recorder.past.folder, ...station.saving } : null,
+    recording: {
+      folder: project.folder,
+      saved: project.units.lastSaved,
+      fault: project.store.fault && `Sweeps are not being saved. ${project.store.fault}`,
+    },
+    parked: parked?.source.endpoint.kind ?? null,
     replay: replay?.state ?? null,
     memory: memory && {
       label: memory.label,
@@ -46,11 +83,40 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
   };
 }
 
-export function setupOf({ station: { design }, design: { designFile }, folder, options, revision }: Bench): Setup {
+const MOST_REVISIONS = 30;
+
+function lastOf({ last, project }: Bench): Setup['last'] {
+  const revision = last && project.designs.get(last.revision);
+  if (!last || !revision) return null;
+  const { source, time } = last;
+  const resource = typeof source === 'object' && source && 'resource' in source ? source.resource : null;
+  const place = resource === null ? null : placeOfAnalyzer(resource);
+  const unit =
+    place &&
+    project.units.all().findLast((each) => each.place === place && each.family === revision.family && !each.isMerged);
+  const files = typeof source === 'object' && source && 'paths' in source ? source.paths.join(', ') : 'files';
+  return {
+    design: revision.name,
+    source: resource ?? (source === 'simulator' ? 'the simulator' : files),
+    serial: unit ? unit.serial : null,
+    time: unit ? unit.time : time,
+  };
+}
+
+export function setupOf(bench: Bench): Setup {
+  const { station, folder, project, isFresh } = bench;
+  const { design, logbook } = station;
+  const { designFile } = bench.design;
   return {
     design,
     designText: designFile.source.edited([]),
-    isFresh: (options.isFresh ?? false) && revision === 0,
+    isFresh,
+    last: lastOf(bench),
+    revision: logbook.revision.key,
+    revisions: project.designs.revisions
+      .slice(-MOST_REVISIONS)
+      .map(({ key, name, time }) => ({ key, name, time }))
+      .reverse(),
     limits: limitsOf(design),
     examples: exampleNames(),
     dataFolder: folder.path,
@@ -81,8 +147,7 @@ function tracesOf(
 }
 
 export function frameOf(bench: Bench): Frame<Buffer> {
-  const { design, unit } = bench.station;
-  const { latest } = unit;
+  const { design, unit, shown: latest } = bench.station;
   const state = stateOf(bench);
   return {
     state,

@@ -3,12 +3,14 @@ import { useEffect, useErrorBoundary, useState } from 'preact/hooks';
 import { messageOf } from '../../src/errors.js';
 import { openFiles, useStation, type Live } from './connection.js';
 import { needleOf, useKeys, useTone } from './hands-free.js';
+import { IdentityBar } from './identity-bar.js';
 import { situationOf } from './situation.js';
 import { ReplayBar, StatusBar } from './status-bar.js';
 import { TuneView } from './tune/tune-view.js';
 import { BoardView } from './design/board-view.js';
 import { CouplingsView } from './design/couplings-view.js';
 import { DraftBar } from './design/draft-bar.js';
+import { useKeptDraft } from './design/draft.js';
 import { FileView } from './design/file-view.js';
 import { IdentifyView, startFromFiles } from './design/identify-view.js';
 import { KnobsView } from './design/knobs-view.js';
@@ -20,6 +22,7 @@ import { MatrixView } from './views/matrix-view.js';
 import { NessView } from './views/ness-view.js';
 import { NextBoardView } from './views/next-board-view.js';
 import { PhaseView } from './views/phase-view.js';
+import { ProductionView } from './views/production-view.js';
 import { SetupView } from './views/setup-view.js';
 import { StartView } from './views/start-view.js';
 import { TimeView } from './views/time-view.js';
@@ -44,6 +47,7 @@ const VIEWS: Record<Place, (props: { live: Live }) => JSX.Element> = {
   timeline: TimelineView,
   ness: NessView,
   verify: VerifyView,
+  production: ProductionView,
   next: NextBoardView,
 };
 const NOTICE_MS = 6000;
@@ -108,6 +112,7 @@ function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggl
   const [sounding, setSounding] = useState(false);
   const situation = situationOf(live);
   useKeys(live.state);
+  useKeptDraft(live.online);
   useTone(sounding, situation ? null : needleOf(live.state));
   return (
     <>
@@ -128,6 +133,7 @@ function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggl
           <b>{situation.title}.</b> {situation.text}
         </p>
       )}
+      {live.online && <IdentityBar state={live.state} />}
       <main class={`view-${place}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
         <Guarded key={place}>
           <View live={live} />
@@ -135,7 +141,7 @@ function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggl
       </main>
       <footer>
         {place in STEPS.Design && <DraftBar live={live} place={place} />}
-        {live.state.replay && <ReplayBar replay={live.state.replay} />}
+        {live.state.replay && <ReplayBar replay={live.state.replay} parked={live.state.parked} />}
         <StatusBar live={live} />
       </footer>
     </>

@@ -14,6 +14,9 @@ export interface Notice extends Reply {
 }
 
 const MOST_UPLOAD_BYTES = 20 * 2 ** 20;
+/** After so many, files are sent at a pace that the station takes commands at. */
+const [UNPACED_FILES, FILE_MS] = [50, 40];
+const MOST_ERRORS = 5;
 /** A guided calibration's step can take minutes. */
 const REPLY_MS = 200_000;
 
@@ -55,15 +58,19 @@ export function useStation(): { live: Live | null; notice: Notice | null; dismis
  * else.
  */
 export async function send(command: Command): Promise<boolean> {
-  const gone = { error: 'The station does not answer.' };
-  const reply = socket.connected
-    ? ((await socket
-        .timeout(REPLY_MS)
-        .emitWithAck('command', command)
-        .catch(() => gone)) as Reply)
-    : gone;
+  const reply = await ask(command);
   notify(reply);
   return !reply.error;
+}
+
+/** The same, without a notice. */
+export async function ask(command: Command): Promise<Reply> {
+  const gone = { error: 'The station does not answer.' };
+  if (!socket.connected) return gone;
+  return (await socket
+    .timeout(REPLY_MS)
+    .emitWithAck('command', command)
+    .catch(() => gone)) as Reply;
 }
 
 async function uploadOf(file: File): Promise<{ name: string; base64: string }> {
@@ -99,15 +106,29 @@ export async function fetchExport(name: string): Promise<Response | null> {
   return null;
 }
 
-/** Designs and sweeps alike, in natural order. */
+/** Designs first and then sweeps, in natural order. A bad file is named, and the rest go on. */
 export async function openFiles(files: readonly File[]): Promise<void> {
-  for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
-    if (
-      !(await sendFiles([file], ([upload]) => ({
-        type: isDesignFile(file) ? 'uploadDesign' : 'drop',
-        file: upload,
-      })))
-    )
-      return;
+  const inOrder = files.toSorted(
+    (a, b) =>
+      Number(isDesignFile(b)) - Number(isDesignFile(a)) || a.name.localeCompare(b.name, 'en', { numeric: true }),
+  );
+  const replies: Reply[] = [];
+  for (const [k, file] of inOrder.entries()) {
+    if (k >= UNPACED_FILES) await new Promise((resolve) => setTimeout(resolve, FILE_MS));
+    const type = isDesignFile(file) ? 'uploadDesign' : 'drop';
+    replies.push(
+      await uploadOf(file).then(
+        (upload) => ask({ type, file: upload }),
+        (error: Error) => ({ error: error.message }),
+      ),
+    );
   }
+  const errors = replies.flatMap(({ error }) => error ?? []);
+  const more = errors.length > MOST_ERRORS ? [`and ${errors.length - MOST_ERRORS} more`] : [];
+  const rest =
+    errors.length < files.length
+      ? `. The other ${files.length - errors.length === 1 ? 'file is' : 'files are'} open.`
+      : '';
+  const error = [...errors.slice(0, MOST_ERRORS), ...more].join('; ') + rest;
+  notify(errors.length > 0 ? { error } : (replies.findLast(({ message }) => message) ?? {}));
 }

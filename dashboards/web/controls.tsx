@@ -15,6 +15,8 @@ export const signed = (value: number, digits = 2): string =>
   Number(value.toFixed(digits)) === 0 ? (0).toFixed(digits) : `${value > 0 ? '+' : ''}${fixed(value, digits)}`;
 /** Without knobs, advice names entries; an operator knows 3-3 as resonator 3. */
 export const knobLabel = (knob: string): string => knob.replace(/^(\d+)-\1$/, 'Res $1');
+export const localTime = (time: string): string =>
+  new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
 export const sentence = (text: string): string =>
   `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`;
 
@@ -186,7 +188,7 @@ export function Download({ file, children }: Parent & { file: string }): JSX.Ele
     <a
       class="button"
       href={`api/export/${file}`}
-      {...(file.endsWith('.html') ? { target: '_blank' } : { download: '' })}
+      {...(/^[\w-]+\.html/.test(file) ? { target: '_blank' } : { download: '' })}
     >
       {children}
     </a>

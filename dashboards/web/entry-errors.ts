@@ -1,6 +1,6 @@
-import { entryName, isResonator, type Entry } from '../../src/filter/coupling-matrix.js';
+import { entryName, type Entry } from '../../src/filter/coupling-matrix.js';
 import { designedEntries, type Design, type Knob } from '../../src/filter/design.js';
-import { deviation, deviationSize, deviationUnit, shownSize } from '../../src/filter/deviation.js';
+import { deviation, deviationSize, deviationUnit, shownSize, toleranceOf } from '../../src/filter/deviation.js';
 import type { Move } from '../../src/tuning/plan.js';
 import type { Live } from './connection.js';
 import { isCurrent } from './situation.js';
@@ -19,7 +19,6 @@ export interface EntryError {
   readonly level: 'unknown' | 'within' | 'high' | 'low';
 }
 
-/** Without a limit, the tolerance on show is 0.5 % of the bandwidth for a resonator, and 1 % for a coupling. */
 export function entryErrors(live: Live): EntryError[] {
   const { design, state } = live;
   const { extraction } = state;
@@ -32,9 +31,7 @@ export function entryErrors(live: Live): EntryError[] {
       !(state.outlook?.isUndecided && extraction!.ambiguity?.withheld.includes(name));
     const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], state.end[i][j]) : null;
     const sigma = isKnown ? deviationSize(design, entry, extraction!.heldSigma![i][j]) : 0;
-    const tolerance = isResonator(entry)
-      ? (design.limits.resonatorHz ?? 0.005 * design.bandwidthHz) / 1e6
-      : (design.limits.couplingPercent ?? 1);
+    const tolerance = toleranceOf(design, entry);
     const level =
       error === null
         ? 'unknown'

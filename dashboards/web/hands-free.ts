@@ -2,6 +2,12 @@
 import { useEffect, useRef } from 'preact/hooks';
 import type { Command, State } from '../protocol.js';
 import { send } from './connection.js';
+import { refusalOf } from './identity-bar.js';
+
+/** A scanner types a letter within this time of the last. A finger does not. */
+const SCANNER_MS = 45;
+/** Fewer letters are a scan only if Enter ends them. */
+const LEAST_SCANNED = 3;
 
 /** It names the move that is on show, so that no other can be confirmed in its place. */
 export function doneCommand({ toConfirm }: State): Command {
@@ -10,8 +16,10 @@ export function doneCommand({ toConfirm }: State): Command {
 
 function commandFor(key: string, state: State): Command | undefined {
   const isRunning = state.replay ? state.replay.playing : state.link?.status !== 'held';
+  const isAsking = state.identity.status === 'asking';
   const commands: Record<string, Command | undefined> = {
-    n: { type: 'next' },
+    y: isAsking ? { type: 'answer', whose: 'this' } : undefined,
+    n: isAsking ? { type: 'answer', whose: refusalOf(state.identity) } : { type: 'next' },
     d: state.calibration.wizard ? { type: 'calMeasure' } : doneCommand(state),
     h: { type: 'hold', held: isRunning },
     s: { type: 'save' },
@@ -22,25 +30,40 @@ function commandFor(key: string, state: State): Command | undefined {
   return commands[key.toLowerCase()];
 }
 
+/** A scan names a unit that has no name or is in doubt. Else it announces the next. */
+function scanCommand(serial: string, { identity, serial: own }: State): Command {
+  return { type: identity.status === 'known' && own !== '' ? 'nextUnit' : 'serial', serial };
+}
+
+/** Each key waits a moment, since it may be the first letter of a serial number from a scanner. */
 export function useKeys(state: State): void {
   const latest = useRef(state);
   latest.current = state;
   useEffect(() => {
+    let burst: { key: string; command: Command | undefined; atMs: number }[] = [];
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const finish = (isScan = burst.length >= LEAST_SCANNED): void => {
+      if (isScan) void send(scanCommand(burst.map(({ key }) => key).join(''), latest.current));
+      else for (const { command } of burst) if (command) void send(command);
+      burst = [];
+      clearTimeout(timer);
+    };
     const onKey = (event: KeyboardEvent): void => {
+      const { key, timeStamp } = event;
       const isTyping = (event.target as Element).closest('input, select, textarea, dialog') !== null;
-      const command = commandFor(event.key, latest.current);
+      if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+      const command = commandFor(key, latest.current);
+      if (burst.length > 0 && timeStamp - burst.at(-1)!.atMs > SCANNER_MS) finish();
+      const isEnd = burst.length > 1 && (key === 'Enter' || key === 'Tab');
+      if (command || isEnd || (key === ' ' && burst.length > 0)) event.preventDefault();
+      if (isEnd) return finish(true);
+      if (command?.type === 'step') return void send(command);
       // A foot that rests on the switch must not confirm one move after another.
-      if (
-        !command ||
-        isTyping ||
-        event.ctrlKey ||
-        event.metaKey ||
-        event.altKey ||
-        (event.repeat && command.type !== 'step')
-      )
-        return;
-      event.preventDefault();
-      void send(command);
+      if (key.length !== 1 || event.repeat || (key === ' ' && burst.length === 0)) return;
+      burst.push({ key, command, atMs: timeStamp });
+      clearTimeout(timer);
+      // A page that was busy has the rest of a scan waiting, and gets to that first.
+      timer = setTimeout(() => (timer = setTimeout(finish, SCANNER_MS / 2)), SCANNER_MS);
     };
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);

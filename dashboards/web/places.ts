@@ -18,7 +18,7 @@ export const STEPS = {
     timeline: 'Timeline',
     ness: 'Ness',
   },
-  Verify: { verify: 'Verdict', next: 'Next board' },
+  Verify: { verify: 'Verdict', production: 'Production', next: 'Next board' },
 } as const;
 
 export type Place = 'start' | { [step in keyof typeof STEPS]: keyof (typeof STEPS)[step] }[keyof typeof STEPS];

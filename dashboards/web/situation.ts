@@ -1,6 +1,7 @@
 import type { Live } from './connection.js';
 import type { Place } from './places.js';
 import { fixed, sentence } from './controls.js';
+import { identityWords } from './identity-bar.js';
 
 /** What stands in the place of the next move, when there is none to give. */
 export interface Situation {
@@ -13,6 +14,8 @@ export interface Situation {
     | 'flipping'
     | 'ness'
     | 'waiting'
+    | 'which-filter'
+    | 'next-unit'
     | 'distrusted'
     | 'ambiguous'
     | 'tuned'
@@ -96,6 +99,14 @@ export function situationOf({ online, fault, state, design }: Live): Situation |
       title: 'Ness’s method is on',
       text: 'No fit is made while resonators are shorted.',
       link: ['ness', 'Go to the method'],
+    };
+  const { status, isPast } = state.identity;
+  if (status !== 'known' && !isPast)
+    return {
+      kind: ({ asking: 'which-filter', waiting: 'next-unit', settling: 'waiting' } as const)[status],
+      tone: status === 'asking' ? 'warn' : 'quiet',
+      title: identityWords(state.identity).title,
+      text: 'There is no advice and no verdict until it is known which unit is on the cables.',
     };
   if (extraction && !extraction.trusted) {
     const isFarOff =

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import type { ReplayState } from '../../src/station/replay.js';
+import type { State } from '../protocol.js';
 import { send, type Live } from './connection.js';
 import { Button, fixed } from './controls.js';
 
@@ -50,12 +51,18 @@ export function StatusBar({ live: { state, design, online } }: { live: Live }): 
           {extraction.solutions} {extraction.solutions === 1 ? 'solution' : 'solutions'}
         </li>
       )}
-      {state.golden && <li class="badge warn">golden target</li>}
-      {recording && (
-        <li class={recording.fault ? 'badge bad' : ''} title={recording.fault ?? recording.folder}>
-          {recording.fault ? 'NOT SAVING' : `saved ${recording.saved}`}
+      {state.golden && (
+        <li class="badge warn" title={state.goldenOf ?? undefined}>
+          golden target
         </li>
       )}
+      {state.identity.isPast && <li class="badge">looking back</li>}
+      {state.temperatures.some(({ pass, isOutdated }) => !pass || isOutdated) && (
+        <li class="badge bad">not passed at temperature</li>
+      )}
+      <li class={recording.fault ? 'badge bad' : ''} title={recording.fault ?? recording.folder}>
+        {recording.fault ? 'NOT SAVING' : recording.saved ? `saved ${recording.saved}` : 'nothing new to save'}
+      </li>
       <li class="unit">
         {design.name}
         {serial && ` · ${serial}`}
@@ -69,7 +76,10 @@ export function StatusBar({ live: { state, design, online } }: { live: Live }): 
   );
 }
 
-export function ReplayBar({ replay: { position, count, playing, label } }: { replay: ReplayState }): JSX.Element {
+export function ReplayBar({
+  replay: { position, count, playing, label },
+  parked,
+}: { replay: ReplayState } & Pick<State, 'parked'>): JSX.Element {
   return (
     <div class="replay" role="group" aria-label="Replay">
       <Button command={{ type: 'step', by: -1 }} aria-label="Step back">
@@ -90,6 +100,9 @@ export function ReplayBar({ replay: { position, count, playing, label } }: { rep
       <span data-testid="position" title={label}>
         {position + 1} of {count} · {label}
       </span>
+      {parked && (
+        <Button command={{ type: 'unpark' }}>Back to the {parked === 'simulator' ? parked : 'analyzer'}</Button>
+      )}
       <Button command={{ type: 'disconnect' }}>Clear</Button>
     </div>
   );

@@ -1,22 +1,28 @@
+import { basename } from 'node:path';
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../filter/design.js';
-import { Analysis, type Findings } from '../station/analysis.js';
 import { nextBoardFiles } from '../layout/next-board-files.js';
-import { checkWritable, writeWhole } from '../station/files.js';
-import { Recorder } from '../station/recorder.js';
-import { UnitLog } from '../station/unit-log.js';
-import { originOf } from '../sweep/capture.js';
+import { checkWritable, writeWhole } from '../project/files.js';
+import { Project } from '../project/project.js';
+import { fileFacts, newKey } from '../project/stored-sweep.js';
+import { Analysis } from '../station/analysis.js';
+import { asMadeOf } from '../station/as-made.js';
+import { likenessOf, sameness } from '../station/likeness.js';
+import { Logbook } from '../station/logbook.js';
+import { nameOf } from '../station/roster.js';
+import type { Measurement, Unit } from '../station/unit.js';
+import { originOf, type Capture } from '../sweep/capture.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { adviceLine, type AdviceLine } from '../tuning/advice-line.js';
 import { checkKnobNames, describeMadeMove, describeOptions } from '../tuning/changes.js';
-import { NO_KNOWLEDGE, unplanned } from '../tuning/knowledge.js';
+import { unplanned } from '../tuning/knowledge.js';
 import { amended, type Amendment } from '../tuning/made-moves.js';
-import type { Reading } from '../tuning/reading.js';
+import { PLAINLY_OTHER } from '../tuning/same-filter.js';
 import { parseChanges } from './change-list.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { orFailure, readInput } from './inputs.js';
 import { print, printFailure, printJson, remark, table, warningLines } from './output.js';
-import { designNamed, knowledgeOf, sweepInputOf, type KnowledgeOptions } from './settings.js';
+import { designNamed, leaveDesignCopy, openRecord, sweepInputOf, teach, type KnowledgeOptions } from './settings.js';
 
 interface Options extends KnowledgeOptions {
   readonly design: string;
@@ -28,6 +34,9 @@ interface Options extends KnowledgeOptions {
   readonly best?: boolean;
   readonly serial?: string;
   readonly note?: string;
+  readonly lot?: string;
+  readonly operator?: string;
+  readonly temperature?: number;
   readonly nextBoard?: string[];
   readonly force?: boolean;
 }
@@ -46,58 +55,102 @@ function amendmentsOf({ correct = [], takeBack = [], reset = [] }: Options): Ame
   ];
 }
 
-export async function run(file: string, options: Options): Promise<void> {
+/**
+ * The unit that a sweep is of, and what is made of the sweep. Nobody can be asked here. So a serial number or a reported
+ * move is believed, and else the sweep is the last unit's unless it is plainly of another filter.
+ */
+function placed(
+  logbook: Logbook,
+  capture: Capture,
+  serial: string | undefined,
+  isReported: boolean,
+  analyse: (unit: Unit) => Measurement,
+): { unit: Unit; findings: Measurement } {
+  const origin = originOf(capture);
+  const last = logbook.records.findLast((record) => record.origin === origin);
+  const named = logbook.named(serial ?? '', origin);
+  const isLast = serial === undefined || last?.serial === '';
+  const record = named ?? (isLast && (isReported || logbook.hasDrawing(last?.arrived?.revision)) ? last : undefined);
+  const unit = record ? logbook.open(record) : logbook.begin(origin);
+  const { likeness, askedKnobs } = unit;
+  const findings = analyse(unit);
+  const seen = likenessOf(findings, logbook.design);
+  const odds =
+    likeness && seen.reading && !isReported ? sameness(logbook.design, likeness, seen, askedKnobs) : Infinity;
+  if (odds < PLAINLY_OTHER && !named) {
+    remark(
+      `This is another filter than ${nameOf(unit)}, so it begins the next unit. If it is that unit, give its --serial or what was --applied.`,
+    );
+    const next = logbook.begin(origin);
+    return { unit: next, findings: analyse(next) };
+  }
+  if (odds < (named ? PLAINLY_OTHER : 0))
+    remark(
+      `This sweep is taken for ${nameOf(unit)}, though it has changed more than its knobs explain. Another filter needs a --serial of its own.`,
+    );
+  return { unit, findings };
+}
+
+export function run(file: string, options: Options): void {
   const designFile = designNamed(options.design);
   const { design } = designFile;
-  const { record, serial, note, nextBoard = [], json } = options;
+  const { record, serial, note, lot, operator, temperature, nextBoard = [], json } = options;
   // All that can be refused is read before the recording is touched.
   const applied = (options.applied ?? []).flatMap((text) => parseChanges(text, '--applied'));
   const amendments = amendmentsOf(options);
   checkKnobNames(applied, design);
   if (record === undefined && (applied.length > 0 || serial !== undefined || note !== undefined))
     throw new InputError('--applied, --serial and --note need --record');
+  if (record === undefined && [lot, operator, temperature].some((each) => each !== undefined))
+    throw new InputError('--lot, --operator and --temperature need --record');
   if (record === undefined && amendments.length > 0)
     throw new InputError('--correct, --take-back and --reset need --record');
   for (const path of nextBoard) checkWritable(path, options.force ?? false);
   const input = sweepInputOf([file], options);
   const capture = orFailure(() => readInput(file, input));
   if ('error' in capture) return printFailure(file, capture.error, json);
-  const withFlags = knowledgeOf(options, design);
-
-  const recorder = record === undefined ? null : await Recorder.open(record, designFile);
-  let findings: Findings;
-  let asMade: Reading | undefined;
-  try {
-    const origin = originOf(capture);
-    const unit = recorder?.past.index.current[origin];
-    const goesOn = unit !== undefined && (serial === undefined || unit.serial === '' || unit.serial === serial);
-    const past = recorder?.past.latestKnowledge(origin) ?? NO_KNOWLEDGE;
-    const known = withFlags(goesOn ? past : { ...past, memory: null }, origin);
-    const start = amendments.reduce(
-      (each, amendment) => amended(each, amendment, design),
-      options.best ? unplanned(known) : known,
-    );
-    recorder?.past.index.warnings.forEach(remark);
+  const project = record === undefined ? Project.inMemory() : openRecord(record, designFile);
+  const logbook = new Logbook(project, designFile);
+  teach(logbook, designFile, options, input.calibrations);
+  const taken = {
+    capture,
+    calibrations: input.calibrations,
+    capturedAtMs: Date.now(),
+    file: fileFacts(basename(file), capture),
+  };
+  const analyse = (unit: Unit): Measurement => {
+    const known = options.best ? unplanned(unit.knowledge) : unit.knowledge;
+    const start = amendments.reduce((each, amendment) => amended(each, amendment, design), known);
     if (applied.length > 0 && !start.memory)
       remark('The recording has no trusted sweep of this unit yet, so nothing is learnt from --applied.');
     const analysis = new Analysis(design);
     analysis.resume(start, options.best ? 'best' : 'fewest');
     const { result, knowledge } = analysis.analyse(capture.sweep, applied);
-    [findings, asMade] = [result, (knowledge ?? start).memory?.first];
-    const log = recorder && new UnitLog(recorder, origin, goesOn);
-    if (serial !== undefined && serial !== unit?.serial) await log!.name(serial);
-    await log?.sweep({ capture, applied, findings, knowledge: knowledge ?? start }, '', true);
-    if (note !== undefined) await log!.note(note, '');
-  } finally {
-    await recorder?.close();
-  }
+    unit.knowledge = knowledge ?? start;
+    return { ...taken, ...result };
+  };
+  const { unit, findings } = placed(logbook, capture, serial, applied.length + amendments.length > 0, analyse);
+  const label = {
+    serial: serial ?? unit.label.serial,
+    lot: lot ?? unit.label.lot,
+    operator: operator ?? unit.label.operator,
+  };
+  if (JSON.stringify(label) !== JSON.stringify(unit.label)) logbook.relabel(unit, label);
+  logbook.addSweep(unit, findings, { mounting: newKey(), applied, isAskedFor: true, temperatureC: temperature });
+  if (note !== undefined) logbook.add(unit, { type: 'note', text: note });
+  project.save();
+  if (record !== undefined) leaveDesignCopy(project, designFile);
+  for (const text of [...project.damage, ...logbook.recordOf(unit).damage]) remark(text);
+  const { fault } = asMadeOf(logbook, logbook.recordOf(unit));
+  project.close();
 
   const line = adviceLine(findings.extraction, findings.advice);
   if (json) printJson({ file, ...line });
   else print(...describe(file, line, design));
   if (!line.trusted) return raiseStatus(EXIT.failed);
   if (nextBoard.length === 0) return;
-  const { csv, yaml } = nextBoardFiles(designFile.source, design, asMade, line.nextBoard);
+  if (fault !== null) throw new InputError(fault);
+  const { csv, yaml } = nextBoardFiles(designFile.source, design, unit.knowledge.memory?.first, line.nextBoard);
   for (const path of nextBoard) writeWhole(path, /\.csv$/i.test(path) ? csv : yaml, options.force);
 }
 

@@ -1,5 +1,5 @@
 import { diagnose } from '../../drivers/doctor.js';
-import { checkWritable, timeStamp, writeWhole } from '../station/files.js';
+import { checkWritable, timeStamp, writeWhole } from '../project/files.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';
 import { PLAIN_PLAN } from './at-the-bench.js';
 import { EXIT, interruption, raiseStatus } from './exit.js';

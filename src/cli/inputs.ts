@@ -2,8 +2,8 @@
 import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { inPlace, InputError } from '../errors.js';
 import { correctionWarning, type Capture } from '../sweep/capture.js';
-import { readCapture } from '../station/capture-text.js';
-import { readSweep } from '../station/files.js';
+import { readCapture } from '../project/capture-text.js';
+import { readSweep } from '../project/files.js';
 import type { PortPair } from '../sweep/columns.js';
 import { mergeFlipped } from '../sweep/sweep.js';
 

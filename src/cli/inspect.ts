@@ -1,5 +1,5 @@
-import { writeWhole } from '../station/files.js';
-import { captureText } from '../station/capture-text.js';
+import { writeWhole } from '../project/files.js';
+import { captureText } from '../project/capture-text.js';
 import { formatSweepCsv } from '../sweep/table.js';
 import { PARAMETERS, perParameter } from '../sweep/sweep.js';
 import { formatHz } from '../sweep/units.js';

@@ -12,7 +12,7 @@ import { couplingsByName } from '../filter/matrix-text.js';
 import { designWithBoard, layOutIn } from '../layout/drawn-design.js';
 import { finished, type Layout, type Work } from '../layout/lay-out.js';
 import { nextLayout } from '../layout/next-layout.js';
-import { checkWritable, writeWhole } from '../station/files.js';
+import { checkWritable, writeWhole } from '../project/files.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { readingOf } from '../tuning/reading.js';
 import { traceLimitsOf } from '../verification/limits.js';

@@ -1,7 +1,7 @@
 import { correctCapture } from '../../calibration/correct-capture.js';
 import { correctionWarning } from '../sweep/capture.js';
-import { captureText } from '../station/capture-text.js';
-import { checkWritable, writeWhole } from '../station/files.js';
+import { captureText } from '../project/capture-text.js';
+import { checkWritable, writeWhole } from '../project/files.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';
 import { mergeFlipped } from '../sweep/sweep.js';
 import { atTheBench } from './at-the-bench.js';

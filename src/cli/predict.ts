@@ -8,7 +8,7 @@ import { slopeMatrix, wholeMatrix } from '../filter/parasitics.js';
 import { predictedSweep } from '../layout/prediction.js';
 import { mean } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
-import { checkWritable, writeWhole } from '../station/files.js';
+import { checkWritable, writeWhole } from '../project/files.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { print, printJson, signed, table } from './output.js';

@@ -21,6 +21,16 @@ function amount(text: string): number {
     throw new InvalidArgumentError('It must be a number, 0 or more.');
   return Number(text);
 }
+function celsius(text: string): number {
+  const value = /^\s*[-+−]?[\d.]+\s*$/.test(text) ? Number(text.replace('−', '-')) : NaN;
+  if (!(value >= -273 && value <= 1000)) throw new InvalidArgumentError('It must be in °C, like -30.');
+  return value;
+}
+function day(text: string): string {
+  if (!/^\d{4}-\d\d-\d\d$/.test(text) || Number.isNaN(Date.parse(text)))
+    throw new InvalidArgumentError('It must be a day, like 2026-01-31.');
+  return text;
+}
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const OPTIONS = {
@@ -32,8 +42,10 @@ const OPTIONS = {
   ports: () => new Option('--ports <a,b>', 'the two ports to take from a larger file').argParser(portPair),
   flipped: () => new Option('--flipped <file>', 'a sweep of the filter turned round, for S12 and S22'),
   golden: () => new Option('--golden <file>', 'tune toward the sweep of a good unit'),
-  record: () => new Option('--record <folder>', 'keep the history in this folder, new or empty at first'),
-  learnt: () => new Option('--learnt <folder>', 'start from what another recording has learnt of the knobs'),
+  record: () => new Option('--record <folder>', 'keep the project in this folder, new or empty at first'),
+  learnt: () => new Option('--learnt <folder>', 'start from what another project has learnt of the knobs'),
+  lot: () => new Option('--lot <text>', 'the lot of the units'),
+  operator: () => new Option('--operator <text>', 'who is at the bench'),
   seed: () =>
     new Option('--seed <number>', 'the seed of the random numbers').argParser(integer(0, 2 ** 32 - 1)).default(1),
   force: () => new Option('--force', 'overwrite files that exist'),
@@ -76,11 +88,16 @@ command(
   'tune live, in the browser; with no source, on the simulator',
   () => import('./station.js'),
   [],
-  ['design', 'instrument', 'record', 'golden', 'learnt', 'calibration', 'ports', 'seed'],
+  ['design', 'instrument', 'record', 'golden', 'learnt', 'lot', 'operator', 'calibration', 'ports', 'seed'],
 )
-  .addOption(new Option('--replay <paths...>', 'play files, folders or recordings').conflicts('instrument'))
+  .addOption(new Option('--replay <paths...>', 'play files, folders or projects').conflicts('instrument'))
   .addOption(new Option('--watch <folder>', 'play a folder, and each file that appears in it').conflicts('instrument'))
-  .option('--data <folder>', 'where the page saves sweeps, reports and calibrations, and finds designs', 'gaptune-data')
+  .option(
+    '--data <folder>',
+    'the project’s folder, where the page also saves reports and finds designs',
+    'gaptune-data',
+  )
+  .option('--resume', 'take up the project’s last design, source, calibration and unit')
   .option('--port <number>', 'the page’s port; 0 picks a free one (default: 8363, or a free one)', integer(0, 65535))
   .option('--host <address>', 'listen on this address; every request then needs the token')
   .addOption(
@@ -141,28 +158,45 @@ command(
   'say which knob to change, which way and by how much',
   () => import('./advise.js'),
   ['design'],
-  ['golden', 'record', 'learnt', ...SWEEP_INPUT, 'force'],
+  ['golden', 'record', 'learnt', 'lot', 'operator', ...SWEEP_INPUT, 'force'],
 )
   .option('--applied <changes>', 'what was changed since the recording’s last sweep, like g2=-0.1,s1-2=0.05', repeated)
   .option('--correct <move>', 'what a move of the list really was, like 3=-0.1', repeated)
   .option('--take-back <move>', 'the number of a move that was never made', repeated)
   .option('--reset <knob>', 'forget what has been learnt of a knob', repeated)
   .option('--best', 'plan for the best response, not for the fewest moves')
-  .option('--serial <text>', 'the unit’s serial number; another one starts the next unit')
+  .option('--serial <text>', 'the unit’s serial number; a new one starts the next unit')
+  .option('--temperature <°C>', 'the sweep is the unit’s at this temperature', celsius)
   .option('--note <text>', 'a note for the recording')
   .option('--next-board <file>', 'write the next board: a table if the name ends in .csv, or else a design', repeated);
 
 command(
   'verify <files...>',
-  'judge sweeps, or each unit of a recording, against the limits',
+  'judge sweeps, or each unit of a project, against the limits',
   () => import('./verify.js'),
   ['design'],
   [...SWEEP_INPUT, 'force'],
 )
-  .option('--report <file>', 'write an HTML report')
+  .option('--report <file>', 'write a report: PDF if the name ends in .pdf, or else HTML')
   .option('--csv <file>', 'write a summary with a row for each unit')
   .option('--serial <text>', 'the serial number, for one file (default: its name)')
-  .option('--before <file>', 'the same unit before tuning, for the report');
+  .option('--before <file>', 'the same unit before tuning, for the report')
+  .option('--temperatures <a,b,…>', 'the files are one unit at these temperatures in °C, like -30,23,70', (text) =>
+    text
+      .trim()
+      .split(/[\s,]+/)
+      .map(celsius),
+  )
+  .option('--lot <text>', 'only the units of this lot')
+  .option('--operator <text>', 'only the units of this operator')
+  .option('--from <day>', 'only the units that arrived on this day or later, like 2026-01-31', day)
+  .option('--to <day>', 'only the units that arrived on this day or earlier', day)
+  .option('--search <text>', 'only the units with this in their serial number, lot, operator or notes');
+
+command('export <project>', 'write a project’s sweeps as Touchstone files', () => import('./export.js'), [], ['force'])
+  .requiredOption('--out <folder>', 'the folder to write to')
+  .option('--serial <text>', 'only this unit’s')
+  .option('--last', 'only the sweep that each unit is judged by');
 
 command(
   'synth <design>',

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
 import { Bench } from '../../dashboards/server/bench.js';
 import type { Hardware } from '../../dashboards/server/hardware.js';
 import { serveDashboard } from '../../dashboards/server/server.js';
@@ -8,13 +9,15 @@ import { FAULTS } from '../../drivers/simulator/faults.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { CONNECTIONS } from '../../drivers/simulator/test-set.js';
 import { errorAt, InputError, quoted } from '../errors.js';
-import { readExample } from '../station/design-file.js';
-import { watchFolder } from '../station/folder-watch.js';
-import { isRecording, Recording } from '../station/recording.js';
-import { fileItem, replayItems } from '../station/replay-items.js';
+import type { BenchEntry } from '../project/benches.js';
+import { readExample, type DesignFile } from '../project/design-file.js';
+import { isProject, Project } from '../project/project.js';
+import type { Logbook } from '../station/logbook.js';
+import { isPlayedAsProject, replayItems } from '../station/replay-items.js';
 import { aborted, interruption } from './exit.js';
+import { orFailure } from './inputs.js';
 import { print, remark } from './output.js';
-import { calibrationsOf, designNamed, knowledgeOf, type KnowledgeOptions } from './settings.js';
+import { calibrationsOf, designNamed, leaveDesignCopy, openRecord, teach, type KnowledgeOptions } from './settings.js';
 
 interface Options extends KnowledgeOptions {
   readonly design?: string;
@@ -23,6 +26,9 @@ interface Options extends KnowledgeOptions {
   readonly watch?: string;
   readonly record?: string;
   readonly data: string;
+  readonly resume?: boolean;
+  readonly lot?: string;
+  readonly operator?: string;
   readonly seed: number;
   readonly port?: number;
   readonly host?: string;
@@ -53,60 +59,119 @@ function hardwareWith(seed: number): Hardware {
         connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
         short: (after) => void (testSet.shortedAfter = after),
         inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
-        nextBoard: () => testSet.nextFilter(),
+        unplug() {
+          testSet.nextFilter();
+          [testSet.connected, testSet.shortedAfter] = ['open1', null];
+          return () => void (testSet.connected = 'filter');
+        },
         close: () => simulator.close(),
       };
     },
   };
 }
 
-export async function run(options: Options): Promise<void> {
-  const { instrument, watch, record, host, ports } = options;
-  const paths = [...(options.replay ?? []), ...(watch === undefined ? [] : [watch])];
-  const recorded = [...paths, ...(record === undefined ? [] : [record])].find(isRecording);
+function tokenOf({ token: given, host }: Options): string | undefined {
+  const token = given ?? (host === undefined ? undefined : randomBytes(18).toString('base64url'));
+  if (token !== undefined && !/^[\w~.-]{16,200}$/.test(token))
+    throw new InputError('--token needs 16 or more letters, digits, dots or dashes');
+  return token;
+}
+
+/** The design that a project was last used with. */
+function lastDesignOf(folder: string): DesignFile | undefined {
+  const project = Project.read(folder);
+  try {
+    const key =
+      project.units.all().findLast(({ judged }) => judged)?.judged?.revision ?? project.designs.revisions.at(-1)?.key;
+    return key === undefined ? undefined : project.designs.fileOf(key);
+  } finally {
+    project.close();
+  }
+}
+
+/** The flags, and with `--resume` the last bench's in place of those that are left out. */
+function withLastBench(options: Options): { options: Options; designFile?: DesignFile; last?: BenchEntry } {
+  const folder = options.record ?? options.data;
+  const project = options.resume && isProject(folder) ? Project.read(folder) : undefined;
+  const last = project?.benches.last(options.instrument) ?? project?.benches.last();
+  if (options.resume && !last) remark(`${folder}: there is nothing to resume yet.`);
+  if (!project || !last) return { options };
+  const { source, crew, revision } = last;
+  const designFile = options.design === undefined ? project.designs.fileOf(revision) : undefined;
+  project.close();
+  const hasSource = [options.instrument, options.replay, options.watch].some((each) => each !== undefined);
+  const own =
+    hasSource || source === 'simulator'
+      ? {}
+      : source && 'resource' in source
+        ? { instrument: source.resource }
+        : {
+            replay: source?.paths.filter((path) => path !== source.watch) ?? [],
+            watch: source?.watch,
+            ports: source?.ports,
+          };
+  const isSameSource = !hasSource || JSON.stringify(source) === JSON.stringify({ resource: options.instrument });
+  return { options: { ...crew, ...options, ...own }, designFile, last: isSameSource ? last : undefined };
+}
+
+export async function run(given: Options): Promise<void> {
+  const { options, last, designFile: resumed } = withLastBench(given);
+  const { instrument, replay, watch, record, host, ports, lot = '', operator = '' } = options;
+  const paths = [...(replay ?? []), ...(watch === undefined ? [] : [watch])];
+  const isOnFiles = replay !== undefined || watch !== undefined;
+  const recorded = paths.find(isPlayedAsProject) ?? (record !== undefined && isProject(record) ? record : undefined);
+  const chosenDesign =
+    options.design !== undefined ? designNamed(options.design) : (resumed ?? (recorded && lastDesignOf(recorded)));
   const designFile =
-    options.design !== undefined
-      ? designNamed(options.design)
-      : recorded
-        ? new Recording(recorded).designFile
-        : readExample(paths.length === 0 && instrument === undefined ? 'triple-band-board' : 'triple-band');
-  const items = replayItems(paths, designFile.design, ports, remark);
+    chosenDesign || readExample(!isOnFiles && instrument === undefined ? 'triple-band-board' : 'triple-band');
+  const played: Logbook[] = [];
+  const items = replayItems(paths, designFile, ports, (logbook) => played.push(logbook));
   if (paths.length > 0 && items.length === 0 && watch === undefined)
     throw errorAt(paths[0], undefined, 'there is no sweep in it');
   // One bad file among many is shown when its turn comes. A lone one is refused now.
-  if (items.length === 1 && watch === undefined) items[0].load(0);
+  if (items.length === 1 && watch === undefined) items[0].load();
   if (instrument !== undefined) parseResource(instrument);
-  const token = options.token ?? (host === undefined ? undefined : randomBytes(18).toString('base64url'));
-  if (token !== undefined && !/^[\w~.-]{16,200}$/.test(token))
-    throw new InputError('--token needs 16 or more letters, digits, dots or dashes');
+  const token = tokenOf(options);
 
-  const calibrations = calibrationsOf(options);
-
+  const project = record === undefined ? Project.open(options.data, true) : openRecord(record, designFile, true);
+  const calibrations =
+    last && !options.calibration ? project.benches.calibrations(last.calibrations) : calibrationsOf(options);
   const signal = interruption();
-  const bench = await Bench.open(designFile, {
+  const isFresh = !chosenDesign && !isOnFiles;
+  const bench = new Bench(designFile, {
     hardware: hardwareWith(options.seed),
-    isFresh: options.design === undefined && !recorded && paths.length === 0,
+    isFresh,
     dataFolder: options.data,
-    recordFolder: record,
-    knowledge: knowledgeOf(options, designFile.design),
+    project,
   });
   try {
-    bench.station.options.recorder?.past.index.warnings.forEach(remark);
+    const { logbook, intake } = bench.station;
+    logbook.crew = { lot, operator };
+    Object.assign(intake.chosenGolden, teach(logbook, designFile, options, calibrations));
+    for (const other of record === undefined ? [] : played) logbook.copyUnits(other);
     const server = await serveDashboard(bench, { host, port: options.port, token });
-    let stopWatching: (() => void) | undefined;
     try {
-      if (watch !== undefined) stopWatching = watchFolder(watch, (path) => bench.offer(fileItem(path, ports)));
-      await bench.use(
-        paths.length > 0 ? { items } : instrument === undefined ? 'simulator' : { resource: instrument },
-        calibrations,
-      );
+      const files = { paths: paths.map((path) => resolve(path)), watch: watch && resolve(watch), ports };
+      const choice = isOnFiles ? { items, files } : instrument === undefined ? 'simulator' : { resource: instrument };
+      await bench.use(choice, calibrations, last !== undefined);
+      project.saveSoon();
+      if (record !== undefined && project.store.fault === null) leaveDesignCopy(project, designFile);
+      for (const each of [project, ...played.map((other) => other.project)]) each.damage.forEach(remark);
+      if (project.store.fault !== null) remark(`Nothing is being saved. ${project.store.fault}`);
       print(server.url);
       await aborted(signal);
     } finally {
-      stopWatching?.();
       await server.close();
     }
   } finally {
-    await bench.close();
+    await bench.close().finally(() => closeProject(project));
   }
+}
+
+/** One more try, and then the plain truth. */
+function closeProject(project: Project): void {
+  const hasWork = project.store.waiting.some(({ topic }) => topic.startsWith('unit/'));
+  const saved = orFailure(() => (project.save(), {}));
+  project.close();
+  if ('error' in saved && hasWork) remark(`What could not be saved is lost. ${saved.error}`);
 }

@@ -7,8 +7,8 @@ import { couplingsByName, matrixCsv } from '../filter/matrix-text.js';
 import { responseSweep } from '../filter/response.js';
 import { linspace } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
-import { designFileOf, type DesignFile } from '../station/design-file.js';
-import { checkWritable, writeWhole } from '../station/files.js';
+import { designFileOf, type DesignFile } from '../project/design-file.js';
+import { checkWritable, writeWhole } from '../project/files.js';
 import { frequenciesOf, sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
@@ -17,7 +17,8 @@ import { analyse } from '../synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../synthesis/band-table.js';
 import { dimensionsOf, type Dimensions } from '../synthesis/dimensions.js';
 import { synthesizeIn } from '../synthesis/parse-design.js';
-import { svgPlot } from '../verification/svg-plot.js';
+import { pictureSvg } from '../verification/html.js';
+import { decibelAxes, inGHz, linePlot } from '../verification/picture.js';
 import { print, printJson, signed, table } from './output.js';
 import { designNamed } from './settings.js';
 
@@ -73,15 +74,11 @@ function responseOf(matrix: CouplingMatrix, design: Design): Sweep {
 function plotOf(matrix: CouplingMatrix, design: Design): string {
   const frequencyHz = linspace(hzAt(design, design.bands[0][0] - 1), hzAt(design, design.bands.at(-1)![1] + 1), 2001);
   const { s } = responseSweep(matrix, designLoss(design), design, frequencyHz);
-  return svgPlot(
-    design.name,
-    [
-      { label: 'S21', frequencyHz, db: decibels(s.S21), colour: '#0b57d0' },
-      { label: 'S11', frequencyHz, db: decibels(s.S11), colour: '#b35900', dash: '5 2' },
-    ],
-    [],
-    -80,
-  ).text;
+  const curves = [
+    { label: 'S21', x: inGHz(frequencyHz), y: decibels(s.S21), colour: '#0b57d0' },
+    { label: 'S11', x: inGHz(frequencyHz), y: decibels(s.S11), colour: '#b35900', dash: [5, 2] },
+  ];
+  return pictureSvg(linePlot(design.name, curves, [], decibelAxes(-80))).text;
 }
 
 /** The design with its couplings written out. It is read back, so that a file that would not load is never written. */

@@ -17,6 +17,11 @@ export function deviation(design: Design, entry: Entry, value: number, goal: num
   return (100 * (value - goal)) / (goal < 0 ? Math.min(goal, -WEAKEST_COUPLING) : Math.max(goal, WEAKEST_COUPLING));
 }
 
+/** The design's limit on an entry. Without one, it is 0.5 % of the bandwidth for a resonator, and 1 % for a coupling. */
+export function toleranceOf({ limits, bandwidthHz }: Design, entry: Entry): number {
+  return isResonator(entry) ? (limits.resonatorHz ?? 0.005 * bandwidthHz) / 1e6 : (limits.couplingPercent ?? 1);
+}
+
 /** The size of a small step or an uncertainty in an entry, in the same units. */
 export function deviationSize(design: Design, entry: Entry, size: number): number {
   const target = design.target[entry[0]][entry[1]];

@@ -82,3 +82,10 @@ export function logDeterminant(lower: Float64Array, n: number): number {
   for (let i = 0; i < n; i++) total += 2 * Math.log(lower[i * n + i]);
   return total;
 }
+
+/** The whole inverse of the factored matrix, by rows. */
+export function choleskyInverse(lower: Float64Array, n: number): Float64Array {
+  const inverse = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) inverse.set(choleskySolve(lower, new Float64Array(n).fill(1, i, i + 1)), i * n);
+  return inverse;
+}

@@ -1,30 +1,28 @@
 /** What a replay can play: files, folders, recordings, and content that was dropped on the page. */
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { Design } from '../filter/design.js';
-import { spreadIndices } from '../numeric/arrays.js';
+import { present } from '../errors.js';
+import { range } from '../numeric/arrays.js';
+import { conditionsIn, readCapture } from '../project/capture-text.js';
+import type { DesignFile } from '../project/design-file.js';
+import { inOrderOfArrival } from '../project/family.js';
+import { onFile } from '../project/files.js';
+import { isOldRecording } from '../project/old-recording.js';
+import { isProject, Project } from '../project/project.js';
+import { storedSweep } from '../project/stored-sweep.js';
+import type { Swept, UnitRecord } from '../project/unit-events.js';
+import type { Capture } from '../sweep/capture.js';
 import type { PortPair } from '../sweep/columns.js';
 import { parseSweep, SWEEP_FILE_NAME } from '../sweep/parse-sweep.js';
-import type { Capture } from '../sweep/capture.js';
-import type { Sweep } from '../sweep/sweep.js';
-import type { Knowledge } from '../tuning/knowledge.js';
-import { conditionsIn, readCapture } from './capture-text.js';
-import { onFile } from './files.js';
-import { firstSweepOf } from './recorded-unit.js';
-import { isRecording, Recording } from './recording.js';
-import type { RecordedUnit } from './recording-index.js';
+import { Logbook } from './logbook.js';
 
 export interface Replayed extends Capture {
-  /** Its place in the replay. */
+  readonly label?: string;
+  /** Its place in the replay, and whether it is delivered for the first time. */
   readonly position?: number;
-  /** A recorded sweep is calibrated already, and comes with what was known of its unit. */
-  readonly recorded?: {
-    readonly unit: RecordedUnit;
-    readonly knowledge: Knowledge;
-    first(): Sweep;
-    /** The design's entries at some of the unit's places in the replay. */
-    timeline(): { position: number; values: readonly number[] }[];
-  };
+  readonly isNew?: boolean;
+  /** A recorded sweep is calibrated already, and has its unit. */
+  readonly recorded?: { readonly logbook: Logbook; readonly record: UnitRecord; readonly event: Swept };
 }
 
 export interface ReplayItem {
@@ -32,10 +30,8 @@ export interface ReplayItem {
   readonly isRecorded?: boolean;
   /** It has no file, and takes up memory. */
   readonly isHeld?: boolean;
-  load(position: number): Replayed;
+  load(): Replayed;
 }
-
-const MOST_TIMELINE_POINTS = 240;
 
 const natural = new Intl.Collator('en', { numeric: true });
 
@@ -56,11 +52,13 @@ export function contentItem(content: Uint8Array, name: string): ReplayItem {
   return { label: name, isHeld: true, load: () => capture };
 }
 
-/** A class, since a recording can have a million. */
+/** A class, since a project can have a million. Its unit's events are read when it is first needed. */
 class RecordedItem implements ReplayItem {
+  #event: Swept | undefined;
+
   constructor(
-    readonly recording: Recording,
-    readonly unit: RecordedUnit,
+    readonly logbook: Logbook,
+    readonly record: UnitRecord,
     readonly index: number,
   ) {}
 
@@ -69,40 +67,41 @@ class RecordedItem implements ReplayItem {
   }
 
   get label(): string {
-    return `sweep ${this.unit.sweeps[this.index].number}`;
+    return `sweep ${this.#event?.number ?? '?'}`;
   }
 
-  load(position: number): Replayed {
-    const { recording, unit, index } = this;
-    const { sweeps } = unit;
-    const recorded = {
-      unit,
-      knowledge: recording.knowledge(sweeps[index]),
-      first: (): Sweep => recording.capture(firstSweepOf(recording, unit) ?? sweeps[0]).sweep,
-      timeline: () =>
-        spreadIndices(sweeps.length, MOST_TIMELINE_POINTS).flatMap((k) => {
-          const { values } = recording.entry(sweeps[k]);
-          return values ? [{ position: position - index + k, values }] : [];
-        }),
-    };
-    return { ...recording.capture(sweeps[index]), recorded };
+  load(): Replayed {
+    const { logbook, record, index } = this;
+    const { units, store } = logbook.project;
+    const event = (this.#event ??= units.sweeps(record.unit).filter(({ isAside }) => !isAside)[index]);
+    const sweep = present(event && storedSweep(store, event), 'this sweep of the recording is damaged or missing');
+    return { sweep, conditions: event.conditions, recorded: { logbook, record: units.get(record.unit)!, event } };
   }
 }
 
+export function recordedItems(logbook: Logbook, records: readonly UnitRecord[]): ReplayItem[] {
+  return records.flatMap((record) => range(0, record.sweeps).map((index) => new RecordedItem(logbook, record, index)));
+}
+
+/** A data folder has a project beside the files that were saved to it, and stands for those. */
+export function isPlayedAsProject(path: string): boolean {
+  return isProject(path) && (isOldRecording(path) || !statSync(path).isDirectory() || sweepFilesIn(path).length === 0);
+}
+
+/** `onRecording` is told of each project that is opened. */
 export function replayItems(
   paths: readonly string[],
-  design: Design,
+  designFile: DesignFile,
   ports?: PortPair,
-  warn?: (warning: string) => void,
+  onRecording?: (logbook: Logbook) => void,
 ): ReplayItem[] {
   return paths.flatMap((path): ReplayItem[] => {
-    if (!onFile(path, () => statSync(path)).isDirectory()) return [fileItem(path, ports)];
-    if (!isRecording(path)) return sweepFilesIn(path).map((file) => fileItem(file, ports));
-    const recording = new Recording(path);
-    recording.checkDesign(design);
-    recording.index.warnings.forEach((warning) => warn?.(warning));
-    return recording.index.units.flatMap((unit) =>
-      unit.sweeps.map((_, index) => new RecordedItem(recording, unit, index)),
-    );
+    const isFolder = onFile(path, () => statSync(path)).isDirectory();
+    if (!isPlayedAsProject(path)) return (isFolder ? sweepFilesIn(path) : [path]).map((file) => fileItem(file, ports));
+    const project = Project.read(path);
+    const logbook = new Logbook(project, designFile, project.designs.member(designFile, path));
+    const records = inOrderOfArrival(logbook.records);
+    onRecording?.(logbook);
+    return recordedItems(logbook, records);
   });
 }

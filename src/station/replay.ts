@@ -20,6 +20,8 @@ export class Replay implements Analyzer {
   #position = -1;
   /** The last one that was taken in. The next is asked for only once it has been. */
   #shown = -1;
+  /** The files before this one have been delivered. */
+  #reached = 0;
   #playing = true;
   #sought: number | null = null;
   readonly #events = new EventEmitter();
@@ -62,6 +64,12 @@ export class Replay implements Analyzer {
     this.seek((this.#sought ?? this.#position) + count);
   }
 
+  /** Delivers the sweep on show once more. */
+  repeat(): void {
+    this.#sought ??= this.#position >= 0 ? this.#position : null;
+    this.#events.emit('wake');
+  }
+
   /** If the last sweep is on show, the new one follows it. */
   append(item: ReplayItem): void {
     this.#playing ||= this.#position === this.items.length - 1;
@@ -78,8 +86,14 @@ export class Replay implements Analyzer {
         if (this.state.playing) this.#sought ??= this.#position + 1;
       }
     }
-    [this.#position, this.#sought] = [this.#sought, null];
-    return { ...this.items[this.#position].load(this.#position), position: this.#position };
+    // Whose a file is depends on those before it, so a jump passes through the files that have not been seen.
+    while (this.#reached < this.#sought && this.items[this.#reached].isRecorded) this.#reached++;
+    const position = (this.#position = Math.min(this.#sought, this.#reached));
+    const isNew = position === this.#reached;
+    if (isNew) this.#reached++;
+    if (position === this.#sought) this.#sought = null;
+    const item = this.items[position];
+    return { ...item.load(), label: item.label, position, isNew };
   }
 
   close(): Promise<void> {

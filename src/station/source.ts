@@ -1,5 +1,6 @@
 import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { correctionWarning, type Capture } from '../sweep/capture.js';
+import type { Taken } from './unit.js';
 import { Link, type Consumer, type Endpoint } from './link.js';
 
 /** An analyzer, a simulator or a replay, with the calibrations that hold for it and for no other. */
@@ -9,6 +10,8 @@ export class Source {
 
   constructor(
     readonly endpoint: Endpoint,
+    /** Tells it from other sources, in this run and the next. */
+    readonly place: string,
     public calibrations: readonly NamedCalibration[] = [],
   ) {}
 
@@ -20,8 +23,9 @@ export class Source {
     this.link = new Link(this.endpoint, consume, onChange);
   }
 
-  corrected(raw: Capture): Capture {
-    return correctCapture(raw, this.calibrations);
+  take(raw: Capture, capturedAtMs: number): Taken {
+    const { calibrations } = this;
+    return { capture: correctCapture(raw, calibrations), calibrations, capturedAtMs };
   }
 
   async close(): Promise<void> {

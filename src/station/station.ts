@@ -1,107 +1,122 @@
-import { InputError, messageOf } from '../errors.js';
+import { InputError, present } from '../errors.js';
 import { isTrusted } from '../extraction/extraction.js';
-import { valuesAt } from '../filter/coupling-matrix.js';
 import type { Design } from '../filter/design.js';
-import { originOf, type Capture, type Origin } from '../sweep/capture.js';
+import type { Label, UnitRecord } from '../project/unit-events.js';
+import { originOf } from '../sweep/capture.js';
 import type { Advice } from '../tuning/advice.js';
 import { checkKnobNames, type Change } from '../tuning/changes.js';
-import { goldenFrom, NO_GOLDEN, NO_KNOWLEDGE, unplanned, type Knowledge } from '../tuning/knowledge.js';
+import { goldenFrom, NO_GOLDEN, unplanned, type Golden, type Knowledge } from '../tuning/knowledge.js';
 import { amended, type Amendment } from '../tuning/made-moves.js';
 import type { Wish } from '../tuning/situation.js';
-import type { UnitReport } from '../verification/report.js';
 import { FlipMode } from './flip-mode.js';
+import { Intake } from './intake.js';
 import type { Link } from './link.js';
+import { NO_MOUNTING, type Logbook } from './logbook.js';
 import { NessMode } from './ness-mode.js';
-import { firstSweepOf, measured, movesForReport, reportOn } from './recorded-unit.js';
-import type { Recorder } from './recorder.js';
 import { RemoteAnalysis } from './remote-analysis.js';
 import type { Replayed } from './replay-items.js';
-import { withWarnings, type Source } from './source.js';
-import { toConfirm, Unit } from './unit.js';
-import { UnitLog, type Logged } from './unit-log.js';
+import { nameOf, Roster } from './roster.js';
+import type { Source } from './source.js';
+import { toConfirm, type Measurement, type Unit } from './unit.js';
 
-export interface StationOptions {
-  readonly recorder?: Recorder;
-  /** Adds to what the recording knows from each origin. */
-  readonly knowledge?: (known: Knowledge, origin: Origin) => Knowledge;
-  readonly analysis?: RemoteAnalysis;
-  readonly onChange?: () => void;
-}
+const LOOKING_BACK = 'this is an earlier sweep, and looking back changes nothing; go to the newest file first';
 
-/** One design on the bench: source → calibration → analysis → recording. It has one source and one unit at a time. */
+/** One design on the bench, with one source at a time. It carries out what the operator asks, between the sweeps. */
 export class Station {
   source: Source | null = null;
-  unit: Unit;
-  wish: Wish = 'fewest';
   sweeps = 0;
-  /** The number of the last sweep that is safely on the disk, and why the latest is not, if it is not. */
-  saving: { saved: number; fault: string | null } = { saved: 0, fault: null };
-
-  /** What is known of the design from each origin, as the last unit of that origin left it. */
-  readonly #known: Record<Origin, Knowledge>;
-  readonly #analysis: RemoteAnalysis;
-  readonly #changed: () => void;
-  /** Whether the next unit is the one that the recording left off with. */
-  #resumes = true;
+  readonly design: Design;
+  readonly roster: Roster;
+  readonly intake: Intake;
   #turn: Promise<unknown> = Promise.resolve();
+  /** Sweeps that began before this are of what was on the bench before. */
+  #sinceMs = 0;
+  /** When the link was last held or lost, and when the last sweep that was taken began. */
+  #interruptedMs = 0;
+  #startedMs = 0;
 
   constructor(
-    readonly design: Design,
-    readonly options: StationOptions = {},
+    readonly logbook: Logbook,
+    private readonly changed: () => void,
   ) {
-    const { recorder, knowledge = (known): Knowledge => known } = options;
-    const knownFrom = (origin: Origin): Knowledge =>
-      knowledge(recorder?.past.latestKnowledge(origin) ?? NO_KNOWLEDGE, origin);
-    this.#known = { real: knownFrom('real'), simulated: knownFrom('simulated') };
-    this.#changed = options.onChange ?? ((): void => undefined);
-    this.#analysis = options.analysis ?? new RemoteAnalysis(design);
-    this.unit = this.#unitOf('real');
+    this.design = logbook.design;
+    this.roster = new Roster(logbook);
+    this.intake = new Intake(this.roster, new RemoteAnalysis(this.design));
   }
 
   get link(): Link | null {
     return this.source?.link ?? null;
   }
 
-  /** Only what can be stood behind: none on stale data, nor between a report and the sweep that shows it. */
-  get advice(): Advice | null {
-    const { latest, reports, mode } = this.unit;
-    const status = this.link?.state.status;
-    return (status === 'live' || status === 'held') && reports.length === 0 && !mode ? (latest?.advice ?? null) : null;
+  /** The unit on show, which in a replay may be an earlier one. */
+  get unit(): Unit {
+    return this.intake.past?.unit ?? this.roster.unit;
   }
 
-  /** Another source has another filter on it, unless it `isSameAnalyzer`, connected again. */
-  connect(source: Source, isSameAnalyzer = false): void {
-    const isSimulator = source.endpoint.kind === 'simulator';
-    // The simulator starts with a fresh filter, so it never goes on with a recorded one.
-    this.#resumes &&= !this.source && !isSimulator;
-    if (!isSameAnalyzer && !this.#resumes) this.#replaceUnit(isSimulator ? 'simulated' : 'real');
+  get record(): UnitRecord {
+    return (this.intake.past?.logbook ?? this.logbook).recordOf(this.unit);
+  }
+
+  /** The sweep on show, which may be a stranger's. */
+  get shown(): Measurement | null {
+    return (this.intake.past ? null : this.roster.stranger?.measurement) ?? this.unit.latest;
+  }
+
+  /** The sweep on show, if it is the unit's and still stands for it. */
+  get fresh(): Measurement | null {
+    return this.link?.state.status === 'stale' || this.shown !== this.unit.latest ? null : this.unit.latest;
+  }
+
+  /** Only what can be stood behind: none on stale data, nor between a report and the sweep that shows it. */
+  get advice(): Advice | null {
+    const { reports, mode } = this.unit;
+    const status = this.link?.state.status;
+    return (status === 'live' || status === 'held') && reports.length === 0 && !mode
+      ? (this.fresh?.advice ?? null)
+      : null;
+  }
+
+  /** Goes on with the last unit that was on this source. If it `insists`, another filter there raises a question. */
+  connect(source: Source, insists = false): void {
+    if (source.place !== this.logbook.place)
+      this.roster.arriveAt(source.place, source.endpoint.kind === 'simulator' ? 'simulated' : 'real', insists);
     this.source = source;
-    source.open((capture, startedMs) => this.#take(source, capture, startedMs), this.#changed);
-    this.#changed();
+    source.open(
+      (capture, startedMs) => this.#take(source, capture, startedMs),
+      () => {
+        if (source.link?.state.status !== 'live') this.#interruptedMs = performance.now();
+        this.changed();
+      },
+    );
+    this.changed();
   }
 
   async disconnect(): Promise<void> {
     const closing = this.source?.close();
-    this.#changed();
+    this.changed();
     try {
       await closing;
     } finally {
-      const { unit } = this;
+      const { unit } = this.roster;
       [unit.latest, unit.raw, unit.mode] = [null, null, unit.mode instanceof NessMode ? unit.mode : null];
+      this.intake.past = null;
+      this.roster.interrupt();
     }
   }
 
   /** Says what was just changed. It is laid against the first sweep that begins after now. */
   report(changes: readonly Change[]): void {
+    const { unit } = this.roster;
     checkKnobNames(changes, this.design);
-    if (this.unit.mode instanceof FlipMode) this.unit.mode = null;
-    this.unit.reports.push({ atMs: this.#nowMs(), changes });
-    this.unit.offered = [];
+    if (unit.mode instanceof FlipMode) unit.mode = null;
+    unit.reports.push({ atMs: performance.now(), changes });
+    unit.offered = [];
     this.link?.hold(false);
   }
 
   /** Reports the move that the operator saw, even if the plan has changed since. Without one, that which is on show now. */
   confirm(seen: Change | undefined): void {
+    if (this.intake.past) throw new InputError(LOOKING_BACK);
     const move = seen ?? toConfirm(this.advice);
     if (!move?.change) throw new InputError('there is no move to confirm');
     if (!this.unit.wasOffered(move))
@@ -110,10 +125,10 @@ export class Station {
   }
 
   skip(): Promise<void> {
-    const { unit } = this;
     return this.#inTurn(async () => {
+      const { unit, intake } = this;
       if (!this.advice) return;
-      const { result: advice, knowledge } = await this.#analysis.run(unit.knowledge, this.wish, (worker) =>
+      const { result: advice, knowledge } = await intake.analysis.run(unit.knowledge, intake.wish, (worker) =>
         worker.call('skip'),
       );
       unit.knowledge = knowledge;
@@ -121,49 +136,105 @@ export class Station {
     });
   }
 
-  async name(serial: string): Promise<void> {
-    const { unit } = this;
-    await unit.log?.name(serial);
-    unit.serial = serial;
+  name(serial: string): Promise<string | undefined> {
+    return this.#reseat((roster) => {
+      const { past } = this.intake;
+      if (!past) return roster.name(serial);
+      if (past.logbook.named(serial, past.unit.origin) && serial !== past.unit.label.serial)
+        throw new InputError('another unit has that serial number');
+      past.logbook.relabel(past.unit, { serial });
+      return this.#unsavedRemark();
+    });
   }
 
-  async note(text: string): Promise<void> {
-    const { unit } = this;
-    await unit.log?.note(text, unit.serial);
-    unit.notes.push(text);
+  note(text: string): Promise<string | undefined> {
+    return this.#inTurn(() => {
+      (this.intake.past?.logbook ?? this.logbook).add(this.unit, { type: 'note', text });
+      return this.#unsavedRemark();
+    });
   }
 
-  /** Drops this unit. What was learnt of the design carries over. */
-  async nextUnit(serial: string): Promise<void> {
-    this.#resumes = false;
-    this.#replaceUnit(this.unit.origin, this.#nowMs());
-    this.unit.serial = serial;
-    this.link?.hold(false);
-    await this.unit.log?.name(serial);
+  /** For the units to come, and for this one if it is on the cables or still to come. */
+  setCrew(crew: Omit<Label, 'serial'>): Promise<void> {
+    return this.#inTurn(() => {
+      const { unit, record } = this.roster;
+      this.logbook.crew = crew;
+      if (!this.intake.past && (unit.mounting !== null || record.sweeps === 0)) this.logbook.relabel(unit, crew);
+    });
   }
 
-  /** Makes the unit on the bench the target for those that follow, or goes back to the design's. */
+  /** The next filter is another unit, or the `known` one again. What was learnt of the design carries over. */
+  nextUnit(serial: string, known?: UnitRecord): Promise<string | undefined> {
+    return this.#reseat((roster) => {
+      const { unit } = roster;
+      roster.next(serial, known);
+      this.link?.hold(false);
+      if (roster.unit === unit) return `That is ${nameOf(unit)}, which is on the bench already.`;
+      if (!this.source?.isReplay) this.#sinceMs = performance.now();
+      return roster.record.sweeps > 0 ? `The next is ${nameOf(roster.unit)} again, with its history.` : undefined;
+    });
+  }
+
+  answer(whose: Parameters<Roster['answer']>[0]): Promise<void> {
+    return this.#reseat((roster) => roster.answer(whose));
+  }
+
+  back(): Promise<void> {
+    return this.#reseat((roster) => roster.back());
+  }
+
+  split(): Promise<void> {
+    return this.#reseat((roster) => roster.split());
+  }
+
+  /** Makes the unit on show the target for those that follow, or goes back to the design's. */
   useGolden(on: boolean): Promise<void> {
-    const extraction = this.advice && this.unit.latest?.extraction;
-    const fitted = extraction && isTrusted(extraction) ? extraction : null;
-    if (on && !fitted) throw new InputError('a golden unit needs a trusted fit');
-    return this.#rethink((knowledge) => ({ ...unplanned(knowledge), ...(on ? goldenFrom(fitted!) : NO_GOLDEN) }));
+    if (!on) return this.setGolden(NO_GOLDEN, null);
+    const { extraction, capture } = (this.advice && this.fresh) ?? {};
+    if (!extraction || !isTrusted(extraction)) throw new InputError('a golden unit needs a trusted fit');
+    return this.setGolden(goldenFrom(extraction), `${nameOf(this.unit)}, as measured at ${capture!.conditions.time}`);
+  }
+
+  /** `of` says what it was. */
+  setGolden(golden: Golden, of: string | null): Promise<void> {
+    return this.#rethink((_, unit) => {
+      this.logbook.chooseGolden(unit.origin, golden, of);
+      this.intake.chosenGolden[unit.origin] = { golden, of };
+      for (const each of new Set([unit, this.roster.unit]))
+        if (each.origin === unit.origin)
+          [each.knowledge, each.goldenOf] = [{ ...unplanned(each.knowledge), ...golden }, of];
+      return unit.knowledge;
+    });
   }
 
   setWish(wish: Wish): Promise<void> {
-    return this.#rethink((knowledge) => ((this.wish = wish), unplanned(knowledge)));
+    return this.#rethink((knowledge) => ((this.intake.wish = wish), unplanned(knowledge)));
   }
 
-  amend(amendment: Amendment): Promise<void> {
-    return this.#rethink((knowledge) => amended(knowledge, amendment, this.design));
+  /** Null undoes the last one. */
+  amend(amendment: Amendment | null): Promise<void> {
+    return this.#rethink((knowledge, unit) => {
+      if (this.intake.past) throw new InputError(LOOKING_BACK);
+      if (amendment) {
+        unit.knowledge = amended(knowledge, amendment, this.design);
+        unit.beforeAmendments.push(knowledge);
+      } else {
+        const { lessons, memory } = present(unit.beforeAmendments.pop(), 'there is no correction to undo');
+        const { moves = [], doubted = [], reversed = [] } = memory ?? {};
+        const now = unplanned(knowledge);
+        unit.knowledge = { ...now, lessons, memory: now.memory && { ...now.memory, moves, doubted, reversed } };
+      }
+      this.logbook.addAmendment(unit);
+      return unit.knowledge;
+    });
   }
 
   /** The resonator in hand under Ness's method; null leaves the method. */
   setNessStep(step: number | null): void {
-    const { unit } = this;
+    const { unit } = this.roster;
     if (unit.mode instanceof FlipMode) throw new InputError('finish measuring the filter turned round first');
     const mode = step === null ? null : (unit.mode ?? new NessMode(this.design));
-    mode?.goTo(step!, unit.latest?.capture.sweep);
+    mode?.goTo(step!, this.shown?.capture.sweep);
     unit.mode = mode;
   }
 
@@ -173,12 +244,15 @@ export class Station {
     if (!source || !link || !unit.raw || source.isReplay) throw new InputError('there is no live sweep to start from');
     if (unit.mode instanceof NessMode) throw new InputError('leave Ness’s method first');
     if (!unit.mode) {
+      if (!unit.mounting) throw new InputError('it is not known yet that this unit is on the cables');
       unit.mode = new FlipMode(unit.raw);
       return link.hold(true);
     }
     const both = await unit.mode.finish(link);
-    unit.mode = null;
-    await this.#take(source, both, performance.now());
+    await this.#inTurn(() => {
+      [unit.mode, this.roster.isVouched] = [null, true];
+      return this.intake.live(source.take(both, Date.now()), performance.now(), ++this.sweeps);
+    });
   }
 
   hold(held: boolean): void {
@@ -186,25 +260,30 @@ export class Station {
     this.link?.hold(held);
   }
 
-  unitReport(): UnitReport {
-    const { latest, serial, notes, first, knowledge } = this.unit;
-    if (!latest || this.link?.state.status === 'stale') throw new InputError('there is no fresh sweep to report on');
-    const before = first?.();
-    return {
-      ...reportOn(latest.capture, this.design, serial, latest.extraction),
-      before: before?.sweep === latest.capture.sweep ? undefined : before,
-      notes,
-      moves: movesForReport(knowledge.memory?.moves ?? [], this.design),
-    };
+  /** Records the sweep on show, even if it tells nothing new. An earlier sweep is recorded already. */
+  keep(temperatureC?: number): Promise<void> {
+    return this.#inTurn(() => {
+      const { unit, fresh, intake } = this;
+      const isStated = temperatureC !== undefined;
+      if (isStated && intake.past) throw new InputError(LOOKING_BACK);
+      if (isStated && (!fresh || unit.mode || !unit.mounting))
+        throw new InputError('there is no fresh sweep of this unit');
+      if (!fresh || unit.mode || intake.past) return;
+      // With one cable off it may be a broken unit, but it may as well be another.
+      const isUnplugged = !unit.mounting && unit.likeness !== null;
+      this.logbook.addSweep(unit, fresh, {
+        mounting: unit.mounting ?? NO_MOUNTING,
+        isAskedFor: true,
+        isUnplugged,
+        temperatureC,
+      });
+    });
   }
 
-  /** Records the latest sweep, even if it tells nothing new. */
-  recordLatest(): Promise<void> {
-    const { unit } = this;
-    return this.#inTurn(async () => {
-      const { latest, knowledge, mode } = unit;
-      if (latest && !mode)
-        await this.#record(unit, { capture: latest.capture, applied: [], findings: latest, knowledge }, true);
+  dropTemperature(temperatureC: number): Promise<void> {
+    return this.#inTurn(() => {
+      if (this.intake.past) throw new InputError(LOOKING_BACK);
+      this.logbook.add(this.unit, { type: 'drop temperature', temperatureC });
     });
   }
 
@@ -213,130 +292,78 @@ export class Station {
       await this.disconnect();
     } finally {
       await this.#turn;
-      await Promise.all([this.#analysis.close(), this.options.recorder?.close()]);
+      await this.intake.analysis.close();
     }
   }
 
-  /** A replay's sweeps were all taken before any command. */
-  #nowMs(): number {
-    return this.source?.isReplay ? 0 : performance.now();
+  #unsavedRemark(): string | undefined {
+    return this.intake.past?.logbook.project.store.isReadOnly
+      ? 'It is shown here, but a recording that is played is not changed.'
+      : undefined;
   }
 
-  #unitOf(origin: Origin, sinceMs = 0): Unit {
-    const {
-      design,
-      options: { recorder },
-    } = this;
-    const past = this.#resumes ? recorder?.past.index.current[origin] : undefined;
-    const known = this.#known[origin];
-    const log = recorder ? new UnitLog(recorder, origin, past !== undefined) : null;
-    const unit = new Unit(design, origin, past ? known : { ...known, memory: null }, log, sinceMs);
-    if (!past) return unit;
-    const first = firstSweepOf(recorder!.past, past);
-    [unit.serial, unit.notes] = [past.serial, [...past.notes]];
-    unit.first = first ? () => measured(recorder!.past.capture(first).sweep, design) : null;
-    return unit;
-  }
-
-  /** What a replayed recording knew stays with it. */
-  #replaceUnit(origin: Origin, sinceMs = 0): void {
-    const { unit } = this;
-    if (!unit.recorded) this.#known[unit.origin] = unit.knowledge;
-    this.unit = this.#unitOf(origin, sinceMs);
-  }
-
-  /** Whatever reads and then writes a unit's knowledge waits for its turn. */
-  #inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.#turn.then(work);
+  /** Whatever reads and then changes a unit waits for its turn. What it adds to the project is saved after it. */
+  #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+    const done = this.#turn.then(work).finally(() => {
+      this.logbook.project.saveSoon();
+      this.changed();
+    });
     this.#turn = done.catch(() => undefined);
     return done;
   }
 
-  /** Changes the unit's knowledge, and makes the advice on its latest sweep anew. */
-  #rethink(change: (knowledge: Knowledge) => Knowledge): Promise<void> {
-    const { unit } = this;
+  /** After a change of who is on the bench, the sweep on show is laid against that unit, if it can be its own. */
+  #reseat<T>(change: (roster: Roster) => T): Promise<T> {
     return this.#inTurn(async () => {
-      unit.knowledge = change(unit.knowledge);
+      const { roster, intake, source } = this;
+      const [before, shown] = [roster.unit, this.shown];
+      const result = change(roster);
+      const { unit } = roster;
+      if (!shown || intake.past || (unit === before && !roster.isVouched)) return result;
+      if (source?.isReplay) {
+        if (roster.awaits) intake.keepOnShow(before, shown);
+        else await intake.again(unit, shown);
+      } else if (roster.stranger ?? unit.mounting) await intake.live(shown, -Infinity, this.sweeps);
+      return result;
+    });
+  }
+
+  /** Changes the knowledge of the unit on show, and makes the advice on its latest sweep anew. */
+  #rethink(change: (knowledge: Knowledge, unit: Unit) => Knowledge): Promise<void> {
+    return this.#inTurn(async () => {
+      const { unit, fresh } = this;
+      unit.knowledge = change(unit.knowledge, unit);
       const { latest, mode, reports } = unit;
       if (latest) unit.latest = { ...latest, advice: null, predicted: null };
-      if (latest?.advice && !mode && reports.length === 0)
-        await this.#analyse(unit, latest.capture, [], latest.capturedAtMs);
+      if (fresh?.advice && !mode && reports.length === 0) await this.intake.again(unit, fresh);
     });
   }
 
   #take(source: Source, raw: Replayed, startedMs: number): Promise<void> {
     const capturedAtMs = Date.now();
     return this.#inTurn(async () => {
-      if (startedMs < this.unit.sinceMs || source !== this.source) return;
-      const unit = this.#unitFor(raw);
-      const capture = raw.recorded ? raw : source.corrected(raw);
-      if (raw.sweep.missing.length > 0) unit.raw = raw;
-      if (unit.mode instanceof NessMode) {
-        unit.show({ ...unit.mode.take(capture.sweep), capture, capturedAtMs });
-        this.sweeps++;
-        return;
+      const { roster, intake } = this;
+      if (source !== this.source || (startedMs < this.#sinceMs && !source.isReplay)) return;
+      if (raw.recorded) {
+        const { logbook, record, event } = raw.recorded;
+        const taken = { capture: raw, calibrations: [], capturedAtMs };
+        await intake.lookBack(logbook, record, event, taken, raw.position! + 1, true);
+        return void this.sweeps++;
       }
-      const due = unit.reports.filter(({ atMs }) => atMs <= startedMs);
-      await this.#analyse(unit, capture, due, capturedAtMs, () => {
-        if (unit === this.unit) this.sweeps++;
-        const { extraction, verdict } = unit.latest!;
-        if (!isTrusted(extraction)) return;
-        unit.first ??= () => ({ sweep: capture.sweep, verdict });
-        unit.timeline.add(
-          raw.position === undefined ? this.sweeps : raw.position + 1,
-          valuesAt(extraction.matrix, this.design.entries),
-        );
-      });
+      const taken = source.take(raw, capturedAtMs);
+      if (!source.isReplay) {
+        if (this.#interruptedMs >= this.#startedMs) roster.interrupt();
+        roster.expect(originOf(raw));
+      }
+      this.#startedMs = startedMs;
+      const { mode } = roster.unit;
+      if (mode instanceof NessMode) {
+        [roster.stranger, intake.past] = [null, null];
+        roster.unit.show({ ...mode.take(taken.capture.sweep), ...taken });
+      } else if (source.isReplay) await intake.file(raw, taken);
+      else await intake.live(taken, startedMs, this.sweeps + 1);
+      if (raw.sweep.missing.length > 0) roster.unit.raw = raw;
+      this.sweeps++;
     });
-  }
-
-  /** A sweep of the other origin, or of another recorded unit, is not of the unit on the bench. */
-  #unitFor(raw: Replayed): Unit {
-    const { recorded } = raw;
-    const old = this.unit;
-    if (originOf(raw) !== old.origin || (recorded?.unit ?? null) !== old.recorded) {
-      this.#replaceUnit(originOf(raw), old.sinceMs);
-      // A serial number that was typed while the first sweep was awaited is meant for whatever came.
-      if (!old.first && !old.latest && !this.#resumes) this.unit.serial = old.serial;
-    }
-    this.#resumes = false;
-    const { unit } = this;
-    if (recorded) {
-      [unit.recorded, unit.serial, unit.knowledge] = [recorded.unit, recorded.unit.serial, recorded.knowledge];
-      if (!unit.first) recorded.timeline().forEach(({ position, values }) => unit.timeline.add(position + 1, values));
-      unit.first = () => measured(recorded.first(), this.design);
-    }
-    return unit;
-  }
-
-  async #analyse(
-    unit: Unit,
-    capture: Capture,
-    due: Unit['reports'],
-    capturedAtMs: number,
-    onShown?: () => void,
-  ): Promise<void> {
-    const applied = due.flatMap(({ changes }) => changes);
-    const { result: findings, knowledge } = await this.#analysis.run(unit.knowledge, this.wish, (worker) =>
-      worker.call('analyse', withWarnings(capture).sweep, applied),
-    );
-    // A sweep that was never shown is not recorded either.
-    if (unit !== this.unit) return;
-    unit.knowledge = knowledge;
-    unit.reports = unit.reports.filter((report) => !due.includes(report));
-    unit.show({ ...findings, capture, capturedAtMs });
-    onShown?.();
-    this.#changed();
-    await this.#record(unit, { capture, applied, findings, knowledge });
-  }
-
-  /** A disk that fails does not stop the tuning. It is said, and tried again with the next sweep. */
-  async #record({ log, serial }: Unit, logged: Logged, isAskedFor = false): Promise<void> {
-    try {
-      const saved = await log?.sweep(logged, serial, isAskedFor);
-      if (saved) this.saving = { saved, fault: null };
-    } catch (error) {
-      this.saving = { ...this.saving, fault: `Sweeps are not being saved. ${messageOf(error)}` };
-    }
   }
 }

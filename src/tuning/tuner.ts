@@ -20,7 +20,7 @@ import type { Wish } from './situation.js';
 const GOLDEN_STRAY_SIGMA = 0.003;
 /** Units of one design differ in their parasitics by about this share of their physical size. */
 const UNIT_SPREAD = 0.5;
-const MOST_OBSERVATIONS = 60;
+export const MOST_OBSERVATIONS = 60;
 /** A move is complete when no more than this share of it remains. */
 const COMPLETE = 0.15;
 /** A hand is at work on one knob if no other entry has moved by this share of its entry's change. */
@@ -54,10 +54,7 @@ export class Tuner {
     });
     this.#tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
     this.#target = valuesAt(golden ?? design.target, design.entries);
-    this.#digest = [...JSON.stringify([wish, design.limits, design.knobs])].reduce(
-      (all, letter) => (31 * all + letter.charCodeAt(0)) | 0,
-      0,
-    );
+    this.#digest = digestOf([wish, design.limits, design.knobs]);
     this.#sensitivity = new Sensitivity(design, lessons);
     const parasitics = memory?.held.parasitics ?? goldenParasitics;
     const known = parasitics ? knownFrom({ parasitics }, UNIT_DRIFT) : knownFrom({ parasitics: hardware }, UNIT_SPREAD);
@@ -165,7 +162,8 @@ export class Tuner {
       old.doubted,
     );
     const { lessons } = this.#knowledge;
-    const id = (lessons.at(-1)?.id ?? 0) + 1;
+    // Two stations may learn at once, so a count would not do.
+    const id = digestOf([lessons.at(-1)?.id, observation]);
     // Where the plausible matrices disagree on what moved, it may not be what the hardware did. A megahertz needs no learning.
     const isDecided = now.rivals.every(({ values }) => isSameStep(old.baseline, values, observation));
     const teaches = isDecided && this.design.knobs.length > 0;
@@ -288,6 +286,9 @@ function isSameStep(baseline: Reading, values: readonly number[], { before, afte
     (old) => sumOfSquares(step.map((own, row) => values[row] - old[row] - own)) < 0.1 * sumOfSquares(step),
   );
 }
+
+const digestOf = (value: unknown): number =>
+  [...JSON.stringify(value)].reduce((all, letter) => (31 * all + letter.charCodeAt(0)) | 0, 0);
 
 function changeIn(move: Change | undefined): Change | null {
   return move ? { knob: move.knob, change: move.change } : null;

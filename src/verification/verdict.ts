@@ -31,6 +31,14 @@ export function verdictOf(sweep: Sweep, design: Design, extraction: Extraction |
   return { pass: results.every(({ pass }) => pass), limits: results, warnings: rejects ? [] : [PASSBAND_ALONE] };
 }
 
+export const failedLimits = ({ limits }: Verdict): string[] => limits.flatMap(({ name, pass }) => (pass ? [] : name));
+
+/** Over the bands and the ports that were measured. */
+export function worstReturnLossOf({ limits }: Verdict): number | null {
+  const values = limits.flatMap(({ name, value }) => (name.startsWith('return loss') && value !== null ? value : []));
+  return values.length > 0 ? Math.min(...values) : null;
+}
+
 export const hasMatrixLimits = (design: Design): boolean => tolerancesOf(design).length > 0;
 
 function matrixResults(design: Design, extraction: Extraction | null): LimitResult[] {
@@ -66,4 +74,11 @@ export function isPlainlyNoFilter(sweep: Sweep, design: Design): boolean {
   const kind =
     has(sweep, 'S21') && reflections.length > 0 && doubtAboutConnection(magnitudes(sweep.s.S21), reflections)?.kind;
   return kind === 'open' || (kind === 'through' && !verdictOf(sweep, design, null).warnings.includes(PASSBAND_ALONE));
+}
+
+/** The same, or one cable is off: nothing passes, and nothing resonates at one of the ports. */
+export function isUnplugged(sweep: Sweep, design: Design): boolean {
+  const isOpenAt = (name: 'S11' | 'S22'): boolean =>
+    has(sweep, name) && doubtAboutConnection(magnitudes(sweep.s.S21), [magnitudes(sweep.s[name])])?.kind === 'open';
+  return has(sweep, 'S21') && (isOpenAt('S11') || isOpenAt('S22') || isPlainlyNoFilter(sweep, design));
 }

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { identify } from '../../dist/src/identification/identify.js';
 import { wholeDesignFrom } from '../../dist/src/layout/drawn-design.js';
 import { predictedSweep } from '../../dist/src/layout/prediction.js';
-import { readExample } from '../../dist/src/station/design-file.js';
+import { readExample } from '../../dist/src/project/design-file.js';
 import { Random } from '../../src/numeric/random.js';
 import { detuned, plantedSweep } from '../support/planted.js';
 import { MAIN } from '../support/product.js';

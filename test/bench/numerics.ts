@@ -9,7 +9,7 @@ import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { linspace, median, range } from '../../src/numeric/arrays.js';
 import { add, complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';

@@ -8,7 +8,7 @@ import { Recording } from '../../dist/src/station/recording.js';
 import { parseSweep } from '../../dist/src/sweep/parse-sweep.js';
 import { linspace, median, range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { journalLine } from '../../src/station/journal.js';
 import { sweepPath } from '../../src/station/recording-format.js';
 import { PARAMETERS, tabulateSweep } from '../../src/sweep/sweep.js';

@@ -11,7 +11,7 @@ import { designedEntries } from '../../src/filter/design.js';
 import { linspace, mean, range, sum } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { symmetricSolver } from '../../src/numeric/dense.js';
-import { readSweep } from '../../src/station/files.js';
+import { readSweep } from '../../src/project/files.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { sweepError } from '../support/devices.js';
 import { ROOT } from '../support/product.js';

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { freshSweep, goTo, inSituation, launchBrowser, openPage, press, seriousFindings } from '../support/browser.js';
 import { designOf } from '../support/planted.js';
 import { cleanUp, later, startStation } from '../support/product.js';
@@ -110,7 +110,12 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await page.keyboard.press('s');
   await page.getByRole('alert').getByText('Saved the sweep').waitFor();
   const saved = readdirSync(station.data('data'));
-  expect(saved.map((name) => name.replace(/-[\d-]+/, ''))).toEqual(['b_x_b.html', 'b_x_b.s2p', 'solt.cal.json']);
+  expect(saved.map((name) => name.replace(/-[\d-]+/, ''))).toEqual([
+    'b_x_b.html',
+    'b_x_b.s2p',
+    'project.sqlite',
+    'solt.cal.json',
+  ]);
   expect(readFileSync(station.data(`data/${saved[1]}`), 'utf8')).toContain('E8363B');
 
   testSet.nextFilter();

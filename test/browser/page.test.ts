@@ -2,7 +2,7 @@
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';

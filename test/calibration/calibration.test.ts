@@ -10,7 +10,7 @@ import { cascade, TestSet } from '../../drivers/simulator/test-set.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { arg, complex, distance, ONE, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep, mergeFlipped, tabulateSweep } from '../../src/sweep/sweep.js';
 import { plantedDevice, sweepError } from '../support/devices.js';

@@ -2,7 +2,7 @@
 import { TestSet } from '../../drivers/simulator/test-set.js';
 import { mean, range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 

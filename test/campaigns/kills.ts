@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../src/numeric/random.js';
-import { Recording } from '../../src/station/recording.js';
 import { scratch, startStation } from '../support/product.js';
+import { readProject } from '../support/project.js';
 
 /** Kills a recording station again and again. Each sweep that it had called saved has to be there, whole. */
 export async function killCampaign(seed, kills) {
@@ -32,10 +32,11 @@ export async function killCampaign(seed, kills) {
     }
     await killed;
   }
-  const recording = new Recording(path('recording'));
-  const entries = new Map(recording.index.units.flatMap(({ sweeps }) => sweeps).map((entry) => [entry.number, entry]));
+  const { project, units } = readProject(path('recording'));
+  const entries = new Map(units.flatMap(({ all }) => all).map((entry) => [entry.number, entry]));
   for (const entry of entries.values())
-    tally.lost += Number(recording.capture(entry).sweep.frequencyHz.length !== 101 || !recording.knowledge(entry));
+    tally.lost += Number(entry.sweep()?.frequencyHz.length !== 101 || !(entry.isAside || entry.known()));
+  tally.lost += project.damage.length + units.flatMap(({ damage }) => damage).length;
   tally.lost += [...claimed].filter((number) => !entries.has(number)).length;
   return { ...tally, claimed: claimed.size };
 }

@@ -2,7 +2,7 @@
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { mean, range, sortedBy } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { plantedSweep, plantedUnit } from '../support/planted.js';

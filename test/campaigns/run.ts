@@ -1,8 +1,10 @@
 /** Runs one campaign in full: `run.ts NAME [COUNT] [FIRST SEED]`. Exits 1 if it misses its aim. */
 import { cleanUp } from '../support/product.js';
 import { boardsCampaign } from './boards.js';
+import { damageCampaign } from './damage.js';
 import { extractionCampaign } from './extraction.js';
 import { fuzzCampaign } from './fuzz.js';
+import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
 import { movesCampaign, pageCampaign } from './moves.js';
 import { soak } from './soak.js';
@@ -91,6 +93,20 @@ const CAMPAIGNS = {
         ({ delivered, wrong, memoryMb }) => delivered === count && wrong === 0 && memoryMb.at(-1) - memoryMb[0] < 3,
       ),
     ];
+  },
+  identity(count = 50, seed = 1) {
+    const tallies = Object.fromEntries(
+      ['triple-band-board', 'triple-band', 'cavity-8'].map((example) => [
+        example,
+        identityCampaign(example, seed, count),
+      ]),
+    );
+    const isTaken = ([kind, { same }]) => kind.startsWith('another') && same > 0;
+    return [tallies, !Object.values(tallies).flatMap(Object.entries).some(isTaken)];
+  },
+  async damage(count = 5000, seed = 1) {
+    const tally = await damageCampaign(seed, count);
+    return [tally, tally.wrong + tally.untold === 0];
   },
   async kills(count = 100, seed = 1) {
     const tally = await killCampaign(seed, count);

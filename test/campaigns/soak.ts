@@ -4,7 +4,7 @@ import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { InstrumentError } from '../../src/errors.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { plantedDevice, sweepError } from '../support/devices.js';
 
 const PLAN = { segments: [{ startHz: 3e9, stopHz: 4e9, points: 51 }], maxPowerDbm: 0, averages: 1 };

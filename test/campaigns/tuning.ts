@@ -4,7 +4,7 @@ import { largest, mean, range, sumOfSquares } from '../../src/numeric/arrays.js'
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { minimize, normalEquations } from '../../src/numeric/least-squares.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { plantedSweep, plantedUnit } from '../support/planted.js';
 import { denseReturnLossDb } from '../support/reference.js';

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
 import { linspace } from '../../src/numeric/arrays.js';
-import { readSweep } from '../../src/station/files.js';
+import { readSweep } from '../../src/project/files.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { sweepError } from '../support/devices.js';
 import { quietSimulator } from '../support/link-suite.js';

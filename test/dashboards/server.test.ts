@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { readdirSync, symlinkSync } from 'node:fs';
 import { request } from 'node:http';
 import { io } from 'socket.io-client';
 import { afterEach, expect, test } from 'vitest';
@@ -96,7 +96,6 @@ test('messages are validated, and limited in size and rate', async () => {
 test('the page reaches no file outside the data folder', async () => {
   const station = await startStation('--design', 'triple-band');
   const outside = station.data('outside.json', JSON.stringify(SMALL));
-  mkdirSync(station.data('data'));
   if (process.platform !== 'win32') symlinkSync(outside, station.data('data/link.json'));
   for (const name of [outside, '../outside.json', 'link.json', '../examples/cavity-8']) {
     for (const type of ['storedDesign', 'calStored', 'example'])

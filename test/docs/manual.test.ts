@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'n
 import { dirname, join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { parseKit } from '../../calibration/kit.js';
-import { exampleNames } from '../../src/station/design-file.js';
+import { exampleNames } from '../../src/project/design-file.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch } from '../support/product.js';
 
 afterEach(cleanUp);

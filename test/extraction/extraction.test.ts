@@ -9,7 +9,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { complex, conj, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { tabulate } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';

@@ -6,7 +6,7 @@ import { dipsOf, timeResponse, timesFor } from '../../src/filter/time-domain.js'
 import { identify, OrderNeeded } from '../../src/identification/identify.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readSweep } from '../../src/station/files.js';
+import { readSweep } from '../../src/project/files.js';
 import { makeSweep } from '../../src/sweep/sweep.js';
 import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep } from '../support/planted.js';

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { readSweep } from '../../src/station/files.js';
+import { readSweep } from '../../src/project/files.js';
 import { quietSimulator } from '../support/link-suite.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch } from '../support/product.js';
 import { SMALL } from '../support/units.js';

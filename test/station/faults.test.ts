@@ -4,7 +4,8 @@ import { io } from 'socket.io-client';
 import { afterEach, expect, test } from 'vitest';
 import { Bench } from '../../dist/dashboards/server/bench.js';
 import { serveDashboard } from '../../dist/dashboards/server/server.js';
-import { designFileOf } from '../../dist/src/station/design-file.js';
+import { designFileOf } from '../../dist/src/project/design-file.js';
+import { Project } from '../../dist/src/project/project.js';
 import { RemoteAnalysis } from '../../dist/src/station/remote-analysis.js';
 import { contentItem } from '../../dist/src/station/replay-items.js';
 import { NO_KNOWLEDGE } from '../../src/tuning/knowledge.js';
@@ -39,7 +40,7 @@ test('a worker that dies is replaced, and the next one goes on from what was kno
 });
 
 test('a frame that cannot be drawn up is told to the page, and the next one comes', async () => {
-  const bench = await Bench.open(designFile, { hardware: {}, dataFolder: scratch()() });
+  const bench = new Bench(designFile, { hardware: {}, dataFolder: scratch()(), project: Project.inMemory() });
   const server = await serveDashboard(bench, { port: 0 });
   later(() => server.close().then(() => bench.close()));
   await bench.use({ items: [contentItem(Buffer.from(smallS2p(0.3)), 'a.s2p')] });
@@ -49,11 +50,11 @@ test('a frame that cannot be drawn up is told to the page, and the next one come
     .on('fault', (cause) => heard.push(cause));
   later(() => socket.disconnect());
   await expect.poll(() => heard.at(-1)).toBe(1);
-  const { notes } = bench.station.unit;
-  bench.station.unit.notes = null;
+  const { label } = bench.station.unit;
+  bench.station.unit.label = null;
   bench.emit('change');
   await expect.poll(() => heard.at(-1)).toMatch(/null/);
-  bench.station.unit.notes = notes;
+  bench.station.unit.label = label;
   bench.emit('change');
   await expect.poll(() => heard.at(-1)).toBe(1);
 });

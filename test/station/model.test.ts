@@ -1,42 +1,22 @@
 /** Random days at the bench, on the real server. */
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
-import { startSimulator } from '../../drivers/simulator/simulator.js';
-import { recordedReport } from '../../src/station/recorded-unit.js';
-import { Recording } from '../../src/station/recording.js';
+import { passOf } from '../../src/project/unit-events.js';
+import { verify } from '../../src/index.js';
+import { linspace } from '../../src/numeric/arrays.js';
+import { benchFilter, filterIn, outsideAnalyzer, QUICK, settled } from '../support/outside.js';
 import { designOf } from '../support/planted.js';
-import { cleanUp, later, scratch, startStation } from '../support/product.js';
-import { SMALL, smallS2p } from '../support/units.js';
+import { cleanUp, scratch, startStation } from '../support/product.js';
+import { readProject } from '../support/project.js';
+import { smallS2p } from '../support/units.js';
 
 afterEach(cleanUp);
 
-const KEYS = { ...SMALL, limits: { returnLoss: 14 }, sweep: { points: 201, ifBandwidth: 2e4 } };
+const KEYS = { ...QUICK, limits: { returnLoss: 14 } };
 const design = designOf(KEYS);
+const [seed = 12, numRuns = 3] = process.env.MODEL_RUNS?.split(',').map(Number) ?? [];
 const upload = (name, text) => ({ name, base64: Buffer.from(text).toString('base64') });
-
-/** The simulator behind a socket that gives it a serial number, so that the station takes it for a real analyzer. */
-async function realAnalyzer() {
-  const simulator = await startSimulator(design, { seed: 5, timeScale: 0.2 });
-  const server = createServer((client) => {
-    const inner = connect(simulator.port, '127.0.0.1');
-    for (const [from, to] of [
-      [client, inner],
-      [inner, client],
-    ]) {
-      from.setNoDelay();
-      from.on('data', (bytes) =>
-        to.write(Buffer.from(bytes.toString('latin1').replace('SIMULATED', 'MY4302123'), 'latin1')),
-      );
-      from.on('close', () => to.destroy()).on('error', () => {});
-    }
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  later(() => (server.close(), simulator.close()));
-  return `TCPIP::127.0.0.1::${server.address().port}::SOCKET`;
-}
 
 const knob = fc.constantFrom('g1', 'g2', 'g3', 'g4', 'g9');
 const change = fc.constantFrom(-0.1, 0.05, 0.2);
@@ -56,6 +36,11 @@ const MESSAGES = [
     'calClose',
     'calList',
     'calRemove',
+    'back',
+    'split',
+    'undo',
+    'unpark',
+    'simSwap',
   ].map((type) => typed(type)),
   ...['memory', 'golden', 'golden', 'best'].map((type) => typed(type, { on: flag })),
   typed('golden', { on: fc.constant(true) }),
@@ -66,6 +51,11 @@ const MESSAGES = [
   typed('hold', { held: flag }),
   typed('ness', { step: fc.constantFrom(null, null, 0, 2, 9) }),
   typed('serial', { serial: fc.constantFrom('A', 'B') }),
+  typed('answer', { whose: fc.constantFrom('this', 'another', 'lookalike') }),
+  typed('temperature', { celsius: fc.constantFrom(-30, 70), drop: flag }),
+  typed('crew', { lot: fc.constant('L1'), operator: fc.constant('') }),
+  typed('takeUp'),
+  typed('lookBack'),
   typed('note', { text: fc.constant('a note') }),
   typed('nextUnit', { serial: fc.constantFrom('', 'C') }),
   typed('uploadDesign', { file: fc.constant(upload('small.json', JSON.stringify(KEYS))) }),
@@ -106,26 +96,22 @@ class Send {
   async run(model, { station, resource }) {
     const { type } = this.message;
     const [before, sentMs] = [await station.state(), Date.now()];
-    const reply = await station.post(type === 'connect' ? { type, resource } : this.message);
+    const reply = await station.post({
+      ...this.message,
+      ...{ connect: { resource }, takeUp: { unit: model.unit }, lookBack: { unit: model.unit } }[type],
+    });
     expect([200, 400]).toContain(reply.status);
     // A refusal is worded for the operator, and is never a slip of the code.
     expect((await reply.json()).error ?? '').not.toMatch(/undefined|null|not a function|worker/);
-    const source = {
-      simulate: `simulator ${sentMs}`,
-      connect: 'analyzer',
-      drop: before.replay ? model.source : `files ${sentMs}`,
-    }[type];
-    const isOtherSource = reply.ok && source !== undefined && source !== model.source;
     const first = await station.state();
-    if (isOtherSource) {
-      model.source = source;
+    if (reply.ok && (type === 'simulate' || (type === 'drop' && !before.replay))) {
+      model.unitSinceMs = sentMs;
       expect(first.calibration).toMatchObject({ applied: [], wizard: null });
     }
-    if (isOtherSource || (reply.ok && type === 'nextUnit')) {
-      model.unitSinceMs = sentMs;
-      expect(first).toMatchObject({ moves: [], notes: [], ness: null, flipping: false });
-    }
-    if (reply.ok && type === 'golden' && model.source.startsWith('simulator') === false)
+    if (reply.ok && (type === 'simulate' || (type === 'nextUnit' && this.message.serial === '' && !before.replay)))
+      expect(first).toMatchObject({ moves: [], notes: [], temperatures: [], ness: null, flipping: false });
+    if (before.verdict) model.unit = before.unit;
+    if (reply.ok && type === 'golden' && before.conditions?.simulated === false)
       model.mayHaveRealGolden ||= this.message.on;
 
     await sleep(first.verdict ? 60 : 250);
@@ -133,7 +119,14 @@ class Send {
     if (state.capturedAtMs !== null) expect(state.capturedAtMs).toBeGreaterThanOrEqual(model.unitSinceMs);
     else expect(state.advice).toEqual([]);
     if (state.conditions?.simulated === false && !model.mayHaveRealGolden) expect(state.golden).toBeNull();
-    if (!state.verdict || state.ness || state.flipping || (await station.send({ type: 'save' })).error) return;
+    if (
+      !state.verdict ||
+      state.identity.isPast ||
+      state.ness ||
+      state.flipping ||
+      (await station.send({ type: 'save' })).error
+    )
+      return;
     const [saved, after] = [await station.state(), await station.send({ type: 'save' }).then(station.state)];
     if (saved.verdict?.pass === state.verdict.pass && after.verdict?.pass === state.verdict.pass)
       model.shown.set(saved.recording.saved, state.verdict.pass);
@@ -149,32 +142,152 @@ test('no sequence of commands ends the station, mixes its units or its origins, 
   const property = fc.asyncProperty(commands, async (sequence) => {
     const path = scratch();
     const station = await startStation('--design', path('d.json', JSON.stringify(KEYS)), '--record', path('day'));
-    const model = { source: 'simulator', unitSinceMs: 0, mayHaveRealGolden: false, shown: new Map() };
-    const real = { station, resource: await realAnalyzer() };
+    const model = { unit: '', unitSinceMs: 0, mayHaveRealGolden: false, shown: new Map() };
+    const real = { station, resource: (await outsideAnalyzer(design)).resource };
     await fc.asyncModelRun(() => ({ model, real }), sequence);
     expect(await station.stop()).toMatchObject({ status: 0, stderr: '' });
 
-    const recording = new Recording(path('day'));
-    expect(recording.index.warnings).toEqual([]);
+    const { project, units } = readProject(path('day'));
+    expect([...project.damage, ...units.flatMap(({ damage }) => damage)]).toEqual([]);
     const taught = { real: new Set(), simulated: new Set() };
-    for (const unit of recording.index.units.filter(({ sweeps }) => sweeps.length > 0)) {
+    for (const unit of units.filter(({ sweeps }) => sweeps > 0)) {
       seen[unit.origin]++;
-      for (const sweep of unit.sweeps) {
-        const { conditions, pass } = recording.entry(sweep);
-        const { lessons, golden } = recording.knowledge(sweep);
+      expect(unit.report().report.verdict.pass).toBe(passOf(unit));
+      for (const { conditions, pass, number, sweep, known } of unit.all) {
+        const { lessons = [], golden } = known() ?? {};
         expect(conditions.simulated).toBe(unit.origin === 'simulated');
         for (const learnt of [...lessons.map(({ after }) => after), ...(golden ? [golden] : [])])
           taught[unit.origin].add(String(learnt));
-        if (!model.shown.has(sweep.number)) continue;
-        const reopened = recordedReport(recording, { ...unit, sweeps: [sweep] }, design, '').verdict.pass;
-        expect([pass, reopened]).toEqual([0, 1].map(() => model.shown.get(sweep.number)));
+        if (!model.shown.has(number)) continue;
+        expect([pass, verify(sweep(), design).pass]).toEqual([0, 1].map(() => model.shown.get(number)));
         seen.verdicts.add(pass);
       }
     }
     expect([...taught.real].filter((learnt) => taught.simulated.has(learnt))).toEqual([]);
     await cleanUp();
   });
-  const [seed = 12, numRuns = 3] = process.env.MODEL_RUNS?.split(',').map(Number) ?? [];
   await fc.assert(property, { seed, numRuns, endOnFailure: true });
   expect([seen.real > 0, seen.simulated > 0, seen.verdicts.size]).toEqual([true, true, 2]);
+}, 1_800_000);
+
+/** An operator who swaps filters in any order, is truthful when asked, and often says nothing. */
+class Shift {
+  filters = [];
+  /** What is on the cables. */
+  on = null;
+
+  async start(path) {
+    this.analyzer = await outsideAnalyzer(design);
+    this.analyzer.mount(null);
+    this.flags = ['--design', path('d.json', JSON.stringify(KEYS)), '--instrument', this.analyzer.resource];
+    this.data = ['--data', path('day')];
+    this.station = await startStation(...this.flags, ...this.data);
+  }
+
+  async send(command) {
+    expect((await this.station.send(command)).error).toBeUndefined();
+  }
+
+  async mount(filter, isSeenOpen = true) {
+    if (isSeenOpen) {
+      this.analyzer.mount(null);
+      await settled(this.station);
+    }
+    this.analyzer.mount((this.on = filter));
+    return settled(this.station);
+  }
+
+  newFilter(isDetuned) {
+    const filter = benchFilter(design, 1000 * seed + Shift.count++, isDetuned ? -0.45 : 0);
+    this.filters.push(Object.assign(filter, { isDetuned, serial: `F${filter.seed}` }));
+    return filter;
+  }
+  static count = 0;
+
+  /** Says which filter is on the cables, if the station wants to know. */
+  async tell() {
+    const { serial } = this.on;
+    for (let tries = 0; tries < 3; tries++) {
+      const state = await settled(this.station);
+      if (state.identity.status === 'known' && state.serial === serial) return;
+      this.seen.questions += Number(state.identity.status === 'asking');
+      // The station may wait or ask. What it must not do is take the filter for another unit.
+      if (state.identity.status === 'known') expect(state.serial).toBe('');
+      await this.send(
+        state.identity.status !== 'known' && state.serial === serial
+          ? { type: 'answer', whose: 'this' }
+          : { type: 'serial', serial },
+      );
+    }
+    expect(await settled(this.station)).toMatchObject({ serial, identity: { status: 'known' } });
+  }
+
+  async do({ step, isDetuned, isSeenOpen, pick }) {
+    const other = () => this.filters.filter((filter) => filter !== this.on).at(-1 - pick) ?? this.newFilter(isDetuned);
+    if (!this.on || step === 'announce, then swap') {
+      const filter = this.newFilter(isDetuned);
+      await this.send({ type: 'nextUnit', serial: filter.serial });
+      expect(await settled(this.station)).toMatchObject({ verdict: null });
+      if (pick === 0 && this.on) await this.restart(isDetuned);
+      expect(await this.mount(filter, isSeenOpen)).toMatchObject({ serial: filter.serial, moves: [] });
+    } else if (step === 'swap, then announce') {
+      await this.mount(this.newFilter(isDetuned), isSeenOpen);
+      await this.send({ type: 'save' });
+      await this.send({ type: 'nextUnit', serial: this.on.serial });
+    } else if (step === 'swap in silence') {
+      await this.mount(this.newFilter(isDetuned), isSeenOpen);
+      if (pick === 0) await this.mount(other(), isSeenOpen);
+    } else if (step === 'bring one back') {
+      this.seen.returns++;
+      await this.mount(other(), isSeenOpen);
+    } else if (step === 'cut') {
+      if (isSeenOpen) this.analyzer.mount(null);
+      await settled(this.station);
+      this.on.change('g2', this.on.isDetuned ? -0.45 : 0.45);
+      this.on.isDetuned = !this.on.isDetuned;
+      expect(await this.mount(this.on, false)).toMatchObject({ serial: this.on.serial, identity: { status: 'known' } });
+    } else await this.restart(isSeenOpen, pick === 0 ? this.newFilter(isDetuned) : this.on);
+    await this.tell();
+  }
+
+  async restart(resumes, filter = this.on) {
+    this.seen.restarts++;
+    await this.station.stop('SIGKILL');
+    this.analyzer.mount((this.on = filter));
+    this.station = await startStation(...(resumes ? ['--resume'] : this.flags), ...this.data);
+    await settled(this.station);
+  }
+}
+
+test('through swaps before and after Next unit, and restarts, no unit ever has another’s sweep', async () => {
+  const step = fc.constantFrom(
+    'announce, then swap',
+    'swap, then announce',
+    'swap in silence',
+    'bring one back',
+    'cut',
+    'restart',
+  );
+  const steps = fc.array(fc.record({ step, isDetuned: flag, isSeenOpen: flag, pick: fc.nat(2) }), {
+    minLength: 14,
+    maxLength: 14,
+  });
+  const seen = { questions: 0, restarts: 0, returns: 0 };
+  const property = fc.asyncProperty(fc.noBias(steps), async (sequence) => {
+    const [path, shift] = [scratch(), Object.assign(new Shift(), { seen })];
+    await shift.start(path);
+    for (const each of sequence) await shift.do(each);
+    await shift.station.stop('SIGKILL');
+    const units = readProject(path('day')).units.filter(({ sweeps }) => sweeps > 0);
+    expect(new Set(units.map(({ serial }) => serial)).size).toBe(units.length);
+    for (const unit of units) {
+      const own = unit.all.filter(({ isAside, showsFilter }) => showsFilter && !isAside);
+      const [filter, ...others] = new Set(own.map(({ sweep }) => filterIn(sweep(), shift.filters, design)));
+      expect([filter.serial, others]).toEqual([unit.serial, []]);
+      expect(passOf(unit)).toBe(verify(filter.sweep(linspace(1.9e9, 2.1e9, 201)), design).pass);
+    }
+    await cleanUp();
+  });
+  await fc.assert(property, { seed, numRuns, endOnFailure: true });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
 }, 1_800_000);

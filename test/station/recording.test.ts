@@ -1,14 +1,10 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { complex } from '../../src/numeric/complex.js';
-import { scanJournal } from '../../src/station/journal.js';
-import { Recording } from '../../src/station/recording.js';
 import { mapSweep } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
-import { killCampaign } from '../campaigns/kills.js';
-import { cleanUp, gaptune, launch, MAIN, ROOT, scratch, startStation } from '../support/product.js';
-import { expectSurvivesMutation } from '../support/property.js';
+import { cleanUp, gaptune, scratch, startStation } from '../support/product.js';
+import { contentsOf, readProject } from '../support/project.js';
 import { SMALL, smallS2p, smallSweep } from '../support/units.js';
 
 let path, design, advise;
@@ -19,13 +15,6 @@ beforeEach(() => {
     gaptune('advise', path('a.s2p', smallS2p(0, offset)), ...design, '--record', path('unit'), '--json', ...more);
 });
 afterEach(cleanUp);
-
-const contentsOf = (folder) =>
-  Object.fromEntries(
-    readdirSync(folder, { recursive: true }).flatMap((name) =>
-      statSync(join(folder, name)).isFile() ? [[name, readFileSync(join(folder, name), 'utf8')]] : [],
-    ),
-  );
 
 async function adviceAt(station, position) {
   const { sweeps } = await station.state();
@@ -40,32 +29,6 @@ async function replayOf(folder) {
   await expect.poll(async () => (await station.state()).link.status).toBe('live');
   return station;
 }
-
-test('a recording of format 1 opens whole, replays to its advice, and can be continued', async () => {
-  cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
-  const recording = new Recording(path('unit'));
-  expect(recording.index).toMatchObject({ warnings: [], units: [{ serial: 'A-1', notes: ['first cut'] }] });
-  expect(recording.index.units[0].sweeps.map((sweep) => recording.entry(sweep).applied)).toEqual([
-    [],
-    [{ knob: 'g2', change: -0.28 }],
-  ]);
-  expect(recording.latestKnowledge('real')).toMatchObject({
-    lessons: [{}],
-    memory: { moves: [{ number: 1, knob: 'g2', change: -0.28 }] },
-  });
-  const [{ knob, change }] = JSON.parse(readFileSync(path('unit/sweeps/000002.json'), 'utf8')).advice.advice;
-  expect(await adviceAt(await replayOf(path('unit')), 1)).toMatchObject([
-    { knob, change: expect.closeTo(change, 1.7) },
-  ]);
-  expect(await advise(0, '--applied', 'g2=-0.12')).toMatchObject({
-    status: 0,
-    lines: [{ advice: [], warnings: [], made: [{ change: -0.28 }, { change: -0.12 }] }],
-  });
-  expect(new Recording(path('unit'))).toMatchObject({
-    format: 2,
-    index: { units: [{ serial: 'A-1', sweeps: [{}, {}, {}] }] },
-  });
-});
 
 test('a live session replays to the same advice, in any order, and verifies from its recording', async () => {
   const live = await startStation('--design', 'triple-band', '--record', path('unit'));
@@ -90,19 +53,6 @@ test('a live session replays to the same advice, in any order, and verifies from
     (await gaptune('verify', path('unit'), '--design', 'triple-band', '--json', '--report', path('r.html'))).lines,
   ).toMatchObject([{ serial: '<b>x</b>', pass: false }]);
   expect(readFileSync(path('r.html'), 'utf8')).toMatch(/E8363B.*Full 2 Port SOLT.*Before.*Moves made/s);
-});
-
-test('a recording of format 2 opens whole, with its real and its simulated units apart', () => {
-  const recording = new Recording(join(ROOT, 'test/fixtures/recording-2'));
-  expect(recording.index.units).toMatchObject([
-    { serial: 'B-2', origin: 'real', notes: ['second cut'], sweeps: [{}, {}, {}] },
-    { serial: '', origin: 'simulated', sweeps: [{}] },
-  ]);
-  expect(recording.latestKnowledge('real').memory.moves).toMatchObject([
-    { knob: 'g2', change: -0.2 },
-    { knob: 'g2', reported: -0.2 },
-  ]);
-  expect(recording.latestKnowledge('simulated').lessons).toEqual([]);
 });
 
 test('an untouched filter is recorded once, and again when it changes or is asked for', async () => {
@@ -154,101 +104,45 @@ test('a move is corrected and taken back on the command line', async () => {
   });
 });
 
-test('what is refused is refused by name, and the recording stays as it was', async () => {
-  await advise(0.4);
+test('a correction of the moves outlives a kill, and can be undone', async () => {
+  const station = await startStation(...design, '--record', path('unit'));
+  await expect.poll(station.state).toMatchObject({ advice: expect.arrayContaining([expect.anything()]) });
+  await station.send({ type: 'simChange', knob: 'g2', change: 0.1 });
+  await station.send({ type: 'report', changes: [{ knob: 'g2', change: 0.1 }] });
+  await expect.poll(station.state).toMatchObject({ moves: [{ number: 1 }] });
+  await station.send({ type: 'hold', held: true });
+  const kept = () => {
+    const { family, units } = readProject(path('unit'));
+    return [units[0].moves, family.learning.learnt('simulated').lessons[0].changes.length];
+  };
+  await station.send({ type: 'takeBack', number: 1 });
+  expect(kept()).toEqual([0, 0]);
+  await station.send({ type: 'undo' });
+  expect(kept()).toEqual([1, 1]);
+  expect((await station.send({ type: 'undo' })).error).toMatch(/no correction/);
+});
+
+test('a recording that is played shows its notes, keeps a golden unit that is chosen, and is not changed', async () => {
+  await advise(0.4, '--serial', 'A', '--note', 'first cut');
+  await advise(0.2, '--applied', 'g2=-0.2');
   const before = contentsOf(path('unit'));
-  const other = path('other.json', JSON.stringify({ ...SMALL, name: 'other', center: 2.01e9 }));
-  for (const [flags, cause] of [
-    [['--applied', 'g9=0.1'], /no knob "g9"/],
-    [['--applied', 'g2=0,1'], /decimals with a point/],
-    [['--design', other], /recording of the design "small", not of "other"/],
-  ]) {
-    expect(await advise(0.3, ...flags)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
-  }
+  const station = await replayOf(path('unit'));
+  await adviceAt(station, 1);
+  await station.send({ type: 'golden', on: true });
+  expect(await adviceAt(station, 0)).toMatchObject([{ knob: 'g2', change: expect.closeTo(-0.14, 2) }]);
+  expect(await station.state()).toMatchObject({ serial: 'A', notes: ['first cut'], golden: expect.any(Array) });
+  expect((await station.send({ type: 'note', text: 'more' })).message).toMatch(/not changed/);
   expect(contentsOf(path('unit'))).toEqual(before);
-
-  path('unit/recording.json', before['recording.json'].replace('"format":2', '"format":3'));
-  expect(await advise(0.3)).toMatchObject({ status: 2, stderr: expect.stringContaining('newer gaptune') });
-  expect(Object.keys(contentsOf(path('unit')))).toEqual(Object.keys(before));
 });
 
-test('a folder with other things in it, or with a station in it, is left alone', async () => {
-  mkdirSync(path('unit'));
-  path('unit/design.yaml', 'mine');
-  expect(await advise(0.3)).toMatchObject({ status: 2, stderr: expect.stringContaining('not empty') });
-  expect(contentsOf(path('unit'))).toEqual({ 'design.yaml': 'mine' });
-  await startStation(...design, '--record', path('busy'));
-  expect(await gaptune('station', ...design, '--port', 0, '--record', path('busy'))).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('another gaptune is recording here'),
-  });
-});
-
-test('a torn last entry loses that entry alone, wherever it is torn', async () => {
-  for (const offset of [0.4, 0.3]) await advise(offset);
-  const journal = readFileSync(path('unit/journal.jsonl'), 'utf8');
-  for (let length = journal.lastIndexOf('\n{') + 2; length < journal.length - 1; length++) {
-    const sound = [];
-    expect(scanJournal(path('torn', journal.slice(0, length)), (text) => sound.push(JSON.parse(text).type))).toEqual([
-      3,
-    ]);
-    expect(sound).toEqual(['unit', 'sweep']);
-  }
-  truncateSync(path('unit/journal.jsonl'), journal.length - 40);
-  expect(await advise(0.2)).toMatchObject({ status: 0, stderr: expect.stringContaining('line 3: this entry is torn') });
-  expect(new Recording(path('unit')).index.units[0].sweeps.map(({ number }) => number)).toEqual([1, 3]);
-});
-
-test.skipIf(process.platform === 'win32')(
-  'a write that finds no room gets a clear message, and harms nothing',
-  async () => {
-    await advise(0.4);
-    const before = contentsOf(path('unit'));
-    const limited = (...command) =>
-      launch('sh', [
-        '-c',
-        'trap "" XFSZ; ulimit -f 8; exec "$@"',
-        'sh',
-        process.execPath,
-        MAIN,
-        ...command,
-        ...design,
-        '--record',
-        path('unit'),
-      ]);
-    expect(await limited('advise', path('a.s2p')).ended).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining('the disk is full'),
-    });
-    const station = limited('station', '--port', 0);
-    const url = await station.firstLine();
-    await expect
-      .poll(async () => (await fetch(`${url}api/state`)).json())
-      .toMatchObject({ recording: { saved: 0, fault: expect.stringContaining('not being saved') }, outlook: {} });
-    await station.stop();
-    const { 'journal.jsonl': journal, ...others } = contentsOf(path('unit'));
-    expect({ ...others, 'journal.jsonl': journal.slice(0, before['journal.jsonl'].length) }).toEqual(before);
-  },
-);
-
-test.each(['recording.json', 'sweeps/000002.json'])(
-  'a recording with a mutated %s opens, or gives a clear error',
-  (name) => {
-    cpSync(join(ROOT, 'test/fixtures/recording-1'), path('unit'), { recursive: true });
-    const open = (content) => {
-      path(`unit/${name}`, content);
-      return new Recording(path('unit')).latestKnowledge('real');
-    };
-    expectSurvivesMutation(
-      readFileSync(path(`unit/${name}`), 'utf8'),
-      path(`unit/${name}`),
-      open,
-      ({ memory }) => expect(memory.held.values.length).toBeGreaterThan(4),
-      200,
-    );
-  },
-);
-
-test('a slice of the kills loses no saved sweep', async () => {
-  expect(await killCampaign(1, 4)).toMatchObject({ lost: 0, claimed: expect.toSatisfy((count) => count > 0) });
+test('--learnt starts from another project’s slopes, and --record with --replay takes its units in', async () => {
+  await advise(0.4, '--serial', 'A');
+  await advise(0.2, '--applied', 'g2=-0.2');
+  const fresh = (...flags) => gaptune('advise', path('b.s2p', smallS2p(0, 0.4)), ...design, '--json', ...flags);
+  expect((await fresh()).lines[0].advice[0].change).toBeCloseTo(-0.28, 1);
+  expect((await fresh('--learnt', path('unit'))).lines[0].advice[0].change).toBeCloseTo(-0.39, 1);
+  await (await startStation('--replay', path('unit'), '--record', path('copy'))).stop();
+  expect((await gaptune('verify', path('copy'), ...design, '--json')).lines).toMatchObject([
+    { serial: 'A', moves: 1, warnings: [] },
+  ]);
 });

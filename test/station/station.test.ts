@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { Timeline } from '../../src/station/timeline.js';
 import { cleanUp, gaptune, later, ROOT, scratch, startStation } from '../support/product.js';
 import { SMALL, smallS2p } from '../support/units.js';

@@ -6,7 +6,7 @@ import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { InstrumentError } from '../../src/errors.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { tabulateSweep } from '../../src/sweep/sweep.js';
 import { plantedDevice, sweepError } from './devices.js';
 import { cleanUp, later, startStation } from './product.js';

@@ -67,9 +67,12 @@ export function gaptune(...parameters) {
   return run.ended;
 }
 
+/** From its flags, or from a run that has been launched. */
 export async function startStation(...parameters) {
   const data = scratch();
-  const run = start('station', '--port', 0, '--data', data('data'), ...parameters);
+  const run = parameters[0]?.child
+    ? parameters[0]
+    : start('station', '--port', 0, '--data', data('data'), ...parameters);
   const url = await run.firstLine();
   const post = (command) =>
     fetch(new URL('api/command', url), {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { linspace, range } from '../../src/numeric/arrays.js';
-import { exampleNames, readExample } from '../../src/station/design-file.js';
+import { exampleNames, readExample } from '../../src/project/design-file.js';
 import { dimensionsOf } from '../../src/synthesis/dimensions.js';
 import { synthesize } from '../../src/synthesis/synthesize.js';
 import { designOf } from '../support/planted.js';

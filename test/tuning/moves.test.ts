@@ -7,7 +7,7 @@ import { valuesAt } from '../../src/filter/coupling-matrix.js';
 import { advise, verify } from '../../src/index.js';
 import { range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
-import { readExample } from '../../src/station/design-file.js';
+import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { limitsGoal } from '../../src/tuning/goal.js';

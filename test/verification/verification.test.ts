@@ -6,12 +6,12 @@ import { verify } from '../../src/index.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
-import { exampleNames, readExample } from '../../src/station/design-file.js';
+import { exampleNames, readExample } from '../../src/project/design-file.js';
 import { sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { makeSweep, mapSweep } from '../../src/sweep/sweep.js';
-import { batchCsv, summarize } from '../../src/verification/batch.js';
+import { documentHtml } from '../../src/verification/html.js';
 import { estimateYield } from '../../src/verification/monte-carlo.js';
-import { reportHtml } from '../../src/verification/report.js';
+import { unitDocument } from '../../src/verification/report.js';
 import { isPlainlyNoFilter } from '../../src/verification/verdict.js';
 import { designOf, plantedSweep } from '../support/planted.js';
 
@@ -101,50 +101,29 @@ test.each(exampleNames())('the target of %s passes its own limits on its own swe
 function unitOf(design, detuning, serial) {
   const sweep = plantedSweep(design, design.target.with(2, design.target[2].with(2, detuning)), new Random(1));
   return {
-    file: 'a.s2p',
     serial,
-    instrument: 'an analyzer',
-    correction: 'on',
-    time: 'noon',
+    conditions: { instrument: 'an analyzer', correction: { text: 'on' }, time: 'noon' },
+    basis: {},
     sweep,
     extraction: extract(sweep, design),
     verdict: verify(sweep, design),
   };
 }
 
-test('a tolerance on the matrix is judged on the fit, and a batch gives its yield and its spread', () => {
+test('a tolerance on the matrix is judged on the fit', () => {
   const design = butterworth({ unloadedQ: 3000, limits: { returnLoss: 10, resonator: '1 MHz' } });
-  const units = [unitOf(design, 0.01, '=1+1'), unitOf(design, 0.05, 'b'), { file: 'c.s2p', error: 'unreadable' }];
-  expect(resultOf(units[1].verdict, 'resonator')).toMatchObject({
+  expect(unitOf(design, 0.01).verdict.pass).toBe(true);
+  expect(resultOf(unitOf(design, 0.05).verdict, 'resonator')).toMatchObject({
     pass: false,
     value: expect.closeTo(1.5, 1),
     note: 'resonator 2',
   });
-  expect(summarize(units, design)).toMatchObject({
-    units: 3,
-    passed: 1,
-    spread: expect.arrayContaining([
-      { entry: '2-2', unit: 'MHz', mean: expect.closeTo(-0.9, 1), standardDeviation: expect.closeTo(0.85, 1) },
-    ]),
-  });
-  expect(
-    batchCsv(units, design)
-      .split('\r\n')
-      .slice(1, 4)
-      .map((row) => row.split(',').slice(1, 3)),
-  ).toEqual([
-    ["'=1+1", 'pass'],
-    ['b', 'fail'],
-    ['', 'error'],
-  ]);
 });
 
 test('the report stands alone, and the user’s text stays text', () => {
   const design = butterworth({ name: '<i>d</i>', unloadedQ: 3000 });
-  const html = reportHtml(
-    [{ ...unitOf(design, 0, '<b>x</b>'), notes: ['<script>1</script>'], before: unitOf(design, 0.3) }],
-    design,
-  );
+  const unit = { ...unitOf(design, 0, '<b>x</b>'), notes: ['<script>1</script>'], before: unitOf(design, 0.3) };
+  const html = documentHtml(unitDocument(unit, design));
   expect(html).toMatch(/&#60;b&#62;x.*an analyzer.*noon.*Before.*class="limit".*Matrix against/s);
   expect(html).not.toMatch(/<b>x|<i>|<script|src=|href=/);
 });

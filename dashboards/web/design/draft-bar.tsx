@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { send, sendFiles, type Live } from '../connection.js';
-import { sentence } from '../controls.js';
+import { localTime, sentence } from '../controls.js';
+import { useFetched } from '../fetched.js';
 import { goTo, STEPS, type Place } from '../places.js';
-import { discardDraft, draftSource, useDraft } from './draft.js';
+import { draftSource, draftsPutAside, replaceDraft, useDraft } from './draft.js';
 import { Action, TextDownload } from './fields.js';
 
 type View = keyof typeof STEPS.Design;
@@ -12,6 +13,27 @@ function viewOf([key, inner]: readonly string[]): View {
   if (key === 'limits' || key === 'sweep') return 'limits';
   if (key === 'knobs' || key === 'board') return key;
   return ['synthesis', 'center', 'bandwidth', 'unloadedQ', 'name'].includes(key) ? 'design' : 'file';
+}
+
+function EarlierDrafts(): JSX.Element | null {
+  const { value } = useFetched<{ earlier: { time: string; text: string | null }[] }>('drafts', draftsPutAside.use());
+  const drafts = value?.earlier.filter(({ text }) => text !== null) ?? [];
+  return drafts.length === 0 ? null : (
+    <select
+      aria-label="Earlier drafts"
+      value=""
+      onChange={(event) => replaceDraft(drafts[Number(event.currentTarget.value)].text)}
+    >
+      <option value="" disabled>
+        Earlier drafts…
+      </option>
+      {drafts.map(({ time, text }, k) => (
+        <option key={time} value={k}>
+          {localTime(time)} {/^name: *(.{0,30})/m.exec(text!)?.[1]}
+        </option>
+      ))}
+    </select>
+  );
 }
 
 /** Below each view of the design: what is wrong with the draft, and the ways to use it. */
@@ -26,7 +48,7 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
     )
       return;
     await then?.();
-    discardDraft();
+    replaceDraft(null);
     goTo('tune');
   };
   const view = fault && viewOf(fault.path);
@@ -41,9 +63,10 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
       <TextDownload name="design.yaml" text={text}>
         Download
       </TextDownload>
-      <Action disabled={!isChanged} act={discardDraft}>
+      <Action disabled={!isChanged} act={() => replaceDraft(null)}>
         Undo all edits
       </Action>
+      <EarlierDrafts />
       {view ? (
         <a class="bad" href={`#${view}`}>
           {view === place ? sentence(fault.reason) : `There is a fault under ${STEPS.Design[view]}.`}

@@ -2,12 +2,13 @@
 import { useEffect, useMemo } from 'preact/hooks';
 import { parseDocument } from 'yaml';
 import { editedText, type Edit, type Path } from '../../../src/filter/design-edits.js';
-import type { Live } from '../connection.js';
+import { ask, type Live } from '../connection.js';
 import { Store } from '../store.js';
 import { Job, type Fault } from './jobs.js';
 import type { Checked } from './worker.js';
 
 const TYPING_MS = 150;
+const KEEPING_MS = 300;
 
 /** Null while it is the station's own design. */
 export const draftText = new Store<string | null>(null);
@@ -49,7 +50,44 @@ export function useDraft({ designText }: Live): Draft {
   };
 }
 
-export function discardDraft(): void {
-  draftText.set(null);
+/** What the project has of the draft. Undefined until it has been asked. */
+let kept: string | null | undefined;
+
+async function keep(isFresh: boolean): Promise<void> {
+  const text = draftText.value;
+  if (text === kept) return;
+  const { error } = await ask({ type: 'draft', text, isFresh });
+  if (!error) kept = text;
+}
+
+/** Counts the drafts that were put aside. */
+export const draftsPutAside = new Store(0);
+
+/** Puts the draft aside, where it can be had again, for another or for none. */
+export function replaceDraft(text: string | null): void {
+  void keep(false);
+  kept = undefined;
+  draftText.set(text);
   draftSource.set(null);
+  void keep(true).then(() => draftsPutAside.set(draftsPutAside.value + 1));
+}
+
+/** A hook. The draft is kept in the project, so that it outlives the page and the station. */
+export function useKeptDraft(isOnline: boolean): void {
+  const text = draftText.use();
+  useEffect(() => {
+    const restore = async (): Promise<void> => {
+      const { current } = (await (await fetch('api/drafts')).json()) as { current: string | null };
+      if (kept !== undefined) return;
+      kept = current;
+      if (draftText.value === null) draftText.set(current);
+      else await keep(true);
+    };
+    restore().catch(() => undefined);
+    addEventListener('pagehide', () => void (kept !== undefined && keep(false)));
+  }, []);
+  useEffect(() => {
+    const timer = setTimeout(() => void ((kept !== undefined || text !== null) && keep(false)), KEEPING_MS);
+    return () => clearTimeout(timer);
+  }, [text, isOnline]);
 }

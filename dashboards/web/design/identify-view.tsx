@@ -5,7 +5,7 @@ import { Card, Field, FilePicker, Form, sentence, Table } from '../controls.js';
 import { goTo } from '../places.js';
 import { Store } from '../store.js';
 import { topologyEdits } from './couplings-view.js';
-import { draftSource, draftText, useDraft } from './draft.js';
+import { draftSource, replaceDraft, useDraft } from './draft.js';
 import { Action, JobState } from './fields.js';
 import { Job } from './jobs.js';
 import { ResponsePlot } from './response-plot.js';
@@ -26,7 +26,7 @@ async function startFrom(given: Start, order?: number): Promise<void> {
   goTo('identify');
   const found = await identifying.run(given.bytes, given.name, order);
   if (!found) return;
-  draftText.set(found.text);
+  replaceDraft(found.text);
   draftSource.set(given.source);
 }
 
@@ -35,8 +35,7 @@ const bytesOf = async (content: Blob | Response): Promise<Uint8Array> => new Uin
 /** Sweeps that come without a design. The last of them is the filter as it is now. */
 export async function startFromFiles(files: readonly File[]): Promise<void> {
   if (files.some(isDesignFile)) {
-    await openFiles(files.filter(isDesignFile));
-    await openFiles(files.filter((file) => !isDesignFile(file)));
+    await openFiles(files);
     return goTo('tune');
   }
   const last = files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true })).at(-1);

@@ -3,7 +3,7 @@ import { MAX_BANDS } from '../../../src/filter/design.js';
 import { timesPowerOfTen } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, Field, fixed, Table } from '../controls.js';
-import { discardDraft, draftText, useDraft, type Draft } from './draft.js';
+import { replaceDraft, useDraft, type Draft } from './draft.js';
 import { Action, FaultAt, Input, typed, wordsIn } from './fields.js';
 import { bandEdits, inMegahertz, mapOf, megahertz } from './positions.js';
 import { ResponsePlot } from './response-plot.js';
@@ -118,10 +118,7 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
   const draft = useDraft(live);
   const { checked, valueAt, edit } = draft;
   const method = valueAt(['synthesis', 'method']);
-  const startAnew = (): void => {
-    discardDraft();
-    draftText.set(BLANK);
-  };
+  const startAnew = (): void => replaceDraft(BLANK);
   const rows = checked?.bands.map((band, k) => [
     k + 1,
     `${fixed(band.returnLossDb, 1)} dB`,

@@ -38,6 +38,11 @@ export function MadeMoves({ live: { design, state }, close }: { live: Live; clos
       <Form submit="Reset" onSubmit={(text) => send({ type: 'reset', knob: text('knob') })}>
         <Choice label="Forget what was learnt of" name="knob" options={knobsOf(design).map(({ name }) => name)} />
       </Form>
+      {state.canUndo && (
+        <p>
+          <Button command={{ type: 'undo' }}>Undo the last correction</Button>
+        </p>
+      )}
     </Dialog>
   );
 }

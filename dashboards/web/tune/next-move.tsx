@@ -82,7 +82,7 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
   const needle = needleOf(state);
   const isHeld = link?.status === 'held';
   const isLive = live.online && link !== null && !replay;
-  const takesReports = isLive || (live.online && replay?.isRecorded === false);
+  const takesReports = isLive || (live.online && replay?.isRecorded === false && !state.identity.isPast);
   return (
     <section
       class={`card move ${situation?.tone ?? ''}`}

@@ -8,14 +8,14 @@ import { fetchExport, type Live } from '../connection.js';
 import { DrawnFiles } from '../design/board-view.js';
 import { Action, JobState } from '../design/fields.js';
 import { Job } from '../design/jobs.js';
-import { Card, Download, fixed, signed, Table } from '../controls.js';
+import { Card, Download, fixed, sentence, signed, Table } from '../controls.js';
 
 const correcting = new Job('nextBoard');
 
 /** For a design with a board: the whole drawing, corrected by the field model from the unit's first sweep. */
-function NextDrawing({ live: { design, designText }, board }: { live: Live; board: Board }): JSX.Element {
+function NextDrawing({ live: { design, designText, state }, board }: { live: Live; board: Board }): JSX.Element {
   const { result, doing } = correcting.use();
-  useLayoutEffect(() => () => correcting.clear(), [design]);
+  useLayoutEffect(() => () => correcting.clear(), [design, state.unit]);
   const correct = async (): Promise<void> => {
     const response = await fetchExport('as-made.json');
     if (response) await correcting.run(designText, design, (await response.json()) as Reading);
@@ -31,8 +31,8 @@ function NextDrawing({ live: { design, designText }, board }: { live: Live; boar
   return (
     <Card title="The next board’s drawing">
       <p>
-        It makes up for all that this unit’s first sweep showed, so it is right if the next board is made just as this
-        one was.
+        It makes up for all that {state.asMade.sweep} showed, so it is right if the next board is made just as this one
+        was.
       </p>
       <div class="row">
         <Action class="primary" disabled={doing !== null} act={correct}>
@@ -47,12 +47,12 @@ function NextDrawing({ live: { design, designText }, board }: { live: Live; boar
 }
 
 export function NextBoardView({ live }: { live: Live }): JSX.Element {
-  const { outlook } = live.state;
+  const { outlook, asMade } = live.state;
   const { board } = live.design;
-  if (!outlook)
+  if (!outlook || asMade.fault !== null)
     return (
       <Card title="Next board">
-        <p>This needs a trusted fit.</p>
+        <p>{outlook ? sentence(asMade.fault!) : 'This needs a trusted fit of a board of this drawing.'}</p>
       </Card>
     );
   const { nextBoard, overEtchMm, commonShiftHz, reachableReturnLossDb, canMeetLimits } = outlook;
@@ -84,6 +84,7 @@ export function NextBoardView({ live }: { live: Live }): JSX.Element {
         </Card>
       )}
       <Card title="This board, as it was made">
+        <p data-testid="as-made">From {asMade.sweep}.</p>
         <p>
           {overEtchMm ? (
             <>

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import { formatHz } from '../../../src/sweep/units.js';
 import { openFiles, send, sendFiles, type Live } from '../connection.js';
-import { Button, Card, Choice, FilePicker, Form } from '../controls.js';
+import { Button, Card, Choice, Field, FilePicker, Form, localTime } from '../controls.js';
 import { ResourceFields, resourceIn } from './resource-fields.js';
 import { SimulatorCard } from './simulator-card.js';
+import { CrewForm } from './unit-forms.js';
 import { SerialForm } from './verify-view.js';
 
 export function SetupView({ live }: { live: Live }): JSX.Element {
@@ -14,6 +15,7 @@ export function SetupView({ live }: { live: Live }): JSX.Element {
     dataFolder,
     state: { link, conditions, recording, simulator, serial },
   } = live;
+  const earlier = live.revisions.filter(({ key }) => key !== live.revision);
   const { ifBandwidthHz, powerDbm, averages } = conditions?.settings ?? {};
   return (
     <>
@@ -28,6 +30,19 @@ export function SetupView({ live }: { live: Live }): JSX.Element {
         {designs.length > 0 && (
           <Form submit="Use this design" onSubmit={(text) => send({ type: 'storedDesign', name: text('name') })}>
             <Choice label="In the data folder" name="name" options={designs} />
+          </Form>
+        )}
+        {earlier.length > 0 && (
+          <Form submit="Go back to it" onSubmit={(text) => send({ type: 'revision', key: text('key') })}>
+            <Field label="Used before in this project">
+              <select name="key">
+                {earlier.map(({ key, name, time }) => (
+                  <option key={key} value={key}>
+                    {name}, {localTime(time)}, {key.slice(0, 8)}
+                  </option>
+                ))}
+              </select>
+            </Field>
           </Form>
         )}
         <FilePicker
@@ -61,11 +76,10 @@ export function SetupView({ live }: { live: Live }): JSX.Element {
       </Card>
       <Card title="3 · Unit">
         <SerialForm serial={serial} />
+        <CrewForm crew={live.state.crew} />
         <p>
-          Saved sweeps, reports and calibrations go to {dataFolder}.{' '}
-          {recording
-            ? `Each sweep that differs is recorded in ${recording.folder}.`
-            : 'To keep a record, start the station with --record.'}
+          Saved sweeps, reports and calibrations go to {dataFolder}. Each sweep that differs is kept in the project in{' '}
+          {recording.folder}.
         </p>
         <div class="row">
           <a class="button" href="#calibrate">

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { knobsOf } from '../../../src/filter/knobs.js';
 import type { SimulatorState } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
-import { Card, Choice, Field, Form } from '../controls.js';
+import { Button, Card, Choice, Field, Form } from '../controls.js';
 
 /** Changes the simulated filter as a hand would. The station is not told. */
 export function SimulatorHand({ live: { design } }: { live: Live }): JSX.Element {
@@ -41,6 +41,9 @@ export function SimulatorCard({ live, simulator }: { live: Live; simulator: Simu
     <Card title="Simulator">
       <SimulatorHand live={live} />
       <SimulatorConnection simulator={simulator} />
+      <div class="row">
+        <Button command={{ type: 'simSwap' }}>Swap the filter, and say nothing</Button>
+      </div>
       <Form submit="Inject" onSubmit={(text) => send({ type: 'simFault', fault: text('fault') })}>
         <Choice label="Fault" name="fault" options={simulator.faults} />
       </Form>

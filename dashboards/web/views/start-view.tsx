@@ -1,13 +1,13 @@
 import type { JSX } from 'preact';
 import { send, type Live } from '../connection.js';
-import { Card, Field, FilePicker, Form } from '../controls.js';
+import { Card, Field, FilePicker, Form, localTime } from '../controls.js';
 import { startFromAnalyzer, startFromFiles } from '../design/identify-view.js';
 import { goTo } from '../places.js';
 import { ResourceFields, resourceIn } from './resource-fields.js';
 
 const DEMONSTRATION = 'triple-band-board';
 
-export function StartView({ live: { state, design } }: { live: Live }): JSX.Element {
+export function StartView({ live: { state, design, last } }: { live: Live }): JSX.Element {
   const demonstrate = async (): Promise<void> => {
     const isLoaded = design.name === DEMONSTRATION;
     // The analyzer is let go first, so that it is never set to the demonstration's span.
@@ -21,6 +21,25 @@ export function StartView({ live: { state, design } }: { live: Live }): JSX.Elem
   };
   return (
     <>
+      {last && (
+        <Card title="Last time">
+          <p class="title">Go on where I left off</p>
+          <p data-testid="last">
+            <b>{last.design}</b> on {last.source}
+            {last.serial !== null && `, with ${last.serial ? `unit ${last.serial}` : 'a unit without a serial number'}`}
+            ; {localTime(last.time)}.
+          </p>
+          <div class="row">
+            <button
+              type="button"
+              class="primary"
+              onClick={() => void send({ type: 'resume' }).then((isDone) => isDone && goTo('tune'))}
+            >
+              Resume
+            </button>
+          </div>
+        </Card>
+      )}
       <Card title="The demonstration">
         <p class="title">See it work</p>
         <p>A simulated triple-band board has a few miscut gaps. Follow the advice until it passes.</p>

@@ -5,7 +5,9 @@ import { outcomeOf } from '../../../src/verification/limit-result.js';
 import { send, type Live } from '../connection.js';
 import { Button, Card, Download, Field, fixed, Form, signed, Table } from '../controls.js';
 import { goTo } from '../places.js';
+import { BackButton } from '../identity-bar.js';
 import { Store } from '../store.js';
+import { CrewForm, EarlierGolden, Temperatures } from './unit-forms.js';
 
 /** What was typed counts once the field or the view is left. */
 export function SerialForm({ serial }: { serial: string }): JSX.Element {
@@ -38,7 +40,7 @@ export function SerialForm({ serial }: { serial: string }): JSX.Element {
 const nextSerial = new Store('');
 
 export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
-  const { verdict, serial, notes, missing, flipping, replay, conditions } = state;
+  const { verdict, serial, notes, missing, flipping, replay, conditions, identity } = state;
   const rows = verdict?.limits.map((result) => [
     <b class={{ pass: 'good', fail: 'bad', 'not judged': 'warn' }[outcomeOf(result)]}>{outcomeOf(result)}</b>,
     result.name,
@@ -94,6 +96,7 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
         {notes.length > 0 && <Table label="Notes" heading={['Notes']} rows={notes.map((note) => [note])} />}
         <div class="row">
           {verdict && <Download file="report.html">Open the report</Download>}
+          {verdict && <Download file="report.pdf">PDF</Download>}
           <Button command={{ type: 'save' }} hotkey="S" class="primary" disabled={!verdict}>
             Save sweep and report
           </Button>
@@ -101,7 +104,17 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
             {state.golden ? 'Tune toward the design' : 'Use as golden unit'}
           </Button>
         </div>
+        <EarlierGolden state={state} />
+        <Temperatures state={state} />
+        {(identity.canSplit || (identity.backTo !== null && identity.status === 'known')) && (
+          <div class="row">
+            <span>Wrong unit?</span>
+            {identity.status === 'known' && <BackButton backTo={identity.backTo} />}
+            {identity.canSplit && <Button command={{ type: 'split' }}>This filter is a new unit</Button>}
+          </div>
+        )}
         <h2>Next unit</h2>
+        <CrewForm crew={state.crew} />
         <Form submit="Start the next unit" onSubmit={nextUnit}>
           <Field label="Its serial number">
             <input

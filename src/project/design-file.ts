@@ -1,10 +1,11 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../filter/design.js';
 import { DesignSource, MAX_DESIGN_BYTES } from '../filter/design-source.js';
 import { wholeDesignFrom } from '../layout/drawn-design.js';
+import { linesOf } from '../sweep/text.js';
 import { readBytes } from './files.js';
 
 /** A design, with the text that it came from. */
@@ -39,4 +40,9 @@ export function readExample(name: string): DesignFile {
   if (!exampleNames().includes(name))
     throw new InputError(`there is no example ${quoted(name)}; there are ${exampleNames().join(', ')}`);
   return readDesignFile(join(EXAMPLES, `${name}.yaml`));
+}
+
+export function isExample({ source }: DesignFile): boolean {
+  const textOf = (name: string): string => linesOf(readFileSync(join(EXAMPLES, `${name}.yaml`), 'utf8')).join('\n');
+  return exampleNames().some((name) => textOf(name) === source.text);
 }

@@ -1,16 +1,10 @@
-/** The JSON file beside a recorded sweep. The defaults are the migration from format 1. */
+/** Stored knowledge. The defaults are the migration from a recording of format 1. */
 import { z } from 'zod';
 import type { Design } from '../filter/design.js';
 import { parasiticSizes, PARASITICS } from '../filter/parasitics.js';
-import type { Advice } from '../tuning/advice.js';
-import { merged, type Change } from '../tuning/changes.js';
+import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
 import { withMoves, type MadeMove } from '../tuning/made-moves.js';
-
-export function knowledgeText(knowledge: Knowledge, advice: Advice | null): string {
-  const { memory } = knowledge;
-  return `${JSON.stringify({ advice, ...knowledge, memory: memory && { ...memory, made: merged(memory.moves) } })}\n`;
-}
 
 /** Format 1 has only each knob's total, under `made`. */
 function withListedMoves<T extends { made?: Change[]; moves?: MadeMove[] }>({

@@ -61,7 +61,7 @@ export function checkWritable(path: string, overwrite: boolean): void {
 }
 
 /** A failed write leaves no part of a file behind, and an old file as it was. */
-export function writeWhole(path: string, content: string, overwrite = false): void {
+export function writeWhole(path: string, content: string | Uint8Array, overwrite = false): void {
   checkWritable(path, overwrite);
   const draft = overwrite && statSync(path, { throwIfNoEntry: false })?.isFile() ? `${path}.${process.pid}.part` : path;
   const isNew = !existsSync(draft);

@@ -1,0 +1,47 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorAt, quoted } from '../errors.js';
+import { captureText } from '../project/capture-text.js';
+import { checkWritable, onFile, safeName, writeWhole } from '../project/files.js';
+import { Project } from '../project/project.js';
+import { storedSweep } from '../project/stored-sweep.js';
+import { EXIT, raiseStatus } from './exit.js';
+import { print, remark } from './output.js';
+
+interface Options {
+  readonly out: string;
+  readonly serial?: string;
+  readonly last?: boolean;
+  readonly force?: boolean;
+}
+
+export function run(folder: string, { out, serial, last, force = false }: Options): void {
+  const project = Project.read(folder);
+  const records = project.units.all().filter((record) => serial === undefined || record.serial === serial);
+  const lost = (text: string): void => (remark(`${folder}: ${text}`), raiseStatus(EXIT.input));
+  const files = records.flatMap((record) => {
+    const events = project.units.events(record.unit);
+    if (events.includes(null)) lost(`an entry of unit ${quoted(record.serial)} is damaged.`);
+    const sweeps = events
+      .filter((event) => event?.type === 'sweep')
+      .filter(({ key }) => !last || key === record.judged?.key);
+    return sweeps.map((event) => {
+      const whose = event.isAside ? 'held-aside' : safeName(record.serial);
+      return { event, path: join(out, `${String(event.number).padStart(6, '0')}-${whose}.s2p`) };
+    });
+  });
+  if (files.length === 0)
+    throw errorAt(folder, undefined, `it has no sweep${serial === undefined ? '' : ` of unit ${quoted(serial)}`}`);
+  onFile(out, () => mkdirSync(out, { recursive: true }));
+  for (const { path } of files) checkWritable(path, force);
+  let written = 0;
+  for (const { event, path } of files) {
+    const sweep = storedSweep(project.store, event);
+    if (sweep) writeWhole(path, captureText({ sweep, conditions: event.conditions }), force);
+    else lost(`sweep ${event.number} is damaged or missing.`);
+    written += Number(sweep !== null);
+  }
+  for (const text of project.damage) remark(`${folder}: ${text}`);
+  project.close();
+  print(`Wrote ${written} ${written === 1 ? 'sweep' : 'sweeps'} to ${out}.`);
+}

@@ -1,0 +1,113 @@
+/** One design's share of a project, to read from: its units, their knowledge and their verdicts' facts. */
+import type { Design } from '../filter/design.js';
+import { sortedBy } from '../numeric/arrays.js';
+import type { Origin } from '../sweep/capture.js';
+import type { MadeUnit } from '../verification/production.js';
+import { driftPpmPerC } from '../verification/temperatures.js';
+import { isSameDrawing, type Revision } from './designs.js';
+import { Learning } from './learning.js';
+import type { Project } from './project.js';
+import type { Blob } from './store.js';
+import { DAMAGED_EVENT, isListed, passOf, stampOf, type UnitRecord } from './unit-events.js';
+
+const sweepsCounted = (count: number): string => (count === 1 ? 'One later sweep was' : `${count} later sweeps were`);
+
+/** What a reader of a unit's verdict has to know of its record. */
+export function warningsOn({ damage, aside }: UnitRecord): string[] {
+  const held = `${sweepsCounted(aside)} held aside, since nobody said whether it was this unit on the cables.`;
+  return [...new Set(damage), ...(aside > 0 ? [held] : [])];
+}
+
+export const driftOf = (design: Design, { atTemperatures }: UnitRecord): number | null =>
+  driftPpmPerC(
+    design,
+    atTemperatures.filter(({ isOutdated }) => !isOutdated),
+  );
+
+/** By the numbers of their first sweeps. One that has none stays after the one before it. */
+export function inOrderOfArrival(records: readonly UnitRecord[]): UnitRecord[] {
+  let number = 0;
+  const numbered = records.map((record) => ({
+    record,
+    at: (number = (record.arrived ?? record.judged)?.number || number),
+  }));
+  return sortedBy(numbered, ({ at }) => at).map(({ record }) => record);
+}
+
+export class Family {
+  readonly learning: Learning;
+  readonly #revisions = new Map<string, Revision | undefined>();
+
+  /** `revision` is that of `design`, by which units are judged. */
+  constructor(
+    readonly project: Project,
+    readonly design: Design,
+    readonly revision: Revision,
+  ) {
+    this.learning = new Learning(project.store, revision.family, design);
+  }
+
+  /** The one with the latest event comes last. */
+  get records(): UnitRecord[] {
+    return this.project.units.all().filter(({ family, isMerged }) => family === this.revision.family && !isMerged);
+  }
+
+  /** In the order of their arrival. Simulated units are no part of a real batch, so they are given only if all are. */
+  batch(origin?: Origin): { records: UnitRecord[]; origin: Origin; leftOut: number } {
+    const all = this.records.filter(isListed);
+    const chosen =
+      origin ?? (all.some((each) => each.origin === 'real' && each.sweeps > 0) ? 'real' : all.at(-1)?.origin);
+    const own = all.filter((record) => record.origin === chosen);
+    return { records: inOrderOfArrival(own), origin: chosen ?? 'real', leftOut: all.length - own.length };
+  }
+
+  revisionOf(key: string): Revision | undefined {
+    if (!this.#revisions.has(key)) this.#revisions.set(key, this.project.designs.get(key));
+    return key === this.revision.key ? this.revision : this.#revisions.get(key);
+  }
+
+  /** Whether a revision has the drawing of this one. */
+  hasDrawing(key: string | undefined): boolean {
+    const other = key === undefined ? this.revision : this.revisionOf(key);
+    return other !== undefined && isSameDrawing(other, this.revision);
+  }
+
+  /** Takes in the units of another project that this one lacks. */
+  copyUnits({ project: other, records }: Family): void {
+    const [{ units }, { key: revision, family }] = [this.project, this.revision];
+    const blobs = (...keys: (string | null)[]): Blob[] =>
+      keys.flatMap((key) => (key === null ? [] : { key, size: 0, bytes: () => other.store.blob(key) }));
+    for (const record of records.filter(({ unit }) => !units.get(unit)))
+      for (const event of other.units.events(record.unit)) {
+        if (!event) units.add({ ...stampOf(record), family, type: 'lost', text: DAMAGED_EVENT });
+        else if (event.type !== 'sweep')
+          units.add({ ...event, family }, event.type === 'amend' ? blobs(...event.knowledge) : []);
+        else
+          units.add(
+            { ...event, family, revision, number: 0 },
+            blobs(event.traces, event.fit, ...(event.knowledge ?? [])),
+          );
+      }
+  }
+
+  /** By its record alone, with the verdicts that were given at the time. `count` names a unit that has no serial number. */
+  madeUnit(record: UnitRecord, count: number): MadeUnit {
+    const { lot, operator, notes, judged, atTemperatures } = record;
+    const [arrived, asMade] = record.isArrivalLost ? [null, null] : [record.arrived, record.asMade];
+    return {
+      ...{ id: record.unit, serial: record.serial || `unit ${count}`, lot, operator, notes, time: record.begun },
+      pass: passOf(record),
+      failed: [...new Set([judged, ...atTemperatures].flatMap((each) => each?.failed ?? []))],
+      failedAtFirst: arrived?.failed ?? null,
+      firstPass: arrived?.pass ?? null,
+      arrivedReturnLossDb: arrived?.returnLossDb ?? null,
+      moves: record.moves,
+      workSeconds: record.workSeconds,
+      driftPpmPerC: driftOf(this.design, record),
+      values: asMade?.values ?? null,
+      hasRivals: asMade?.hasRivals ?? false,
+      isOfDrawing: this.hasDrawing(record.arrived?.revision),
+      warnings: warningsOn(record),
+    };
+  }
+}

@@ -1,0 +1,95 @@
+/** What one family's units have taught, and its golden units. The simulator's are kept apart from real ones. */
+import type { Design } from '../filter/design.js';
+import type { Origin } from '../sweep/capture.js';
+import { NO_GOLDEN, NO_KNOWLEDGE, type DesignKnowledge, type Golden, type Knowledge } from '../tuning/knowledge.js';
+import type { Observation } from '../tuning/sensitivity.js';
+import { MOST_OBSERVATIONS } from '../tuning/tuner.js';
+import { knowledgeSchema } from './knowledge-format.js';
+import { blobOf, type Blob, type Store } from './store.js';
+
+export type Learnt = Pick<DesignKnowledge, 'lessons' | 'hardware'>;
+
+/** A choice of the golden unit. `of` says what it was; it is null for the choice of none. */
+export interface GoldenChoice {
+  readonly of: string | null;
+  readonly time: string;
+  readonly knowledge: readonly string[];
+}
+
+const MOST_OFFERED = 40;
+
+export const learntTopic = (family: string, origin: Origin): string => `learnt/${family}/${origin}`;
+export const goldenTopic = (family: string, origin: Origin): string => `golden/${family}/${origin}`;
+
+/** Knowledge is stored in parts, since most of them stay the same from one sweep to the next. */
+export function knowledgeBlobs({ memory, lessons, hardware, golden, goldenParasitics }: Knowledge): Blob[] {
+  return partsOf({ memory }, { lessons }, { hardware }, { golden, goldenParasitics });
+}
+
+const partsOf = (...parts: Partial<Knowledge>[]): Blob[] => parts.map((part) => blobOf(JSON.stringify(part)));
+export const keysOf = (blobs: readonly Blob[]): string[] => blobs.map(({ key }) => key);
+
+/** `mine` and `theirs` both came from `base`. Each keeps what it added and what it corrected. */
+function mergedLessons(...lists: (readonly Observation[])[]): Observation[] {
+  const [base, mine, theirs] = lists.map((list) => new Map(list.map((each) => [String([each.id, each.after]), each])));
+  const merged = new Map([...theirs].filter(([name]) => mine.has(name) || !base.has(name)));
+  for (const [name, lesson] of mine)
+    if (JSON.stringify(lesson) !== JSON.stringify(base.get(name))) merged.set(name, lesson);
+  return [...merged.values()].slice(-MOST_OBSERVATIONS);
+}
+
+export class Learning {
+  readonly #schema: ReturnType<typeof knowledgeSchema>;
+
+  constructor(
+    private readonly store: Store,
+    private readonly family: string,
+    design: Design,
+  ) {
+    this.#schema = knowledgeSchema(design);
+  }
+
+  /** Null if a part is lost. */
+  read(keys: readonly string[] | null | undefined): Knowledge | null {
+    if (!keys) return null;
+    try {
+      const parts = keys.map((key) => JSON.parse(this.store.blob(key)!.toString()) as object);
+      return this.#schema.parse(Object.assign({}, NO_KNOWLEDGE, ...parts));
+    } catch {
+      this.store.tellOf('Some of what was learnt is damaged, and is left out. No verdict rests on it.');
+      return null;
+    }
+  }
+
+  learnt(origin: Origin): Learnt {
+    const entries = this.store.sound<{ knowledge: string[] }>(learntTopic(this.family, origin), 'what was learnt', 3);
+    const { lessons, hardware } =
+      entries.reduceRight<Knowledge | null>((found, { knowledge }) => found ?? this.read(knowledge), null) ??
+      NO_KNOWLEDGE;
+    return { lessons, hardware };
+  }
+
+  /** `base` is what `now` was made from. What another station has learnt meanwhile stays. */
+  keep(origin: Origin, now: Learnt, base: Learnt): void {
+    if (JSON.stringify([now.lessons, now.hardware]) === JSON.stringify([base.lessons, base.hardware])) return;
+    const lessons = mergedLessons(base.lessons, now.lessons, this.learnt(origin).lessons);
+    const blobs = partsOf({ lessons }, { hardware: now.hardware });
+    this.store.add({ topic: learntTopic(this.family, origin), value: { knowledge: keysOf(blobs) }, blobs });
+  }
+
+  /** Oldest first. The last one holds. */
+  goldenChoices(origin: Origin): GoldenChoice[] {
+    return this.store.sound(goldenTopic(this.family, origin), 'a golden unit', MOST_OFFERED);
+  }
+
+  goldenOf(choice: GoldenChoice | undefined): Golden {
+    const { golden, goldenParasitics } = (choice?.of ? this.read(choice.knowledge) : null) ?? NO_GOLDEN;
+    return { golden, goldenParasitics };
+  }
+
+  chooseGolden(origin: Origin, { golden, goldenParasitics }: Golden, of: string | null): void {
+    const blobs = partsOf({ golden, goldenParasitics });
+    const value: GoldenChoice = { of, time: new Date().toISOString(), knowledge: keysOf(blobs) };
+    this.store.add({ topic: goldenTopic(this.family, origin), value, blobs });
+  }
+}

@@ -1,0 +1,51 @@
+/** What a filter looks like, by its traces and its fit, and whether two looks are of one filter. */
+import { isTrusted } from '../extraction/extraction.js';
+import { analyseResidual } from '../extraction/residual.js';
+import type { Design } from '../filter/design.js';
+import { standardDeviation } from '../numeric/arrays.js';
+import { magnitudes, type ComplexVector } from '../numeric/complex-vector.js';
+import { has, sameFrequencies, type Sweep } from '../sweep/sweep.js';
+import { readingOf, type Reading } from '../tuning/reading.js';
+import { logOddsOfSame, SURELY_SAME } from '../tuning/same-filter.js';
+import type { Measurement } from './unit.js';
+
+/** A filter as it was last seen. The reading is that of its last trusted fit. */
+export interface Likeness {
+  readonly sweep: Sweep | null;
+  readonly reading: Reading | null;
+}
+
+export function likenessOf({ capture, extraction }: Measurement, design: Design): Likeness {
+  return { sweep: capture.sweep, reading: isTrusted(extraction) ? readingOf(extraction, design) : null };
+}
+
+/** A smooth difference between two sweeps that is less than this, rms, is drift. It is 0.2 dB at a return loss of 20 dB. */
+const LEAST_DIFFERENCE = 0.002;
+/** Traces that vary by less than this look the same on any filter that is far off tune. */
+const LEAST_FEATURE = 0.05;
+const TRACES = ['S11', 'S21', 'S22'] as const;
+
+function isNoise(a: Sweep, b: Sweep, difference: (a: ComplexVector, b: ComplexVector) => ComplexVector): boolean {
+  const names = TRACES.filter((name) => has(a, name) && has(b, name));
+  if (a.frequencyHz.length < 8 || names.length === 0 || !sameFrequencies(a.frequencyHz, b.frequencyHz)) return false;
+  const { rms, noise } = analyseResidual(names.map((name) => difference(a.s[name], b.s[name])));
+  return rms ** 2 <= 1.5 * noise ** 2 + LEAST_DIFFERENCE ** 2;
+}
+
+const minus = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, k) => value - b[k]);
+
+/** Nothing was touched between them. */
+export const isUnchanged = (a: Sweep, b: Sweep): boolean =>
+  isNoise(a, b, (one, other) => ({ re: minus(one.re, other.re), im: minus(one.im, other.im) }));
+
+/** The same, but for the cables' phase. */
+export function hasSameTraces(a: Sweep | null, b: Sweep | null): boolean {
+  if (!a || !b || TRACES.every((name) => standardDeviation(magnitudes(a.s[name])) < LEAST_FEATURE)) return false;
+  return isNoise(a, b, (one, other) => ({ re: minus(magnitudes(one), magnitudes(other)), im: one.im.map(() => 0) }));
+}
+
+/** The logarithm of the odds that they are one filter. Without a trusted fit of both, only the same traces tell anything. */
+export function sameness(design: Design, before: Likeness, now: Likeness, asked?: readonly string[]): number {
+  if (hasSameTraces(before.sweep, now.sweep)) return SURELY_SAME;
+  return before.reading && now.reading ? logOddsOfSame(design, before.reading, now.reading, asked) : 0;
+}

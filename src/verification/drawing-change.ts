@@ -1,0 +1,45 @@
+/** What to change on the drawing, so that units arrive centred. */
+import { Matrix, solve } from 'ml-matrix';
+import { valuesAt } from '../filter/coupling-matrix.js';
+import type { Design } from '../filter/design.js';
+import { localCurve, rowOf } from '../filter/knobs.js';
+import { mean, range, standardDeviation } from '../numeric/arrays.js';
+import { significant } from '../sweep/units.js';
+import { LEAST_UNITS } from './process-control.js';
+
+export interface DrawingChange {
+  readonly knob: string;
+  readonly unit: string;
+  readonly drawn: number;
+  readonly change: number;
+}
+
+/** A mean counts if it is this many standard errors off. It is Student's t for about one false finding in 500. */
+const leastErrors = (units: number): number => 3.1 + 16 / (units - 1);
+
+/** `made` has the entries of each unit as it arrived. A knob's pull on its neighbours is allowed for, where it is known. */
+export function drawingChanges(design: Design, made: readonly (readonly number[])[]): DrawingChange[] {
+  const goal = design.asDrawn?.values ?? valuesAt(design.target, design.entries);
+  const dimensions = design.knobs
+    .flatMap((knob) => {
+      const row = rowOf(design, knob);
+      const curve = localCurve(design, knob, goal[row]);
+      return curve ? { knob, row, curve } : [];
+    })
+    .filter(({ row }, k, all) => all.findIndex((other) => other.row === row) === k);
+  if (made.length < LEAST_UNITS || dimensions.length === 0) return [];
+  const gains = new Matrix(
+    dimensions.map(({ row }) => dimensions.map(({ knob, row: own }) => knob.pulls?.[row] ?? Number(own === row))),
+  );
+  // Each unit's errors, as the effects of its knobs.
+  const errors = new Matrix(dimensions.map(({ row }) => made.map((values) => values[row] - goal[row])));
+  const effects = solve(gains, Matrix.eye(dimensions.length), true).mmul(errors);
+  return range(0, dimensions.length).flatMap((k) => {
+    const [{ knob, curve }, own] = [dimensions[k], effects.getRow(k)];
+    const isClear = Math.abs(mean(own)) > (leastErrors(own.length) * standardDeviation(own)) / Math.sqrt(own.length);
+    const change = significant(-curve.changeFor(mean(own)), 2);
+    return isClear && Math.abs(change) > knob.step / 2
+      ? { knob: knob.name, unit: knob.unit, drawn: knob.value, change }
+      : [];
+  });
+}

@@ -1,0 +1,60 @@
+/** One entry over a run of units: its spread, its capability, its control limits and whether it drifts. */
+import { mean, range, standardDeviation } from '../numeric/arrays.js';
+
+export interface Drift {
+  /** The index of the first value after the change, and the difference of the means after and before it. */
+  readonly from: number;
+  readonly by: number;
+}
+
+export interface Control {
+  readonly mean: number;
+  readonly standardDeviation: number;
+  readonly cpk: number | null;
+  /** Those of an individuals chart: three sigma, from the moving range. */
+  readonly controlLimits: readonly [number, number];
+  readonly drift: Drift | null;
+}
+
+/** Fewer units do not tell what repeats from what is chance. */
+export const LEAST_UNITS = 5;
+/** The mean range of two normal values, in sigmas. */
+const D2 = 1.128;
+/** The chance that a steady run has a drift flagged in any of its entries is at most this. */
+const FALSE_ALARM = 0.05;
+/** A change in the last few of thousands of units is lost among them, so this many are also tested alone. */
+const RECENT = 60;
+
+/** Pettitt's test for a change of level. It goes by ranks, so a few miscut units do not set it off. */
+function changeIn(values: readonly number[], chance: number): Drift | null {
+  const n = values.length;
+  const order = range(0, n).sort((a, b) => values[a] - values[b]);
+  const ranks = new Float64Array(n);
+  for (let first = 0, last = 0; first < n; first = last) {
+    while (last < n && values[order[last]] === values[order[first]]) last++;
+    for (let k = first; k < last; k++) ranks[order[k]] = (first + last + 1) / 2;
+  }
+  let [total, most, from] = [0, 0, 0];
+  for (let k = 0; k < n - 1; k++) {
+    total += 2 * ranks[k] - n - 1;
+    if (Math.abs(total) > most) [most, from] = [Math.abs(total), k + 1];
+  }
+  if (2 * Math.exp((-6 * most ** 2) / (n ** 3 + n ** 2)) > chance) return null;
+  return { from, by: mean(values.slice(from)) - mean(values.slice(0, from)) };
+}
+
+/** `values` are deviations, in the order of making, and two or more. `entries` is how many are being watched. */
+export function controlOf(values: readonly number[], tolerance: number, entries: number): Control {
+  const [middle, sigma] = [mean(values), standardDeviation(values)];
+  const shortTerm = mean(values.slice(1).map((value, k) => Math.abs(value - values[k]))) / D2;
+  const skipped = Math.max(0, values.length - RECENT);
+  const chance = FALSE_ALARM / entries / (skipped > 0 ? 2 : 1);
+  const recent = changeIn(values.slice(skipped), chance);
+  return {
+    mean: middle,
+    standardDeviation: sigma,
+    cpk: sigma > 0 && values.length >= LEAST_UNITS ? (tolerance - Math.abs(middle)) / (3 * sigma) : null,
+    controlLimits: [middle - 3 * shortTerm, middle + 3 * shortTerm],
+    drift: recent ? { ...recent, from: skipped + recent.from } : skipped > 0 ? changeIn(values, chance) : null,
+  };
+}
