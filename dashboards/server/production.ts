@@ -10,6 +10,7 @@ import {
   isSelected,
   productionOf,
   unitsCounted,
+  worstOf,
   type MadeUnit,
 } from '../../src/verification/production.js';
 import { headlinesOf, tablesOf, unitRow } from '../../src/verification/production-tables.js';
@@ -82,14 +83,19 @@ export function productionView(logbook: Logbook, query: Query): ProductionView {
   const production = productionOf(units, design);
   const { spread } = production;
   const charted =
-    spread.find(({ entry }) => entry === query.entry) ?? spread.find(({ drift }) => drift) ?? spread.at(0);
+    spread.find(({ entry }) => entry === query.entry) ?? spread.find(({ drift }) => drift) ?? worstOf(spread);
   const values = charted ? deviationsOf(units, design, spread.indexOf(charted)) : [];
   const pages = Math.max(1, Math.ceil(units.length / UNITS_PER_PAGE));
   const page = Math.min(query.page, pages - 1);
   const listed = units.toReversed().slice(page * UNITS_PER_PAGE, (page + 1) * UNITS_PER_PAGE);
   const namesOf = (key: 'lot' | 'operator'): string[] => [...new Set(all.map((unit) => unit[key]))].filter(Boolean);
   return {
-    ...{ ...rest, page, pages, count: units.length, lots: namesOf('lot'), operators: namesOf('operator') },
+    ...rest,
+    page,
+    pages,
+    count: units.length,
+    lots: namesOf('lot'),
+    operators: namesOf('operator'),
     headlines: headlinesOf(production),
     remarks: [...warnings, ...production.remarks],
     tables: tablesOf(production),

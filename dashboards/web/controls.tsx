@@ -63,6 +63,7 @@ export function Button({
   hotkey?: string;
   disabled?: boolean;
   class?: string;
+  title?: string;
   'aria-label'?: string;
 }): JSX.Element {
   return (

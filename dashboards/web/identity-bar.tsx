@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import type { Identity, State } from '../protocol.js';
 import { send } from './connection.js';
-import { Button, Field, Form } from './controls.js';
+import { Button, Field, Form, sentence } from './controls.js';
 
 export const unitName = (serial: string, unnamed: string): string => (serial ? `unit ${serial}` : unnamed);
 
@@ -88,13 +88,17 @@ export function IdentityBar({ state: { identity, recording, link, calibration } 
           data-status={status}
         >
           <p>
-            <b>{title}</b> {text}
+            <b>{sentence(title)}</b> {text}
           </p>
           {status === 'asking' ? (
             <Answers identity={identity} />
           ) : (
             <>
-              {cables && <Button command={{ type: 'answer', whose: 'this' }}>It is on the cables now</Button>}
+              {cables && (
+                <Button command={{ type: 'answer', whose: 'this' }}>
+                  {cables === 'last unit' ? 'No, this is the next one' : 'It is on the cables now'}
+                </Button>
+              )}
               <BackButton backTo={identity.backTo} />
             </>
           )}

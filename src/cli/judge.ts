@@ -11,7 +11,7 @@ import { packedSweep, sweepFacts } from '../project/stored-sweep.js';
 import { brief, reportOf } from '../project/unit-report.js';
 import { isSelected, type MadeUnit, type Selection } from '../verification/production.js';
 import type { Measured, UnitReport } from '../verification/report.js';
-import { driftPpmPerC, verdictOver } from '../verification/temperatures.js';
+import { driftPpmPerC, verdictOver, withoutTemperature } from '../verification/temperatures.js';
 import { failedLimits, verdictOf, worstReturnLossOf } from '../verification/verdict.js';
 import { readInput, type SweepInput } from './inputs.js';
 import { remark } from './output.js';
@@ -23,9 +23,25 @@ export interface Judged {
 }
 
 export const UNKNOWN: MadeUnit = {
-  ...{ id: '', serial: '', lot: '', operator: '', time: null, pass: false, failed: [], notes: [], warnings: [] },
-  ...{ failedAtFirst: null, firstPass: null, arrivedReturnLossDb: null, moves: null, workSeconds: null },
-  ...{ driftPpmPerC: null, values: null, hasRivals: false, isOfDrawing: true },
+  id: '',
+  serial: '',
+  lot: '',
+  operator: '',
+  time: null,
+  pass: false,
+  failed: [],
+  notes: [],
+  warnings: [],
+  failedAtFirst: null,
+  firstPass: null,
+  arrivedReturnLossDb: null,
+  moves: null,
+  workSeconds: null,
+  driftPpmPerC: null,
+  values: null,
+  sigma: null,
+  hasRivals: false,
+  isOfDrawing: true,
 };
 
 /** The verdicts are this design's, whatever was said at the time. */
@@ -33,7 +49,7 @@ function withVerdicts(unit: MadeUnit, { verdict }: Measured, arrived: Measured |
   return {
     ...unit,
     pass: verdict.pass,
-    failed: failedLimits(verdict),
+    failed: [...new Set(failedLimits(verdict).map(withoutTemperature))],
     firstPass: arrived && arrived.verdict.pass,
     failedAtFirst: arrived && failedLimits(arrived.verdict),
     arrivedReturnLossDb: arrived && worstReturnLossOf(arrived.verdict),
@@ -81,7 +97,10 @@ function reportOnFile(file: string, input: SweepInput, design: Design, basis: Un
   const { sweep, conditions } = readInput(file, input);
   const extraction = extract(sweep, design);
   return {
-    ...{ sweep, conditions, extraction, verdict: verdictOf(sweep, design, extraction) },
+    sweep,
+    conditions,
+    extraction,
+    verdict: verdictOf(sweep, design, extraction),
     serial: basename(file).replace(/\.\w+$/, ''),
     basis: {
       Sweep: `${basename(file)}, digest ${brief(digestOf(packedSweep(sweep)))}`,
@@ -125,7 +144,14 @@ export function judgeFiles(
   const each = files.map((file) => reportOnFile(file, input, design, basis));
   const whole = temperatures ? overTemperatures(each, temperatures, design) : each[0];
   const report = { ...whole, serial: serial ?? whole.serial, before };
-  const { values, hasRivals } = sweepFacts(report.verdict, report.extraction, design);
-  const unit = { ...UNKNOWN, serial: report.serial, values, hasRivals, driftPpmPerC: report.driftPpmPerC ?? null };
+  const { values, sigma, hasRivals } = sweepFacts(report.verdict, report.extraction, design);
+  const unit = {
+    ...UNKNOWN,
+    serial: report.serial,
+    values,
+    sigma,
+    hasRivals,
+    driftPpmPerC: report.driftPpmPerC ?? null,
+  };
   return { unit: withVerdicts(unit, report, before ?? report), report };
 }

@@ -11,6 +11,9 @@ export const PROJECT_FORMAT = 1;
 /** Another station holds the file for a few milliseconds at a time, and for seconds while it takes in a recording. */
 const BUSY_MS = 3000;
 
+/** All at once would take as much memory again as the units do. */
+const SUMMARIES_AT_ONCE = 200;
+
 const TABLES = `
 CREATE TABLE IF NOT EXISTS entries (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, crc INTEGER NOT NULL, body TEXT NOT NULL);
 CREATE INDEX IF NOT EXISTS topics ON entries (topic);
@@ -156,13 +159,18 @@ export class Database {
     return unlessDamaged(() => this.count('') === this.#lastId()) !== true;
   }
 
-  /** A summary has the number of the last entry that it takes in, so those after `id` are all that is new. */
-  summariesAfter(id: number): Row[] {
-    const rows = unlessDamaged(() => this.#rows(`SELECT +id, ${SEALED} FROM summaries WHERE id > ?`, id));
-    return ((rows ?? [[0]]) as [number, ...unknown[]][]).map(([own, ...sealed]) => ({
-      id: own,
-      text: unsealed(`${own}`, sealed)?.toString() ?? null,
-    }));
+  /** A summary has the number of the last entry that it takes in, so those after `id` are all that is new. Damaged ones are left out. */
+  *summariesAfter(id: number): Generator<{ id: number; text: string }> {
+    const sql = `SELECT +id, ${SEALED} FROM summaries WHERE id > ? ORDER BY id LIMIT ${SUMMARIES_AT_ONCE}`;
+    for (let reached = id; ;) {
+      const rows = (unlessDamaged(() => this.#rows(sql, reached)) ?? []) as [number, ...unknown[]][];
+      for (const [own, ...sealed] of rows) {
+        const text = unsealed(`${own}`, sealed)?.toString();
+        if (text !== undefined) yield { id: own, text };
+      }
+      if (rows.length < SUMMARIES_AT_ONCE || !(rows.at(-1)![0] > reached)) return;
+      reached = rows.at(-1)![0];
+    }
   }
 
   putSummary(id: number, text: string, replaces: number): void {

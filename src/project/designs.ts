@@ -33,8 +33,16 @@ function revisionOf({ design, source }: DesignFile): Revision {
   const text = digestOf(source.text);
   const key = digestOf(JSON.stringify([text, name, target.flat().map((value) => Math.round(value / SAME_TARGET))]));
   return {
-    ...{ key, family: key, time: new Date().toISOString(), text },
-    ...{ name, centerHz, bandwidthHz, target, entries, designed },
+    key,
+    family: key,
+    time: new Date().toISOString(),
+    text,
+    name,
+    centerHz,
+    bandwidthHz,
+    target,
+    entries,
+    designed,
     knobs: design.knobs.map((knob) => ({
       name: knob.name,
       entry: String(knob.entry),

@@ -95,7 +95,12 @@ export class Family {
     const { lot, operator, notes, judged, atTemperatures } = record;
     const [arrived, asMade] = record.isArrivalLost ? [null, null] : [record.arrived, record.asMade];
     return {
-      ...{ id: record.unit, serial: record.serial || `unit ${count}`, lot, operator, notes, time: record.begun },
+      id: record.unit,
+      serial: record.serial || `unit ${count}`,
+      lot,
+      operator,
+      notes,
+      time: record.begun,
       pass: passOf(record),
       failed: [...new Set([judged, ...atTemperatures].flatMap((each) => each?.failed ?? []))],
       failedAtFirst: arrived?.failed ?? null,
@@ -105,6 +110,7 @@ export class Family {
       workSeconds: record.workSeconds,
       driftPpmPerC: driftOf(this.design, record),
       values: asMade?.values ?? null,
+      sigma: asMade?.sigma ?? null,
       hasRivals: asMade?.hasRivals ?? false,
       isOfDrawing: this.hasDrawing(record.arrived?.revision),
       warnings: warningsOn(record),

@@ -147,9 +147,26 @@ class Migration {
     };
     const knowledge = this.#knowledgeBlob(entry);
     const swept: Swept = {
-      ...{ type: 'sweep', key, number, revision: this.revision.key, mounting: 'recorded', conditions, applied },
-      ...{ pass, values, failed: [], returnLossDb: null, hasRivals: false, showsFilter: true, moves: 0 },
-      ...{ calibrations: [], golden: null, traces: key, fit: null, knowledge: [knowledge.key] },
+      type: 'sweep',
+      key,
+      number,
+      revision: this.revision.key,
+      mounting: 'recorded',
+      conditions,
+      applied,
+      pass,
+      values,
+      sigma: null,
+      failed: [],
+      returnLossDb: null,
+      hasRivals: false,
+      showsFilter: true,
+      moves: 0,
+      calibrations: [],
+      golden: null,
+      traces: key,
+      fit: null,
+      knowledge: [knowledge.key],
       ...read,
     };
     add(swept, [{ key, size: 0, bytes }, knowledge]);

@@ -8,7 +8,7 @@ import { PICTURE, type Picture } from '../verification/picture.js';
 type Pdf = PDFKit.PDFDocument;
 
 /** In points. */
-const SIZE = { margin: 40, title: 16, heading: 11, text: 8, gap: 6 };
+const SIZE = { margin: 40, title: 16, heading: 11, text: 8, gap: 6, padding: 3 };
 /** A heading keeps this much of what follows on its sheet. */
 const KEPT_POINTS = 60;
 
@@ -24,13 +24,16 @@ function printable(pdf: Pdf, text: string): string {
   });
 }
 
-function makeRoom(pdf: Pdf, points: number): void {
-  if (pdf.y + points > pdf.page.height - SIZE.margin) pdf.addPage();
+/** Gives whether it began a new sheet. */
+function makeRoom(pdf: Pdf, points: number): boolean {
+  const isFull = pdf.y + points > pdf.page.height - SIZE.margin;
+  if (isFull) pdf.addPage();
+  return isFull;
 }
 
-function write(pdf: Pdf, text: string, size: number, font = 'plain', width = widthOf(pdf)): void {
+function write(pdf: Pdf, text: string, size: number, font = 'plain'): void {
   pdf.font(font).fontSize(size).fillColor(INK.text);
-  pdf.text(printable(pdf, text), SIZE.margin, pdf.y, { width }).moveDown(0.3);
+  pdf.text(printable(pdf, text), SIZE.margin, pdf.y, { width: widthOf(pdf) }).moveDown(0.3);
 }
 
 function drawTable(pdf: Pdf, { heading, rows }: Extract<Block, { kind: 'table' }>): void {
@@ -43,18 +46,33 @@ function drawTable(pdf: Pdf, { heading, rows }: Extract<Block, { kind: 'table' }
   let most = widthOf(pdf);
   while (sum(needs.map((need) => Math.min(need, most))) > widthOf(pdf)) most *= 0.97;
   const shares = needs.map((need) => Math.min(need, most));
-  pdf.font('plain').table({
-    position: { x: SIZE.margin, y: pdf.y },
-    columnStyles: shares.map((share) => (share * widthOf(pdf)) / sum(shares)),
-    defaultStyle: { border: [0, 0, 0.5, 0], borderColor: INK.rule, padding: [1.5, SIZE.gap, 1.5, 0] },
-    data: all.map((row, r) =>
-      row.map((cell, c) => ({
-        text: textOf(cell),
-        textColor: typeof cell === 'string' ? INK.text : cell.isGood ? INK.good : INK.bad,
-        font: { src: (heading ? r : c) === 0 || typeof cell !== 'string' ? 'bold' : 'plain' },
-      })),
-    ),
-  });
+  const widths = shares.map((share) => (share * widthOf(pdf)) / sum(shares));
+  // The library's own tables load the font anew for each cell, which takes seconds.
+  const drawRow = (row: readonly Cell[]): void => {
+    const cells = row.map((cell, c) => ({
+      text: textOf(cell),
+      font: row === heading || (!heading && c === 0) || typeof cell !== 'string' ? 'bold' : 'plain',
+      ink: typeof cell === 'string' ? INK.text : cell.isGood ? INK.good : INK.bad,
+      box: { width: widths[c] - SIZE.gap },
+    }));
+    const height = SIZE.padding + largest(cells.map(({ text, font, box }) => pdf.font(font).heightOfString(text, box)));
+    if (makeRoom(pdf, height) && heading && row !== heading) drawRow(heading);
+    const top = pdf.y;
+    cells.forEach(({ text, font, ink, box }, c) =>
+      pdf
+        .font(font)
+        .fillColor(ink)
+        .text(text, SIZE.margin + sum(widths.slice(0, c)), top + SIZE.padding / 2, box),
+    );
+    pdf.y = top + height;
+    pdf
+      .moveTo(SIZE.margin, pdf.y)
+      .lineTo(SIZE.margin + widthOf(pdf), pdf.y)
+      .lineWidth(0.5)
+      .stroke(INK.rule);
+  };
+  all.forEach(drawRow);
+  pdf.y += SIZE.gap;
 }
 
 function drawPicture(pdf: Pdf, { shapes }: Picture): void {
@@ -90,7 +108,7 @@ function draw(pdf: Pdf, block: Block, next: Block | undefined): void {
       return write(pdf, text, SIZE.title, 'bold');
     }
     case 'heading':
-      pdf.y += 2 * SIZE.gap;
+      pdf.y += SIZE.gap;
       makeRoom(pdf, KEPT_POINTS + (next?.kind === 'picture' ? (widthOf(pdf) * PICTURE.height) / PICTURE.width : 0));
       return write(pdf, block.text, SIZE.heading, 'bold');
     case 'text':

@@ -61,6 +61,7 @@ export function sweepFacts(
     failed: failedLimits(verdict),
     returnLossDb: returnLossDb && significant(returnLossDb, 5),
     values: fitted && valuesAt(fitted.matrix, design.entries).map((value) => significant(value, 6)),
+    sigma: fitted && valuesAt(fitted.sigma, design.entries).map((size) => significant(size, 2)),
     hasRivals: (fitted?.ambiguity?.withheld.length ?? 0) > 0,
   };
 }

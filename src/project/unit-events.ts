@@ -31,6 +31,8 @@ export interface SweepFacts {
   readonly returnLossDb: number | null;
   /** The design's entries, if the fit was trusted. */
   readonly values: readonly number[] | null;
+  /** One standard deviation of each. Most of it is the fit's own error, which repeats from unit to unit. */
+  readonly sigma: readonly number[] | null;
   readonly hasRivals: boolean;
   readonly temperatureC?: number;
   /** The file that it was read from. */
@@ -111,17 +113,32 @@ export function stampOf({ unit, family, origin, place, time, serial, lot, operat
 }
 
 function factsOf(sweep: Swept): SweepFacts {
-  const { key, number, revision, pass, failed, returnLossDb, values, hasRivals, temperatureC, file } = sweep;
-  return { key, number, revision, pass, failed, returnLossDb, values, hasRivals, temperatureC, file };
+  const { key, number, revision, pass, failed, returnLossDb, values, sigma, hasRivals, temperatureC, file } = sweep;
+  return { key, number, revision, pass, failed, returnLossDb, values, sigma, hasRivals, temperatureC, file };
 }
 
 function begunBy(event: UnitEvent): UnitRecord {
   return {
     ...stampOf(event),
     begun: event.time,
-    ...{ events: 0, sweeps: 0, mountings: 0, passedOver: 0, aside: 0, moves: 0, workSeconds: 0 },
-    ...{ mounting: null, arrived: null, asMade: null, judged: null, knowledge: null },
-    ...{ isAwaited: false, isMerged: false, isArrivalLost: false, notes: [], atTemperatures: [], damage: [] },
+    events: 0,
+    sweeps: 0,
+    mountings: 0,
+    passedOver: 0,
+    aside: 0,
+    moves: 0,
+    workSeconds: 0,
+    mounting: null,
+    arrived: null,
+    asMade: null,
+    judged: null,
+    knowledge: null,
+    isAwaited: false,
+    isMerged: false,
+    isArrivalLost: false,
+    notes: [],
+    atTemperatures: [],
+    damage: [],
   };
 }
 
@@ -140,13 +157,13 @@ function afterSweep(old: UnitRecord, sweep: Stamp & Swept): Partial<UnitRecord> 
       ? { ...always, passedOver: old.passedOver + 1 }
       : { ...always, judged: facts };
   const seconds = (Date.parse(sweep.time) - Date.parse(old.time)) / 1000;
-  const brief = { ...facts, values: null };
+  const brief = { ...facts, values: null, sigma: null, file: undefined };
   return {
     ...always,
     mountings: old.mountings + Number(sweep.mounting !== old.mounting),
     mounting: sweep.mounting,
     arrived: old.arrived ?? brief,
-    asMade: old.asMade ?? (facts.values ? facts : null),
+    asMade: old.asMade ?? (facts.values ? { ...facts, failed: [] } : null),
     judged: brief,
     passedOver: 0,
     aside: 0,

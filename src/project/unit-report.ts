@@ -36,11 +36,19 @@ export function measured(sweep: Sweep, design: Design, fit = (): Extraction => e
   return { sweep, verdict: verdictOf(sweep, design, hasMatrixLimits(design) ? fit() : null) };
 }
 
-function basisOf(family: Family, { lot, operator }: UnitRecord, event: Swept): Record<string, string> {
+function basisOf(
+  family: Family,
+  { lot, operator }: UnitRecord,
+  event: Swept,
+  stated: readonly SweepFacts[],
+): Record<string, string> {
   const { number, file, traces, calibrations, golden, revision } = event;
   const which = number > 0 ? `number ${number} of the project` : 'not saved in the project';
   return {
     Sweep: `${which}${file ? `, from ${file.name}` : ''}, digest ${brief(traces)}`,
+    ...(stated.length > 0 && {
+      Temperatures: stated.map((each) => `${each.temperatureC} °C: sweep ${each.number}`).join('; '),
+    }),
     ...designBasis(family.revision),
     ...(revision !== family.revision.key && { 'Measured under': `design revision ${brief(revision)}` }),
     Calibration: calibrations.map(({ name, key }) => `${name}, digest ${brief(key)}`).join('; ') || 'none of gaptune’s',
@@ -124,9 +132,13 @@ export function reportOf(
     ...verdict.warnings,
   ];
   const report: UnitReport = {
-    ...{ serial, sweep, extraction, conditions: event.conditions, notes: record.notes },
+    serial,
+    sweep,
+    extraction,
+    conditions: event.conditions,
+    notes: record.notes,
     verdict: { ...verdict, warnings: all },
-    basis: basisOf(family, record, event),
+    basis: basisOf(family, record, event, stated),
     before: before?.event.traces === event.traces ? undefined : (before ?? undefined),
     driftPpmPerC: shown?.isPast ? null : driftOf(design, record),
     moves: moves.map((move) => ({ number: move.number, knob: move.knob, change: describeMadeMove(move, design) })),

@@ -42,8 +42,8 @@ export class Units {
 
   /** With what other stations have added. The one with the latest event comes last. */
   all(): UnitRecord[] {
-    const saved = [...this.#caughtUp().values()].flatMap(({ record }) => (this.#ahead.has(record.unit) ? [] : record));
-    return [...saved, ...this.#ahead.values()];
+    const saved = Array.from(this.#caughtUp().values(), ({ record }) => record);
+    return [...saved.filter(({ unit }) => !this.#ahead.has(unit)), ...this.#ahead.values()];
   }
 
   /** Without the disowned sweeps. A damaged one is null. */
@@ -106,7 +106,7 @@ export class Units {
       store.onDatabase(() =>
         database?.reading(() => {
           for (const { id, text } of database.summariesAfter(this.#reached.id))
-            if (text !== null) this.#take(id, JSON.parse(text) as Summary);
+            this.#take(id, JSON.parse(text) as Summary);
           if (isFirst) this.#check(database);
         }),
       );

@@ -46,6 +46,6 @@ export function hasSameTraces(a: Sweep | null, b: Sweep | null): boolean {
 
 /** The logarithm of the odds that they are one filter. Without a trusted fit of both, only the same traces tell anything. */
 export function sameness(design: Design, before: Likeness, now: Likeness, asked?: readonly string[]): number {
-  if (hasSameTraces(before.sweep, now.sweep)) return SURELY_SAME;
-  return before.reading && now.reading ? logOddsOfSame(design, before.reading, now.reading, asked) : 0;
+  if (before.reading && now.reading) return logOddsOfSame(design, before.reading, now.reading, asked);
+  return hasSameTraces(before.sweep, now.sweep) ? SURELY_SAME : 0;
 }

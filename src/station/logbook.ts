@@ -115,13 +115,24 @@ export class Logbook extends Family {
     const knowledge = how.isAside ? [] : knowledgeBlobs(unit.knowledge);
     const { mounting, isAside, temperatureC, applied = [] } = how;
     const event: Swept = {
-      ...{ type: 'sweep', key: newKey(), number: 0, revision: this.revision.key, mounting, isAside, temperatureC },
+      type: 'sweep',
+      key: newKey(),
+      number: 0,
+      revision: this.revision.key,
+      mounting,
+      isAside,
+      temperatureC,
       ...sweepFacts(verdict, extraction, this.design),
       showsFilter: !how.isUnplugged && !isPlainlyNoFilter(capture.sweep, this.design),
       calibrations: this.project.benches.calibrationKeys(measurement.calibrations),
-      ...{ conditions: capture.conditions, golden: unit.goldenOf, file, applied },
+      conditions: capture.conditions,
+      golden: unit.goldenOf,
+      file,
+      applied,
       moves: unit.knowledge.memory?.moves.length ?? 0,
-      ...{ traces: traces.key, fit: fit.key, knowledge: isAside ? null : keysOf(knowledge) },
+      traces: traces.key,
+      fit: fit.key,
+      knowledge: isAside ? null : keysOf(knowledge),
     };
     return { event, blobs: [traces, fit, ...knowledge] };
   }

@@ -5,7 +5,7 @@ import type { UnitRecord } from '../project/unit-events.js';
 import { minBy } from '../numeric/arrays.js';
 import type { Origin } from '../sweep/capture.js';
 import { flipped, type Sweep } from '../sweep/sweep.js';
-import { distanceBetween, isOneMoveAway, PLAINLY_OTHER, SURELY_SAME } from '../tuning/same-filter.js';
+import { distanceBetween, isOneMoveAway, LIKELY_OTHER, PLAINLY_OTHER, SURELY_SAME } from '../tuning/same-filter.js';
 import { hasSameTraces, isUnchanged, sameness, type Likeness } from './likeness.js';
 import type { Logbook } from './logbook.js';
 import type { Measurement, Unit } from './unit.js';
@@ -189,7 +189,8 @@ export class Roster {
     if (mounting && (!likeness.reading || !seen.reading || isCorrectedAnew || this.#followsOn(likeness, seen)))
       return 'joins';
     const odds = this.#odds(unit, seen);
-    if (odds >= (mounting ? PLAINLY_OTHER : SURELY_SAME)) return 'joins';
+    // A swap between two sweeps is rare, and rarer still just after a move was reported.
+    if (odds >= (!mounting ? SURELY_SAME : unit.reports.length > 0 ? PLAINLY_OTHER : LIKELY_OTHER)) return 'joins';
     if (!seen.reading && !isSteady()) return 'waits';
     if (!this.#isPresumed || odds >= PLAINLY_OTHER) return { why: 'changed', looksLike: this.#lookalike(seen) };
     this.next('');

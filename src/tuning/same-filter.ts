@@ -11,8 +11,9 @@ import { differences, type Difference } from './difference.js';
 import { scatterBetween, type Reading } from './reading.js';
 import { pullSigma } from './sensitivity.js';
 
-/** Natural logarithms of the odds that it is the same filter: 100 to 1 for, and 3,000 to 1 against. */
+/** Natural logarithms of the odds that it is the same filter: 100 to 1 for, 10 to 1 against, and 3,000 to 1 against. */
 export const SURELY_SAME = 4.6;
+export const LIKELY_OTHER = -2.3;
 export const PLAINLY_OTHER = -8;
 
 /** Values with their prior weights. Each unknown of the two accounts is summed over such a list. */
@@ -172,7 +173,7 @@ export function logOddsOfSame(design: Design, before: Reading, now: Reading, ask
 }
 
 /** Entries and losses repeat to this much while the cables stay on, as a share of a move and of a loss. */
-const ON_THE_CABLES = { entry: 0.002, share: 0.02, loss: 0.03, sigmas: 4.5 };
+const ON_THE_CABLES = { entry: 0.001, share: 0.01, loss: 0.01, sigmas: 4.5 };
 
 /** A quick test for a filter that has stayed on the cables: no more has changed than one knob accounts for. */
 export function isOneMoveAway(design: Design, before: Reading, now: Reading): boolean {

@@ -1,5 +1,5 @@
 /** One entry over a run of units: its spread, its capability, its control limits and whether it drifts. */
-import { mean, range, standardDeviation } from '../numeric/arrays.js';
+import { mean, standardDeviation } from '../numeric/arrays.js';
 
 export interface Drift {
   /** The index of the first value after the change, and the difference of the means after and before it. */
@@ -28,15 +28,20 @@ const RECENT = 60;
 /** Pettitt's test for a change of level. It goes by ranks, so a few miscut units do not set it off. */
 function changeIn(values: readonly number[], chance: number): Drift | null {
   const n = values.length;
-  const order = range(0, n).sort((a, b) => values[a] - values[b]);
-  const ranks = new Float64Array(n);
-  for (let first = 0, last = 0; first < n; first = last) {
-    while (last < n && values[order[last]] === values[order[first]]) last++;
-    for (let k = first; k < last; k++) ranks[order[k]] = (first + last + 1) / 2;
-  }
+  const sorted = Float64Array.from(values).sort();
+  /** How many of the values lie below one, and with `orAt`, how many are not above it. */
+  const below = (value: number, orAt: boolean): number => {
+    let [low, high] = [0, n];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (sorted[middle] < value || (orAt && sorted[middle] === value)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  };
   let [total, most, from] = [0, 0, 0];
   for (let k = 0; k < n - 1; k++) {
-    total += 2 * ranks[k] - n - 1;
+    total += below(values[k], false) + below(values[k], true) - n;
     if (Math.abs(total) > most) [most, from] = [Math.abs(total), k + 1];
   }
   if (2 * Math.exp((-6 * most ** 2) / (n ** 3 + n ** 2)) > chance) return null;

@@ -2,12 +2,12 @@
 import { entryName } from '../filter/coupling-matrix.js';
 import { designedEntries, type Design } from '../filter/design.js';
 import { deviationUnit } from '../filter/deviation.js';
-import { range, sortedBy } from '../numeric/arrays.js';
+import { range } from '../numeric/arrays.js';
 import { csvLine } from '../sweep/text.js';
 import { significant } from '../sweep/units.js';
 import { section, type Block } from './document.js';
 import { linePlot, type Picture } from './picture.js';
-import { dayOf, deviationsOf, type MadeUnit, type Production, type Spread } from './production.js';
+import { dayOf, deviationsOf, worstOf, type MadeUnit, type Production, type Spread } from './production.js';
 import { headlinesOf, resultOf, tablesOf, UNIT_HEADING, unitRow } from './production-tables.js';
 import type { Verdict } from './verdict.js';
 
@@ -41,7 +41,7 @@ export function productionBlocks(
   const { spread, remarks } = production;
   const drifting = spread.filter(({ drift }) => drift);
   const charted =
-    drifting.length > 0 ? drifting.slice(0, MOST_CHARTS) : sortedBy(spread, ({ cpk }) => cpk ?? 1e9).slice(0, 1);
+    drifting.length > 0 ? drifting.slice(0, MOST_CHARTS) : spread.filter((each) => each === worstOf(spread));
   const charts = charted.map((each): Block => ({
     kind: 'picture',
     picture: controlChart(each, deviationsOf(units, design, spread.indexOf(each))),

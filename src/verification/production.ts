@@ -2,7 +2,7 @@
 import { entryName } from '../filter/coupling-matrix.js';
 import { designedEntries, type Design } from '../filter/design.js';
 import { deviation, deviationUnit, toleranceOf } from '../filter/deviation.js';
-import { mean, median, sortedBy } from '../numeric/arrays.js';
+import { maxBy, mean, median, sortedBy } from '../numeric/arrays.js';
 import { drawingChanges, type DrawingChange } from './drawing-change.js';
 import { controlOf, type Control } from './process-control.js';
 
@@ -23,8 +23,9 @@ export interface MadeUnit {
   readonly moves: number | null;
   readonly workSeconds: number | null;
   readonly driftPpmPerC: number | null;
-  /** The design's entries at its first trusted fit. */
+  /** The design's entries at its first trusted fit, and how uncertain they are. */
   readonly values: readonly number[] | null;
+  readonly sigma: readonly number[] | null;
   /** Other matrices fit that sweep as well. */
   readonly hasRivals: boolean;
   readonly isOfDrawing: boolean;
@@ -131,7 +132,12 @@ function failingIn(units: readonly MadeUnit[]): Production['failing'] {
 export function deviationsOf(units: readonly MadeUnit[], design: Design, row: number): number[] {
   const entry = design.entries[row];
   const target = design.target[entry[0]][entry[1]];
-  return units.flatMap(({ values }) => (values ? deviation(design, entry, values[row], target) : []));
+  return units.filter(({ values }) => values).map(({ values }) => deviation(design, entry, values![row], target));
+}
+
+/** The entry that strays furthest, against its tolerance. */
+export function worstOf(spread: readonly Spread[]): Spread | undefined {
+  return maxBy(spread, (each) => (Math.abs(each.mean) + 3 * each.standardDeviation) / each.tolerance);
 }
 
 export const unitsCounted = (count: number): string => `${count} ${count === 1 ? 'unit' : 'units'}`;
@@ -147,6 +153,10 @@ function remarksOn(units: readonly MadeUnit[]): string[] {
     ...remark(
       ({ values, hasRivals }) => values !== null && hasRivals,
       'several matrices fit. The likeliest is in the spread, but not in the changes to the drawing.',
+    ),
+    ...remark(
+      ({ values, sigma }) => values !== null && !sigma,
+      'recorded by an earlier release; not in the changes to the drawing.',
     ),
     ...remark(({ isOfDrawing }) => !isOfDrawing, 'made to another drawing; not in the changes to this one.'),
   ];
@@ -179,7 +189,9 @@ export function productionOf(units: readonly MadeUnit[], design: Design): Produc
     spread,
     drawing: drawingChanges(
       design,
-      fitted.flatMap(({ values, hasRivals, isOfDrawing }) => (isOfDrawing && !hasRivals ? [values!] : [])),
+      fitted.flatMap(({ values, sigma, hasRivals, isOfDrawing }) =>
+        isOfDrawing && !hasRivals && sigma ? { values: values!, sigma } : [],
+      ),
     ),
     remarks: remarksOn(units),
   };

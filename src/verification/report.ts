@@ -12,6 +12,7 @@ import { fixed, formatHz, significant } from '../sweep/units.js';
 import { section, type Block, type Document } from './document.js';
 import { outcomeOf } from './limit-result.js';
 import { decibelAxes, inGHz, linePlot, type Curve, type Stroke } from './picture.js';
+import { withoutTemperature } from './temperatures.js';
 import type { Verdict } from './verdict.js';
 
 export interface Measured {
@@ -89,7 +90,9 @@ function limitsTable({ verdict, before }: UnitReport): Block {
     rows: verdict.limits.map((result) => [
       result.name,
       `${result.bound === 'min' ? '≥' : '≤'} ${result.limit} ${result.unit}`,
-      ...(before ? [fixed(before.verdict.limits.find(({ name }) => name === result.name)?.value)] : []),
+      ...(before
+        ? [fixed(before.verdict.limits.find(({ name }) => name === withoutTemperature(result.name))?.value)]
+        : []),
       fixed(result.value),
       fixed(result.margin),
       result.worstHz ? formatHz(result.worstHz, 5) : '',

@@ -28,6 +28,8 @@ export function verdictOver(all: readonly AtTemperature[], plain?: Verdict): Ver
   return { pass: limits.every(({ pass }) => pass), limits, warnings: [...new Set(warnings)] };
 }
 
+export const withoutTemperature = (name: string): string => name.replace(/ at \S+ °C$/, '');
+
 /** The slope of the resonators' mean frequency. Null without trusted fits at two temperatures. */
 export function driftPpmPerC(
   design: Design,

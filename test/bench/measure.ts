@@ -38,6 +38,7 @@ export async function probedStation(...flags) {
   const url = await run.firstLine();
   return {
     url,
+    stop: () => run.stop('SIGKILL'),
     state: async () => (await fetch(`${url}api/state`)).json(),
     send: (command) =>
       fetch(`${url}api/command`, {

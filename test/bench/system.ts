@@ -1,22 +1,17 @@
 /** Files, the link, the command and the page. */
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, linkSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openAnalyzer } from '../../dist/drivers/open-analyzer.js';
 import { startSimulator } from '../../dist/drivers/simulator/simulator.js';
-import { Recording } from '../../dist/src/station/recording.js';
 import { parseSweep } from '../../dist/src/sweep/parse-sweep.js';
-import { linspace, median, range } from '../../src/numeric/arrays.js';
+import { linspace, median } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
-import { journalLine } from '../../src/station/journal.js';
-import { sweepPath } from '../../src/station/recording-format.js';
 import { PARAMETERS, tabulateSweep } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { inSituation, launchBrowser, openPage } from '../support/browser.js';
 import { plantedDevice } from '../support/devices.js';
-import { plantedSweep } from '../support/planted.js';
-import { gaptune, later, MAIN, scratch } from '../support/product.js';
+import { later, MAIN } from '../support/product.js';
 import { medianMs, probedStation, report } from './measure.js';
 
 const { design } = readExample('triple-band');
@@ -46,46 +41,6 @@ export function files() {
       );
     }
   }
-}
-
-/** A busy bench: a sweep worth recording every two seconds, day and night. Only the sweeps that are looked at have files. */
-export async function recording() {
-  const path = scratch();
-  await gaptune(
-    'advise',
-    path('a.s2p', formatTouchstone(plantedSweep(design, design.target, new Random(1)))),
-    '--design',
-    'triple-band',
-    '--record',
-    path('r'),
-  );
-  const { entry } = JSON.parse(readFileSync(path('r/journal.jsonl'), 'utf8').trim().split('\n').at(-1));
-  const count = (7 * 86_400) / 2;
-  const places = range(0, 300).map((k) => (k * 35_711) % count);
-  for (let number = 2; number <= count; number += 500) {
-    const entries = range(number, Math.min(number + 500, count + 1)).map((own) => ({ ...entry, number: own }));
-    appendFileSync(path('r/journal.jsonl'), entries.map(journalLine).join(''));
-  }
-  for (const number of new Set([2, 3, 4, 5, count, ...places.slice(1).map((place) => place + 1)]))
-    linkSync(sweepPath(path('r'), 1, 's2p'), sweepPath(path('r'), number, 's2p'));
-  report(
-    `opening a week’s recording, of ${count} sweeps`,
-    medianMs(1, () => new Recording(path('r')).index, 0),
-    'ms',
-    2000,
-  );
-  const goingOn = await probedStation('--record', path('r'), '--replay', path('a.s2p'));
-  report('a station that goes on with it: peak memory', (await goingOn.memoryMb()).peak, 'MB', 300);
-  const startMs = performance.now();
-  const station = await probedStation('--replay', path('r'));
-  report('replaying it, from the command to its URL', performance.now() - startMs, 'ms');
-  for (const position of places) {
-    const { sweeps } = await station.state();
-    await station.send({ type: 'seek', position });
-    while ((await station.state()).sweeps === sweeps) await sleep(10);
-    await sleep(10);
-  }
-  report('scrubbing it to 300 places: peak memory', (await station.memoryMb()).peak, 'MB', 300);
 }
 
 export async function link() {

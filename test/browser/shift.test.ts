@@ -112,7 +112,7 @@ test('three units, with a restart in the middle, end in the production view', as
   await expectAccessible(page, 'verdict');
 
   await goTo(page, 'Verify', 'Production');
-  const units = page.getByRole('group', { name: 'Units' }).locator('tbody tr');
+  const units = page.getByRole('group', { name: 'Units', exact: true }).locator('tbody tr');
   const listed = async () => (await units.allInnerTexts()).map((row) => row.split('\t').slice(0, 4).join(' '));
   await expect
     .poll(listed)
@@ -137,7 +137,7 @@ const BOARD = `name: four-pole
 center: 2.4 GHz
 bandwidth: 100 MHz
 unloadedQ: 200
-synthesis: { method: chebyshev, order: 4, returnLoss: 22 }
+synthesis: { method: equiripple, bands: [[-1, 1]], orders: [4], returnLoss: 22 }
 limits: { returnLoss: 15 }
 board:
   substrate: { permittivity: 3.55, height: 0.813 }
@@ -159,7 +159,7 @@ test('the second board is corrected from its own sweep, not from the first board
     await goTo(page, 'Verify', 'Next board');
     await page.getByTestId('as-made').getByText(file).waitFor();
     await press(page, 'Correct the drawing');
-    const link = page.getByRole('link', { name: /design/i }).and(page.locator('[download]'));
+    const link = page.getByText('Its design');
     await link.waitFor({ timeout: 90_000 });
     return String(await downloaded(page, link));
   };

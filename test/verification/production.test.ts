@@ -73,15 +73,13 @@ test('the change to a board’s drawing undoes an error that its copper was give
   const drawn = settingsOf(design.board, entries);
   const sound = { ...design, knobs: design.knobs.map((knob) => ({ ...knob, moves: 'next-board' })) };
   const run = (errorMm) =>
-    range(1, 9).map((seed) => {
+    range(1, 7).map((seed) => {
       const board = new CopperBoard(sound, redrawn(design.board, entries, drawn.with(row, drawn[row] + errorMm)), seed);
-      return valuesAt(extract(board.sweep(frequencyHz, null), design).matrix, design.entries);
+      const { matrix, sigma } = extract(board.sweep(frequencyHz, null), design);
+      return { values: valuesAt(matrix, design.entries), sigma: valuesAt(sigma, design.entries) };
     });
-  const [first, ...rest] = drawingChanges(design, run(0.25)).toSorted(
-    (a, b) => Math.abs(b.change) - Math.abs(a.change),
-  );
-  console.log(first, rest, drawingChanges(design, run(0)));
-  expect(first).toMatchObject({ knob: 'g5', change: expect.closeTo(-0.25, 1) });
+  expect(drawingChanges(design, run(0.25))).toMatchObject([{ knob: 'g5', change: expect.closeTo(-0.25, 1) }]);
+  expect(drawingChanges(design, run(0))).toEqual([]);
 }, 300_000);
 
 const verifyIn = (path, ...rest) => gaptune('verify', '--design', path('small.json', JSON.stringify(SMALL)), ...rest);

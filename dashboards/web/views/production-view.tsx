@@ -80,7 +80,13 @@ function Units({ figures: { units, page, pages, count } }: { figures: Figures })
   );
   const rows = units.map(({ id, pass, cells: [serial, result, ...rest], warnings }) => [
     <>
-      {serial}
+      {pass === null ? (
+        serial
+      ) : (
+        <a href={`api/export/report.html?unit=${id}`} target="_blank" title="Its report">
+          {serial}
+        </a>
+      )}
       {warnings.map((warning) => (
         <p key={warning} class="warn">
           {warning}
@@ -92,7 +98,6 @@ function Units({ figures: { units, page, pages, count } }: { figures: Figures })
     <span class="tools">
       {pass !== null && (
         <>
-          <Download file={`report.html?unit=${id}`}>Report</Download>
           <Download file={`report.pdf?unit=${id}`}>PDF</Download>
           <Download file={`sweep.s2p?unit=${id}`}>S2P</Download>
           {action('Replay', serial, { type: 'lookBack', unit: id })}

@@ -42,7 +42,7 @@ export function Temperatures({ state: { temperatures, driftPpmPerC } }: { state:
                 key={celsius}
                 class={isOutdated ? 'warn' : pass ? 'good' : 'bad'}
                 command={{ type: 'temperature', celsius, drop: true }}
-                aria-label={`Drop the sweep at ${celsius} °C`}
+                title="Drop this temperature"
               >
                 {celsius} °C: {isOutdated ? 'measure again' : pass ? 'pass' : 'fail'} ×
               </Button>
