@@ -5,6 +5,13 @@ const shared = {
   expect: { poll: { timeout: 30_000, interval: 25 }, requireAssertions: true },
 };
 
+const SHIFT = [
+  'test/project/*.test.ts',
+  'test/station/{identity,model}.test.ts',
+  'test/verification/production.test.ts',
+  'test/browser/shift.test.ts',
+];
+
 export default {
   test: {
     maxWorkers: 2,
@@ -14,10 +21,11 @@ export default {
           ...shared,
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**', 'test/package/**'],
+          exclude: ['test/interop/**', 'test/package/**', ...SHIFT],
           globalSetup: 'test/support/find-browser.ts',
         },
       },
+      { test: { ...shared, name: 'shift', include: SHIFT, globalSetup: 'test/support/find-browser.ts' } },
       { test: { ...shared, name: 'interop', include: ['test/interop/*.test.ts'] } },
       { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'], testTimeout: 400_000 } },
     ],

@@ -85,7 +85,12 @@ export interface State {
   readonly identity: Identity;
   readonly crew: { readonly lot: string; readonly operator: string };
   readonly notes: readonly string[];
-  readonly temperatures: readonly { readonly celsius: number; readonly pass: boolean; readonly isOutdated: boolean }[];
+  readonly temperatures: readonly {
+    readonly celsius: number;
+    readonly pass: boolean;
+    readonly isOutdated: boolean;
+    readonly isDropped: boolean;
+  }[];
   readonly driftPpmPerC: number | null;
   /** The sweep that the next board is worked out from, or why none can be. */
   readonly asMade: { readonly sweep: string | null; readonly fault: string | null };

@@ -65,11 +65,7 @@ export class Bench extends EventEmitter {
     [this.folder, this.isFresh, this.last] = [new DataFolder(dataFolder), isFresh, project.benches.last()];
     this.design = this.#open(designFile);
     this.station.logbook.ignoresSimulatedGolden = isFresh;
-    this.#timer = setInterval(() => {
-      const { fault } = project.store;
-      project.saveSoon();
-      if (project.store.fault !== fault) this.emit('change');
-    }, LOOK_MS).unref();
+    this.#timer = setInterval(() => project.saveSoon() && this.emit('change'), LOOK_MS).unref();
   }
 
   get project(): Project {

@@ -105,7 +105,8 @@ const HANDLERS: Handlers = {
     return bench.use({ items: present(items.length > 0 ? items : null, 'that unit was never measured') });
   },
   crew: ({ lot, operator }, { station }) => station.setCrew({ lot, operator }),
-  temperature: ({ celsius, drop }, { station }) => (drop ? station.dropTemperature(celsius) : station.keep(celsius)),
+  temperature: ({ celsius, drop }, { station }) =>
+    drop === undefined ? station.keep(celsius) : station.dropTemperature(celsius, drop),
   resume: (_, bench) => bench.resume(present(bench.last, 'there is nothing to come back to')),
 
   example: ({ name }, bench) => bench.useDesign(readExample(name)),

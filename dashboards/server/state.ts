@@ -53,10 +53,11 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
     identity: identityOf(station),
     crew: logbook.crew,
     notes: record.notes.slice(-50),
-    temperatures: record.atTemperatures.map(({ temperatureC, pass, isOutdated = false }) => ({
+    temperatures: record.atTemperatures.map(({ temperatureC, pass, isOutdated = false, isDropped = false }) => ({
       celsius: temperatureC!,
       pass,
       isOutdated,
+      isDropped,
     })),
     driftPpmPerC: driftOf(station.design, record),
     asMade: asMadeOf(station.intake.past?.logbook ?? logbook, record),

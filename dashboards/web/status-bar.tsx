@@ -57,7 +57,7 @@ export function StatusBar({ live: { state, design, online } }: { live: Live }): 
         </li>
       )}
       {state.identity.isPast && <li class="badge">looking back</li>}
-      {state.temperatures.some(({ pass, isOutdated }) => !pass || isOutdated) && (
+      {state.temperatures.some(({ pass, isOutdated, isDropped }) => !isDropped && (!pass || isOutdated)) && (
         <li class="badge bad">not passed at temperature</li>
       )}
       <li class={recording.fault ? 'badge bad' : ''} title={recording.fault ?? recording.folder}>

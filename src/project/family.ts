@@ -8,20 +8,26 @@ import { isSameDrawing, type Revision } from './designs.js';
 import { Learning } from './learning.js';
 import type { Project } from './project.js';
 import type { Blob } from './store.js';
-import { DAMAGED_EVENT, isListed, passOf, stampOf, type UnitRecord } from './unit-events.js';
+import { DAMAGED_EVENT, isListed, passOf, stampOf, statedOf, type UnitRecord } from './unit-events.js';
 
 const sweepsCounted = (count: number): string => (count === 1 ? 'One later sweep was' : `${count} later sweeps were`);
 
 /** What a reader of a unit's verdict has to know of its record. */
-export function warningsOn({ damage, aside }: UnitRecord): string[] {
+export function warningsOn({ damage, aside, atTemperatures }: UnitRecord): string[] {
   const held = `${sweepsCounted(aside)} held aside, since nobody said whether it was this unit on the cables.`;
-  return [...new Set(damage), ...(aside > 0 ? [held] : [])];
+  const dropped = atTemperatures
+    .filter(({ isDropped }) => isDropped)
+    .map(
+      ({ temperatureC, pass }) =>
+        `A sweep that ${pass ? 'passed' : 'failed'} at ${temperatureC} °C was dropped from its verdict.`,
+    );
+  return [...new Set(damage), ...(aside > 0 ? [held] : []), ...dropped];
 }
 
-export const driftOf = (design: Design, { atTemperatures }: UnitRecord): number | null =>
+export const driftOf = (design: Design, record: UnitRecord): number | null =>
   driftPpmPerC(
     design,
-    atTemperatures.filter(({ isOutdated }) => !isOutdated),
+    statedOf(record).filter(({ isOutdated }) => !isOutdated),
   );
 
 /** By the numbers of their first sweeps. One that has none stays after the one before it. */
@@ -37,6 +43,7 @@ export function inOrderOfArrival(records: readonly UnitRecord[]): UnitRecord[] {
 export class Family {
   readonly learning: Learning;
   readonly #revisions = new Map<string, Revision | undefined>();
+  readonly #drawings = new Map<string, boolean>();
 
   /** `revision` is that of `design`, by which units are judged. */
   constructor(
@@ -68,8 +75,12 @@ export class Family {
 
   /** Whether a revision has the drawing of this one. */
   hasDrawing(key: string | undefined): boolean {
-    const other = key === undefined ? this.revision : this.revisionOf(key);
-    return other !== undefined && isSameDrawing(other, this.revision);
+    if (key === undefined) return true;
+    if (!this.#drawings.has(key)) {
+      const other = this.revisionOf(key);
+      this.#drawings.set(key, other !== undefined && isSameDrawing(other, this.revision));
+    }
+    return this.#drawings.get(key)!;
   }
 
   /** Takes in the units of another project that this one lacks. */
@@ -92,7 +103,7 @@ export class Family {
 
   /** By its record alone, with the verdicts that were given at the time. `count` names a unit that has no serial number. */
   madeUnit(record: UnitRecord, count: number): MadeUnit {
-    const { lot, operator, notes, judged, atTemperatures } = record;
+    const { lot, operator, notes, judged } = record;
     const [arrived, asMade] = record.isArrivalLost ? [null, null] : [record.arrived, record.asMade];
     return {
       id: record.unit,
@@ -102,7 +113,7 @@ export class Family {
       notes,
       time: record.begun,
       pass: passOf(record),
-      failed: [...new Set([judged, ...atTemperatures].flatMap((each) => each?.failed ?? []))],
+      failed: [...new Set([judged, ...statedOf(record)].flatMap((each) => each?.failed ?? []))],
       failedAtFirst: arrived?.failed ?? null,
       firstPass: arrived?.pass ?? null,
       arrivedReturnLossDb: arrived?.returnLossDb ?? null,

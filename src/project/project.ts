@@ -99,16 +99,18 @@ export class Project {
     this.store.save();
   }
 
-  /** For a station, which goes on if the disk fails. `store.fault` then says why, and this tries again now and then. */
-  saveSoon(): void {
-    const hasNews = this.store.fault === null && this.store.waiting.length > 0;
-    if (!hasNews && performance.now() < this.#lookMs) return;
+  /** For a station, which goes on if the disk fails. `store.fault` then says why, and this tries again now and then. Gives whether there is news of it. */
+  saveSoon(): boolean {
+    const { fault } = this.store;
+    const hasNews = fault === null && this.store.waiting.length > 0;
+    if (!hasNews && performance.now() < this.#lookMs) return false;
     try {
       this.save();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
     this.#lookMs = performance.now() + LOOK_MS;
+    return hasNews || this.store.fault !== fault;
   }
 
   close(): void {

@@ -69,7 +69,8 @@ export type Happening =
   | { readonly type: 'note'; readonly text: string }
   /** The list of moves was corrected. */
   | { readonly type: 'amend'; readonly knowledge: readonly string[]; readonly moves: number }
-  | { readonly type: 'drop temperature'; readonly temperatureC: number }
+  /** The sweep at a temperature no longer counts, or counts again. */
+  | { readonly type: 'drop temperature'; readonly temperatureC: number; readonly isDropped: boolean }
   /** These mountings were not of this unit. If it was `mergedInto` another, it never was a unit of its own. */
   | { readonly type: 'disown'; readonly mountings: readonly string[]; readonly mergedInto?: string }
   /** Stands for something that cannot be read, and may have been a sweep. */
@@ -98,7 +99,7 @@ export interface UnitRecord extends Stamp {
   readonly passedOver: number;
   readonly aside: number;
   /** The last sweep at each stated temperature. It is outdated once a move has been made after it. */
-  readonly atTemperatures: readonly (SweepFacts & { readonly isOutdated?: boolean })[];
+  readonly atTemperatures: readonly (SweepFacts & { readonly isOutdated?: boolean; readonly isDropped?: boolean })[];
   readonly knowledge: readonly string[] | null;
   readonly moves: number;
   readonly workSeconds: number;
@@ -188,7 +189,11 @@ function changeBy(old: UnitRecord, event: UnitEvent): Partial<UnitRecord> {
     case 'amend':
       return { knowledge: event.knowledge, moves: event.moves };
     case 'drop temperature':
-      return { atTemperatures: old.atTemperatures.filter(({ temperatureC }) => temperatureC !== event.temperatureC) };
+      return {
+        atTemperatures: old.atTemperatures.map((each) =>
+          each.temperatureC === event.temperatureC ? { ...each, isDropped: event.isDropped } : each,
+        ),
+      };
     case 'disown':
       return { isMerged: event.mergedInto !== undefined };
     case 'lost':
@@ -225,9 +230,13 @@ export function recordOf(events: readonly (UnitEvent | null)[]): UnitRecord | un
 }
 
 /** The verdict at every stated temperature and on the last sweep. Null if it was never measured, or that is lost. */
-export function passOf({ judged, atTemperatures }: UnitRecord): boolean | null {
-  return judged && judged.pass && atTemperatures.every(({ pass, isOutdated }) => pass && !isOutdated);
+export function passOf(record: UnitRecord): boolean | null {
+  return record.judged && record.judged.pass && statedOf(record).every(({ pass, isOutdated }) => pass && !isOutdated);
 }
+
+/** The sweeps at stated temperatures that count. */
+export const statedOf = ({ atTemperatures }: UnitRecord): UnitRecord['atTemperatures'] =>
+  atTemperatures.filter(({ isDropped }) => !isDropped);
 
 /** A unit that nobody named, noted or measured is none. */
 export function isListed({ isMerged, serial, notes, sweeps, aside, damage }: UnitRecord): boolean {

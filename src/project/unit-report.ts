@@ -11,7 +11,7 @@ import { hasMatrixLimits, verdictOf } from '../verification/verdict.js';
 import { isSameTarget, type Revision } from './designs.js';
 import { driftOf, warningsOn, type Family } from './family.js';
 import { storedFit, storedSweep } from './stored-sweep.js';
-import { DAMAGED_EVENT, type SweepFacts, type Swept, type UnitRecord } from './unit-events.js';
+import { DAMAGED_EVENT, statedOf, type SweepFacts, type Swept, type UnitRecord } from './unit-events.js';
 
 /** A sweep with all that is known of it. */
 export interface Evidence {
@@ -109,7 +109,7 @@ export function reportOf(
   const reader = new Reader(family, record);
   const own = shown ? null : record.judged && reader.read(record.judged);
   const last = shown ?? (own && { ...own, extraction: own.fit() });
-  const stated = shown?.isPast ? [] : record.atTemperatures;
+  const stated = shown?.isPast ? [] : statedOf(record);
   const atTemperatures = stated.flatMap((facts): AtTemperature[] => {
     const verdict = reader.read(facts)?.verdict;
     const doubt = facts.isOutdated ? 'a move was made since; measure it again' : undefined;

@@ -52,9 +52,9 @@ export function contentItem(content: Uint8Array, name: string): ReplayItem {
   return { label: name, isHeld: true, load: () => capture };
 }
 
-/** A class, since a project can have a million. Its unit's events are read when it is first needed. */
+/** A class, since a project can have a million. Its unit's events are read when it is played. */
 class RecordedItem implements ReplayItem {
-  #event: Swept | undefined;
+  private number = 0;
 
   constructor(
     readonly logbook: Logbook,
@@ -67,14 +67,15 @@ class RecordedItem implements ReplayItem {
   }
 
   get label(): string {
-    return `sweep ${this.#event?.number ?? '?'}`;
+    return `sweep ${this.number || '?'}`;
   }
 
   load(): Replayed {
     const { logbook, record, index } = this;
     const { units, store } = logbook.project;
-    const event = (this.#event ??= units.sweeps(record.unit).filter(({ isAside }) => !isAside)[index]);
+    const event = units.sweeps(record.unit).filter(({ isAside }) => !isAside)[index];
     const sweep = present(event && storedSweep(store, event), 'this sweep of the recording is damaged or missing');
+    this.number = event.number;
     return { sweep, conditions: event.conditions, recorded: { logbook, record: units.get(record.unit)!, event } };
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { InputError, present } from '../errors.js';
 import { isTrusted } from '../extraction/extraction.js';
 import type { Design } from '../filter/design.js';
@@ -280,10 +281,10 @@ export class Station {
     });
   }
 
-  dropTemperature(temperatureC: number): Promise<void> {
+  dropTemperature(temperatureC: number, isDropped: boolean): Promise<void> {
     return this.#inTurn(() => {
       if (this.intake.past) throw new InputError(LOOKING_BACK);
-      this.logbook.add(this.unit, { type: 'drop temperature', temperatureC });
+      this.logbook.add(this.unit, { type: 'drop temperature', temperatureC, isDropped });
     });
   }
 
@@ -304,9 +305,11 @@ export class Station {
 
   /** Whatever reads and then changes a unit waits for its turn. What it adds to the project is saved after it. */
   #inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    const done = this.#turn.then(work).finally(() => {
-      this.logbook.project.saveSoon();
+    const done = this.#turn.then(work).finally(async () => {
       this.changed();
+      // The page is told first, so that it does not wait for the disk.
+      await setImmediate();
+      if (this.logbook.project.saveSoon()) this.changed();
     });
     this.#turn = done.catch(() => undefined);
     return done;

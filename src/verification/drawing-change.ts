@@ -20,11 +20,15 @@ const leastErrors = (units: number): number => 3.1 + 16 / (units - 1);
 /** The fit's own error does not average out, so the mean has to stand this many of its sigmas clear of that too. */
 const BIAS_SIGMAS = 2;
 
-/** `made` has the entries of each unit as it arrived. A knob's pull on its neighbours is allowed for, where it is known. */
+/** The process that counts is today's. */
+const MOST_UNITS = 1000;
+
+/** `all` has the entries of each unit as it arrived. A knob's pull on its neighbours is allowed for, where it is known. */
 export function drawingChanges(
   design: Design,
-  made: readonly Record<'values' | 'sigma', readonly number[]>[],
+  all: readonly Record<'values' | 'sigma', readonly number[]>[],
 ): DrawingChange[] {
+  const made = all.slice(-MOST_UNITS);
   const goal = design.asDrawn?.values ?? valuesAt(design.target, design.entries);
   const dimensions = design.knobs
     .flatMap((knob) => {

@@ -22,8 +22,8 @@ export const LEAST_UNITS = 5;
 const D2 = 1.128;
 /** The chance that a steady run has a drift flagged in any of its entries is at most this. */
 const FALSE_ALARM = 0.05;
-/** A change in the last few of thousands of units is lost among them, so this many are also tested alone. */
-const RECENT = 60;
+/** A drift is looked for among the last so many units. A change in the last few is lost among many, so there are two counts. */
+const WINDOWS = [60, 1000];
 
 /** Pettitt's test for a change of level. It goes by ranks, so a few miscut units do not set it off. */
 function changeIn(values: readonly number[], chance: number): Drift | null {
@@ -52,14 +52,16 @@ function changeIn(values: readonly number[], chance: number): Drift | null {
 export function controlOf(values: readonly number[], tolerance: number, entries: number): Control {
   const [middle, sigma] = [mean(values), standardDeviation(values)];
   const shortTerm = mean(values.slice(1).map((value, k) => Math.abs(value - values[k]))) / D2;
-  const skipped = Math.max(0, values.length - RECENT);
-  const chance = FALSE_ALARM / entries / (skipped > 0 ? 2 : 1);
-  const recent = changeIn(values.slice(skipped), chance);
+  const starts = [...new Set(WINDOWS.map((count) => Math.max(0, values.length - count)))];
+  const drifts = starts.flatMap((start) => {
+    const found = changeIn(values.slice(start), FALSE_ALARM / entries / starts.length);
+    return found ? { ...found, from: start + found.from } : [];
+  });
   return {
     mean: middle,
     standardDeviation: sigma,
     cpk: sigma > 0 && values.length >= LEAST_UNITS ? (tolerance - Math.abs(middle)) / (3 * sigma) : null,
     controlLimits: [middle - 3 * shortTerm, middle + 3 * shortTerm],
-    drift: recent ? { ...recent, from: skipped + recent.from } : skipped > 0 ? changeIn(values, chance) : null,
+    drift: drifts.at(0) ?? null,
   };
 }

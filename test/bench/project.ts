@@ -1,51 +1,26 @@
 /** A project of a year's production. */
+import { execFileSync } from 'node:child_process';
 import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { readExample } from '../../dist/src/project/design-file.js';
 import { Project } from '../../dist/src/project/project.js';
-import { blobOf } from '../../dist/src/project/store.js';
-import { Logbook } from '../../dist/src/station/logbook.js';
 import { range } from '../../src/numeric/arrays.js';
-import { Random } from '../../src/numeric/random.js';
-import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { launchBrowser, openPage } from '../support/browser.js';
-import { detuned, plantedSweep } from '../support/planted.js';
-import { gaptune, later, scratch } from '../support/product.js';
+import { later, ROOT, scratch } from '../support/product.js';
 import { medianMs, probedStation, report } from './measure.js';
 
 const [UNITS, SWEEPS] = [10_000, 30];
-const OWN_BYTES = 50_000;
-
-/** Each unit has its own entries and events, copied from a real one's. Its sweeps share their traces, but for one blob. */
-async function madeProject(path) {
-  const [designFile, random] = [readExample('triple-band'), new Random(1)];
-  const { design } = designFile;
-  for (const matrix of [detuned(design, random, 0.15, 0.05), design.target]) {
-    const file = path('a.s2p', formatTouchstone(plantedSweep(design, matrix, random)));
-    await gaptune('advise', file, '--design', 'triple-band', '--record', path('p'), '--serial', 'first');
-  }
-  const project = Project.open(path('p'));
-  const logbook = new Logbook(project, designFile);
-  const [arrived, tuned] = project.units.sweeps(logbook.records[0].unit);
-  for (let k = 1; k < UNITS; k++) {
-    const label = { serial: `SN-${k}`, lot: `L${Math.floor(k / 100)}`, operator: `bench ${k % 4}` };
-    const time = new Date(Date.UTC(2026, 0, 1) + k * 3e6).toISOString();
-    const own = blobOf(Buffer.from(Float64Array.from(range(0, OWN_BYTES / 8), () => random.uniform()).buffer));
-    for (let s = 0; s < SWEEPS; s++) {
-      const sweep = s < SWEEPS - 1 ? arrived : tuned;
-      const values = sweep.values.map((value) => Number((value + random.normal(0.02)).toPrecision(6)));
-      const event = { ...sweep, ...label, unit: `u${k}`, key: `${k} ${s}`, number: 0, time, values };
-      project.units.add(event, s === 0 ? [own] : []);
-    }
-    if (k % 200 === 0) project.save();
-  }
-  project.save();
-  project.close();
-}
 
 export async function project() {
   const path = scratch();
-  await madeProject(path);
+  execFileSync(process.execPath, [
+    '--import',
+    'tsx',
+    join(ROOT, 'test/bench/year.ts'),
+    path(),
+    String(UNITS),
+    String(SWEEPS),
+  ]);
   const size = `${(statSync(path('p/project.sqlite')).size / 1e9).toFixed(1)} GB`;
   const open = () => {
     const own = Project.read(path('p'));

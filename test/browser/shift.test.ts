@@ -108,7 +108,11 @@ test('three units, with a restart in the middle, end in the production view', as
   await goTo(page, 'Verify');
   await page.getByLabel('Temperature').fill('23');
   await press(page, 'Keep this sweep at it');
-  await page.getByTestId('temperatures').getByText('23 °C: fail').waitFor();
+  await press(page, /23 °C: fail/);
+  await page.getByText('23 °C: dropped').waitFor();
+  expect(await (await fetch(`${station.url}api/export/report.html`)).text()).toContain('failed at 23 °C was dropped');
+  await press(page, /23 °C: dropped/);
+  await page.getByText('not passed at temperature').waitFor();
   await expectAccessible(page, 'verdict');
 
   await goTo(page, 'Verify', 'Production');

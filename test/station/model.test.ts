@@ -52,7 +52,7 @@ const MESSAGES = [
   typed('ness', { step: fc.constantFrom(null, null, 0, 2, 9) }),
   typed('serial', { serial: fc.constantFrom('A', 'B') }),
   typed('answer', { whose: fc.constantFrom('this', 'another', 'lookalike') }),
-  typed('temperature', { celsius: fc.constantFrom(-30, 70), drop: flag }),
+  typed('temperature', { celsius: fc.constantFrom(-30, 70), drop: fc.constantFrom(undefined, undefined, true, false) }),
   typed('crew', { lot: fc.constant('L1'), operator: fc.constant('') }),
   typed('takeUp'),
   typed('lookBack'),

@@ -43,10 +43,10 @@ function Select({
 }
 
 function Filters({ figures: { lots, operators, leftOut } }: { figures: Figures }): JSX.Element {
-  const input = (label: string, name: keyof Choices, type: 'search' | 'date'): JSX.Element => (
+  const input = (label: string, name: keyof Choices, type?: 'date'): JSX.Element => (
     <Field label={label}>
       <input
-        type={type}
+        {...(type ? { type } : {})}
         size={14}
         maxLength={200}
         value={chosen.value[name] ?? ''}
@@ -56,7 +56,7 @@ function Filters({ figures: { lots, operators, leftOut } }: { figures: Figures }
   );
   return (
     <div class="row">
-      {input('Search', 'search', 'search')}
+      {input('Search', 'search')}
       <Select label="Of the lot" name="lot" options={lots} all="any" />
       <Select label="Of the operator" name="operator" options={operators} all="any" />
       {input('From', 'from', 'date')}

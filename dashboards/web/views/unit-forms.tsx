@@ -37,14 +37,14 @@ export function Temperatures({ state: { temperatures, driftPpmPerC } }: { state:
         <div class="row" data-testid="temperatures">
           {temperatures
             .toSorted((a, b) => a.celsius - b.celsius)
-            .map(({ celsius, pass, isOutdated }) => (
+            .map(({ celsius, pass, isOutdated, isDropped }) => (
               <Button
                 key={celsius}
-                class={isOutdated ? 'warn' : pass ? 'good' : 'bad'}
-                command={{ type: 'temperature', celsius, drop: true }}
-                title="Drop this temperature"
+                class={isDropped ? 'unknown' : isOutdated ? 'warn' : pass ? 'good' : 'bad'}
+                command={{ type: 'temperature', celsius, drop: !isDropped }}
+                title={isDropped ? 'Count it again' : 'Drop it from the verdict'}
               >
-                {celsius} °C: {isOutdated ? 'measure again' : pass ? 'pass' : 'fail'} ×
+                {celsius} °C: {isDropped ? 'dropped ↺' : `${isOutdated ? 'measure again' : pass ? 'pass' : 'fail'} ×`}
               </Button>
             ))}
           {driftPpmPerC !== null && <span>{signed(driftPpmPerC, 1)} ppm/°C</span>}
