@@ -1,7 +1,7 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError, quoted } from '../../src/errors.js';
-import { onFile, safeName, timeStamp, writeWhole } from '../../src/project/files.js';
+import { makeFolder, safeName, timeStamp, writeWhole } from '../../src/project/files.js';
 
 const CALIBRATION = /\.cal\.json$/i;
 
@@ -30,7 +30,7 @@ export class DataFolder {
   /** Saves the contents, by their extensions, under one new name. Gives that name. */
   save(label: string, contents: Readonly<Record<string, string>>): string {
     const stem = `${safeName(label)}-${timeStamp()}`;
-    onFile(this.path, () => mkdirSync(this.path, { recursive: true }));
+    makeFolder(this.path);
     for (const [extension, content] of Object.entries(contents))
       writeWhole(join(this.path, `${stem}.${extension}`), content);
     return stem;

@@ -1,8 +1,7 @@
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorAt, quoted } from '../errors.js';
 import { captureText } from '../project/capture-text.js';
-import { checkWritable, onFile, safeName, writeWhole } from '../project/files.js';
+import { checkWritable, makeFolder, safeName, writeWhole } from '../project/files.js';
 import { Project } from '../project/project.js';
 import { storedSweep } from '../project/stored-sweep.js';
 import { EXIT, raiseStatus } from './exit.js';
@@ -32,7 +31,7 @@ export function run(folder: string, { out, serial, last, force = false }: Option
   });
   if (files.length === 0)
     throw errorAt(folder, undefined, `it has no sweep${serial === undefined ? '' : ` of unit ${quoted(serial)}`}`);
-  onFile(out, () => mkdirSync(out, { recursive: true }));
+  makeFolder(out);
   for (const { path } of files) checkWritable(path, force);
   let written = 0;
   for (const { event, path } of files) {

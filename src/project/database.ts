@@ -86,13 +86,18 @@ export class Database {
 
   constructor(readonly path: string) {
     this.#sqlite = openSqlite(path);
-    // The default journal is kept, since a write-ahead log does not work on a network share.
-    this.#sqlite.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
-    const format = this.#rows('PRAGMA user_version')[0][0] as number;
-    if (format > PROJECT_FORMAT)
-      throw errorAt(path, undefined, `it is a project of format ${format}, which needs a newer gaptune`);
-    if (format < PROJECT_FORMAT) this.writing(() => this.#sqlite.exec(TABLES));
-    this.#inode = statSync(path, { bigint: true }).ino;
+    try {
+      // The default journal is kept, since a write-ahead log does not work on a network share.
+      this.#sqlite.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
+      const format = this.#rows('PRAGMA user_version')[0][0] as number;
+      if (format > PROJECT_FORMAT)
+        throw errorAt(path, undefined, `it is a project of format ${format}, which needs a newer gaptune`);
+      if (format < PROJECT_FORMAT) this.writing(() => this.#sqlite.exec(TABLES));
+      this.#inode = statSync(path, { bigint: true }).ino;
+    } catch (error) {
+      this.close();
+      throw error;
+    }
   }
 
   /** Whether its name still leads to the file that was opened. */

@@ -1,5 +1,5 @@
 /** Users' files: read with a clear error, and never overwritten unasked. */
-import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorAt, InputError, messageOf } from '../errors.js';
 import type { PortPair } from '../sweep/columns.js';
@@ -49,6 +49,16 @@ export function readBytes(path: string, mostBytes: number): Uint8Array {
 /** Reads Touchstone, CITIfile or a table. `ports` picks two ports of a larger file. */
 export function readSweep(path: string, ports?: PortPair): Sweep {
   return parseSweep(readBytes(path, MAX_SWEEP_BYTES), path, ports);
+}
+
+export function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw codeOf(error) === 'EEXIST'
+      ? errorAt(path, undefined, 'this is a file, not a folder')
+      : fileError(path, error);
+  }
 }
 
 /** Call it before long work, so that the work is not lost at its end. */

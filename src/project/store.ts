@@ -3,11 +3,11 @@
  * disk that fails stops nothing and loses nothing while the program runs.
  */
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../errors.js';
 import { Database, databaseError } from './database.js';
-import { onFile } from './files.js';
+import { makeFolder } from './files.js';
 
 /** `bytes` gives null if the content has been lost. */
 export interface Blob {
@@ -162,7 +162,7 @@ export class Store {
 
   #write(path: string, prepare?: () => void): void {
     if (!this.#database) {
-      onFile(dirname(path), () => mkdirSync(dirname(path), { recursive: true }));
+      makeFolder(dirname(path));
       this.#database = new Database(path);
       this.onOtherFile();
     }

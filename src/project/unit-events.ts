@@ -93,6 +93,8 @@ export interface UnitRecord extends Stamp {
   readonly arrived: SweepFacts | null;
   readonly asMade: SweepFacts | null;
   readonly isArrivalLost: boolean;
+  /** So far it was measured only with correction off. Its first corrected sweep takes the place of those two. */
+  readonly isUncorrected?: boolean;
   /** The last sweep that shows a filter or, if none does, the last. Null too if a later one may be lost. */
   readonly judged: SweepFacts | null;
   /** The sweeps after that: of open cables or a through line, and held aside. */
@@ -159,12 +161,15 @@ function afterSweep(old: UnitRecord, sweep: Stamp & Swept): Partial<UnitRecord> 
       : { ...always, judged: facts };
   const seconds = (Date.parse(sweep.time) - Date.parse(old.time)) / 1000;
   const brief = { ...facts, values: null, sigma: null, file: undefined };
+  const isUncorrected = sweep.conditions.correction.state === 'off' && (old.isUncorrected ?? !old.arrived);
+  const first = old.isUncorrected && !isUncorrected && old.moves === 0 ? null : old;
   return {
     ...always,
+    isUncorrected,
     mountings: old.mountings + Number(sweep.mounting !== old.mounting),
     mounting: sweep.mounting,
-    arrived: old.arrived ?? brief,
-    asMade: old.asMade ?? (facts.values ? { ...facts, failed: [] } : null),
+    arrived: first?.arrived ?? brief,
+    asMade: first?.asMade ?? (facts.values ? { ...facts, failed: [] } : null),
     judged: brief,
     passedOver: 0,
     aside: 0,

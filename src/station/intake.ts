@@ -60,9 +60,9 @@ export class Intake {
     const isSteady = (): boolean => this.#unfitted > MOST_UNSTEADY || (before !== null && isUnchanged(sweep, before));
     const { unit: expected, isVouched, logbook } = roster;
     let analysed = await this.#analyse(expected, taken, startedMs);
-    if (!isVouched && isUnplugged(sweep, logbook.design)) return this.#unplugged(analysed, isSteady);
-
     const seen = likenessOf(analysed.measurement, logbook.design);
+    if (!seen.reading && !isVouched && isUnplugged(sweep, logbook.design)) return this.#unplugged(analysed, isSteady);
+
     this.#unfitted = seen.reading ? 0 : this.#unfitted + 1;
     const ruling = roster.rule(seen, taken.capture.conditions.correction.text, isSteady);
     if (ruling !== 'joins') return roster.holdAside(analysed.measurement, seen, ruling === 'waits' ? null : ruling);

@@ -1,8 +1,8 @@
 /** Which unit is on the bench, and whether a sweep is of it. docs/project.md gives the rules in words. */
 import { InputError, present, quoted } from '../errors.js';
+import { minBy } from '../numeric/arrays.js';
 import { newKey } from '../project/stored-sweep.js';
 import type { UnitRecord } from '../project/unit-events.js';
-import { minBy } from '../numeric/arrays.js';
 import type { Origin } from '../sweep/capture.js';
 import { flipped, type Sweep } from '../sweep/sweep.js';
 import { distanceBetween, isOneMoveAway, LIKELY_OTHER, PLAINLY_OTHER, SURELY_SAME } from '../tuning/same-filter.js';
@@ -140,7 +140,6 @@ export class Roster {
     const { question } = present(this.stranger, 'there is no filter on the cables to tell of');
     if (whose === 'lookalike') {
       const unit = present(question?.looksLike, 'it looks like no earlier unit');
-      // A unit that was announced is not dropped: its filter is still to come.
       if (unit === this.awaits?.last && this.ways.canGoBack) this.back();
       else this.next('', this.logbook.recordOf(unit));
     } else if (whose === 'another') this.next('');
@@ -184,6 +183,9 @@ export class Roster {
     if (this.isVouched) return 'joins';
     if (this.awaits) return this.#ruleOnArrival(seen, isSteady);
     const { likeness, mounting, latest } = unit;
+    // A unit that came with no trusted fit, as behind a loose connector, can be told from those before it only now.
+    const looksLike = seen.reading && !likeness?.reading ? this.#lookalike(seen) : null;
+    if (looksLike) return { why: 'seen before', looksLike };
     if (!likeness) return 'joins';
     const isCorrectedAnew = latest !== null && latest.capture.conditions.correction.text !== correction;
     if (mounting && (!likeness.reading || !seen.reading || isCorrectedAnew || this.#followsOn(likeness, seen)))

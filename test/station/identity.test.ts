@@ -6,6 +6,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { readDesignFile } from '../../src/project/design-file.js';
 import { readSweep } from '../../src/project/files.js';
 import { passOf } from '../../src/project/unit-events.js';
+import { mapSweep } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { readingOf } from '../../src/tuning/reading.js';
 import { logOddsOfSame, SURELY_SAME } from '../../src/tuning/same-filter.js';
@@ -146,6 +147,36 @@ test('the last unit, plugged in again or turned round, does not pass for the nex
   expect(recorded()).toEqual([
     ['A', false, 1],
     ['B', true, 2],
+  ]);
+});
+
+test('the last unit does not pass for the next by coming back behind a loose connector', async () => {
+  const { mount, send } = await bench();
+  await send({ type: 'nextUnit', serial: 'B' });
+  const rattle = (point, k) => ({ ...point, S11: { re: point.S11.re * (1 + 0.4 * Math.sin(k)), im: point.S11.im } });
+  const loose = { sweep: (frequencyHz) => mapSweep(failing.sweep(frequencyHz), rattle) };
+  expect(await mount(null, loose)).toMatchObject({ extraction: { trusted: false } });
+  expect(await mount(failing)).toMatchObject({ identity: { why: 'seen before', looksLike: 'A' }, verdict: null });
+});
+
+test('sweeps from before the calibration are not how a unit arrived', async () => {
+  const advise = (filter, correction) =>
+    gaptune(
+      'advise',
+      path('a.s2p', `! Correction: ${correction}\n${fileOf(filter)}`),
+      ...flags,
+      '--record',
+      path('p'),
+      '--serial',
+      'A',
+    );
+  await advise(failing, 'off');
+  failing.change('g2', -0.4);
+  await advise(failing, 'on');
+  failing.change('g2', 0.4);
+  await advise(failing, 'on');
+  expect((await gaptune('verify', path('p'), ...flags, '--json')).lines).toMatchObject([
+    { firstPass: true, pass: false },
   ]);
 });
 

@@ -1,4 +1,5 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { readExample } from '../../src/project/design-file.js';
@@ -23,6 +24,25 @@ test('with no flags, it shows the simulated triple band', async () => {
     change: expect.any(Number),
     unit: 'mm',
   });
+});
+
+test('the simulator swaps its filter as a person does, and each is a unit of its own', async () => {
+  const station = await startStation('--design', 'triple-band');
+  const seen = new Set();
+  const identity = async () => {
+    const state = await station.state();
+    seen.add(state.identity.cables);
+    return state;
+  };
+  await expect.poll(identity).toMatchObject({ verdict: {} });
+  await station.send({ type: 'nextUnit', serial: 'B' });
+  await expect.poll(identity).toMatchObject({ serial: 'B', verdict: {}, moves: [] });
+  expect(seen).toContain('open');
+  await station.send({ type: 'simSwap' });
+  await expect.poll(identity).toMatchObject({ serial: 'B', verdict: null, identity: { status: 'asking' } });
+  await station.send({ type: 'nextUnit', serial: 'C' });
+  await expect.poll(identity).toMatchObject({ serial: 'C', verdict: {} });
+  expect(await (await fetch(`${station.url}api/production`)).json()).toMatchObject({ count: 3, origin: 'simulated' });
 });
 
 test('a lost analyzer makes the data stale and withdraws the advice, until it is back', async () => {
@@ -61,6 +81,29 @@ test('a folder plays in natural order, past a bad file, and is watched for more'
   await expect
     .poll(station.state)
     .toMatchObject({ link: { status: 'stale', fault: expect.stringContaining('u 3.s2p, line 1') }, advice: [] });
+});
+
+test('a second SOLT takes the place of the first, on the page and on the command line', async () => {
+  const path = scratch();
+  const calibration = readFileSync(`${ROOT}test/fixtures/calibration-1/solt.cal.json`);
+  const names = ['a.cal.json', 'b.cal.json'];
+  const station = await startStation('--design', 'cavity-8', '--data', path());
+  await station.send({ type: 'calExtension', delaySeconds: [1e-10, 0], lossDb: [0, 0] });
+  for (const name of names) await station.send({ type: 'calStored', name: basename(path(name, calibration)) });
+  expect((await station.state()).calibration.applied).toEqual(['b.cal.json', expect.stringMatching(/^extension/)]);
+  const { frequencyHz } = JSON.parse(calibration);
+  const file = path(
+    'raw.s2p',
+    `# Hz S RI R 50\n${frequencyHz.map((hz) => `${hz} 0.1 0.2 0.5 0.1 0.5 0.1 0.2 0.1`).join('\n')}`,
+  );
+  const inspect = (...own) =>
+    gaptune('inspect', file, '--json', ...own.flatMap((name) => ['--calibration', path(name)]));
+  const [both, last] = [await inspect(...names), await inspect(names[1])];
+  expect([both.status, both.stdout, both.stderr]).toEqual([
+    0,
+    last.stdout,
+    expect.stringContaining('a.cal.json is not applied'),
+  ]);
 });
 
 test('a station that cannot start says why, and ends', async () => {
