@@ -106,7 +106,10 @@ test('what is refused is refused by name, and the project stays as it was', asyn
   const station = await startStation(...design, '--record', path('p'));
   await expect
     .poll(station.state)
-    .toMatchObject({ recording: { fault: expect.stringContaining('newer gaptune') }, outlook: {} });
+    .toMatchObject({
+      recording: { fault: expect.stringContaining('newer gaptune') },
+      outlook: { made: expect.any(Array) },
+    });
   await station.stop();
   expect(contentsOf(path('p'))).toEqual(newer);
 });

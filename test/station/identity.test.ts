@@ -275,7 +275,8 @@ test('the files of a folder are told apart, and looking back or playing them aga
   mkdirSync(path('in'));
   path('in/1.s2p', fileOf(failing));
   let station = await startStation(...flags, '--watch', path('in'), '--data', path('p'));
-  const at = (label) => expect.poll(station.state).toMatchObject({ replay: { label }, verdict: {} });
+  const at = (label) =>
+    expect.poll(station.state).toMatchObject({ replay: { label }, verdict: { pass: expect.any(Boolean) } });
   await at('1.s2p');
   await station.send({ type: 'serial', serial: 'A' });
   await station.send({ type: 'note', text: 'of A' });

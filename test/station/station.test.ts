@@ -34,14 +34,14 @@ test('the simulator swaps its filter as a person does, and each is a unit of its
     seen.add(state.identity.cables);
     return state;
   };
-  await expect.poll(identity).toMatchObject({ verdict: {} });
+  await expect.poll(identity).toMatchObject({ verdict: { pass: expect.any(Boolean) } });
   await station.send({ type: 'nextUnit', serial: 'B' });
-  await expect.poll(identity).toMatchObject({ serial: 'B', verdict: {}, moves: [] });
+  await expect.poll(identity).toMatchObject({ serial: 'B', verdict: { pass: expect.any(Boolean) }, moves: [] });
   expect(seen).toContain('open');
   await station.send({ type: 'simSwap' });
   await expect.poll(identity).toMatchObject({ serial: 'B', verdict: null, identity: { status: 'asking' } });
   await station.send({ type: 'nextUnit', serial: 'C' });
-  await expect.poll(identity).toMatchObject({ serial: 'C', verdict: {} });
+  await expect.poll(identity).toMatchObject({ serial: 'C', verdict: { pass: expect.any(Boolean) } });
   expect(await (await fetch(`${station.url}api/production`)).json()).toMatchObject({ count: 3, origin: 'simulated' });
 });
 
@@ -57,7 +57,9 @@ test('a lost analyzer makes the data stale and withdraws the advice, until it is
   });
   const second = await startSimulator(design, { port: first.port });
   later(() => second.close());
-  await expect.poll(station.state).toMatchObject({ link: { status: 'live', fault: null }, outlook: {} });
+  await expect
+    .poll(station.state)
+    .toMatchObject({ link: { status: 'live', fault: null }, outlook: { made: expect.any(Array) } });
   await station.send({ type: 'disconnect' });
   expect(String(await second.instrument.device.execute('INIT:CONT?;:SENS:SWE:MODE?'))).toBe('1;CONT\n');
 });
