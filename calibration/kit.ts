@@ -22,12 +22,15 @@ const polynomial = (scale: string): z.ZodDefault<z.ZodArray<z.ZodNumber>> =>
     )
     .max(4)
     .default([]);
+const c = polynomial('1e-15 F, 1e-27 F/Hz, 1e-36 F/Hz², 1e-45 F/Hz³');
+const l = polynomial('1e-12 H, 1e-24 H/Hz, 1e-33 H/Hz², 1e-42 H/Hz³');
 const schema = z.strictObject({
   format: versioned(KIT_FORMAT).default(KIT_FORMAT),
   name: z.string().default('ideal'),
-  open: z.strictObject({ ...offset, c: polynomial('1e-15 F, 1e-27 F/Hz, 1e-36 F/Hz², 1e-45 F/Hz³') }).prefault({}),
-  short: z.strictObject({ ...offset, l: polynomial('1e-12 H, 1e-24 H/Hz, 1e-33 H/Hz², 1e-42 H/Hz³') }).prefault({}),
-  load: z.strictObject({ ...offset, ohm: z.number().positive().default(SYSTEM_OHM) }).prefault({}),
+  open: z.strictObject({ ...offset, c }).prefault({}),
+  short: z.strictObject({ ...offset, l }).prefault({}),
+  /** Its inductance is in series with its resistance, and its capacitance across both. */
+  load: z.strictObject({ ...offset, ohm: z.number().positive().default(SYSTEM_OHM), l, c }).prefault({}),
   thru: z.strictObject(offset).prefault({}),
 });
 
@@ -62,7 +65,10 @@ export function standardReflection(kit: Kit, standard: Reflect, hz: number): Com
   const end = {
     open: (): Complex => polar(1, -2 * Math.atan(omega * evaluate(kit.open.c, 1e-15) * SYSTEM_OHM)),
     short: (): Complex => reflectionOf(complex(0, omega * evaluate(kit.short.l, 1e-12))),
-    load: (): Complex => reflectionOf(complex(kit.load.ohm)),
+    load(): Complex {
+      const series = complex(kit.load.ohm, omega * evaluate(kit.load.l, 1e-12));
+      return reflectionOf(div(series, add(ONE, mul(series, complex(0, omega * evaluate(kit.load.c, 1e-15))))));
+    },
   }[standard]();
   const { S11, S21 } = offsetLine(kit[standard], hz);
   return add(S11, div(mul(mul(S21, S21), end), sub(ONE, mul(S11, end))));

@@ -151,7 +151,11 @@ const HANDLERS: Handlers = {
     calibratorOf(bench).add({ method: 'extension', delaySeconds, lossDb }),
   calFixture({ files }, bench) {
     const [first, second] = files.map((file) => parseSweep(bytesOf(file), file.name));
-    calibratorOf(bench).add(second ? fixtureHalves(first, second) : splitThru(first));
+    const { calibration, remark } = second
+      ? { calibration: fixtureHalves(first, second), remark: null }
+      : splitThru(first);
+    calibratorOf(bench).add(calibration);
+    return remark ?? undefined;
   },
   calRemove: (_, bench) => calibratorOf(bench).removeAll(),
 

@@ -16,6 +16,7 @@ import { parseQuantity, TIME_UNITS } from '../sweep/units.js';
 import { atTheBench } from './at-the-bench.js';
 import { calibrateOnAnalyzer, required, type AnalyzerOptions } from './calibrate-analyzer.js';
 import { orFailure } from './inputs.js';
+import { numbersIn } from './lists.js';
 import { print, remark } from './output.js';
 import { designNamed } from './settings.js';
 
@@ -99,7 +100,9 @@ function fromFiles(wizard: Wizard, folder: string): void {
 function fixture({ halves, thru }: Options): Calibration {
   if (thru !== undefined && !halves) {
     const sweep = readSweep(thru);
-    return inPlace(thru, () => splitThru(sweep));
+    const split = inPlace(thru, () => splitThru(sweep));
+    if (split.remark) remark(`! ${split.remark}`);
+    return split.calibration;
   }
   if (thru !== undefined || halves?.length !== 2)
     throw new InputError('fixture needs either --thru, or --halves with two files');
@@ -109,7 +112,7 @@ function fixture({ halves, thru }: Options): Calibration {
 
 function extension({ delay, loss }: Options): Calibration {
   const pair = (flag: string, text: string, parse: (word: string) => number | string): [number, number] => {
-    const values = text.split(',').map((word) => {
+    const values = numbersIn(text).map((word) => {
       const value = parse(word.trim());
       if (typeof value === 'string' || Number.isNaN(value))
         throw new InputError(`${flag}: ${quoted(word)} ${typeof value === 'string' ? value : 'is not a number'}`);

@@ -8,11 +8,11 @@ import { trl } from '../../calibration/trl.js';
 import { Wizard } from '../../calibration/wizard.js';
 import { cascade, TestSet } from '../../drivers/simulator/test-set.js';
 import { linspace } from '../../src/numeric/arrays.js';
-import { arg, complex, distance, ONE, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { arg, complex, distance, div, ONE, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
-import { flipped, makeSweep, mergeFlipped, tabulateSweep } from '../../src/sweep/sweep.js';
+import { flipped, makeSweep, mapSweep, mergeFlipped, tabulateSweep } from '../../src/sweep/sweep.js';
 import { plantedDevice, sweepError } from '../support/devices.js';
 import { expectSurvivesMutation, forSeeds } from '../support/property.js';
 
@@ -137,14 +137,12 @@ describe('behind two unequal halves', () => {
     });
   });
 
-  test('the halves, a 2x-thru and a port extension each remove what they describe', () => {
+  test('the halves and a port extension each remove what they describe', () => {
     const random = new Random(4);
     const [left, right, device] = [halfOf(random), halfOf(random), plantedDevice(random)];
     const expectRemoved = (calibration, measured) =>
       expect(sweepError(applyCalibration(calibration, measured(device)), sweepOf(device))).toBeLessThan(1e-9);
     expectRemoved(fixtureHalves(sweepOf(left), flipped(sweepOf(right))), between(left, right));
-    const trace = (hz) => offsetLine({ delayPs: 30, lossGohmPerS: 5, z0Ohm: 55 }, hz);
-    expectRemoved(splitThru(between(trace, trace)(() => line(ONE))), between(trace, trace));
     const cable = (seconds, db) => (hz) =>
       line(polar(10 ** ((-db * Math.sqrt(hz / 1e9)) / 20), -2 * Math.PI * hz * seconds));
     expectRemoved(
@@ -152,6 +150,64 @@ describe('behind two unequal halves', () => {
       between(cable(1e-9, 0.3), cable(2e-10, 0)),
     );
   });
+});
+
+describe('a 2x-thru whose halves have a connector at the outer end alone', () => {
+  const turned = ({ S11, S21, S12, S22 }) => ({ S11: S22, S21: S12, S12: S21, S22: S11 });
+  const reactance = (x, sign) => {
+    const pass = div(complex(2), complex(2, x));
+    const back = scale(div(complex(0, x), complex(2, x)), sign);
+    return { S11: back, S21: pass, S12: pass, S22: back };
+  };
+  const half = (farads, z0Ohm) => (hz) =>
+    [
+      reactance(2 * Math.PI * hz * farads * 50, -1),
+      reactance((2 * Math.PI * hz * 0.2e-9) / 50, 1),
+      offsetLine({ delayPs: 400, lossGohmPerS: 3, z0Ohm }, hz),
+    ].reduce(cascade);
+  const errorOf = (grid, z0Ohm, seed = 1) => {
+    const [random, left, right] = [new Random(seed), half(0.25e-12, z0Ohm), half(0.248e-12, z0Ohm)];
+    const device = plantedDevice(random);
+    const measured = (inner) =>
+      tabulateSweep(grid, (_, hz) => [left(hz), inner(hz), turned(right(hz))].reduce(cascade));
+    const noisy = (point) =>
+      Object.fromEntries(
+        Object.entries(point).map(([name, { re, im }]) => [
+          name,
+          complex(re + random.normal(3e-4), im + random.normal(3e-4)),
+        ]),
+      );
+    const { calibration, remark } = splitThru(
+      mapSweep(
+        measured(() => ({ S11: ZERO, S21: ONE, S12: ONE, S22: ZERO })),
+        noisy,
+      ),
+    );
+    const truth = tabulateSweep(grid, (_, hz) => device(hz));
+    return { remark, error: sweepError(applyCalibration(calibration, measured(device)), truth) };
+  };
+
+  test.each([
+    ['from near zero, with a line of 47 Ω', linspace(10e6, 8e9, 800), 47, null],
+    ['so wide that it is taken in pieces', linspace(10e6, 24e9, 2400), 50, null],
+    ['of one band', linspace(2e9, 5e9, 301), 50, expect.stringContaining('impedance of its line')],
+  ])('is split in a sweep %s', (_, grid, z0Ohm, remark) => {
+    expect(errorOf(grid, z0Ohm)).toEqual({ remark, error: expect.toSatisfy((error) => error < 0.02) });
+  });
+
+  test('gives only its delay and loss in a narrow sweep, and says so', () => {
+    expect(errorOf(linspace(1.9e9, 2.1e9, 101), 50)).toEqual({
+      remark: expect.stringContaining('only its delay and loss'),
+      error: expect.toSatisfy((error) => error < 0.2),
+    });
+  });
+});
+
+test('a kit’s load has its inductance in series, and its capacitance across it', () => {
+  // 50 Ω with j50 Ω in series is 0.01 − j0.01 S, which j0.01 S across it makes 100 Ω.
+  const omega = 2 * Math.PI * 1e9;
+  const kit = parseKit(`load: { l: [${50e12 / omega}], c: [${0.01e15 / omega}] }`, 'kit.yaml');
+  expect(distance(standardReflection(kit, 'load', 1e9), complex(1 / 3))).toBeLessThan(1e-9);
 });
 
 test('other frequencies are interpolated with a warning; outside the range, or with correction switched, a sweep is refused', () => {
