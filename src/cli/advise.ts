@@ -76,7 +76,9 @@ function placed(
   const findings = analyse(unit);
   const seen = likenessOf(findings, logbook.design);
   const odds =
-    likeness && seen.reading && !isReported ? sameness(logbook.design, likeness, seen, askedKnobs) : Infinity;
+    likeness && seen.reading && !isReported
+      ? sameness(logbook.design, likeness, seen, { asked: askedKnobs })
+      : Infinity;
   if (odds < PLAINLY_OTHER && !named) {
     remark(
       `This is another filter than ${nameOf(unit)}, so it begins the next unit. If it is that unit, give its --serial or what was --applied.`,

@@ -6,7 +6,7 @@ import { standardDeviation } from '../numeric/arrays.js';
 import { magnitudes, type ComplexVector } from '../numeric/complex-vector.js';
 import { has, sameFrequencies, type Sweep } from '../sweep/sweep.js';
 import { readingOf, type Reading } from '../tuning/reading.js';
-import { logOddsOfSame, SURELY_SAME } from '../tuning/same-filter.js';
+import { logOddsOfSame, SURELY_SAME, type Meanwhile } from '../tuning/same-filter.js';
 import type { Measurement } from './unit.js';
 
 /** A filter as it was last seen. The reading is that of its last trusted fit. */
@@ -45,7 +45,7 @@ export function hasSameTraces(a: Sweep | null, b: Sweep | null): boolean {
 }
 
 /** The logarithm of the odds that they are one filter. Without a trusted fit of both, only the same traces tell anything. */
-export function sameness(design: Design, before: Likeness, now: Likeness, asked?: readonly string[]): number {
-  if (before.reading && now.reading) return logOddsOfSame(design, before.reading, now.reading, asked);
+export function sameness(design: Design, before: Likeness, now: Likeness, meanwhile: Meanwhile): number {
+  if (before.reading && now.reading) return logOddsOfSame(design, before.reading, now.reading, meanwhile);
   return hasSameTraces(before.sweep, now.sweep) ? SURELY_SAME : 0;
 }

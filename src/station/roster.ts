@@ -190,7 +190,7 @@ export class Roster {
     const isCorrectedAnew = latest !== null && latest.capture.conditions.correction.text !== correction;
     if (mounting && (!likeness.reading || !seen.reading || isCorrectedAnew || this.#followsOn(likeness, seen)))
       return 'joins';
-    const odds = this.#odds(unit, seen);
+    const odds = this.#odds(unit, seen, mounting !== null);
     // A swap between two sweeps is rare, and rarer still just after a move was reported.
     if (odds >= (!mounting ? SURELY_SAME : unit.reports.length > 0 ? PLAINLY_OTHER : LIKELY_OTHER)) return 'joins';
     if (!seen.reading && !isSteady()) return 'waits';
@@ -239,7 +239,7 @@ export class Roster {
     const { last, wasOpen } = this.awaits!;
     if (last && last.id !== unit.id) {
       const isTurned = seen.sweep !== null && hasSameTraces(last.likeness!.sweep, flipped(seen.sweep));
-      const odds = isTurned ? SURELY_SAME : this.#odds(last, seen);
+      const odds = isTurned ? SURELY_SAME : this.#odds(last, seen, !wasOpen);
       // The last unit is still on, and may even be worked on.
       if (!wasOpen && odds >= 0) return ((last.likeness = seen.reading ? seen : last.likeness), 'waits');
       if (odds > (wasOpen ? 0 : PLAINLY_OTHER)) return { why: 'seen before', looksLike: last };
@@ -274,8 +274,8 @@ export class Roster {
       : isUnchanged(before.sweep!, now.sweep!);
   }
 
-  #odds(unit: Unit, seen: Likeness): number {
-    return sameness(this.logbook.design, unit.likeness!, seen, unit.askedKnobs);
+  #odds(unit: Unit, seen: Likeness, isOnTheCables = false): number {
+    return sameness(this.logbook.design, unit.likeness!, seen, { asked: unit.askedKnobs, isOnTheCables });
   }
 
   #mergeInto(target: Unit): void {

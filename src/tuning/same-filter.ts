@@ -37,12 +37,25 @@ const MOVE_SIZES = [0.025, 0.08, 0.3, 1];
 /** A knob's pull on its neighbours is uncertain by these multiples of the usual. */
 const PULLS = even(0.05, 0.3, 1);
 /** How far handling, such as a lid that was off, moves each entry, and each loss as a share of itself. */
-const HANDLING: Prior<{ entry: number; loss: number }> = [
-  [{ entry: 1e-4, loss: 0.003 }, 0.8],
-  [{ entry: 1e-3, loss: 0.015 }, 0.2],
-];
+const HANDLING = { none: { entry: 1e-4, loss: 0.003 }, some: { entry: 1e-3, loss: 0.015 } };
+/** The chances of handling, of warmth, and of each size of echo. Between two sweeps there is hardly time for any. */
+const CHANCES = {
+  unplugged: { handling: 0.2, warmth: 0.1, echoes: [1 / 3, 1 / 3, 1 / 3] },
+  onTheCables: { handling: 0.01, warmth: 0.01, echoes: [0.8, 0.15, 0.05] },
+};
+
+/** What is known of the time between two readings. */
+export interface Meanwhile {
+  /** The knobs that were advised or reported. */
+  readonly asked?: readonly string[];
+  /** The cables were not seen open. */
+  readonly isOnTheCables?: boolean;
+}
+
+const chancesOf = ({ isOnTheCables }: Meanwhile): typeof CHANCES.unplugged =>
+  CHANCES[isOnTheCables ? 'onTheCables' : 'unplugged'];
 /** Warmth shifts all resonators together, to within this share of the shift, and changes all losses together. */
-const WARMTH = { chance: 0.1, scatter: 0.1, sizes: [0.003, 0.02, 0.15], loss: 0.1 };
+const WARMTH = { scatter: 0.1, sizes: [0.003, 0.02, 0.15], loss: 0.1 };
 /** How resonators differ between two units, couplings as a share of that, and losses as a share of themselves. */
 const UNIT_SPREAD = even(0.002, 0.006, 0.02, 0.06, 0.2);
 const COUPLING_SPREAD = even(0.2, 1);
@@ -68,7 +81,7 @@ class Accounts {
     readonly design: Design,
     readonly from: Reading,
     readonly to: Reading,
-    readonly asked: readonly string[],
+    readonly meanwhile: Meanwhile,
     readonly way: number,
   ) {
     this.#rows = range(0, design.designed);
@@ -77,12 +90,17 @@ class Accounts {
 
   same({ mean: change, covariance }: Difference): number {
     const knobs = knobsOf(this.design).filter(({ moves }) => moves !== 'next-board');
-    const shared = this.#shared(change, WARMTH.chance);
-    return summed(HANDLING, ({ entry, loss }) =>
+    const { handling, warmth } = chancesOf(this.meanwhile);
+    const shared = this.#shared(change, warmth);
+    const handled: Prior<typeof HANDLING.none> = [
+      [HANDLING.none, 1 - handling],
+      [HANDLING.some, handling],
+    ];
+    return summed(handled, ({ entry, loss }) =>
       summed(PULLS, (pull) =>
         summed(MOVED, ({ asked, unasked }) => {
           const moves = knobs.map((knob) =>
-            this.#move(knob, change, this.asked.includes(knob.name) ? asked : unasked, pull),
+            this.#move(knob, change, this.meanwhile.asked?.includes(knob.name) ? asked : unasked, pull),
           );
           return logEvidence(change, covariance, this.#variances(entry, entry, loss), [...shared, ...moves]);
         }),
@@ -157,18 +175,18 @@ function logOddsOf(accounts: Accounts): number {
   const { design, from, to } = accounts;
   const start = minBy(to.possible, (values) => distanceBetween(values, from.values));
   const all = differences(design, from, to, start, ECHO_SIZES);
-  const [same, other] = (['same', 'other'] as const).map((name) =>
-    logSum(all.map((each) => each.logEvidence + accounts[name](each))),
-  );
+  const weighed = (name: 'same' | 'other', { echoes }: typeof CHANCES.unplugged): number =>
+    logSum(all.map((each, k) => Math.log(echoes[k]) + each.logEvidence + accounts[name](each)));
+  const [same, other] = [weighed('same', chancesOf(accounts.meanwhile)), weighed('other', CHANCES.unplugged)];
   return Number.isFinite(same - other) ? same - other : 0;
 }
 
-/** The logarithm of the odds. `asked` names the knobs that were advised or reported. */
-export function logOddsOfSame(design: Design, before: Reading, now: Reading, asked: readonly string[] = []): number {
-  const forward = logOddsOf(new Accounts(design, before, now, asked, 1));
+/** The logarithm of the odds. */
+export function logOddsOfSame(design: Design, before: Reading, now: Reading, meanwhile: Meanwhile = {}): number {
+  const forward = logOddsOf(new Accounts(design, before, now, meanwhile, 1));
   // A move shows as one only from the matrix that the filter really has, and either reading may have chosen that.
   return before.possible.length > 1 && forward < SURELY_SAME
-    ? Math.max(forward, logOddsOf(new Accounts(design, now, before, asked, -1)))
+    ? Math.max(forward, logOddsOf(new Accounts(design, now, before, meanwhile, -1)))
     : forward;
 }
 

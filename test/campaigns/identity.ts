@@ -6,7 +6,13 @@ import { cascade, filterOf } from '../../drivers/simulator/test-set.js';
 import { complex, polar } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
-import { logOddsOfSame, PLAINLY_OTHER, SURELY_SAME } from '../../src/tuning/same-filter.js';
+import {
+  isOneMoveAway,
+  LIKELY_OTHER,
+  logOddsOfSame,
+  PLAINLY_OTHER,
+  SURELY_SAME,
+} from '../../src/tuning/same-filter.js';
 import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { mapSweep } from '../../src/sweep/sweep.js';
 import { readingOf } from '../../src/tuning/reading.js';
@@ -38,11 +44,14 @@ function mounted(filter, design, random) {
 export function identityCampaign(example, seed, units) {
   const tally = {};
   const { design } = readExample(example);
-  const judge = (kind, before, { extraction }, asked) => {
+  /** The outcome is what the station would do: go on with the unit, or ask. */
+  const judge = (kind, before, { extraction }, asked, leastOnTheCables) => {
     if (!extraction.trusted) return;
-    const odds = logOddsOfSame(design, before, readingOf(extraction, design), asked);
-    const outcome = odds >= SURELY_SAME ? 'same' : odds < PLAINLY_OTHER ? 'other' : 'unsure';
-    (tally[kind] ??= { same: 0, unsure: 0, other: 0 })[outcome]++;
+    const [now, isOnTheCables] = [readingOf(extraction, design), leastOnTheCables !== undefined];
+    const isSame =
+      (isOnTheCables && isOneMoveAway(design, before, now)) ||
+      logOddsOfSame(design, before, now, { asked, isOnTheCables }) >= (leastOnTheCables ?? SURELY_SAME);
+    (tally[kind] ??= { same: 0, asked: 0 })[isSame ? 'same' : 'asked']++;
   };
   let last = null;
   for (let unit = 0; unit < units; unit++) {
@@ -50,8 +59,12 @@ export function identityCampaign(example, seed, units) {
     const filter = filterOf(design, seed + unit);
     const tuner = new Tuner(design, { lessons: last?.lessons ?? [] });
     let sweep = mounted(filter, design, random);
-    const swap = (kind) =>
-      last?.memory && judge(kind, last.memory.held, new Tuner(design, last).next(sweep()), last.memory.planned);
+    const swap = (kind) => {
+      if (!last?.memory) return;
+      const found = new Tuner(design, last).next(sweep());
+      judge(kind, last.memory.held, found, last.memory.planned);
+      judge('another unit, between two sweeps', last.memory.held, found, last.memory.planned, LIKELY_OTHER);
+    };
     swap('another unit, as made');
     let { advice } = tuner.next(sweep());
     for (let round = 0; round < 6 && advice; round++) {
@@ -65,7 +78,15 @@ export function identityCampaign(example, seed, units) {
         moves.map(({ knob, change }) => ({ knob, change })),
       );
       const kind = moves.length > 3 ? 'more moves' : moves.length > 1 ? '2 or 3 moves' : 'no move, or one';
-      judge(isUnplugged ? `back after ${kind}` : 'moves on the cables', held, found, planned);
+      if (isUnplugged) judge(`back after ${kind}`, held, found, planned);
+      else
+        judge(
+          round === 2 ? 'one move on the cables, unreported' : 'moves on the cables, reported',
+          held,
+          found,
+          planned,
+          round === 2 ? LIKELY_OTHER : PLAINLY_OTHER,
+        );
       advice = found.advice;
     }
     swap('another unit, both tuned');

@@ -343,7 +343,7 @@ test('a board that a field solver cut in three places is known again', () => {
   const [drawn, cut] = ['drawn', 'cut'].map((name) =>
     readingOf(extract(readSweep(fixture(`openems-${name}.s2p`)), own), own),
   );
-  expect(logOddsOfSame(own, cut, drawn, ['g3', 'g9', 'g11'])).toBeGreaterThan(SURELY_SAME);
+  expect(logOddsOfSame(own, cut, drawn, { asked: ['g3', 'g9', 'g11'] })).toBeGreaterThan(SURELY_SAME);
 });
 
 test('a slice of the swaps takes no filter for another, and knows most that come back', () => {

@@ -1,22 +1,24 @@
 /** An analyzer that is not the station's own, with a hand that swaps the filters on it. */
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
 import { expect } from 'vitest';
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { range, sumOfSquares } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
+import { Random } from '../../src/numeric/random.js';
 import { responseSweep } from '../../src/filter/response.js';
 import { designOf } from './planted.js';
 import { later } from './product.js';
+import { reworded } from './reworded.js';
 import { SMALL } from './units.js';
 
 export const QUICK = { ...SMALL, limits: { returnLoss: 17 }, sweep: { points: 201, ifBandwidth: 2e4 } };
 
-/** A filter whose resonators are tuned, but for resonator 2 if it is `detuned`. It remembers every state that it had. */
+/** A filter whose resonators are tuned, but for resonator 2 if it is `detuned`, and whose couplings are within 0.4 %. It remembers every state that it had. */
 export function benchFilter(design, seed, detuned = 0) {
   const made = new MatrixFilter(design, seed);
   const matrix = design.target.map((row, i) => row.with(i, 0.04 * made.matrix()[i][i] + (i === 2 ? detuned : 0)));
+  const random = new Random(seed);
+  for (const [i, j] of design.entries.slice(design.order)) matrix[i][j] = matrix[j][i] *= random.uniform(0.996, 1.004);
   const states = [structuredClone(matrix)];
   return {
     seed,
@@ -49,24 +51,10 @@ export function filterIn(sweep, filters, design) {
 /** The simulator behind a socket that gives it a serial number, so that the station takes it for a real analyzer. */
 export async function outsideAnalyzer(design = designOf(QUICK)) {
   const simulator = await startSimulator(design, { seed: 5, timeScale: 0.2 });
-  const server = createServer((client) => {
-    const inner = connect(simulator.port, '127.0.0.1');
-    for (const [from, to] of [
-      [client, inner],
-      [inner, client],
-    ]) {
-      from.setNoDelay();
-      from.on('data', (bytes) =>
-        to.write(Buffer.from(bytes.toString('latin1').replace('SIMULATED', 'MY4302123'), 'latin1')),
-      );
-      from.on('close', () => to.destroy()).on('error', () => {});
-    }
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  later(() => (server.close(), simulator.close()));
+  later(() => simulator.close());
   const { testSet } = simulator;
   return {
-    resource: `TCPIP::127.0.0.1::${server.address().port}::SOCKET`,
+    resource: await reworded(simulator, (text) => text.replace('SIMULATED', 'MY4302123')),
     testSet,
     /** Null leaves the cables open. */
     mount(filter) {
