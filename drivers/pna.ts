@@ -103,7 +103,8 @@ export class Pna extends ScpiAnalyzer {
     const indicator = unquoted(panel.get(CORRECTION.indicator) ?? '');
     if (Number(corrected) === 0 || /^(NONE|INV)/.test(indicator)) return { state: 'off', text: 'off' };
     const type = unquoted(panel.get(CORRECTION.type) ?? '');
-    const isPartial = type !== '' && !/2.?P|two|TRL/i.test(type);
+    const ports = /\(([\d, ]+)\)/.exec(type)?.[1].split(',').map(Number) ?? [1, 2];
+    const isPartial = type !== '' && !(/[234].?P|two|TRL/i.test(type) && ports.includes(1) && ports.includes(2));
     const state =
       isPartial || indicator.startsWith('DELT') ? 'changed' : indicator.startsWith('INT') ? 'interpolated' : 'on';
     const extension = Number(panel.get(CORRECTION.extension))

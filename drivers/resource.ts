@@ -31,7 +31,8 @@ function serialPath(name: string): string {
 }
 
 export function parseResource(text: string): Resource {
-  const given = text.trim();
+  // PowerShell turns the comma of hpib7,16 into a space.
+  const given = /TCPIP/i.test(text) ? text.trim().replace(/(?<=[\w\]]) (?=\d)/g, ',') : text.trim();
   const dialect = DIALECTS.find((name) => given.toLowerCase().startsWith(`${name}::`));
   if (dialect) return { ...parseResource(given.slice(dialect.length + 2)), dialect };
   const match = (pattern: string): string[] | undefined => new RegExp(`^${pattern}$`, 'i').exec(given)?.slice(1);

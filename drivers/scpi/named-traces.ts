@@ -17,10 +17,11 @@ const NUMBER = 'CALC1:PAR:MNUM';
 const nameOf = (parameter: Parameter): string => `gaptune_${parameter}`;
 const byName = (name: string): string => `CALC1:PAR:SEL ${scpiString(name)}`;
 
-/** A receiver's parameter has a comma in it, so the list is searched by name and never paired up. */
+/** A receiver's parameter has a comma in it, so the list is searched by name and never paired up. A ZVA lists names in capitals. */
 function parameterOf(catalog: string, name: string): string | undefined {
-  const items = listIn(catalog);
-  return items.includes(name) ? items[items.indexOf(name) + 1] : undefined;
+  const items = listIn(catalog.toUpperCase());
+  const at = items.indexOf(name.toUpperCase());
+  return at < 0 ? undefined : items[at + 1];
 }
 
 export class NamedTraces {
@@ -55,7 +56,7 @@ export class NamedTraces {
     const numbering = selected === null && words.numbers;
     if (this.#isFirst) {
       const name = selected === null ? listIn(catalog)[0] : unquoted(selected);
-      const own = name.startsWith('gaptune_') ? listIn(catalog)[0] : name;
+      const own = /^gaptune_/i.test(name) ? listIn(catalog)[0] : name;
       const number = numbering && (await session.tryQuery(`${NUMBER}?`));
       settings.onLeaving('traces', () =>
         this.#remove(numbering ? number && `${NUMBER} ${number}` : own && byName(own), numbering ? null : own),

@@ -31,10 +31,15 @@ const CALL_MS = 4000;
 type Visa = Record<keyof typeof SIGNATURES, (...parameters: unknown[]) => Promise<void>>;
 let loaded: Visa | undefined;
 
+/** A maker's library expects a thread's usual stack, and koffi's own for asynchronous calls is 128 KiB. */
+const STACK_BYTES = 8 * 2 ** 20;
+
 async function loadVisa(): Promise<Visa> {
   const { default: koffi } = await import('koffi').catch(() => {
     throw new InstrumentError('VISA needs the optional package "koffi"; install it with: npm install koffi');
   });
+  // It can be set only before the first library is loaded.
+  if (koffi.config().async_stack_size !== STACK_BYTES) koffi.config({ async_stack_size: STACK_BYTES });
   const names = process.env.GAPTUNE_VISA ? [process.env.GAPTUNE_VISA] : (LIBRARIES[process.platform] ?? []);
   for (const name of names) {
     try {

@@ -13,7 +13,7 @@ export function raiseStatus(status: number): void {
   process.exitCode = Math.max(Number(process.exitCode ?? 0), status);
 }
 
-/** Aborts at Ctrl-C, so that the analyzer can be put back first. A second Ctrl-C ends the process at once. */
+/** Aborts at Ctrl-C or Ctrl-Break, so that the analyzer can be put back first. A second Ctrl-C ends the process at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();
   let firstMs = 0;
@@ -23,7 +23,7 @@ export function interruption(): AbortSignal {
     firstMs ||= Date.now();
     controller.abort();
   };
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(name, onSignal);
+  for (const name of ['SIGINT', 'SIGBREAK', 'SIGTERM', 'SIGHUP'] as const) process.on(name, onSignal);
   return controller.signal;
 }
 

@@ -1,6 +1,7 @@
 /** The commands and their flags. Each command's code is loaded only when it runs, which keeps --help quick. */
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { DIALECTS } from '../../drivers/dialects.js';
+import { numbersIn, withWildcardsExpanded } from './lists.js';
 import { description, version } from './version.js';
 
 const integer =
@@ -11,7 +12,7 @@ const integer =
     return Number(text);
   };
 function portPair(text: string): number[] {
-  const ports = text.split(',').map(integer(1, 99));
+  const ports = numbersIn(text).map(integer(1, 99));
   if (ports.length !== 2 || ports[0] === ports[1])
     throw new InvalidArgumentError('It must be two different ports, like 1,2.');
   return ports;
@@ -80,7 +81,14 @@ function command(
         const { dialect, instrument } = made.opts<{ dialect?: string; instrument?: string }>();
         if (dialect && instrument) made.setOptionValue('instrument', `${dialect}::${instrument}`);
       });
-  return made.action(async (...given: unknown[]) => void (await (await load()).run(...(given as never[]))));
+  return made.action(async (...given: unknown[]) => {
+    for (const name of ['replay', 'halves']) {
+      const paths = made.getOptionValue(name) as string[] | undefined;
+      if (paths) made.setOptionValue(name, withWildcardsExpanded(paths));
+    }
+    const expanded = given.map((each) => (Array.isArray(each) ? withWildcardsExpanded(each as string[]) : each));
+    await (await load()).run(...(expanded as never[]));
+  });
 }
 
 command(
@@ -182,10 +190,7 @@ command(
   .option('--serial <text>', 'the serial number, for one file (default: its name)')
   .option('--before <file>', 'the same unit before tuning, for the report')
   .option('--temperatures <a,b,…>', 'the files are one unit at these temperatures in °C, like -30,23,70', (text) =>
-    text
-      .trim()
-      .split(/[\s,]+/)
-      .map(celsius),
+    numbersIn(text).map(celsius),
   )
   .option('--lot <text>', 'only the units of this lot')
   .option('--operator <text>', 'only the units of this operator')
@@ -306,5 +311,5 @@ command(
     new Option('--matrix-ports <place>', 'which rows are the ports').choices(['ends', 'last', 'first', 'none']),
   )
   .addOption(new Option('--matrix-scale <scale>', 'what the entries are').choices(['normalised', 'k', 'MHz']))
-  .option('--external-q <a,b>', 'the external Qs of an N×N matrix', (text) => text.split(',', 2).map(amount))
+  .option('--external-q <a,b>', 'the external Qs of an N×N matrix', (text) => numbersIn(text).slice(0, 2).map(amount))
   .option('--zero-below <level>', 'leave out normalised entries below this', amount);

@@ -45,14 +45,16 @@ export function pairIn(cell: string): { first: number; second: number; isPolar: 
 
 export const isNumeric = (cell: string): boolean => !Number.isNaN(quantityIn(cell).value) || pairIn(cell) !== null;
 
-/** The separator that makes the most of a line numbers, if that gives two or more, and half of its cells. */
+/** The separator that makes the most of a line numbers, if that gives two or more, and half of its cells. Columns of text before three numbers or more do not count. */
 export function separatorOfNumbers(line: string): Separator | null {
   let [best, bestShare]: [Separator | null, number] = [null, 0.49];
   for (const separator of SEPARATORS) {
     if (separator !== ' ' && !line.includes(separator)) continue;
     const cells = cellsOf(line, separator).filter(Boolean);
     const count = cells.filter(isNumeric).length;
-    if (count >= 2 && count / cells.length > bestShare) [best, bestShare] = [separator, count / cells.length];
+    const endsInNumbers = separator !== ' ' && cells.length - 1 - cells.findLastIndex((cell) => !isNumeric(cell)) >= 3;
+    const share = Math.max(count / cells.length, endsInNumbers ? 0.5 : 0);
+    if (count >= 2 && share > bestShare) [best, bestShare] = [separator, share];
     // A line with tabs or semicolons has no other separator, whatever its cells are.
     if (best && count >= 3 && separator !== ',') break;
   }

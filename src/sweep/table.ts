@@ -24,8 +24,12 @@ interface OpenBlock extends Block {
   readonly width: number;
 }
 
+/** A spreadsheet's error, such as #VALUE! in any language, begins as a comment does. It is a row if numbers follow. */
+const isSpoiltRow = (text: string): boolean =>
+  /^\s*"?#(#+|N\/[AD]|NV|[\p{Lu}/0¡¿]+[!?])"?\s*[,;|\t]/u.test(text) && separatorOfNumbers(text) !== null;
+
 function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: string): OpenBlock | null {
-  const separator = /^\s*[!#%]/.test(text) ? null : separatorOfNumbers(text);
+  const separator = /^\s*[!#%]/.test(text) && !isSpoiltRow(text) ? null : separatorOfNumbers(text);
   const cells = separator ? cellsOf(text, separator) : [];
   const heading = separator && headingAbove(above, separator, cells.length);
   if (!heading) return null;
@@ -89,7 +93,7 @@ function blocksIn(lines: Iterable<string>, file: string): Block[] {
   for (const text of lines) {
     line++;
     if (text === '' || !/[^\s,;"|]/.test(text)) continue;
-    const isComment = /^\s*"?[!#%]/.test(text);
+    const isComment = /^\s*"?[!#%]/.test(text) && !isSpoiltRow(text);
     // Text between two rows is a heading if it names a frequency, and else only a remark.
     if (block && !isComment && above.length > 0 && above.some((each) => namesAxis(each.text))) block = null;
     if (!block) {

@@ -6,6 +6,9 @@ export interface Requirement {
   readonly bound: 'min' | 'max';
   readonly limit: number;
   readonly unit: string;
+  /** The band that it holds for. A limit on the matrix has none. */
+  readonly fromHz?: number;
+  readonly toHz?: number;
   /** For a limit that is a line on a plot of decibels. */
   readonly line?: { readonly parameter: Parameter; readonly fromHz: number; readonly toHz: number };
 }

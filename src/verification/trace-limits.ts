@@ -43,13 +43,15 @@ export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
       bound,
       limit,
       unit,
+      fromHz,
+      toHz,
       ...(!isSpread && kind !== 'edge' && { line: { parameter, fromHz, toHz } }),
     };
     if (kind === 'stopband') {
       const [from, to] = [Math.max(fromHz, f[0]), Math.min(toHz, f[f.length - 1])];
       if (!(from < to) || !has(sweep, parameter)) return [];
       const { value, hz } = lowest(samplesIn(f, lossDb(parameter), from, to));
-      return [judged(requirement, value, hz)];
+      return [judged({ ...requirement, fromHz: from, toHz: to }, value, hz)];
     }
     const obstacle = obstacleTo(sweep, parameter, fromHz, toHz, widestStepHz(own, design, toHz - fromHz));
     if (obstacle) return [unjudged(requirement, obstacle)];

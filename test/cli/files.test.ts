@@ -1,6 +1,8 @@
 /** The commands that work on files. */
 import { existsSync, readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { parseResource } from '../../drivers/resource.js';
+import { parseChanges } from '../../src/cli/change-list.js';
 import { range } from '../../src/numeric/arrays.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { flipped, makeSweep } from '../../src/sweep/sweep.js';
@@ -202,4 +204,42 @@ test('no command overwrites a file unasked', async () => {
   expect([readFileSync(mine, 'utf8'), existsSync(path('new.s2p'))]).toEqual(['mine', false]);
   await gaptune('init', mine, '--force');
   expect(readFileSync(mine, 'utf8')).toContain('triple-band');
+});
+
+test('a space does for a comma, as PowerShell hands it over, and a wildcard is expanded', async () => {
+  const [a] = ['u 10.S2P', 'u 2.s2p', '.u.s2p'].map((name) => path(name, smallS2p(0.3)));
+  const { lines } = await gaptune('inspect', path('*.s?p'), '--ports', '2 1', '--json');
+  expect(lines.map(({ file }) => file)).toEqual([path('u 2.s2p'), a]);
+  expect(lines[0].first.S11).toEqual((await gaptune('inspect', a, '--json')).lines[0].first.S22);
+  expect((await gaptune('inspect', path('*.cti'))).stderr).toMatch(/\*\.cti: there is no such file/);
+
+  await gaptune('calibrate', 'extension', '--delay', '120 ps 135ps', '--loss', '0.1 0.2', '--out', path('e.json'));
+  expect(JSON.parse(readFileSync(path('e.json'), 'utf8'))).toMatchObject({
+    delaySeconds: [1.2e-10, 1.35e-10],
+    lossDb: [0.1, 0.2],
+  });
+  expect(parseChanges('g1=0.1 g2 = -0.2,gap 3=1e-2', '--applied')).toEqual([
+    { knob: 'g1', change: 0.1 },
+    { knob: 'g2', change: -0.2 },
+    { knob: 'gap 3', change: 0.01 },
+  ]);
+  expect(() => parseChanges('g1=0 1', '--applied')).toThrow(/decimals with a point/);
+  expect(parseResource('TCPIP::127.0.0.1 1024::hpib7 16::INSTR').protocol).toBe('scpi');
+});
+
+test('a spreadsheet’s error in the frequency is named, and columns of text before the frequency are passed over', () => {
+  const rows = range(0, 9).map((k) => `${1900 + k},-20,${k},-1,${-k}`);
+  const heading = 'Freq (MHz),S11 (dB),S11 (deg),S21 (dB),S21 (deg)';
+  const read = (lines) => parseSweep(Buffer.from(lines.join('\n')), 'a.csv');
+  for (const [k, cell] of [
+    [0, '#WERT!'],
+    [4, '#VALUE!'],
+    [8, '#N/A'],
+  ])
+    expect(() => read([heading, ...rows.with(k, rows[k].replace(/\d+/, cell))])).toThrow(`line ${k + 2}: "${cell}"`);
+  const plain = read([heading, '#### a remark', ...rows]);
+  expect(read([`Unit,Lot,Operator,Day,Note,Bench,${heading}`, ...rows.map((row) => `A,L7,x,Mon,ok,b,${row}`)])).toEqual(
+    plain,
+  );
+  expect(plain.frequencyHz).toHaveLength(9);
 });

@@ -5,6 +5,7 @@ import { mean, standardDeviation } from '../../src/numeric/arrays.js';
 import { sweepError } from '../support/devices.js';
 import { connected, planOf, quietSimulator } from '../support/link-suite.js';
 import { cleanUp } from '../support/product.js';
+import { reworded } from '../support/reworded.js';
 
 afterEach(cleanUp);
 
@@ -86,6 +87,27 @@ test('the correction is told at every sweep, and a default span keeps within the
   expect((await careful.capture()).conditions.correction.text).toBe('interpolated, Full 2 Port SOLT');
   faults.inject('correction-off', 3);
   expect((await careful.capture()).conditions.correction.state).toBe('off');
+});
+
+test.each([
+  ['Full 4 Port(1,2,3,4)', 'on'],
+  ['Full 2P(1,2)', 'on'],
+  ['Full 2 Port(3,4)', 'changed'],
+  ['Response(S21)', 'changed'],
+])('a PNA’s calibration %s counts as %s', async (type, state) => {
+  const resource = await reworded(await quietSimulator(), (text) => text.replace('Full 2 Port SOLT', type));
+  expect((await (await connected(resource, planOf(11))).capture()).conditions.correction.state).toBe(state);
+});
+
+test('an analyzer that lists trace names in capitals, as a ZVA does, is swept and left without ours', async () => {
+  const simulator = await quietSimulator({ model: 'znb' });
+  const analyzer = await connected(
+    await reworded(simulator, (text) => text.replaceAll('gaptune_', 'GAPTUNE_')),
+    planOf(11),
+  );
+  expect((await analyzer.capture()).sweep.missing).toEqual([]);
+  await analyzer.close();
+  expect(await simulator.ask('CALC1:PAR:CAT?')).toBe("'Trc1,S11'");
 });
 
 test('a plan beyond the analyzer’s own limits is refused', async () => {

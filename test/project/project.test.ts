@@ -104,12 +104,10 @@ test('what is refused is refused by name, and the project stays as it was', asyn
   const newer = contentsOf(path('p'));
   expect(await advise(0.3)).toMatchObject({ status: 2, stderr: expect.stringContaining('newer gaptune') });
   const station = await startStation(...design, '--record', path('p'));
-  await expect
-    .poll(station.state)
-    .toMatchObject({
-      recording: { fault: expect.stringContaining('newer gaptune') },
-      outlook: { made: expect.any(Array) },
-    });
+  await expect.poll(station.state).toMatchObject({
+    recording: { fault: expect.stringContaining('newer gaptune') },
+    outlook: { made: expect.any(Array) },
+  });
   await station.stop();
   expect(contentsOf(path('p'))).toEqual(newer);
 });

@@ -14,6 +14,9 @@ static const int32_t TIMEOUT = (int32_t)0xBFFF0015, NOT_FOUND = (int32_t)0xBFFF0
 static int timeout_ms[SESSIONS];
 
 int32_t viOpenDefaultRM(uint32_t *manager) {
+  /* A real one may use much stack. */
+  volatile char room[1 << 20];
+  for (int k = sizeof room - 1; k >= 0; k -= 512) room[k] = 0;
   *manager = MANAGER;
   return 0;
 }
