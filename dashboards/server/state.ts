@@ -7,7 +7,7 @@ import { exampleNames } from '../../src/project/design-file.js';
 import { FlipMode } from '../../src/station/flip-mode.js';
 import { NessMode } from '../../src/station/ness-mode.js';
 import { asMadeOf } from '../../src/station/as-made.js';
-import { driftOf } from '../../src/project/family.js';
+import { driftOf, latestFirst } from '../../src/project/family.js';
 import type { Station } from '../../src/station/station.js';
 import { toConfirm, type Measurement, type Unit } from '../../src/station/unit.js';
 import { inSystem } from '../../src/sweep/renormalize.js';
@@ -94,13 +94,15 @@ function lastOf({ last, project }: Bench): Setup['last'] {
   const place = resource === null ? null : placeOfAnalyzer(resource);
   const unit =
     place &&
-    project.units.all().findLast((each) => each.place === place && each.family === revision.family && !each.isMerged);
+    latestFirst(
+      project.units.all().filter((each) => each.place === place && each.family === revision.family && !each.isMerged),
+    ).at(0);
   const files = typeof source === 'object' && source && 'paths' in source ? source.paths.join(', ') : 'files';
   return {
     design: revision.name,
     source: resource ?? (source === 'simulator' ? 'the simulator' : files),
     serial: unit ? unit.serial : null,
-    time: unit ? unit.time : time,
+    time: unit ? unit.placed : time,
   };
 }
 

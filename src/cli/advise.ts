@@ -67,7 +67,7 @@ function placed(
   analyse: (unit: Unit) => Measurement,
 ): { unit: Unit; findings: Measurement } {
   const origin = originOf(capture);
-  const last = logbook.records.findLast((record) => record.origin === origin);
+  const last = logbook.latest((record) => record.origin === origin).at(0);
   const named = logbook.named(serial ?? '', origin);
   const isLast = serial === undefined || last?.serial === '';
   const record = named ?? (isLast && (isReported || logbook.hasDrawing(last?.arrived?.revision)) ? last : undefined);

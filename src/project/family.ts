@@ -40,6 +40,9 @@ export function inOrderOfArrival(records: readonly UnitRecord[]): UnitRecord[] {
   return sortedBy(numbered, ({ at }) => at).map(({ record }) => record);
 }
 
+export const latestFirst = (records: readonly UnitRecord[]): UnitRecord[] =>
+  sortedBy(records, ({ placed }) => Date.parse(placed)).reverse();
+
 export class Family {
   readonly learning: Learning;
   readonly #revisions = new Map<string, Revision | undefined>();
@@ -57,6 +60,11 @@ export class Family {
   /** The one with the latest event comes last. */
   get records(): UnitRecord[] {
     return this.project.units.all().filter(({ family, isMerged }) => family === this.revision.family && !isMerged);
+  }
+
+  /** Those that are chosen, with the one that was last on the bench first. */
+  latest(isChosen: (record: UnitRecord) => boolean): UnitRecord[] {
+    return latestFirst(this.records.filter(isChosen));
   }
 
   /** In the order of their arrival. Simulated units are no part of a real batch, so they are given only if all are. */

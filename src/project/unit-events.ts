@@ -81,6 +81,8 @@ export type UnitEvent = Stamp & Happening;
 export interface UnitRecord extends Stamp {
   /** The time of its first event. `time` is that of its last. */
   readonly begun: string;
+  /** When it was last measured or announced. `place` is where. A note from elsewhere changes neither. */
+  readonly placed: string;
   readonly events: number;
   readonly notes: readonly string[];
   readonly isAwaited: boolean;
@@ -124,6 +126,7 @@ function begunBy(event: UnitEvent): UnitRecord {
   return {
     ...stampOf(event),
     begun: event.time,
+    placed: event.time,
     events: 0,
     sweeps: 0,
     mountings: 0,
@@ -210,7 +213,15 @@ function changeBy(old: UnitRecord, event: UnitEvent): Partial<UnitRecord> {
 export function afterEvent(record: UnitRecord | undefined, event: UnitEvent): UnitRecord {
   const old = record ?? begunBy(event);
   const { origin, place, time } = event;
-  return { ...old, origin, place, time, events: old.events + 1, ...changeBy(old, event) };
+  const isPlaced = event.type === 'sweep' || event.type === 'await';
+  return {
+    ...old,
+    origin,
+    time,
+    ...(isPlaced && { place, placed: time }),
+    events: old.events + 1,
+    ...changeBy(old, event),
+  };
 }
 
 /** The events without the sweeps that were disowned. */

@@ -159,12 +159,6 @@ export class Intake {
     this.past = { logbook, unit, event };
   }
 
-  /** The last file of a unit stays on show while the next unit is awaited. */
-  keepOnShow(unit: Unit, shown: Measurement): void {
-    const event = unit.logged?.event;
-    if (event && unit.latest === shown) this.past = { logbook: this.roster.logbook, unit, event };
-  }
-
   /** Makes the advice on a unit's latest sweep anew, after its knowledge has changed. */
   async again(unit: Unit, latest: Measurement): Promise<void> {
     this.#accept(unit, await this.#analyse(unit, latest, -Infinity));

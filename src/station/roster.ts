@@ -76,7 +76,7 @@ export class Roster {
     // What the command line or an earlier release recorded was at no place. The simulator has had none of that.
     const isHere = (record: UnitRecord): boolean =>
       record.place === place || (record.place === null && origin === 'real' && record.origin === origin);
-    const [last, before] = logbook.records.filter(isHere).reverse();
+    const [last, before] = logbook.latest(isHere);
     this.#seat(last ? logbook.open(last) : logbook.begin(origin), last?.sweeps === 0 || !last);
     [this.stranger, this.previous, this.#isPresumed] = [null, null, !insists];
     if (last?.isAwaited) this.#await((this.previous = before ? logbook.open(before) : null));
@@ -152,7 +152,6 @@ export class Roster {
     const isOn = this.awaits?.wasOpen === false;
     if (this.#isNew) this.#mergeInto(previous);
     else this.#seat(this.logbook.open(this.logbook.recordOf(previous)), false);
-    this.logbook.add(this.unit, { type: 'label' });
     if (isOn) this.unit.mounting = this.record.mounting;
     this.previous = null;
   }
@@ -255,11 +254,11 @@ export class Roster {
   #lookalike(seen: Likeness): Unit | null {
     const { logbook } = this;
     const ruledOut = [this.unit.id, this.awaits?.last?.id];
-    const recent = logbook.records
-      .filter(
+    const recent = logbook
+      .latest(
         ({ unit, place, origin }) => place === logbook.place && origin === this.unit.origin && !ruledOut.includes(unit),
       )
-      .slice(-MOST_RECENT)
+      .slice(0, MOST_RECENT)
       .flatMap((record) => {
         const held = seen.reading && logbook.learning.read(record.knowledge)?.memory?.held;
         return held ? { record, distance: distanceBetween(held.values, seen.reading.values) } : [];

@@ -140,10 +140,11 @@ export class Station {
   name(serial: string): Promise<string | undefined> {
     return this.#reseat((roster) => {
       const { past } = this.intake;
-      if (!past) return roster.name(serial);
+      if (!past || roster.awaits) return roster.name(serial);
       if (past.logbook.named(serial, past.unit.origin) && serial !== past.unit.label.serial)
         throw new InputError('another unit has that serial number');
       past.logbook.relabel(past.unit, { serial });
+      if (past.logbook === this.logbook && past.unit.id === roster.unit.id) roster.unit.label = past.unit.label;
       return this.#unsavedRemark();
     });
   }
@@ -171,7 +172,7 @@ export class Station {
       roster.next(serial, known);
       this.link?.hold(false);
       if (roster.unit === unit) return `That is ${nameOf(unit)}, which is on the bench already.`;
-      if (!this.source?.isReplay) this.#sinceMs = performance.now();
+      [this.#sinceMs, this.intake.past] = [performance.now(), null];
       return roster.record.sweeps > 0 ? `The next is ${nameOf(roster.unit)} again, with its history.` : undefined;
     });
   }
@@ -324,8 +325,7 @@ export class Station {
       const { unit } = roster;
       if (!shown || intake.past || (unit === before && !roster.isVouched)) return result;
       if (source?.isReplay) {
-        if (roster.awaits) intake.keepOnShow(before, shown);
-        else await intake.again(unit, shown);
+        if (!roster.awaits) await intake.again(unit, shown);
       } else if (roster.stranger ?? unit.mounting) await intake.live(shown, -Infinity, this.sweeps);
       return result;
     });

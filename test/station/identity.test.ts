@@ -309,6 +309,37 @@ test('the files of a folder are told apart, and looking back or playing them aga
   expect(readProject(path('p')).units.map(({ sweeps }) => sweeps)).toEqual([2, 1]);
 });
 
+test('in a watched folder, a serial number that follows Next unit is the next file’s', async () => {
+  mkdirSync(path('in'));
+  path('in/1.s2p', fileOf(failing));
+  const station = await startStation(...flags, '--watch', path('in'), '--data', path('p'));
+  await expect.poll(station.state).toMatchObject({ verdict: { pass: false } });
+  for (const [type, serial] of [
+    ['serial', 'A'],
+    ['nextUnit', ''],
+    ['serial', 'B'],
+  ])
+    await station.send({ type, serial });
+  expect(await station.state()).toMatchObject({ serial: 'B', verdict: null });
+  path('in/2.s2p', fileOf(good));
+  await expect.poll(recorded).toEqual([
+    ['A', false, 1],
+    ['B', true, 2],
+  ]);
+});
+
+test('a note on an earlier unit does not put it on the bench', async () => {
+  const { mount, send, station } = await bench();
+  const { unit } = await station.state();
+  await send({ type: 'nextUnit', serial: 'B' });
+  await mount(null, good);
+  await station.send({ type: 'lookBack', unit });
+  await expect.poll(station.state).toMatchObject({ serial: 'A', identity: { isPast: true } });
+  await station.send({ type: 'note', text: 'scrapped' });
+  expect(await send({ type: 'unpark' })).toMatchObject({ serial: 'B', notes: [], verdict: { pass: true } });
+  expect(readProject(path('p')).units[0].notes).toEqual(['scrapped']);
+});
+
 test('on the command line, a filter that is plainly another begins a unit, unless a serial number says whose it is', async () => {
   const advise = (filter, ...more) =>
     gaptune('advise', path('a.s2p', fileOf(filter)), ...flags, '--record', path('p'), ...more);
