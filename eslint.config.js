@@ -6,7 +6,8 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   'numeric',
   'sweep',
-  'filter',
+  'circuit',
+  'design',
   'synthesis',
   'board',
   'extraction',

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { errorAt, InputError } from '../src/errors.js';
-import { parseChecked, versioned } from '../src/filter/checked-file.js';
+import { parseChecked, versioned } from '../src/design/file/checked-file.js';
 import { complex } from '../src/numeric/complex.js';
 import { pathOf, TABLE_METHODS, type Calibration } from './calibration.js';
 import { TERM_NAMES, type ErrorTerms } from './error-terms.js';

@@ -1,6 +1,6 @@
 /** Calibration standards as their makers define them: a termination behind a lossy offset line. */
 import { z } from 'zod';
-import { parseChecked, versioned } from '../src/filter/checked-file.js';
+import { parseChecked, versioned } from '../src/design/file/checked-file.js';
 import { add, complex, div, mul, ONE, polar, sub, type Complex } from '../src/numeric/complex.js';
 import type { TwoPort } from '../src/sweep/sweep.js';
 

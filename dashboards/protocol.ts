@@ -1,7 +1,7 @@
 /** What the server tells the page. Types alone, so that the page bundles nothing of the server. */
 import type { Extraction } from '../src/extraction/extraction.js';
-import type { CouplingMatrix } from '../src/filter/coupling-matrix.js';
-import type { Design, Limits } from '../src/filter/design.js';
+import type { CouplingMatrix } from '../src/circuit/coupling-matrix.js';
+import type { Design, Limits } from '../src/design/design.js';
 import type { Conditions } from '../src/sweep/capture.js';
 import type { LinkState } from '../src/station/link.js';
 import type { ReplayState } from '../src/station/replay.js';

@@ -1,6 +1,6 @@
 /** NanoVNA V2 and LiteVNA, with their binary protocol. They measure S11 and S21, raw. */
 import { InputError, InstrumentError } from '../src/errors.js';
-import type { Segment } from '../src/filter/design.js';
+import type { Segment } from '../src/design/design.js';
 import { complex, div, type Complex } from '../src/numeric/complex.js';
 import { zeros } from '../src/numeric/complex-vector.js';
 import type { Analyzer, SweepPlan } from '../src/station/analyzer.js';

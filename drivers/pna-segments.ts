@@ -1,5 +1,5 @@
 /** A PNA's segment table: ours for the sweep, and the operator's again afterwards. */
-import type { Segment } from '../src/filter/design.js';
+import type { Segment } from '../src/design/design.js';
 import { range } from '../src/numeric/arrays.js';
 import { frequenciesOf } from '../src/station/sweep-plan.js';
 import { Disturbed } from './scpi/session.js';

@@ -1,56 +1,22 @@
-/**
- * The solve of src/filter/network.ts. A slot holds one complex number for each of up to 64 frequencies: the real parts,
- * and IMAGINARY bytes later the imaginary ones.
- */
-const IMAGINARY: usize = 512;
-const SLOT: usize = 1024;
+/** The solve of src/circuit/network.ts. */
+import {
+  im,
+  lengthOf,
+  multiply,
+  productIm,
+  productRe,
+  put,
+  putInverse,
+  putProduct,
+  putWithin,
+  re,
+  SLOT,
+  subtractProduct,
+  traceSlot,
+} from './slots';
+
 /** Loss keeps pivots away from zero. In a lossless filter one can vanish at a point, and gets this much loss there. */
 const LEAST_PIVOT = 1e-7;
-
-function re(at: usize): v128 {
-  return v128.load(at);
-}
-
-function im(at: usize): v128 {
-  return v128.load(at, IMAGINARY);
-}
-
-function put(at: usize, real: v128, imaginary: v128): void {
-  v128.store(at, real);
-  v128.store(at, imaginary, IMAGINARY);
-}
-
-function productRe(ar: v128, ai: v128, br: v128, bi: v128): v128 {
-  return f64x2.sub(f64x2.mul(ar, br), f64x2.mul(ai, bi));
-}
-
-function productIm(ar: v128, ai: v128, br: v128, bi: v128): v128 {
-  return f64x2.add(f64x2.mul(ar, bi), f64x2.mul(ai, br));
-}
-
-function putProduct(at: usize, ar: v128, ai: v128, br: v128, bi: v128): void {
-  put(at, productRe(ar, ai, br, bi), productIm(ar, ai, br, bi));
-}
-
-function putInverse(at: usize, real: v128, imaginary: v128): void {
-  const inverse = f64x2.div(f64x2.splat(1), f64x2.add(f64x2.mul(real, real), f64x2.mul(imaginary, imaginary)));
-  put(at, f64x2.mul(real, inverse), f64x2.neg(f64x2.mul(imaginary, inverse)));
-}
-
-/** target −= a·b */
-function subtractProduct(target: usize, a: usize, b: usize, length: usize): void {
-  for (let k: usize = 0; k < length; k += 16) {
-    const ar = re(a + k),
-      ai = im(a + k),
-      br = re(b + k),
-      bi = im(b + k);
-    put(
-      target + k,
-      f64x2.sub(re(target + k), productRe(ar, ai, br, bi)),
-      f64x2.sub(im(target + k), productIm(ar, ai, br, bi)),
-    );
-  }
-}
 
 /** Each slot has three constants: its real part at Ω = 0, its slope, and its imaginary part. */
 function fill(slots: usize, count: i32, constants: usize, omega: usize, length: usize): void {
@@ -93,58 +59,64 @@ function eliminate(step: usize, slots: usize, spare: usize, length: usize): void
   }
 }
 
-/** What is left is the 2 × 2 matrix of the ports, [a b; b d]. */
-function solvePorts(a: usize, b: usize, d: usize, source: usize, load: usize, last: usize, length: usize): void {
-  for (let k: usize = 0; k < length; k += 16) {
-    const ar = re(a + k),
-      ai = im(a + k),
-      br = re(b + k),
-      bi = im(b + k),
-      dr = re(d + k),
-      di = im(d + k);
-    putInverse(
-      source + k,
-      f64x2.sub(productRe(ar, ai, dr, di), productRe(br, bi, br, bi)),
-      f64x2.sub(productIm(ar, ai, dr, di), productIm(br, bi, br, bi)),
-    );
-    const vr = re(source + k),
-      vi = im(source + k);
-    putProduct(source + k, dr, di, vr, vi);
-    putProduct(source + last + k, f64x2.neg(br), f64x2.neg(bi), vr, vi);
-    put(load + k, re(source + last + k), im(source + last + k));
-    putProduct(load + last + k, ar, ai, vr, vi);
+/** `plan` has the numbers of nodes, of ports and of slots, and then for each step the index at which it begins. */
+function stepOf(plan: usize, s: i32): usize {
+  return plan + 4 * word(plan, 3 + s);
+}
+
+/** The field that a `drive` at the port of step `first` gives. Only ports come after that step. */
+function substitute(plan: usize, first: i32, drive: f64, slots: usize, field: usize, length: usize): void {
+  const nodes = word(plan, 0);
+  for (let s = 0; s < nodes; s++) {
+    const own = field + word(stepOf(plan, s), 0) * SLOT;
+    for (let k: usize = 0; k < length; k += 16) put(own + k, f64x2.splat(s == first ? drive : 0), f64x2.splat(0));
+  }
+  for (let s = first; s < nodes; s++) {
+    const step = stepOf(plan, s);
+    const own = field + word(step, 0) * SLOT;
+    for (let a = 0; a < word(step, 1); a++)
+      subtractProduct(field + word(step, 2 + 2 * a) * SLOT, slots + word(step, 3 + 2 * a) * SLOT, own, length);
+    multiply(own, slots + word(step, 0) * SLOT, length);
+  }
+  for (let s = nodes - 1; s >= 0; s--) {
+    const step = stepOf(plan, s);
+    const own = field + word(step, 0) * SLOT;
+    for (let a = 0; a < word(step, 1); a++)
+      subtractProduct(own, slots + word(step, 3 + 2 * a) * SLOT, field + word(step, 2 + 2 * a) * SLOT, length);
   }
 }
 
-function substitute(step: usize, slots: usize, field: usize, length: usize): void {
-  const own = field + word(step, 0) * SLOT;
-  for (let k: usize = 0; k < length; k += 16) put(own + k, f64x2.splat(0), f64x2.splat(0));
-  for (let a = 0; a < word(step, 1); a++)
-    subtractProduct(own, slots + word(step, 3 + 2 * a) * SLOT, field + word(step, 2 + 2 * a) * SLOT, length);
+/** The first port is driven with 1 and the others with −1, which gives S21 its usual sign. */
+function driveOf(port: i32): f64 {
+  return port == 0 ? 1 : -1;
 }
 
-/**
- * `plan` has the order, the number of slots, and for each step the index at which it begins. The first slots are the
- * nodes' own, and the next is the link between the ports.
- */
+/** Writes each port's field, and the trace between each two ports: 2j times the field of one at the other, and 1 more in a reflection. */
 export function solveNetwork(
   plan: usize,
   constants: usize,
   omega: usize,
   count: i32,
   slots: usize,
-  source: usize,
-  load: usize,
+  fields: usize,
+  traces: usize,
 ): void {
-  const order = word(plan, 0);
-  const length = <usize>(16 * ((count + 1) >> 1));
-  const last = <usize>(order + 1) * SLOT;
-  fill(slots, word(plan, 1), constants, omega, length);
-  for (let s = 0; s < order; s++) eliminate(plan + 4 * word(plan, 2 + s), slots, source, length);
-  solvePorts(slots, slots + last + SLOT, slots + last, source, load, last, length);
-  for (let s = order - 1; s >= 0; s--) {
-    substitute(plan + 4 * word(plan, 2 + s), slots, source, length);
-    substitute(plan + 4 * word(plan, 2 + s), slots, load, length);
+  const nodes = word(plan, 0),
+    ports = word(plan, 1);
+  const length = lengthOf(count);
+  fill(slots, word(plan, 2), constants, omega, length);
+  for (let s = 0; s < nodes; s++) eliminate(stepOf(plan, s), slots, fields, length);
+  for (let from = 0; from < ports; from++) {
+    const field = fields + from * nodes * SLOT;
+    substitute(plan, nodes - ports + from, driveOf(from), slots, field, length);
+    for (let to = from; to < ports; to++) {
+      const own = field + word(stepOf(plan, nodes - ports + to), 0) * SLOT;
+      const trace = traceSlot(traces, to, from);
+      const direct = f64x2.splat(to == from ? 1 : 0),
+        gain = f64x2.splat(2 * driveOf(to));
+      for (let k: usize = 0; k < length; k += 16)
+        put(trace + k, f64x2.sub(direct, f64x2.mul(gain, im(own + k))), f64x2.mul(gain, re(own + k)));
+    }
   }
 }
 
@@ -174,14 +146,7 @@ export function differentiate(
       sumIm = f64x2.add(sumIm, productIm(re(u + b), im(u + b), re(v + a), im(v + a)));
     }
     const weight = f64x2.add(level, f64x2.mul(slope, v128.load(omega + k)));
-    const outRe = f64x2.mul(weight, sumIm),
-      outIm = f64x2.neg(f64x2.mul(weight, sumRe));
-    if (k + 8 < length) {
-      v128.store(real + k, outRe);
-      v128.store(imaginary + k, outIm);
-    } else {
-      store<f64>(real + k, f64x2.extract_lane(outRe, 0));
-      store<f64>(imaginary + k, f64x2.extract_lane(outIm, 0));
-    }
+    putWithin(real, k, length, f64x2.mul(weight, sumIm));
+    putWithin(imaginary, k, length, f64x2.neg(f64x2.mul(weight, sumRe)));
   }
 }

@@ -1,5 +1,5 @@
 /** The library. All that is exported here is promised to keep working; nothing else is. */
-import type { Design } from './filter/design.js';
+import type { Design } from './design/design.js';
 import { InputError } from './errors.js';
 import type { Extraction } from './extraction/extraction.js';
 import { extract } from './extraction/tracker.js';

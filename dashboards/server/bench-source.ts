@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { NamedCalibration } from '../../calibration/correct-capture.js';
-import type { Design } from '../../src/filter/design.js';
+import type { Design } from '../../src/design/design.js';
 import type { BenchEntry, Files } from '../../src/project/benches.js';
 import { newKey } from '../../src/project/stored-sweep.js';
 import { Replay } from '../../src/station/replay.js';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { NamedCalibration } from '../../calibration/correct-capture.js';
 import { InstrumentError, messageOf, present } from '../../src/errors.js';
-import { MAX_POWER_DBM } from '../../src/filter/design.js';
+import { MAX_POWER_DBM } from '../../src/design/design.js';
 import type { BenchEntry } from '../../src/project/benches.js';
 import { isExample, type DesignFile } from '../../src/project/design-file.js';
 import { LOOK_MS, type Project } from '../../src/project/project.js';

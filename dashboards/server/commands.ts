@@ -4,8 +4,8 @@
 import { z } from 'zod';
 import { WIZARD_METHODS } from '../../calibration/wizard.js';
 import { InputError } from '../../src/errors.js';
-import { MAX_ORDER } from '../../src/filter/design.js';
-import { MAX_DESIGN_BYTES } from '../../src/filter/design-source.js';
+import { MAX_ORDER } from '../../src/circuit/wiring.js';
+import { MAX_DESIGN_BYTES } from '../../src/design/file/design-source.js';
 import { TEMPERATURES_C } from '../../src/verification/temperatures.js';
 
 export const MOST_MESSAGE_BYTES = 32 * 2 ** 20;

@@ -1,5 +1,5 @@
 /** What the dashboard needs of the drivers. The command line hands it in. */
-import type { Design } from '../../src/filter/design.js';
+import type { Design } from '../../src/design/design.js';
 import type { Analyzer, SweepPlan } from '../../src/station/analyzer.js';
 import type { SimulatorState } from '../protocol.js';
 

@@ -1,6 +1,6 @@
 /** The bench, as the page is told of it. */
 import { limitsOf } from '../../src/verification/limits.js';
-import type { Traces } from '../../src/filter/response.js';
+import type { Traces } from '../../src/circuit/response.js';
 import { pick, pickReal } from '../../src/numeric/complex-vector.js';
 import { shownPoints } from '../../src/station/analysis.js';
 import { exampleNames } from '../../src/project/design-file.js';

@@ -1,6 +1,6 @@
-import { entryName, type Entry } from '../../src/filter/coupling-matrix.js';
-import { designedEntries, type Design, type Knob } from '../../src/filter/design.js';
-import { deviation, deviationSize, deviationUnit, shownSize, toleranceOf } from '../../src/filter/deviation.js';
+import { entryName, type Entry } from '../../src/circuit/coupling-matrix.js';
+import { designedEntries, type Design, type Knob } from '../../src/design/design.js';
+import { deviation, deviationSize, deviationUnit, shownSize, toleranceOf } from '../../src/design/deviation.js';
 import type { Move } from '../../src/tuning/plan.js';
 import type { Live } from './connection.js';
 import { isCurrent } from './situation.js';
@@ -30,12 +30,15 @@ export function entryErrors(live: Live): EntryError[] {
       state.end !== null &&
       !(state.outlook?.isUndecided && extraction!.ambiguity?.withheld.includes(name));
     const error = isKnown ? deviation(design, entry, extraction!.matrix![i][j], state.end[i][j]) : null;
-    const sigma = isKnown ? deviationSize(design, entry, extraction!.heldSigma![i][j]) : 0;
+    const [sigma, heldSigma] = [extraction?.sigma, extraction?.heldSigma].map((own) =>
+      isKnown ? deviationSize(design, entry, own![i][j]) : 0,
+    );
     const tolerance = toleranceOf(design, entry);
+    // The plan's end is reckoned with the same parasitics, so what those leave open does not excuse an error.
     const level =
       error === null
         ? 'unknown'
-        : Math.abs(error) <= Math.max(tolerance, 2 * sigma)
+        : Math.abs(error) <= Math.max(tolerance, 2 * heldSigma)
           ? 'within'
           : error > 0
             ? 'high'

@@ -1,6 +1,6 @@
 /** Span, points, IF bandwidth and power, which all SCPI analyzers spell alike. */
 import { InputError } from '../../src/errors.js';
-import type { Segment } from '../../src/filter/design.js';
+import type { Segment } from '../../src/design/design.js';
 import type { SweepPlan } from '../../src/station/analyzer.js';
 import { formatHz } from '../../src/sweep/units.js';
 import type { Setting } from './settings.js';

@@ -1,6 +1,6 @@
 /** A simulated analyzer's stimulus, correction and sweeps, apart from the commands that reach them. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Segment } from '../../src/filter/design.js';
+import type { Segment } from '../../src/design/design.js';
 import { add, scale } from '../../src/numeric/complex.js';
 import { at } from '../../src/numeric/complex-vector.js';
 import { frequenciesOf } from '../../src/station/sweep-plan.js';

@@ -1,7 +1,7 @@
 /** What the simulated analyzer needs of a filter. */
 import { InputError, quoted } from '../../src/errors.js';
-import type { Design, Knob } from '../../src/filter/design.js';
-import { knobsOf } from '../../src/filter/knobs.js';
+import type { Design, Knob } from '../../src/design/design.js';
+import { knobsOf } from '../../src/design/knobs.js';
 import type { Sweep } from '../../src/sweep/sweep.js';
 
 export interface SimulatedFilter {

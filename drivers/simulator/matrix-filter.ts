@@ -1,11 +1,11 @@
 /** The simulator's hidden truth for a design without a board: a coupling matrix. It is seen only through sweeps. */
-import { isResonator, type CouplingMatrix } from '../../src/filter/coupling-matrix.js';
-import type { Design, Knob } from '../../src/filter/design.js';
-import { dissipation } from '../../src/filter/frequency-map.js';
-import { knobsOf, localCurve } from '../../src/filter/knobs.js';
+import { isResonator, type CouplingMatrix } from '../../src/circuit/coupling-matrix.js';
+import type { Design, Knob } from '../../src/design/design.js';
+import { dissipation } from '../../src/circuit/frequency-map.js';
+import { knobsOf, localCurve } from '../../src/design/knobs.js';
 import { clamp, range } from '../../src/numeric/arrays.js';
-import { shortedAfter } from '../../src/filter/ness.js';
-import { responseSweep } from '../../src/filter/response.js';
+import { shortedAfter } from '../../src/circuit/ness.js';
+import { responseSweep } from '../../src/circuit/response.js';
 import { Random } from '../../src/numeric/random.js';
 import type { Sweep } from '../../src/sweep/sweep.js';
 import { movableKnob, type SimulatedFilter } from './filter.js';

@@ -1,4 +1,4 @@
-import type { Design } from '../../src/filter/design.js';
+import type { Design } from '../../src/design/design.js';
 import { sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { Channel } from './channel.js';
 import type { SimulatedInstrument } from './instrument.js';

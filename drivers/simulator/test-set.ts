@@ -1,7 +1,7 @@
 /** What lies between the simulated analyzer's receivers: error boxes, cables, and the filter or a standard. */
 import { IDEAL_KIT, offsetLine, standardReflection, type Kit, type Reflect } from '../../calibration/kit.js';
-import type { Design } from '../../src/filter/design.js';
-import { isComplete } from '../../src/filter/board.js';
+import type { Design } from '../../src/design/design.js';
+import { isComplete } from '../../src/design/board.js';
 import { add, complex, div, mul, ONE, polar, product, sub, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';

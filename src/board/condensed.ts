@@ -1,5 +1,5 @@
 /** A board as a small circuit: one unknown for each loop's resonance and each port, with all else folded into them. */
-import { emptyMatrix, type CouplingMatrix } from '../filter/coupling-matrix.js';
+import { emptyMatrix, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { range } from '../numeric/arrays.js';
 import { complex, div, mul, polar, scale, sub, type Complex } from '../numeric/complex.js';
 import { complexSolver, type ComplexMatrix } from '../numeric/complex-matrix.js';

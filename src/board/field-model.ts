@@ -1,5 +1,5 @@
 /** A quasi-static method of moments for the boards of one kind of loop. It keeps what two drawings have in common. */
-import { fedLoop, SIDES, spacingMm, widestGapMm, type Board, type Loop, type LoopKind } from '../filter/board.js';
+import { fedLoop, SIDES, spacingMm, widestGapMm, type Board, type Loop, type LoopKind } from '../design/board.js';
 import { range, sum } from '../numeric/arrays.js';
 import { combined, products, zeroRows, type Rows } from '../numeric/dense.js';
 import { condensed, type Condensed } from './condensed.js';

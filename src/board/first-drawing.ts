@@ -9,10 +9,10 @@ import {
   type Board,
   type LoopKind,
   type PartialBoard,
-} from '../filter/board.js';
-import { entryName, isResonator, type Entry } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import { rangeMm } from '../filter/read-knobs.js';
+} from '../design/board.js';
+import { entryName, isResonator, type Entry } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { rangeMm } from '../design/file/read-knobs.js';
 import { clamp, maxBy, sum } from '../numeric/arrays.js';
 import { plainMatrix, TERMS } from './condensed.js';
 import { FieldModel } from './field-model.js';

@@ -3,7 +3,7 @@
  * rule in log t. A Gaussian is a product of one in x and one in y, so its mean over two rectangles is too, and one
  * formula serves near and far, a sheet and its images alike.
  */
-import type { Substrate } from '../filter/board.js';
+import type { Substrate } from '../design/board.js';
 import { range, sum } from '../numeric/arrays.js';
 import { separableSums, type Factor } from '../numeric/dense.js';
 import { paddedRows } from '../numeric/gram.js';

@@ -2,7 +2,7 @@
  * The few patterns of current that a loop is allowed: its resonance, and its answers to a neighbour's field on each side.
  * They take the place of its two hundred branches.
  */
-import type { LoopKind } from '../filter/board.js';
+import type { LoopKind } from '../design/board.js';
 import { linspace, range } from '../numeric/arrays.js';
 import { addScaled, combined, dot, products, symmetricSolver, zeroRows, type Rows } from '../numeric/dense.js';
 import { interactions, patchesOf, placed, type Green } from './green.js';

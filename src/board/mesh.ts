@@ -1,5 +1,5 @@
 /** One loop, with its feed if it has one, cut into cells that hold charge and branches that carry current between them. */
-import type { LoopKind } from '../filter/board.js';
+import type { LoopKind } from '../design/board.js';
 import { linspace } from '../numeric/arrays.js';
 import { patchesOf, type Patches, type Span } from './green.js';
 import { lineOf } from './microstrip.js';

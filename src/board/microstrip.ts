@@ -1,5 +1,5 @@
 /** A straight microstrip line, by the closed forms of Hammerstad and Jensen (1980). */
-import type { LoopKind, Process } from '../filter/board.js';
+import type { LoopKind, Process } from '../design/board.js';
 
 export const LIGHT_MM_PER_SECOND = 299_792_458e3;
 export const FREE_SPACE_OHM = 376.730313;

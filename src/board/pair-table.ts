@@ -1,5 +1,5 @@
 /** How two loops couple, for each way that they can stand on a lattice whose step is half a loop and its spacing. */
-import { SIDES } from '../filter/board.js';
+import { SIDES } from '../design/board.js';
 import { interpolate, range } from '../numeric/arrays.js';
 import { couplingOf, TERMS } from './condensed.js';
 import type { FieldModel, Part } from './field-model.js';

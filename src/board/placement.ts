@@ -1,6 +1,6 @@
 /** Each loop's place and facing, by a beam search: every coupling gets its sign and its strength, and strays are least. */
 import { InputError } from '../errors.js';
-import type { CouplingMatrix } from '../filter/coupling-matrix.js';
+import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { maxBy, range, sortedBy } from '../numeric/arrays.js';
 import type { PairTable, Site } from './pair-table.js';
 

@@ -1,7 +1,7 @@
 /** A board with other gaps, spacings and taps. */
-import { designedEntries, type Design } from '../filter/design.js';
-import { dimensionMm, dimensionName, type Board, type Point } from '../filter/board.js';
-import { indexOfEntry, type Entry } from '../filter/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { dimensionMm, dimensionName, type Board, type Point } from '../design/board.js';
+import { indexOfEntry, type Entry } from '../circuit/coupling-matrix.js';
 import { symmetricSolver, zeroRows } from '../numeric/dense.js';
 
 /** A spacing holds this much more firmly than two neighbours keep their alignment. */

@@ -1,7 +1,7 @@
 /** Where the field model holds. */
 import { InputError } from '../errors.js';
-import type { LoopKind, Process } from '../filter/board.js';
-import type { Design } from '../filter/design.js';
+import type { LoopKind, Process } from '../design/board.js';
+import type { Design } from '../design/design.js';
 import type { Conditions } from './condensed.js';
 import { dispersionShare, lineOf, lineQ, wavenumber } from './microstrip.js';
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { InputError, quoted } from '../errors.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import { nextBoardFiles } from '../layout/next-board-files.js';
 import { checkWritable, writeWhole } from '../project/files.js';
 import { Project } from '../project/project.js';
@@ -16,7 +16,7 @@ import { fixed, formatHz } from '../sweep/units.js';
 import { adviceLine, type AdviceLine } from '../tuning/advice-line.js';
 import { checkKnobNames, describeMadeMove, describeOptions } from '../tuning/changes.js';
 import { unplanned } from '../tuning/knowledge.js';
-import { amended, type Amendment } from '../tuning/made-moves.js';
+import { amended, type Amendment } from '../tuning/amendments.js';
 import { PLAINLY_OTHER } from '../tuning/same-filter.js';
 import { parseChanges } from './change-list.js';
 import { EXIT, raiseStatus } from './exit.js';

@@ -13,7 +13,7 @@ export const PLAIN_PLAN: SweepPlan = {
   averages: 1,
 };
 
-export interface Bench {
+export interface AnalyzerSession {
   readonly analyzer: Analyzer;
   readonly signal: AbortSignal;
   /** Shows the prompt, and waits for Enter. Gives what was typed. */
@@ -24,7 +24,7 @@ export interface Bench {
 export async function atTheBench(
   resource: string,
   plan: SweepPlan,
-  work: (bench: Bench) => Promise<void>,
+  work: (bench: AnalyzerSession) => Promise<void>,
 ): Promise<void> {
   const signal = interruption();
   let lines: AsyncIterator<string, undefined> | undefined;

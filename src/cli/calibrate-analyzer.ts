@@ -3,7 +3,7 @@ import { checkThru, GUIDED_CHECK_PROMPT, ownCalibration } from '../../calibratio
 import { Disturbed } from '../../drivers/scpi/session.js';
 import { InputError } from '../errors.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';
-import { atTheBench, PLAIN_PLAN, type Bench } from './at-the-bench.js';
+import { atTheBench, PLAIN_PLAN, type AnalyzerSession } from './at-the-bench.js';
 import { print, remark } from './output.js';
 import { designNamed } from './settings.js';
 
@@ -46,7 +46,11 @@ export async function calibrateOnAnalyzer(
   });
 }
 
-async function guide({ analyzer, signal, ask }: Bench, connectors: [string, string], kit: string): Promise<void> {
+async function guide(
+  { analyzer, signal, ask }: AnalyzerSession,
+  connectors: [string, string],
+  kit: string,
+): Promise<void> {
   const own = ownCalibration(analyzer);
   const prompts = await own.begin(connectors, kit, signal);
   try {

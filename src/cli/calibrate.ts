@@ -5,7 +5,7 @@ import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
 import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
 import { Wizard, type WizardMethod } from '../../calibration/wizard.js';
 import { errorAt, inPlace, InputError, quoted } from '../errors.js';
-import { MAX_DESIGN_BYTES } from '../filter/design-source.js';
+import { MAX_DESIGN_BYTES } from '../design/file/design-source.js';
 import { isCorrected } from '../sweep/capture.js';
 import { readCapture } from '../project/capture-text.js';
 import { checkWritable, readBytes, readSweep, writeWhole } from '../project/files.js';

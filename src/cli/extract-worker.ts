@@ -1,7 +1,8 @@
 import { isMainThread, workerData } from 'node:worker_threads';
 import type { Extraction } from '../extraction/extraction.js';
+import type { Account } from '../extraction/search/search.js';
 import { Tracker } from '../extraction/tracker.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import { serve } from '../station/worker-calls.js';
 import { orFailure, readInput, type SweepInput } from './inputs.js';
 
@@ -9,7 +10,10 @@ export interface ExtractJob {
   readonly design: Design;
   readonly input: SweepInput;
   readonly track: boolean;
+  readonly explain: boolean;
 }
+
+export type Explained = Extraction & { readonly search?: Account };
 
 /** Reads and fits the files of a batch, in a worker or in the main thread. */
 export class FileExtractor {
@@ -19,9 +23,12 @@ export class FileExtractor {
     this.#tracker = new Tracker(job.design);
   }
 
-  extract(file: string): Extraction | { error: string } {
+  extract(file: string): Explained | { error: string } {
     if (!this.job.track) this.#tracker.restart();
-    return orFailure(() => this.#tracker.next(readInput(file, this.job.input).sweep));
+    return orFailure(() => {
+      const extraction = this.#tracker.next(readInput(file, this.job.input).sweep);
+      return this.job.explain ? { ...extraction, search: this.#tracker.account } : extraction;
+    });
   }
 }
 

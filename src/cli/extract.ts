@@ -1,8 +1,9 @@
 import { availableParallelism } from 'node:os';
 import type { Extraction } from '../extraction/extraction.js';
-import { entryName } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
+import type { Account } from '../extraction/search/search.js';
+import { entryName } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { deviation, deviationSize, deviationUnit } from '../design/deviation.js';
 import { range } from '../numeric/arrays.js';
 import { Remote } from '../station/worker-calls.js';
 import { fixed, significant } from '../sweep/units.js';
@@ -20,16 +21,24 @@ const LONG_BATCH = 100;
 
 type Outcome = ReturnType<FileExtractor['extract']>;
 
-export async function run(files: string[], options: SweepOptions & { design: string; track?: boolean }): Promise<void> {
+export async function run(
+  files: string[],
+  options: SweepOptions & { design: string; track?: boolean; explain?: boolean },
+): Promise<void> {
   const { design } = designNamed(options.design);
-  const job = { design, input: sweepInputOf(files, options), track: options.track ?? false };
+  const job = {
+    design,
+    input: sweepInputOf(files, options),
+    track: options.track ?? false,
+    explain: options.explain ?? false,
+  };
   const bar = new ProgressBar(files.length);
   const report = (k: number, outcome: Outcome): void =>
     bar.around(k + 1, () => {
       if ('error' in outcome) return printFailure(files[k], outcome.error, options.json);
       if (!outcome.trusted) raiseStatus(EXIT.failed);
       if (options.json) printJson({ file: files[k], ...outcome });
-      else print(...describe(files[k], outcome, design));
+      else print(...describe(files[k], outcome, design), ...(outcome.search ? explanation(outcome.search) : []));
     });
   const cores = availableParallelism() - Number(files.length < LONG_BATCH);
   const threads = job.track ? 1 : Math.min(cores, MOST_THREADS, Math.floor(files.length / FILES_PER_THREAD));
@@ -82,4 +91,15 @@ function describe(file: string, extraction: Extraction, design: Design): string[
     ];
   });
   return [...heading, ...table([['entry', 'measured', 'sigma', 'target', 'off by', 'Q'], ...rows])];
+}
+
+function explanation({ tried, stop }: Account): string[] {
+  if (tried.length === 0) return [`There was no search: ${stop}.`];
+  const rows = tried.map(({ proposal, starts, rms, won }) => [
+    proposal,
+    String(starts),
+    rms?.toPrecision(3) ?? '',
+    won ? 'a new answer' : '',
+  ]);
+  return [...table([['tried', 'starts', 'best rms', 'gave'], ...rows]), `The search stopped because ${stop}.`];
 }

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { stringify } from 'yaml';
 import { inPlace, InputError } from '../errors.js';
-import { DESIGN_FORMAT } from '../filter/design-schema.js';
-import { DesignSource, MAX_DESIGN_BYTES } from '../filter/design-source.js';
-import { interpretMatrix, type MatrixChoices } from '../filter/matrix-forms.js';
-import { readMatrixTable } from '../filter/matrix-table.js';
-import { couplingsByName } from '../filter/matrix-text.js';
+import { DESIGN_FORMAT } from '../design/file/design-schema.js';
+import { DesignSource, MAX_DESIGN_BYTES } from '../design/file/design-source.js';
+import { interpretMatrix, type MatrixChoices } from '../design/matrices/matrix-forms.js';
+import { readMatrixTable } from '../design/matrices/matrix-table.js';
+import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designFileOf, readExample } from '../project/design-file.js';
 import { identify, OrderNeeded, type Identified } from '../identification/identify.js';
 import { checkWritable, readBytes, writeWhole } from '../project/files.js';

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { errorAt } from '../errors.js';
 import { extract } from '../extraction/tracker.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { DesignFile } from '../project/design-file.js';
 import { Family } from '../project/family.js';
 import { Project } from '../project/project.js';

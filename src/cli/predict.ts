@@ -1,10 +1,10 @@
 import { FieldModel } from '../board/field-model.js';
 import { conditionsOf } from '../board/validity.js';
-import { isComplete } from '../filter/board.js';
-import { entryName } from '../filter/coupling-matrix.js';
-import { omegaAt } from '../filter/frequency-map.js';
-import { localCurve } from '../filter/knobs.js';
-import { slopeMatrix, wholeMatrix } from '../filter/parasitics.js';
+import { isComplete } from '../design/board.js';
+import { entryName } from '../circuit/coupling-matrix.js';
+import { omegaAt } from '../circuit/frequency-map.js';
+import { localCurve } from '../design/knobs.js';
+import { slopeMatrix, wholeMatrix } from '../circuit/parasitics.js';
 import { predictedSweep } from '../layout/prediction.js';
 import { mean } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';

@@ -156,10 +156,9 @@ command(
   [...SWEEP_INPUT, 'force'],
 ).option('--out <file>', 'write the sweep as Touchstone 1, or as CSV if the name ends in .csv');
 
-command('extract <files...>', 'fit the coupling matrix', () => import('./extract.js'), ['design'], SWEEP_INPUT).option(
-  '--track',
-  'the files are successive sweeps of one unit',
-);
+command('extract <files...>', 'fit the coupling matrix', () => import('./extract.js'), ['design'], SWEEP_INPUT)
+  .option('--track', 'the files are successive sweeps of one unit')
+  .option('--explain', 'say what the search tried, and why it stopped');
 
 command(
   'advise <file>',

@@ -1,10 +1,10 @@
 import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
-import { orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { designLoss, type Design } from '../filter/design.js';
-import { hzAt } from '../filter/frequency-map.js';
-import { couplingsByName, matrixCsv } from '../filter/matrix-text.js';
-import { responseSweep } from '../filter/response.js';
+import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { designLoss, type Design } from '../design/design.js';
+import { hzAt } from '../circuit/frequency-map.js';
+import { couplingsByName, matrixCsv } from '../design/matrices/matrix-text.js';
+import { responseSweep } from '../circuit/response.js';
 import { linspace } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { designFileOf, type DesignFile } from '../project/design-file.js';

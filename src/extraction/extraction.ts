@@ -1,14 +1,13 @@
-import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { dissipation, omegaAt } from '../filter/frequency-map.js';
-import { slopeMatrix, wholeMatrix, type Parasitics } from '../filter/parasitics.js';
-import { ResponseModel, type Build, type Traces } from '../filter/response.js';
-import { mul, polar } from '../numeric/complex.js';
-import { at, tabulate } from '../numeric/complex-vector.js';
-import { describeAmbiguity, type Ambiguity } from './ambiguity.js';
-import { pathOf, type Feed } from './feeds.js';
-import type { Solution } from './solution.js';
-import type { Doubt } from './trust.js';
+import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { dissipation, omegaAt } from '../circuit/frequency-map.js';
+import { matrixIn, slopeMatrix, wholeMatrix, type Parasitics } from '../circuit/parasitics.js';
+import type { Build, Traces } from '../circuit/response.js';
+import { TWO_PORT_PATHS } from '../sweep/trace.js';
+import { describeAmbiguity, type Ambiguity } from './trust/ambiguity.js';
+import { predicted } from './posterior/predicted.js';
+import type { Solution } from './search/solutions.js';
+import type { Doubt } from './trust/trust.js';
 
 export interface FeedLine {
   /** One way, at the centre frequency. */
@@ -82,7 +81,7 @@ export function fitted(
   findings: Omit<Findings, 'trusted' | 'alternatives'>,
 ): Fitted {
   const { doubt, ambiguity, solutions } = findings;
-  const asMatrix = (values: readonly number[]): CouplingMatrix => matrixOf(design.order, design.entries, values);
+  const asMatrix = (values: readonly number[]): CouplingMatrix => matrixIn(design, design.entries, values);
   return {
     trusted: doubt === null,
     solutions,
@@ -124,22 +123,21 @@ export function throughFeeds(
   frequencyHz: Float64Array,
   matrix = extraction.matrix,
 ): Traces {
-  const [first, second] = extraction.feeds.map(({ phaseRadians, delaySeconds, lossDb }): Feed => ({
-    phase: phaseRadians,
-    slope: 2 * Math.PI * delaySeconds,
-    nepers: lossDb / DB_PER_NEPER,
-  }));
-  const [s11, s21, s22] = new ResponseModel(design)
-    .evaluate(
-      valuesAt(matrix, design.entries),
-      buildOf(extraction, design),
-      frequencyHz.map((hz) => omegaAt(design, hz)),
-    )
-    .map((trace, t) => {
-      const { phase, slope, nepers } = pathOf([first, second], t);
-      return tabulate(frequencyHz.length, (k) =>
-        mul(at(trace, k), polar(Math.exp(-nepers), -phase - slope * (frequencyHz[k] - design.centerHz))),
-      );
-    });
+  const { bandwidthHz, centerHz } = design;
+  const estimate = {
+    values: valuesAt(matrix, design.entries),
+    losses: extraction.unloadedQ.map((q) => dissipation(design, q)),
+    parasitics: extraction.parasitics,
+    feeds: extraction.feeds.map(({ phaseRadians, delaySeconds, lossDb }) => ({
+      phase: phaseRadians,
+      slope: 2 * Math.PI * delaySeconds * bandwidthHz,
+      nepers: lossDb / DB_PER_NEPER,
+    })),
+  };
+  const points = {
+    omega: frequencyHz.map((hz) => omegaAt(design, hz)),
+    x: frequencyHz.map((hz) => (hz - centerHz) / bandwidthHz),
+  };
+  const [s11, s21, s22] = predicted(design, estimate, points, TWO_PORT_PATHS);
   return [s11, s21, s22];
 }

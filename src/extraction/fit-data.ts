@@ -1,8 +1,8 @@
-import type { Design } from '../filter/design.js';
-import { omegaAt } from '../filter/frequency-map.js';
+import type { Design } from '../design/design.js';
+import { omegaAt } from '../circuit/frequency-map.js';
 import { range, spreadIndices, sum } from '../numeric/arrays.js';
 import { pick, pickReal, type ComplexVector } from '../numeric/complex-vector.js';
-import { has, type Sweep } from '../sweep/sweep.js';
+import { TWO_PORT_PATHS, valuesOn, type Trace, type TraceSweep } from '../sweep/trace.js';
 
 /** Far from its passband a real filter leaves the model, and adds model error but little information. */
 const DEFAULT_SPAN = 4;
@@ -14,22 +14,24 @@ export interface FitData {
   readonly omega: Float64Array;
   /** (f − f₀)/B, in which a feed line's phase is linear. */
   readonly x: Float64Array;
-  /** S11, S21 and S22, or null where not measured. */
-  readonly traces: readonly (ComplexVector | null)[];
+  /** One for each pair of ports that was measured, with `to` ≥ `from`. Both ways of a path are averaged. */
+  readonly traces: readonly Trace[];
 }
 
 export function fitSpanOf(design: Design): number {
   return design.fitSpan ?? DEFAULT_SPAN * Math.max(1, ...design.bands.flat().map(Math.abs));
 }
 
-export function fitDataOf(sweep: Sweep, design: Design): FitData {
+export function fitDataOf(sweep: TraceSweep, design: Design): FitData {
   const span = fitSpanOf(design);
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
-  const [S11, S21, S12, S22] = (['S11', 'S21', 'S12', 'S22'] as const).map((name) =>
-    has(sweep, name) ? sweep.s[name] : null,
-  );
-  const whole = { omega, x, traces: [S11, S21 && S12 ? average(S21, S12) : (S21 ?? S12), S22] };
+  const traces = sweep.traces.flatMap(({ to, from, values }) => {
+    const back = to === from ? null : valuesOn(sweep.traces, { to: from, from: to });
+    if (to < from) return back ? [] : [{ to: from, from: to, values }];
+    return [{ to, from, values: back ? average(values, back) : values }];
+  });
+  const whole = { omega, x, traces };
   return subset(
     whole,
     range(0, omega.length).filter((k) => Math.abs(omega[k]) <= span),
@@ -40,19 +42,23 @@ function average(a: ComplexVector, b: ComplexVector): ComplexVector {
   return { re: a.re.map((re, k) => (re + b.re[k]) / 2), im: a.im.map((im, k) => (im + b.im[k]) / 2) };
 }
 
-function subset({ omega, x, traces }: FitData, indices: readonly number[]): FitData {
+export function subset({ omega, x, traces }: FitData, indices: readonly number[]): FitData {
   return {
     omega: pickReal(omega, indices),
     x: pickReal(x, indices),
-    traces: traces.map((trace) => trace && pick(trace, indices)),
+    traces: traces.map((trace) => ({ ...trace, values: pick(trace.values, indices) })),
   };
 }
 
-/** Enough points to show every ripple, evenly spread. A search needs no more. */
-export function evenPoints(data: FitData, { order }: Design): FitData {
+/** About `count` of the points, evenly spread. */
+export function evenly(data: FitData, count: number): FitData {
   const { length } = data.omega;
-  const count = Math.max(400, 30 * order);
   return length <= 1.3 * count ? data : subset(data, spreadIndices(length, count));
+}
+
+/** Enough points to show every ripple through noise. A search needs no more, and half of them will do for a sweep that `isClean`. */
+export function evenPoints(data: FitData, { order }: Design, isClean = false): FitData {
+  return evenly(data, Math.max(isClean ? 200 : 400, (isClean ? 20 : 30) * order));
 }
 
 /** Enough points to pin every unknown several times over. */
@@ -74,7 +80,10 @@ export function aroundBands(data: FitData, { bands }: Design): FitData {
 export function conjugated(data: FitData): FitData {
   return {
     ...data,
-    traces: data.traces.map((trace) => trace && { ...trace, im: trace.im.map((im) => -im) }),
+    traces: data.traces.map(({ values: { re, im }, ...path }) => ({
+      ...path,
+      values: { re, im: im.map((part) => -part) },
+    })),
   };
 }
 
@@ -94,11 +103,23 @@ function thinned(data: FitData, count: number): FitData {
   return subset(data, kept);
 }
 
+/** A two-port with its ports exchanged. */
 export function turnedRound(data: FitData): FitData {
-  return { ...data, traces: data.traces.toReversed() };
+  return {
+    ...data,
+    traces: data.traces.map(({ to, from, values }) => ({ to: 1 - from, from: 1 - to, values })).reverse(),
+  };
 }
+
+/** S11, S21 and S22, or null where not measured. */
+export function twoPortTraces({ traces }: FitData): (ComplexVector | null)[] {
+  return TWO_PORT_PATHS.map((path) => valuesOn(traces, path));
+}
+
+export const hasReflection = ({ traces }: FitData, port: number): boolean =>
+  valuesOn(traces, { to: port, from: port }) !== null;
 
 /** The number of complex values. */
 export function sizeOf({ omega, traces }: FitData): number {
-  return omega.length * traces.filter(Boolean).length;
+  return omega.length * traces.length;
 }

@@ -1,12 +1,12 @@
 /** The equiripple filter that a measured one was meant to be: its bands, its zeros, its return loss and its Q. */
 import { InputError } from '../errors.js';
-import type { RationalModel } from '../extraction/rational-model.js';
-import type { CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Band } from '../filter/frequency-map.js';
-import { realize } from '../filter/realization.js';
-import { response } from '../filter/response.js';
-import { forceNodes } from '../filter/rotations.js';
-import { foldedCouplings, topologyOf } from '../filter/topology.js';
+import type { RationalModel } from '../extraction/rational/rational-model.js';
+import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Band } from '../circuit/frequency-map.js';
+import { realize } from '../circuit/forms/realization.js';
+import { response } from '../circuit/response.js';
+import { forceNodes } from '../circuit/forms/rotations.js';
+import { foldedCouplings, topologyOf } from '../circuit/topology.js';
 import { clamp, linspace, mean, minBy, range, sortedBy, sum, sumOfSquares } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { realRows } from '../numeric/complex-matrix.js';

@@ -1,12 +1,12 @@
 /** A design from a sweep alone: what the filter was meant to be, and how surely each part of that is known. */
 import { InputError } from '../errors.js';
 import { extract } from '../extraction/tracker.js';
-import { entryName, indexOfEntry } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { DESIGN_FORMAT } from '../filter/design-schema.js';
-import { DesignSource } from '../filter/design-source.js';
-import { dissipation, hzAt, omegaAt, type Band, type FrequencyMap } from '../filter/frequency-map.js';
-import { foldedCouplings } from '../filter/topology.js';
+import { entryName, indexOfEntry } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { DESIGN_FORMAT } from '../design/file/design-schema.js';
+import { DesignSource } from '../design/file/design-source.js';
+import { dissipation, hzAt, omegaAt, type Band, type FrequencyMap } from '../circuit/frequency-map.js';
+import { foldedCouplings } from '../circuit/topology.js';
 import { minBy, range, sortedBy } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { inSystem } from '../sweep/renormalize.js';

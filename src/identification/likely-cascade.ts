@@ -3,24 +3,29 @@
  * topology that was built does each loss stay with one resonator. That is a hint, and no proof.
  */
 import { InputError } from '../errors.js';
-import { CandidateBuilder } from '../extraction/candidates.js';
+import { Arranger } from '../extraction/rational/arranger.js';
 import { coarsePoints, evenPoints, fitDataOf } from '../extraction/fit-data.js';
-import { fitRational } from '../extraction/rational-model.js';
-import { Refiner } from '../extraction/refine.js';
-import { DesignSource } from '../filter/design-source.js';
-import type { Design } from '../filter/design.js';
+import { fitRational } from '../extraction/rational/rational-model.js';
+import { Likelihood } from '../extraction/posterior/likelihood.js';
+import { Model } from '../extraction/posterior/model.js';
+import { Posterior } from '../extraction/posterior/posterior.js';
+import { DesignSource } from '../design/file/design-source.js';
+import type { Design } from '../design/design.js';
 import { minBy, spreadIndices } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
+import { traceSweepOf } from '../sweep/trace.js';
 import { parseDesign } from '../synthesis/parse-design.js';
 import { cascadesLike } from './topologies.js';
 
 const MOST_CASCADES = 36;
+/** The right one starts near its minimum. */
+const MOST_STEPS = 10;
 
 /** Of the cascades that hold a folded design's zeros, the text of the one that suits the sweep best. */
 export function likeliestCascade(sweep: Sweep, text: string, folded: Design): string | undefined {
   const { order, name } = folded;
   const { zeros } = folded.specification!;
-  const data = evenPoints(fitDataOf(sweep, folded), folded);
+  const data = evenPoints(fitDataOf(traceSweepOf(sweep), folded), folded);
   const model = fitRational(data, folded, zeros.length, { extraPoles: 0, degree: 1, delay: 'mean' });
   // A zero and its mirror image make a quadruplet, and any other a triplet.
   const quadruplets = Math.floor(
@@ -36,11 +41,11 @@ export function likeliestCascade(sweep: Sweep, text: string, folded: Design): st
         [['stray'], undefined],
       ]);
       const design = parseDesign(own, name);
-      const [refiner, coarse] = [new Refiner(design), coarsePoints(data, design)];
-      const starts = new CandidateBuilder(design).build(model, { from: 'both', beam: 8, effort: 1 });
+      const posterior = new Posterior(new Model(design), coarsePoints(data, design), new Likelihood(model.rms));
+      const starts = new Arranger(design).build(model, { from: 'both', beam: 8, effort: 1 });
       if (starts.length === 0) return [];
-      const start = minBy(starts, (each) => refiner.rms(each, coarse));
-      return [{ own, rms: refiner.improve(start, coarse, model.rms, 8, 1e-6).rms }];
+      const start = minBy(starts, (each) => posterior.rms(each));
+      return [{ own, rms: posterior.rms(posterior.descend(start, { steps: MOST_STEPS }).estimate) }];
     } catch (error) {
       if (error instanceof InputError) return [];
       throw error;

@@ -1,13 +1,14 @@
 /** How many resonators and zeros a sweep shows, with no design to go by. */
 import { InputError } from '../errors.js';
 import { evenPoints, fitDataOf, type FitData } from '../extraction/fit-data.js';
-import { fitRational, type RationalModel, type RationalOptions } from '../extraction/rational-model.js';
-import type { Design } from '../filter/design.js';
-import type { FrequencyMap } from '../filter/frequency-map.js';
+import { fitRational, type RationalModel, type RationalOptions } from '../extraction/rational/rational-model.js';
+import type { Design } from '../design/design.js';
+import type { FrequencyMap } from '../circuit/frequency-map.js';
 import { largest, minBy, quantile } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import { has, type Sweep } from '../sweep/sweep.js';
+import { traceSweepOf } from '../sweep/trace.js';
 import { parseDesign } from '../synthesis/parse-design.js';
 import { zeroSets } from './zeros.js';
 
@@ -105,7 +106,7 @@ export class PoleSearch {
       JSON.stringify({ center: `${centerHz} Hz`, bandwidth: `${bandwidthHz} Hz`, fitSpan: SPAN, synthesis }),
       'the rough design',
     );
-    return { design, data: evenPoints(fitDataOf(this.sweep, design), design) };
+    return { design, data: evenPoints(fitDataOf(traceSweepOf(this.sweep), design), design) };
   }
 
   #model(order: number): RationalModel {

@@ -1,5 +1,5 @@
 /** The usual topologies that can have a filter's zeros. A sweep cannot tell which of them was built. */
-import type { Cascade, Form } from '../filter/design.js';
+import type { Cascade, Form } from '../design/design.js';
 import { range } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 

@@ -1,8 +1,7 @@
 /** The transmission zeros that a sweep shows, once its poles are known. */
-import { pathOf } from '../extraction/feeds.js';
-import type { FitData } from '../extraction/fit-data.js';
-import { Numerator } from '../extraction/numerator.js';
-import type { RationalModel } from '../extraction/rational-model.js';
+import { twoPortTraces, type FitData } from '../extraction/fit-data.js';
+import { Numerator } from '../extraction/rational/numerator.js';
+import type { RationalModel } from '../extraction/rational/rational-model.js';
 import { largest, quantile, range, sum, sumOfSquares, timesEach } from '../numeric/arrays.js';
 import { abs2, type Complex } from '../numeric/complex.js';
 import { magnitudes, turned, type ComplexVector } from '../numeric/complex-vector.js';
@@ -57,8 +56,9 @@ function zeroFits(
 }
 
 /** The zeros in Ω, for each number of them that is worth a try, the likeliest first. A misfit of `floor` counts as none. */
-export function zeroSets({ modes, feeds }: RationalModel, { omega, x, traces }: FitData, floor: number): Complex[][] {
-  const s21 = turned(traces[1]!, x, pathOf(feeds, 1).slope);
+export function zeroSets({ modes, feeds }: RationalModel, data: FitData, floor: number): Complex[][] {
+  const { omega, x } = data;
+  const s21 = turned(twoPortTraces(data)[1]!, x, feeds[0].slope + feeds[1].slope);
   const poles = modes.map(({ pole }) => pole);
   const linear = zeroFits(s21, poles, omega);
   const least = Math.hypot(linear.misfits.at(-1)!, floor);

@@ -6,21 +6,25 @@ import { plainMatrix, sweepOf, TERMS, toward, type Condensed } from '../board/co
 import type { FieldModel } from '../board/field-model.js';
 import { redrawn, settingsOf } from '../board/redraw.js';
 import { conditionsOf } from '../board/validity.js';
-import type { Estimate } from '../extraction/estimate.js';
+import type { Estimate } from '../extraction/posterior/estimate.js';
 import { fitDataOf, type FitData } from '../extraction/fit-data.js';
-import { withPriors } from '../extraction/posterior.js';
-import { Refiner } from '../extraction/refine.js';
-import type { Board } from '../filter/board.js';
-import { nodeSigns, valuesAt, withSigns, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import { dissipation, hzAt } from '../filter/frequency-map.js';
-import { nearPairs, PARASITICS } from '../filter/parasitics.js';
-import { rangeMm } from '../filter/read-knobs.js';
-import { linspace, minBy, range } from '../numeric/arrays.js';
+import { USUAL_PARASITICS } from '../extraction/effects/effect.js';
+import { Likelihood } from '../extraction/posterior/likelihood.js';
+import { Model } from '../extraction/posterior/model.js';
+import { Posterior } from '../extraction/posterior/posterior.js';
+import { addPriors } from '../extraction/posterior/prior.js';
+import type { Board } from '../design/board.js';
+import { nodeSigns, valuesAt, withSigns, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { dissipation, hzAt } from '../circuit/frequency-map.js';
+import { nearPairs } from '../circuit/parasitics.js';
+import { rangeMm } from '../design/file/read-knobs.js';
+import { divide, linspace, minBy, range } from '../numeric/arrays.js';
 import { cholesky, choleskySolve } from '../numeric/cholesky.js';
 import { arg, div, neg } from '../numeric/complex.js';
 import { at } from '../numeric/complex-vector.js';
 import { addScaled } from '../numeric/dense.js';
+import { traceSweepOf } from '../sweep/trace.js';
 
 export type BoardFit = Estimate & { readonly board: Board; readonly circuit: Condensed; readonly rms: number };
 
@@ -32,7 +36,7 @@ const USUAL_RMS = 0.003;
 const NUDGE = { byLine: 0.01, fitted: 0.01 };
 
 export class BoardFitter {
-  readonly #refiner: Refiner;
+  readonly #filter: Model;
   readonly #frequencyHz: Float64Array;
 
   constructor(
@@ -40,7 +44,7 @@ export class BoardFitter {
     readonly model: FieldModel,
   ) {
     const { bands, order } = design;
-    this.#refiner = new Refiner(design);
+    this.#filter = new Model({ ...design, asDrawn: undefined });
     this.#frequencyHz = linspace(bands[0][0] - SKIRT, bands.at(-1)![1] + SKIRT, 40 + 8 * order).map((omega) =>
       hzAt(design, omega),
     );
@@ -56,41 +60,26 @@ export class BoardFitter {
   /** `near` is the fit of a drawing that differs little. */
   fit(board: Board, near?: Estimate): BoardFit {
     const circuit = this.model.solve(board, TERMS.bands);
-    const data = this.#dataOf(circuit);
-    const refiner = this.#refiner;
+    const posterior = this.#posteriorOf(circuit);
     const descend = (start: Estimate): BoardFit => {
-      const weighed = (from: Estimate, rms: number): Estimate =>
-        refiner.posterior.minimize(
-          from,
-          { data, variance: rms ** 2 },
-          { iterations: 25, damping: 1e-4, tolerance: (cost) => 0.003 * cost },
-        ).estimate;
-      const end = (start === near ? [3, 1] : [30, 10, 3, 1]).reduce(
-        (from, share) => weighed(from, share * USUAL_RMS),
-        start,
-      );
-      return { ...end, board, circuit, rms: refiner.rms(end, data) };
+      const { estimate } = posterior.descend(start);
+      return { ...estimate, board, circuit, rms: posterior.rms(estimate) };
     };
     const warm = near && descend(near);
     if (warm && warm.rms < 2 * USUAL_RMS) return warm;
-    return minBy([descend(this.#startOf(circuit, data)), ...(warm ? [warm] : [])], ({ rms }) => rms);
+    return minBy([descend(this.#startOf(circuit, posterior)), ...(warm ? [warm] : [])], ({ rms }) => rms);
   }
 
   /** For each of `dimensions`, how far a millimetre of it moves each of the design's entries. */
   effects(fit: BoardFit, dimensions: readonly Entry[]): number[][] {
     const { board, circuit } = fit;
     const entries = designedEntries(this.design);
-    const problem = this.#refiner.posterior.problem([]);
-    const data = this.#dataOf(circuit);
-    const base = problem.linearize(fit, data);
-    const gradient = base.gradient.slice();
-    const { hessian } = withPriors(
-      base,
-      USUAL_RMS ** 2,
-      problem.pack(fit),
-      this.#refiner.posterior.priors(problem, fit, data),
-    );
-    const factor = cholesky(hessian, problem.size)!;
+    const problem = this.#filter.problem([]);
+    const posterior = this.#posteriorOf(circuit);
+    const { gradient, hessian } = problem.linearize(fit, posterior.data);
+    const weighed = { cost: 0, gradient: gradient.slice(), hessian: divide(hessian, USUAL_RMS ** 2) };
+    addPriors(weighed, posterior.priorAt(fit, problem).priors, problem.pack(fit));
+    const factor = cholesky(weighed.hessian, problem.size)!;
     const [settings, plain] = [settingsOf(board, entries), this.model.solve(board, TERMS.centre)];
     return dimensions.map((entry) => {
       const k = entries.findIndex((each) => String(each) === String(entry));
@@ -102,7 +91,7 @@ export class BoardFitter {
         board,
       );
       const change = addScaled(
-        problem.linearize(fit, this.#dataOf(toward(circuit, plain, nudged, NUDGE.fitted))).gradient,
+        problem.gradient(fit, this.#dataOf(toward(circuit, plain, nudged, NUDGE.fitted))),
         gradient,
         -1,
       );
@@ -112,15 +101,19 @@ export class BoardFitter {
     });
   }
 
+  #posteriorOf(circuit: Condensed): Posterior {
+    return new Posterior(this.#filter, this.#dataOf(circuit), new Likelihood(Math.SQRT2 * USUAL_RMS));
+  }
+
   #dataOf(circuit: Condensed): FitData {
     const { design, model } = this;
-    return fitDataOf(sweepOf(circuit, this.#frequencyHz, conditionsOf(model.kind, design)), {
+    return fitDataOf(traceSweepOf(sweepOf(circuit, this.#frequencyHz, conditionsOf(model.kind, design))), {
       ...design,
       fitSpan: Infinity,
     });
   }
 
-  #startOf(circuit: Condensed, data: FitData): Estimate {
+  #startOf(circuit: Condensed, posterior: Posterior): Estimate {
     const { design, model } = this;
     const conditions = conditionsOf(model.kind, design);
     const matrix = this.plainMatrix(circuit);
@@ -136,16 +129,16 @@ export class BoardFitter {
       nepers: 0,
     }));
     const starts = [0, Math.PI].map((turn) =>
-      this.#refiner.posterior.withOnly(
+      this.#filter.withOnly(
         {
           values: valuesAt(matrix, design.entries),
           losses: range(0, design.order).map(() => dissipation(design, conditions.unloadedQ)),
           feeds: [first, { ...second, phase: second.phase + turn }],
           parasitics: { strays: valuesAt(matrix, nearPairs(design)) },
         },
-        PARASITICS,
+        USUAL_PARASITICS,
       ),
     );
-    return minBy(starts, (start) => this.#refiner.rms(start, data));
+    return minBy(starts, (start) => posterior.rms(start));
   }
 }

@@ -1,7 +1,7 @@
 /** What a drawing is tuned for: the target's return loss and the shape of its transmission, within the design's stopbands. */
-import type { Design } from '../filter/design.js';
-import { acrossBands } from '../filter/frequency-map.js';
-import { response, worstReturnLossDb, type Build } from '../filter/response.js';
+import type { Design } from '../design/design.js';
+import { acrossBands } from '../circuit/frequency-map.js';
+import { response, worstReturnLossDb, type Build } from '../circuit/response.js';
 import { clamp, largest, linspace, mean, range } from '../numeric/arrays.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import { ceilingOn, type Constraint } from '../tuning/constraints.js';

@@ -1,11 +1,11 @@
 /** Between design files and boards: a file's design with all that its board tells, and the file for a new drawing. */
 import { InputError } from '../errors.js';
-import { dimensionName, isComplete } from '../filter/board.js';
-import { boardAsWritten } from '../filter/board-file.js';
-import type { CouplingMatrix } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import type { DesignSource } from '../filter/design-source.js';
-import { couplingsByName } from '../filter/matrix-text.js';
+import { dimensionName, isComplete } from '../design/board.js';
+import { boardAsWritten } from '../design/file/board-file.js';
+import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import type { DesignSource } from '../design/file/design-source.js';
+import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designFrom, synthesizeIn } from '../synthesis/parse-design.js';
 import { layOut, type Layout, type Work } from './lay-out.js';
 import { modelled } from './modelled-design.js';

@@ -7,14 +7,14 @@ import { placements } from '../board/placement.js';
 import { rounded } from '../board/redraw.js';
 import { checkSubstrate, checkValidity, conditionsOf } from '../board/validity.js';
 import { InputError } from '../errors.js';
-import { faultOf, isComplete, type Board, type PartialBoard } from '../filter/board.js';
-import { isResonator, type CouplingMatrix, type Entry } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import { hzAt } from '../filter/frequency-map.js';
-import { returnLossDb, rippleGrid } from '../filter/response.js';
+import { faultOf, isComplete, type Board, type PartialBoard } from '../design/board.js';
+import { isResonator, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { hzAt } from '../circuit/frequency-map.js';
+import { returnLossDb, rippleGrid } from '../circuit/response.js';
 import { mean, minBy, sortedBy } from '../numeric/arrays.js';
 import { BoardFitter } from './board-fit.js';
-import { tuneDrawing, type Built, type Tuned } from './tune-drawing.js';
+import { tuneDrawing, type FilterState, type Tuned } from './tune-drawing.js';
 
 export interface Layout {
   readonly board: Board;
@@ -143,7 +143,7 @@ export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] 
 }
 
 /** The design's complete board came out as `measured`. Gives the drawing that makes up for it, if the next is made alike. */
-export function* corrected(design: Design, board: Board, measured: Built): Work<Layout> {
+export function* corrected(design: Design, board: Board, measured: FilterState): Work<Layout> {
   const model = new FieldModel(board, design.centerHz);
   const fitter = new BoardFitter(design, model);
   const { fit, returnLossDb: predictedDb } = yield* reported(

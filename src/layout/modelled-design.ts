@@ -3,16 +3,16 @@ import { couplingOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { checkValidity } from '../board/validity.js';
 import { InputError } from '../errors.js';
-import { farthestTapMm, isComplete, spacingMm, widestGapMm, type Board } from '../filter/board.js';
+import { farthestTapMm, isComplete, spacingMm, widestGapMm, type Board } from '../design/board.js';
 import {
   couplingsOf,
   entryName,
   isResonator,
   largestDifference,
   type CouplingMatrix,
-} from '../filter/coupling-matrix.js';
-import type { Design, Knob } from '../filter/design.js';
-import { localCurve, rowOf } from '../filter/knobs.js';
+} from '../circuit/coupling-matrix.js';
+import type { Design, Knob } from '../design/design.js';
+import { localCurve, rowOf } from '../design/knobs.js';
 import { linspace, minBy } from '../numeric/arrays.js';
 import { BoardFitter } from './board-fit.js';
 

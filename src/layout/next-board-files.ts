@@ -1,8 +1,8 @@
 /** The next board as files: by the field model if the design has a board, and else by its knobs' curves. */
 import { InputError } from '../errors.js';
-import { isComplete } from '../filter/board.js';
-import type { Design } from '../filter/design.js';
-import type { DesignSource } from '../filter/design-source.js';
+import { isComplete } from '../design/board.js';
+import type { Design } from '../design/design.js';
+import type { DesignSource } from '../design/file/design-source.js';
 import { csvLine } from '../sweep/text.js';
 import type { NextDimension } from '../tuning/board-errors.js';
 import { nextBoardCsv, nextBoardDesign } from '../tuning/next-board.js';

@@ -1,8 +1,8 @@
 /** The next board, from what was read of this one as it was made. */
 import { InputError } from '../errors.js';
 import { buildOf } from '../extraction/extraction.js';
-import { isComplete } from '../filter/board.js';
-import type { Design } from '../filter/design.js';
+import { isComplete } from '../design/board.js';
+import type { Design } from '../design/design.js';
 import type { Reading } from '../tuning/reading.js';
 import { corrected, type Layout, type Work } from './lay-out.js';
 

@@ -2,9 +2,9 @@
 import { HIGHEST_RATIO, sweepOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { conditionsOf } from '../board/validity.js';
-import type { Board } from '../filter/board.js';
-import type { Design } from '../filter/design.js';
-import { hzAt } from '../filter/frequency-map.js';
+import type { Board } from '../design/board.js';
+import type { Design } from '../design/design.js';
+import { hzAt } from '../circuit/frequency-map.js';
 import { linspace } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
 

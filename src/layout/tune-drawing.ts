@@ -1,22 +1,22 @@
 /** Tunes a drawing's dimensions for its response as a whole, on the field model, or on that corrected by a measurement. */
 import { redrawn, settingsOf } from '../board/redraw.js';
-import { faultOf, type Board } from '../filter/board.js';
-import { indexOfEntry, isResonator, type Entry } from '../filter/coupling-matrix.js';
-import { designedEntries } from '../filter/design.js';
-import { PARASITICS, type Parasitics } from '../filter/parasitics.js';
-import { rangeMm } from '../filter/read-knobs.js';
-import type { Build } from '../filter/response.js';
+import { faultOf, type Board } from '../design/board.js';
+import { indexOfEntry, isResonator, type Entry } from '../circuit/coupling-matrix.js';
+import { designedEntries } from '../design/design.js';
+import { HARDWARE_PARASITICS, type Parasitics } from '../circuit/parasitics.js';
+import { rangeMm } from '../design/file/read-knobs.js';
+import type { Build } from '../circuit/response.js';
 import { clamp, largest, minBy, range, sum } from '../numeric/arrays.js';
 import { optimize, type Stage } from '../tuning/optimize.js';
 import type { BoardFit, BoardFitter } from './board-fit.js';
 import { drawingGoal } from './drawing-goal.js';
 
 /** A board as it really is. */
-export type Built = Build & { readonly values: readonly number[] };
+export type FilterState = Build & { readonly values: readonly number[] };
 
 export interface Tuned {
   readonly fit: BoardFit;
-  readonly built: Built;
+  readonly built: FilterState;
   readonly returnLossDb: number;
   /** By how much the goal is missed. */
   readonly excessDb: number;
@@ -35,15 +35,14 @@ const STEP = { longest: 0.5, stale: 0.15 };
 const LEAST_GAIN_DB = 0.1;
 
 /** The measured board, with what the field model says that the new drawing changes. */
-function shifted(measured: Built, from: BoardFit, to: BoardFit): Built {
+function shifted(measured: FilterState, from: BoardFit, to: BoardFit): FilterState {
   const moved = (own: readonly number[], before: readonly number[] = own, after = before): number[] =>
     own.map((value, k) => value + after[k] - before[k]);
-  const parasitics: Parasitics = Object.fromEntries(
-    PARASITICS.flatMap((name) => {
-      const own = measured.parasitics[name];
-      return own ? [[name, name === 'mismatch' ? own : moved(own, from.parasitics[name], to.parasitics[name])]] : [];
-    }),
-  );
+  const hardware = HARDWARE_PARASITICS.map((name) => {
+    const own = measured.parasitics[name];
+    return [name, own && moved(own, from.parasitics[name], to.parasitics[name])];
+  });
+  const parasitics = { ...measured.parasitics, ...(Object.fromEntries(hardware) as Parasitics) };
   return { losses: measured.losses, values: moved(measured.values, from.values, to.values), parasitics };
 }
 
@@ -52,7 +51,7 @@ export function* tuneDrawing(
   fitter: BoardFitter,
   start: BoardFit,
   free: readonly Entry[],
-  measured?: Built,
+  measured?: FilterState,
 ): Generator<Tuned, Tuned> {
   const { design } = fitter;
   const entries = designedEntries(design);

@@ -44,11 +44,32 @@ export function standardDeviation(values: Numbers): number {
   return Math.sqrt(sumOfSquares(Array.from(values, (value) => value - centre)) / Math.max(1, values.length - 1));
 }
 
+/** Reorders the values so that the one at `rank` is where sorting would put it, with none larger before it (Hoare). */
+function select(values: Float64Array, rank: number): void {
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = values[rank];
+    let i = low,
+      j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const kept = values[i];
+      values[i++] = values[j];
+      values[j--] = kept;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+}
+
 export function quantile(values: Numbers, fraction: number): number {
-  const sorted = new Float64Array(values).sort();
-  const position = fraction * (sorted.length - 1);
-  const below = sorted[Math.floor(position)];
-  return below + (sorted[Math.ceil(position)] - below) * (position % 1);
+  const own = new Float64Array(values);
+  const position = fraction * (own.length - 1);
+  const rank = Math.ceil(position);
+  select(own, rank);
+  const below = rank > position ? largest(own.subarray(0, rank)) : own[rank];
+  return below + (own[rank] - below) * (position % 1);
 }
 
 export const median = (values: Numbers): number => quantile(values, 0.5);

@@ -1,8 +1,12 @@
 /**
  * The lower factor of a symmetric n × n matrix (by rows; only its lower half is read), or null if it is not positive.
+ * `lower` may be the matrix itself.
  */
-export function cholesky(matrix: Float64Array, n: number): Float64Array | null {
-  const lower = new Float64Array(n * n);
+export function cholesky(
+  matrix: Float64Array,
+  n: number,
+  lower: Float64Array = new Float64Array(n * n),
+): Float64Array | null {
   for (let j = 0; j < n; j++) {
     const top = j * n;
     let rest = matrix[top + j];
@@ -51,9 +55,14 @@ function forward(lower: Float64Array, x: Float64Array, from: number, to = x.leng
 }
 
 export function choleskySolve(lower: Float64Array, right: Float64Array): Float64Array {
-  const n = right.length;
   const x = right.slice();
   forward(lower, x, 0);
+  return backSubstituted(lower, x);
+}
+
+/** Solves Lᵀ·y = x, in place. It turns unit noise into a draw from the Gaussian whose information was factored. */
+export function backSubstituted(lower: Float64Array, x: Float64Array): Float64Array {
+  const n = x.length;
   for (let i = n - 1; i >= 0; i--) {
     x[i] /= lower[i * n + i];
     for (let k = 0; k < i; k++) x[k] -= lower[i * n + k] * x[i];

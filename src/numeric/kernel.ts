@@ -11,6 +11,7 @@ type Address = number;
 
 export interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
+  readonly dot: (a: Address, b: Address, length: number) => number;
   readonly addGram: (gram: Address, width: number, columns: Address, stride: number, length: number) => void;
   readonly putProducts: (products: Address, width: number, columns: Address, two: Address, length: number) => void;
   readonly putAllProducts: (
@@ -37,8 +38,28 @@ export interface Kernel {
     omega: Address,
     count: number,
     slots: Address,
-    source: Address,
-    load: Address,
+    fields: Address,
+    traces: Address,
+  ) => void;
+  readonly putPhasors: (slot: Address, x: Address, count: number, phase: number, slope: number, curve: number) => void;
+  readonly putResidual: (
+    column: Address,
+    count: number,
+    level: number,
+    model: Address,
+    measured: Address,
+    turn: Address,
+  ) => void;
+  readonly addMismatch: (
+    plan: Address,
+    port: number,
+    real: number,
+    imaginary: number,
+    turn: Address,
+    count: number,
+    fields: Address,
+    traces: Address,
+    spare: Address,
   ) => void;
   readonly differentiate: (
     u: Address,

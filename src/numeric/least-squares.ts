@@ -39,11 +39,15 @@ export interface Minimum {
   readonly converged: boolean;
 }
 
-/** Unpacks the Gram matrix of n Jacobian columns followed by the residual. */
-export function fromGram(gram: Float64Array, width: number, n: number): NormalEquations {
-  const hessian = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) hessian.set(gram.subarray(i * width, i * width + i + 1), i * n);
-  return { cost: gram[n * width + n], gradient: gram.slice(n * width, n * width + n), hessian };
+/** Unpacks the Gram matrix of n Jacobian columns followed by the residual. All but the cost is multiplied by `weight`. */
+export function fromGram(gram: Float64Array, width: number, n: number, weight = 1): NormalEquations {
+  const hessian = scratch(n * n);
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) hessian[i * n + j] = gram[i * width + j] * weight;
+  return {
+    cost: gram[n * width + n],
+    gradient: gram.slice(n * width, n * width + n).map((slope) => slope * weight),
+    hessian,
+  };
 }
 
 export function normalEquations(columns: readonly ArrayLike<number>[], residual: ArrayLike<number>): NormalEquations {
@@ -54,6 +58,9 @@ export function normalEquations(columns: readonly ArrayLike<number>[], residual:
   return fromGram(gramOf(packed, width), width, columns.length);
 }
 
+/** Where each step's equations are factored. */
+let system = new Float64Array(0);
+
 /** The damped Gauss-Newton step, within the bounds. Variables that press against a bound are held there. */
 function trialStep(
   x: Float64Array,
@@ -62,7 +69,8 @@ function trialStep(
   bounds: MinimizeOptions['bounds'],
 ): Float64Array | null {
   const n = at.gradient.length;
-  const system = at.hessian.slice();
+  if (system.length < n * n) system = new Float64Array(n * n);
+  system.set(at.hessian);
   const right = at.gradient.slice();
   for (let i = 0; i < n; i++) {
     system[i * n + i] = system[i * n + i] * (1 + damping) + 1e-12 * damping + 1e-200;
@@ -71,7 +79,7 @@ function trialStep(
       right[i] = 0;
     }
   }
-  const lower = cholesky(system, n);
+  const lower = cholesky(system, n, system);
   if (!lower) return null;
   return choleskySolve(lower, right).map((back, i) =>
     bounds ? clamp(-back, bounds.lower[i] - x[i], bounds.upper[i] - x[i]) : -back,

@@ -3,9 +3,9 @@
  * units, what was learnt and its golden units.
  */
 import { errorAt, present, quoted } from '../errors.js';
-import { isComplete } from '../filter/board.js';
-import { largestDifference } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
+import { isComplete } from '../design/board.js';
+import { largestDifference } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
 import { limitsOf } from '../verification/limits.js';
 import { designFileOf, type DesignFile } from './design-file.js';
 import { blobOf, digestOf, type Store } from './store.js';

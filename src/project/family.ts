@@ -1,5 +1,5 @@
 /** One design's share of a project, to read from: its units, their knowledge and their verdicts' facts. */
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import { sortedBy } from '../numeric/arrays.js';
 import type { Origin } from '../sweep/capture.js';
 import type { MadeUnit } from '../verification/production.js';

@@ -1,7 +1,7 @@
 /** Stored knowledge. The defaults are the migration from a recording of format 1. */
 import { z } from 'zod';
-import type { Design } from '../filter/design.js';
-import { parasiticSizes, PARASITICS } from '../filter/parasitics.js';
+import type { Design } from '../design/design.js';
+import { parasiticSizes, PARASITICS } from '../circuit/parasitics.js';
 import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
 import { withMoves, type MadeMove } from '../tuning/made-moves.js';

@@ -1,5 +1,5 @@
 /** What one family's units have taught, and its golden units. The simulator's are kept apart from real ones. */
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Origin } from '../sweep/capture.js';
 import { NO_GOLDEN, NO_KNOWLEDGE, type DesignKnowledge, type Golden, type Knowledge } from '../tuning/knowledge.js';
 import type { Observation } from '../tuning/sensitivity.js';

@@ -3,13 +3,13 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { originOf, type Origin } from '../sweep/capture.js';
 import { isPlainlyNoFilter, verdictOf } from '../verification/verdict.js';
-import type { Revision } from './designs.js';
+import type { Designs, Revision } from './designs.js';
 import { goldenTopic, Learning, learntTopic } from './learning.js';
 import { isOldRecording, JOURNAL, OldRecording, type OldEntry, type OldLine, type OldSweep } from './old-recording.js';
-import type { Project } from './project.js';
-import { digestOf, type Blob } from './store.js';
+import { digestOf, type Blob, type Store } from './store.js';
 import { packedSweep, sweepFacts } from './stored-sweep.js';
 import type { Happening, Swept } from './unit-events.js';
+import type { Units } from './units.js';
 
 interface OldUnit {
   /** Null in format 1, until its first sweep. */
@@ -19,11 +19,19 @@ interface OldUnit {
 
 const journalBytes = (folder: string): number => statSync(join(folder, JOURNAL), { throwIfNoEntry: false })?.size ?? 0;
 
+/** The parts of a project that a recording goes into. */
+interface Destination {
+  readonly folder: string;
+  readonly store: Store;
+  readonly designs: Designs;
+  readonly units: Units;
+}
+
 /** How much of the journal has been taken in. An earlier gaptune may have added to it since. */
-const migratedBytes = ({ store }: Project): number | undefined =>
+const migratedBytes = ({ store }: Destination): number | undefined =>
   store.sound<{ bytes: number }>('migrated', 'the migration').at(-1)?.bytes;
 
-export function needsMigration(project: Project): OldRecording | null {
+export function needsMigration(project: Destination): OldRecording | null {
   const { folder } = project;
   return isOldRecording(folder) && (migratedBytes(project) ?? -1) < journalBytes(folder)
     ? new OldRecording(folder)
@@ -59,7 +67,7 @@ class Migration {
   readonly learning: Learning;
 
   constructor(
-    readonly project: Project,
+    readonly project: Destination,
     readonly recording: OldRecording,
   ) {
     this.revision = project.designs.keep(recording.designFile);
@@ -185,7 +193,7 @@ function happeningOf(entry: Exclude<OldEntry, OldSweep>, { line }: OldLine): Hap
   return { type: 'lost', text: `Line ${line} of ${JOURNAL} is damaged, and may have been one of its sweeps.` };
 }
 
-export function migrate(project: Project, recording: OldRecording): void {
+export function migrate(project: Destination, recording: OldRecording): void {
   const [done, bytes] = [migratedBytes(project), journalBytes(recording.folder)];
   if (done !== undefined && done >= bytes) return;
   const [migration, lines] = [new Migration(project, recording), recording.lines()];

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { z } from 'zod';
 import { errorAt } from '../errors.js';
-import { parseChecked, versioned } from '../filter/checked-file.js';
+import { parseChecked, versioned } from '../design/file/checked-file.js';
 import type { Conditions } from '../sweep/capture.js';
 import { parseSweep } from '../sweep/parse-sweep.js';
 import type { Sweep } from '../sweep/sweep.js';

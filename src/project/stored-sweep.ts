@@ -1,8 +1,8 @@
 /** A sweep in the project: the facts that its event holds, and its traces and its fit as blobs. */
 import { randomBytes } from 'node:crypto';
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
-import { valuesAt } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
+import { valuesAt } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
 import type { Capture } from '../sweep/capture.js';
 import { PARAMETERS, perParameter, type Sweep } from '../sweep/sweep.js';
 import { significant } from '../sweep/units.js';

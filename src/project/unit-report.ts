@@ -1,7 +1,7 @@
 /** The report on a unit, from its events. */
 import type { Extraction } from '../extraction/extraction.js';
 import { extract } from '../extraction/tracker.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { describeMadeMove } from '../tuning/changes.js';
 import type { MadeMove } from '../tuning/made-moves.js';

@@ -1,5 +1,5 @@
 import { workerData } from 'node:worker_threads';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import { Analysis } from './analysis.js';
 import { serve } from './worker-calls.js';
 

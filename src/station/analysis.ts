@@ -1,7 +1,7 @@
 /** Everything that is computed from a sweep. The station runs it in a worker. */
 import { isTrusted, throughFeeds, type Extraction } from '../extraction/extraction.js';
-import type { Design } from '../filter/design.js';
-import type { Traces } from '../filter/response.js';
+import type { Design } from '../design/design.js';
+import type { Traces } from '../circuit/response.js';
 import { spreadIndices } from '../numeric/arrays.js';
 import { pickReal } from '../numeric/complex-vector.js';
 import type { Sweep } from '../sweep/sweep.js';

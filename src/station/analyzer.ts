@@ -1,6 +1,6 @@
 /** What the station needs of a source of sweeps. Instruments, simulators and replay all meet it. */
 import type { InstrumentCalibration } from '../../calibration/guided.js';
-import type { Segment } from '../filter/design.js';
+import type { Segment } from '../design/design.js';
 import type { Capture } from '../sweep/capture.js';
 
 export interface SweepPlan {

@@ -1,6 +1,6 @@
 /** The way of one sweep: from its source, through the analysis and the question of whose it is, into the project. */
 import { isTrusted } from '../extraction/extraction.js';
-import { valuesAt } from '../filter/coupling-matrix.js';
+import { valuesAt } from '../circuit/coupling-matrix.js';
 import { spreadIndices } from '../numeric/arrays.js';
 import { fileFacts, storedSweep } from '../project/stored-sweep.js';
 import type { Swept, UnitRecord } from '../project/unit-events.js';

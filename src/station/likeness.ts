@@ -1,13 +1,13 @@
 /** What a filter looks like, by its traces and its fit, and whether two looks are of one filter. */
-import { isTrusted } from '../extraction/extraction.js';
-import { analyseResidual } from '../extraction/residual.js';
-import type { Design } from '../filter/design.js';
+import { isTrusted, type Extraction } from '../extraction/extraction.js';
+import { analyseResidual } from '../extraction/posterior/residual.js';
+import type { Design } from '../design/design.js';
 import { standardDeviation } from '../numeric/arrays.js';
 import { magnitudes, type ComplexVector } from '../numeric/complex-vector.js';
+import type { Capture } from '../sweep/capture.js';
 import { has, sameFrequencies, type Sweep } from '../sweep/sweep.js';
 import { readingOf, type Reading } from '../tuning/reading.js';
 import { logOddsOfSame, SURELY_SAME, type Meanwhile } from '../tuning/same-filter.js';
-import type { Measurement } from './unit.js';
 
 /** A filter as it was last seen. The reading is that of its last trusted fit. */
 export interface Likeness {
@@ -15,7 +15,10 @@ export interface Likeness {
   readonly reading: Reading | null;
 }
 
-export function likenessOf({ capture, extraction }: Measurement, design: Design): Likeness {
+export function likenessOf(
+  { capture, extraction }: { capture: Capture; extraction: Extraction },
+  design: Design,
+): Likeness {
   return { sweep: capture.sweep, reading: isTrusted(extraction) ? readingOf(extraction, design) : null };
 }
 

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { unfitted } from '../extraction/extraction.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { nessGuide, reflectionAtCentre, type NessGuide, type Reflection } from '../tuning/ness-guide.js';
 import { verdictOf } from '../verification/verdict.js';

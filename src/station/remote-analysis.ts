@@ -1,4 +1,4 @@
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Knowledge } from '../tuning/knowledge.js';
 import type { Wish } from '../tuning/situation.js';
 import type { Analysis, Learnt } from './analysis.js';

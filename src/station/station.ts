@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError, present } from '../errors.js';
 import { isTrusted } from '../extraction/extraction.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Label, UnitRecord } from '../project/unit-events.js';
 import { originOf } from '../sweep/capture.js';
 import type { Advice } from '../tuning/advice.js';
 import { checkKnobNames, type Change } from '../tuning/changes.js';
 import { goldenFrom, NO_GOLDEN, unplanned, type Golden, type Knowledge } from '../tuning/knowledge.js';
-import { amended, type Amendment } from '../tuning/made-moves.js';
+import { amended, type Amendment } from '../tuning/amendments.js';
 import type { Wish } from '../tuning/situation.js';
 import { FlipMode } from './flip-mode.js';
 import { Intake } from './intake.js';

@@ -1,5 +1,5 @@
-import { MAX_POWER_DBM, type Design, type Segment } from '../filter/design.js';
-import { hzAt } from '../filter/frequency-map.js';
+import { MAX_POWER_DBM, type Design, type Segment } from '../design/design.js';
+import { hzAt } from '../circuit/frequency-map.js';
 import { linspace } from '../numeric/arrays.js';
 import type { SweepPlan } from './analyzer.js';
 

@@ -1,5 +1,5 @@
-import type { Design } from '../filter/design.js';
-import { deviation } from '../filter/deviation.js';
+import type { Design } from '../design/design.js';
+import { deviation } from '../design/deviation.js';
 import { significant } from '../sweep/units.js';
 
 export interface TimelinePoint {

@@ -1,5 +1,5 @@
 import type { NamedCalibration } from '../../calibration/correct-capture.js';
-import type { Design } from '../filter/design.js';
+import type { Design } from '../design/design.js';
 import type { Learnt } from '../project/learning.js';
 import type { Label, Swept } from '../project/unit-events.js';
 import type { Capture, Origin } from '../sweep/capture.js';

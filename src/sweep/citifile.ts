@@ -7,10 +7,9 @@ import {
   numberAt,
   parameterOf,
   type Columns,
-  type PairColumn,
-  type PairFormat,
   type PortPair,
 } from './columns.js';
+import type { PairColumn, PairFormat } from './pair-columns.js';
 
 const FORMATS = new Map<string, PairFormat>([
   ['RI', 'ri'],

@@ -2,27 +2,19 @@
 import { errorAt, quoted } from '../errors.js';
 import { range, sortedBy } from '../numeric/arrays.js';
 import { magnitudes, zeros, type ComplexVector } from '../numeric/complex-vector.js';
+import type { PairColumn, Pairs } from './pair-columns.js';
 import { plausiblyRead } from './plausible-reading.js';
 import { has, makeSweep, PARAMETERS, pickPoints, type Parameter, type Sweep } from './sweep.js';
 import { parseDecimal } from './text.js';
 
 const MAX_POINTS = 500_001;
 
-/** Real and imaginary; magnitude and degrees; decibels and degrees. */
-export type PairFormat = 'ri' | 'ma' | 'db';
-
-export interface PairColumn {
-  readonly format: PairFormat;
-  readonly first: number[];
-  readonly second: number[];
-}
-
 /** The ports of a file that become ports 1 and 2, counted from 1. */
 export type PortPair = readonly [number, number];
 
 export interface Columns {
   readonly frequencyHz: number[];
-  readonly pairs: Partial<Record<Parameter, PairColumn>>;
+  readonly pairs: Pairs;
   readonly referenceOhm?: readonly [number, number];
   readonly warnings?: readonly string[];
 }

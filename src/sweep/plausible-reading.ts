@@ -4,10 +4,9 @@
  */
 import { errorAt } from '../errors.js';
 import { spreadIndices } from '../numeric/arrays.js';
-import type { Columns, PairColumn, PairFormat } from './columns.js';
+import type { PairColumn, PairFormat, Pairs } from './pair-columns.js';
 import { PARAMETERS, type Parameter } from './sweep.js';
 
-type Pairs = Columns['pairs'];
 type Form = PairFormat | 'loss';
 
 const FORM_NAMES: Record<Form, string> = {

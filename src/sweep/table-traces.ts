@@ -1,10 +1,10 @@
 /** From a table's columns to its traces: which two columns make each S-parameter, and which trace is the one to take. */
 import { errorAt, quoted, type InputError } from '../errors.js';
 import { parametersIn, titleOf, type Part, type Title } from './column-title.js';
-import type { PairColumn } from './columns.js';
+import type { PairColumn } from './pair-columns.js';
 import type { Heading, Preamble } from './table-heading.js';
 
-export interface Block extends Heading {
+export interface Table extends Heading {
   readonly preamble: Preamble;
   /** The numbers of each column that is read. Frequencies are in hertz. */
   readonly columns: (number[] | undefined)[];
@@ -43,7 +43,7 @@ function partsIn(form = ''): (Part | undefined)[] {
   return /\bma\b|deg|ang|phase/i.test(form) ? [first, 'degrees'] : [first];
 }
 
-function halvesOf({ titles, columns, preamble, line }: Block, file: string): Half[] {
+function halvesOf({ titles, columns, preamble, line }: Table, file: string): Half[] {
   const data = titles.flatMap((title, c) => (isData(title) && columns[c] ? [{ title, c }] : []));
   const unnamed = data.every(({ title }) => !title.ports)
     ? data.filter(({ title }) => !isSecond(title.part)).length
@@ -113,7 +113,7 @@ function traceOf(all: readonly Half[], file: string, warnings: string[]): Trace 
   return { name, ports: first.ports, frequencyHz: first.frequencyHz, line, pair };
 }
 
-function noParameters({ titles, line }: Block, file: string): InputError {
+function noParameters({ titles, line }: Table, file: string): InputError {
   const others = titles.filter(({ axis }) => !axis).map(({ text }) => text);
   return errorAt(
     file,
@@ -126,12 +126,12 @@ function noParameters({ titles, line }: Block, file: string): InputError {
 
 /** For each parameter that is named, its ports and the way to read it. One that is not wanted need not be readable. */
 export function tracesIn(
-  blocks: readonly Block[],
+  tables: readonly Table[],
   file: string,
   warnings: string[],
 ): { ports: Half['ports']; read: () => Trace }[] {
-  const halves = blocks.flatMap((block) => halvesOf(block, file));
-  if (halves.length === 0) throw noParameters(blocks[0], file);
+  const halves = tables.flatMap((table) => halvesOf(table, file));
+  if (halves.length === 0) throw noParameters(tables[0], file);
   return [...new Set(halves.map(({ name }) => name))].map((name) => {
     const own = halves.filter((half) => half.name === name);
     return { ports: own[0].ports, read: () => traceOf(own, file, warnings) };

@@ -1,23 +1,23 @@
-/** A sweep as a table: the CSV or text of an analyzer, a solver or a spreadsheet, in one block or several. */
+/** A sweep as a table: the CSV or text of an analyzer, a solver or a spreadsheet, in one table or several. */
 import { errorAt, quoted } from '../errors.js';
 import { cellsOf, isNumeric, pairIn, quantityIn, separatorOfNumbers, type Separator } from './cells.js';
 import { titleOf, type Title } from './column-title.js';
 import { checkedFrequency, checkPointCount, choosePorts, parameterOf, type Columns, type PortPair } from './columns.js';
 import { has, PARAMETERS, sameFrequencies, type Sweep } from './sweep.js';
 import { headingAbove, preambleOf, type TextLine } from './table-heading.js';
-import { isData, SAVE_INSTEAD, tracesIn, type Block, type Trace } from './table-traces.js';
+import { isData, SAVE_INSTEAD, tracesIn, type Table, type Trace } from './table-traces.js';
 import { csvLine } from './text.js';
 import { timesPowerOfTen } from './units.js';
 
 /** The heading is looked for in this many lines above the first row. */
 const MOST_ABOVE = 60;
-/** A file with more lines of text than this, or more blocks or numbers, is no sweep, and would take long to refuse. */
-const MOST = { texts: 2000, blocks: 400, numbers: 24e6 };
+/** A file with more lines of text than this, or more tables or numbers, is no sweep, and would take long to refuse. */
+const MOST = { texts: 2000, tables: 400, numbers: 24e6 };
 /** Frequencies with no unit are hertz from here on. In any other unit they would be beyond every analyzer. */
 const SURELY_HERTZ = 1e8;
 const LIKELY_HERTZ = 1e5;
 
-interface OpenBlock extends Block {
+interface OpenTable extends Table {
   readonly separator: Separator;
   /** The columns that are read, each with its cell. A complex cell gives two. */
   readonly reads: readonly { readonly cell: number; readonly column: number; readonly half?: 'first' | 'second' }[];
@@ -28,7 +28,7 @@ interface OpenBlock extends Block {
 const isSpoiltRow = (text: string): boolean =>
   /^\s*"?#(#+|N\/[AD]|NV|[\p{Lu}/0¡¿]+[!?])"?\s*[,;|\t]/u.test(text) && separatorOfNumbers(text) !== null;
 
-function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: string): OpenBlock | null {
+function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: string): OpenTable | null {
   const separator = /^\s*[!#%]/.test(text) && !isSpoiltRow(text) ? null : separatorOfNumbers(text);
   const cells = separator ? cellsOf(text, separator) : [];
   const heading = separator && headingAbove(above, separator, cells.length);
@@ -42,7 +42,7 @@ function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: str
       `the row has ${cells.length} cells, but the heading of line ${heading.line} has ${heading.titles.length}`,
     );
   const titles: Title[] = [];
-  const reads = heading.titles.flatMap((title, cell): OpenBlock['reads'] => {
+  const reads = heading.titles.flatMap((title, cell): OpenTable['reads'] => {
     const pair = isData(title) && !isNumericOnly(cells[cell]) ? pairIn(cells[cell] ?? '') : null;
     if (!pair)
       return (
@@ -55,7 +55,7 @@ function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: str
     titles.push(...parts.map((part) => ({ ...title, part })));
     return (['first', 'second'] as const).map((half, k) => ({ cell, column: titles.length - 2 + k, half }));
   });
-  const columns: Block['columns'] = [];
+  const columns: Table['columns'] = [];
   for (const { column } of reads) columns[column] = [];
   const preamble = preambleOf(above.filter((each) => each.line !== heading.line));
   return { line: heading.line, titles, preamble, columns, separator, reads, width: heading.titles.length };
@@ -63,9 +63,9 @@ function blockAt(above: readonly TextLine[], { text, line }: TextLine, file: str
 
 const isNumericOnly = (cell = ''): boolean => !Number.isNaN(quantityIn(cell).value);
 
-/** False for a line that is no row of the block, such as the next heading. */
-function addRow(block: OpenBlock, text: string, line: number, file: string): boolean {
-  const { separator, reads, titles, columns, preamble, width } = block;
+/** False for a line that is no row of the table, such as the next heading. */
+function addRow(table: OpenTable, text: string, line: number, file: string): boolean {
+  const { separator, reads, titles, columns, preamble, width } = table;
   const cells = cellsOf(text, separator);
   if (!reads.some(({ cell }) => isNumeric(cells[cell] ?? ''))) return false;
   if (cells.length > width || cells.length <= reads[reads.length - 1].cell)
@@ -85,25 +85,25 @@ function addRow(block: OpenBlock, text: string, line: number, file: string): boo
   return true;
 }
 
-function blocksIn(lines: Iterable<string>, file: string): Block[] {
-  const blocks: Block[] = [];
+function tablesIn(lines: Iterable<string>, file: string): Table[] {
+  const tables: Table[] = [];
   let above: TextLine[] = [];
-  let block: OpenBlock | null = null;
+  let table: OpenTable | null = null;
   let [line, texts, numbers, isUnended] = [0, 0, 0, false];
   for (const text of lines) {
     line++;
     if (text === '' || !/[^\s,;"|]/.test(text)) continue;
     const isComment = /^\s*"?[!#%]/.test(text) && !isSpoiltRow(text);
     // Text between two rows is a heading if it names a frequency, and else only a remark.
-    if (block && !isComment && above.length > 0 && above.some((each) => namesAxis(each.text))) block = null;
-    if (!block) {
-      block = blockAt(above, { text, line }, file);
-      if (block && blocks.push(block) > MOST.blocks)
-        throw errorAt(file, line, `more than ${MOST.blocks} blocks, which is the limit`);
+    if (table && !isComment && above.length > 0 && above.some((each) => namesAxis(each.text))) table = null;
+    if (!table) {
+      table = blockAt(above, { text, line }, file);
+      if (table && tables.push(table) > MOST.tables)
+        throw errorAt(file, line, `more than ${MOST.tables} tables, which is the limit`);
     }
-    if (block && !isComment && addRow(block, text, line, file)) {
+    if (table && !isComment && addRow(table, text, line, file)) {
       if (above.length > 0) above = [];
-      if ((numbers += block.reads.length) > MOST.numbers)
+      if ((numbers += table.reads.length) > MOST.numbers)
         throw errorAt(file, line, `more than ${MOST.numbers} numbers, which is the limit`);
       continue;
     }
@@ -111,15 +111,15 @@ function blocksIn(lines: Iterable<string>, file: string): Block[] {
     above = [...above.slice(1 - MOST_ABOVE), { text, line }];
     if (++texts > MOST.texts) break;
   }
-  if (blocks.length === 0)
+  if (tables.length === 0)
     throw errorAt(
       file,
       undefined,
       `no S-parameters: there are no rows of numbers under a heading such as "Freq(Hz),S11(REAL),S11(IMAG)". ${SAVE_INSTEAD}`,
     );
   if (texts > MOST.texts) throw errorAt(file, line, `more than ${MOST.texts} lines of text, which is the limit`);
-  if (isUnended) throw errorAt(file, line, 'the file is cut short: its last block has no END');
-  return blocks;
+  if (isUnended) throw errorAt(file, line, 'the file is cut short: its last table has no END');
+  return tables;
 }
 
 const namesAxis = (text: string): boolean =>
@@ -128,7 +128,7 @@ const namesAxis = (text: string): boolean =>
     .split(/[\t;,|]|\s{2,}/)
     .some((cell) => titleOf(cell).axis);
 
-function checkUnits({ titles, columns, preamble, line }: Block, file: string, warnings: string[]): void {
+function checkUnits({ titles, columns, preamble, line }: Table, file: string, warnings: string[]): void {
   titles.forEach(({ axis, unitPower = preamble.unitPower, text }, c) => {
     if (axis !== 'frequency' || unitPower !== undefined) return;
     const highest = columns[c]!.reduce((a, b) => Math.max(a, b), 0);
@@ -152,9 +152,9 @@ function portNumbers(names: readonly string[]): Map<string, number> {
 
 export function parseTable(lines: Iterable<string>, file: string, chosen?: PortPair): Columns {
   const warnings: string[] = [];
-  const blocks = blocksIn(lines, file);
-  const named = tracesIn(blocks, file, warnings);
-  for (const block of blocks) checkUnits(block, file, warnings);
+  const tables = tablesIn(lines, file);
+  const named = tracesIn(tables, file, warnings);
+  for (const table of tables) checkUnits(table, file, warnings);
   const numbers = portNumbers(named.flatMap(({ ports }) => ports.toReversed()));
   const ports = choosePorts([...numbers.values()], chosen, file);
   const pairs: Columns['pairs'] = {};
@@ -174,7 +174,7 @@ export function parseTable(lines: Iterable<string>, file: string, chosen?: PortP
       throw errorAt(file, trace.line, `${first.name} and ${trace.name} have different frequencies; save one channel`);
     pairs[name] = trace.pair;
   }
-  const ohm = blocks[0].preamble.referenceOhm ?? 50;
+  const ohm = tables[0].preamble.referenceOhm ?? 50;
   return { frequencyHz: first?.frequencyHz ?? [], pairs, referenceOhm: [ohm, ohm], warnings: [...new Set(warnings)] };
 }
 

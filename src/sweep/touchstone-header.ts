@@ -1,6 +1,7 @@
 /** The option line and the version 2 keywords of a Touchstone file. */
 import { errorAt, quoted } from '../errors.js';
-import { checkPointCount, numberAt, type PairFormat } from './columns.js';
+import { checkPointCount, numberAt } from './columns.js';
+import type { PairFormat } from './pair-columns.js';
 import { FREQUENCY_UNITS } from './units.js';
 
 const MAX_PORTS = 99;

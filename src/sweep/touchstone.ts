@@ -7,9 +7,9 @@ import {
   numberAt,
   parameterOf,
   type Columns,
-  type PairColumn,
   type PortPair,
 } from './columns.js';
+import type { PairColumn } from './pair-columns.js';
 import { PARAMETERS, type Sweep } from './sweep.js';
 import { plainNumbers } from './plain-numbers.js';
 import { TouchstoneHeader } from './touchstone-header.js';

@@ -1,8 +1,8 @@
 /** The polynomials of a matrix that was given, and not synthesized. */
-import { couplingsOf, orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { response } from '../filter/response.js';
-import { sectionsOf, topologyOf } from '../filter/topology.js';
-import { transmissionZeros } from '../filter/transmission-zeros.js';
+import { couplingsOf, orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { response } from '../circuit/response.js';
+import { sectionsOf, topologyOf } from '../circuit/topology.js';
+import { transmissionZeros } from '../circuit/forms/transmission-zeros.js';
 import { linspace, maxBy, range } from '../numeric/arrays.js';
 import { abs, add, complex, inv, ONE, polar, ZERO, type Complex } from '../numeric/complex.js';
 import { complexSolver, zeroMatrix } from '../numeric/complex-matrix.js';

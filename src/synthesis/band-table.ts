@@ -1,7 +1,7 @@
-import { orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { designLoss, type Design } from '../filter/design.js';
-import { acrossBands, hzAt, isolationBands } from '../filter/frequency-map.js';
-import { groupDelaySeconds, response, returnLossDb, rippleGrid } from '../filter/response.js';
+import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { designLoss, type Design } from '../design/design.js';
+import { acrossBands, hzAt, isolationBands } from '../circuit/frequency-map.js';
+import { groupDelaySeconds, response, returnLossDb, rippleGrid } from '../circuit/response.js';
 import { largest } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 

@@ -1,9 +1,9 @@
 /** From a coupling matrix toward hardware. */
-import { couplingsOf, entryName, isResonator, orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { resonanceHz } from '../filter/frequency-map.js';
-import { knobCurve } from '../filter/knob-curve.js';
-import { nessDelaysSeconds } from '../filter/ness.js';
+import { couplingsOf, entryName, isResonator, orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { resonanceHz } from '../circuit/frequency-map.js';
+import { knobCurve } from '../design/knob-curve.js';
+import { nessDelaysSeconds } from '../circuit/ness.js';
 import { range } from '../numeric/arrays.js';
 
 export interface Dimensions {

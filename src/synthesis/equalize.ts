@@ -1,6 +1,6 @@
 import { Matrix, solve } from 'ml-matrix';
 import { InputError } from '../errors.js';
-import { isolationBands, type Band } from '../filter/frequency-map.js';
+import { isolationBands, type Band } from '../circuit/frequency-map.js';
 import { largest, linspace, mean, minBy, range, sumOfSquares } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { minimize, normalEquations } from '../numeric/least-squares.js';

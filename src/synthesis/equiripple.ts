@@ -1,6 +1,6 @@
 import { Matrix, solve } from 'ml-matrix';
 import { InputError } from '../errors.js';
-import type { Band } from '../filter/frequency-map.js';
+import type { Band } from '../circuit/frequency-map.js';
 import { largest, range } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import { bisect } from '../numeric/roots.js';

@@ -7,10 +7,10 @@ import {
   withSigns,
   type CouplingMatrix,
   type Entry,
-} from '../filter/coupling-matrix.js';
-import type { Cascade, Form } from '../filter/design.js';
-import { forceNodes, shares, splitSection, type Zero } from '../filter/rotations.js';
-import { foldedCouplings, mainLine, sectionsOf, topologyOf } from '../filter/topology.js';
+} from '../circuit/coupling-matrix.js';
+import type { Cascade, Form } from '../design/design.js';
+import { forceNodes, shares, splitSection, type Zero } from '../circuit/forms/rotations.js';
+import { foldedCouplings, mainLine, sectionsOf, topologyOf } from '../circuit/topology.js';
 import { range, sortedBy, sum } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import { copyMatrix, fromRealRows, realRows, type ComplexMatrix } from '../numeric/complex-matrix.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
-import { buildDesign } from '../filter/build-design.js';
-import type { Design, Specification } from '../filter/design.js';
-import { DesignSource } from '../filter/design-source.js';
+import { buildDesign } from '../design/file/build-design.js';
+import type { Design, Specification } from '../design/design.js';
+import { DesignSource } from '../design/file/design-source.js';
 import { synthesize, type Synthesis } from './synthesize.js';
 
 /** Synthesizes, and points any fault at the file's `synthesis` key. */

@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
-import { orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { MAX_ORDER, type Specification } from '../filter/design.js';
-import type { Band } from '../filter/frequency-map.js';
-import { response } from '../filter/response.js';
+import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { MAX_ORDER } from '../circuit/wiring.js';
+import { type Specification } from '../design/design.js';
+import type { Band } from '../circuit/frequency-map.js';
+import { response } from '../circuit/response.js';
 import { largest, linspace, sum } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { magnitudes } from '../numeric/complex-vector.js';

@@ -1,6 +1,6 @@
 /** The multi-band transformation of Mohan, Singh and Biswas (2012). */
 import { InputError } from '../errors.js';
-import type { Band } from '../filter/frequency-map.js';
+import type { Band } from '../circuit/frequency-map.js';
 import { minBy, range } from '../numeric/arrays.js';
 import { complex } from '../numeric/complex.js';
 import { equalize, isolations, type Shape } from './equalize.js';

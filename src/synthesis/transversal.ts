@@ -1,8 +1,8 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { emptyMatrix, orderOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { realize } from '../filter/realization.js';
-import { forceNodes } from '../filter/rotations.js';
-import { foldedCouplings, topologyOf } from '../filter/topology.js';
+import { emptyMatrix, orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { realize } from '../circuit/forms/realization.js';
+import { forceNodes } from '../circuit/forms/rotations.js';
+import { foldedCouplings, topologyOf } from '../circuit/topology.js';
 import { range, sum } from '../numeric/arrays.js';
 import { complex, conj, div, mul, scale, sqrt, type Complex } from '../numeric/complex.js';
 import { realRows } from '../numeric/complex-matrix.js';

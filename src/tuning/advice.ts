@@ -1,5 +1,5 @@
 /** All that is told of a unit after a trusted sweep. */
-import { matrixOf } from '../filter/coupling-matrix.js';
+import { matrixOf } from '../circuit/coupling-matrix.js';
 import { outcomeOf } from '../verification/limit-result.js';
 import type { Verdict } from '../verification/verdict.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';

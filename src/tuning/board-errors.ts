@@ -1,8 +1,8 @@
 /** Tells the errors that a whole board shares from those of one gap, and works out the next board. */
-import { isResonator } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { resonanceHz } from '../filter/frequency-map.js';
-import { localCurve, rowOf } from '../filter/knobs.js';
+import { isResonator } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { resonanceHz } from '../circuit/frequency-map.js';
+import { localCurve, rowOf } from '../design/knobs.js';
 import { mean, median, standardDeviation } from '../numeric/arrays.js';
 import type { Reading } from './reading.js';
 import type { Sensitivity } from './sensitivity.js';

@@ -1,6 +1,6 @@
 import { InputError, quoted } from '../errors.js';
-import type { Design, Knob } from '../filter/design.js';
-import { knobsOf } from '../filter/knobs.js';
+import type { Design, Knob } from '../design/design.js';
+import { knobsOf } from '../design/knobs.js';
 
 /** A change of one knob, in its own unit. */
 export interface Change {

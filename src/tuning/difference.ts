@@ -5,9 +5,9 @@
  * its whole covariance.
  */
 import { buildOf } from '../extraction/extraction.js';
-import type { Design } from '../filter/design.js';
-import { acrossBands, hzAt } from '../filter/frequency-map.js';
-import { emptyTraces, ResponseModel, type Traces } from '../filter/response.js';
+import type { Design } from '../design/design.js';
+import { acrossBands, hzAt } from '../circuit/frequency-map.js';
+import { emptyTraces, ResponseModel, type Traces } from '../circuit/response.js';
 import { linspace, range, sum } from '../numeric/arrays.js';
 import { cholesky, choleskyInverse, choleskySolve, logDeterminant } from '../numeric/cholesky.js';
 import { complex, mul, ONE, polar, scale, ZERO, type Complex } from '../numeric/complex.js';

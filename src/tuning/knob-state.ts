@@ -1,6 +1,6 @@
-import { isResonator } from '../filter/coupling-matrix.js';
-import type { Knob } from '../filter/design.js';
-import type { LocalCurve } from '../filter/knobs.js';
+import { isResonator } from '../circuit/coupling-matrix.js';
+import type { Knob } from '../design/design.js';
+import type { LocalCurve } from '../design/knobs.js';
 import { clamp } from '../numeric/arrays.js';
 import { changeOf, type Change } from './changes.js';
 import type { Bounds } from './restore.js';

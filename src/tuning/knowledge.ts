@@ -2,9 +2,9 @@
 import { InputError } from '../errors.js';
 import { isTrusted, type Fitted } from '../extraction/extraction.js';
 import { extract } from '../extraction/tracker.js';
-import type { CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import type { Parasitics } from '../filter/parasitics.js';
+import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import type { Parasitics } from '../circuit/parasitics.js';
 import type { Sweep } from '../sweep/sweep.js';
 import type { Change } from './changes.js';
 import type { MadeMove } from './made-moves.js';

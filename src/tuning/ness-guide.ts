@@ -1,9 +1,9 @@
 /** Ness's method, live. It needs no fit, so it works on a filter that is too far off for one. */
-import { entryLabel, type Entry } from '../filter/coupling-matrix.js';
-import { designLoss, type Design } from '../filter/design.js';
-import { omegaAt } from '../filter/frequency-map.js';
-import { shortedAfter } from '../filter/ness.js';
-import { responseSweep } from '../filter/response.js';
+import { entryLabel, type Entry } from '../circuit/coupling-matrix.js';
+import { designLoss, type Design } from '../design/design.js';
+import { omegaAt } from '../circuit/frequency-map.js';
+import { shortedAfter } from '../circuit/ness.js';
+import { responseSweep } from '../circuit/response.js';
 import { mean, range, slopeOf, sortedBy } from '../numeric/arrays.js';
 import { pick, pickReal, unwrappedPhase } from '../numeric/complex-vector.js';
 import { has, type Sweep } from '../sweep/sweep.js';

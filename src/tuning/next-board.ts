@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
-import type { Design } from '../filter/design.js';
-import type { DesignSource } from '../filter/design-source.js';
+import type { Design } from '../design/design.js';
+import type { DesignSource } from '../design/file/design-source.js';
 import { clamp } from '../numeric/arrays.js';
 import { csvLine } from '../sweep/text.js';
 import type { NextDimension } from './board-errors.js';

@@ -1,7 +1,7 @@
 /** A strategy as moves that a hand can make. Only making one needs a search; following it from sweep to sweep does not. */
-import { TEST_DETUNING } from '../extraction/ambiguity.js';
-import { entryName, matrixOf, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import { describeDeviation, deviation } from '../filter/deviation.js';
+import { TEST_DETUNING } from '../extraction/trust/ambiguity.js';
+import { entryName, matrixOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { describeDeviation, deviation } from '../design/deviation.js';
 import { sortedBy } from '../numeric/arrays.js';
 import type { BoardErrors } from './board-errors.js';
 import { describeChange, type Change } from './changes.js';

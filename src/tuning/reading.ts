@@ -1,8 +1,8 @@
-import type { Ambiguity } from '../extraction/ambiguity.js';
+import type { Ambiguity } from '../extraction/trust/ambiguity.js';
 import type { Fitted } from '../extraction/extraction.js';
-import { valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { nearPairs, type Parasitics } from '../filter/parasitics.js';
+import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { nearPairs, type Parasitics } from '../circuit/parasitics.js';
 import { sum } from '../numeric/arrays.js';
 
 /** What tuning needs of a trusted extraction. The lists follow the design's entries. */

@@ -1,5 +1,5 @@
 /** Compares the changes that were reported with what the filter did, so that only real ones are learnt. */
-import { entryLabel } from '../filter/coupling-matrix.js';
+import { entryLabel } from '../circuit/coupling-matrix.js';
 import { range, sum, sumOfSquares } from '../numeric/arrays.js';
 import { significant } from '../sweep/units.js';
 import { changeOf, type Change } from './changes.js';

@@ -2,9 +2,9 @@
  * The odds that two readings are of one filter. The same filter differs only where knobs were moved, and keeps its
  * resonators' losses. Another differs a little everywhere. docs/methods.md gives the method.
  */
-import { designedEntries, type Design, type Knob } from '../filter/design.js';
-import { dissipation } from '../filter/frequency-map.js';
-import { knobsOf, localCurve, rowOf } from '../filter/knobs.js';
+import { designedEntries, type Design, type Knob } from '../design/design.js';
+import { dissipation } from '../circuit/frequency-map.js';
+import { knobsOf, localCurve, rowOf } from '../design/knobs.js';
 import { maxBy, mean, minBy, range, sum } from '../numeric/arrays.js';
 import { logEvidence, logSum, type Cause } from '../numeric/spike-and-slab.js';
 import { differences, type Difference } from './difference.js';

@@ -2,9 +2,9 @@
  * How each knob moves each entry. A knob's curve turns a change into an expected effect u on its own entry, and the
  * entries then move by G·u. G starts as the field model has it, or else as the identity, and each row of it is a Bayesian regression on the changes made.
  */
-import { isResonator, type Entry } from '../filter/coupling-matrix.js';
-import type { Design, Knob } from '../filter/design.js';
-import { knobsOf, localCurve, rowOf, straightCurve, type LocalCurve } from '../filter/knobs.js';
+import { isResonator, type Entry } from '../circuit/coupling-matrix.js';
+import type { Design, Knob } from '../design/design.js';
+import { knobsOf, localCurve, rowOf, straightCurve, type LocalCurve } from '../design/knobs.js';
 import { clamp, median, range, sum } from '../numeric/arrays.js';
 import { cholesky, choleskySolve, inverseDiagonal } from '../numeric/cholesky.js';
 import { changeOf, type Change } from './changes.js';

@@ -1,6 +1,6 @@
 /** What to say when the knobs cannot meet the limits: what they reach, why no more, and what the next board should change. */
-import { entryLabel, isResonator } from '../filter/coupling-matrix.js';
-import { describeDeviation, deviation } from '../filter/deviation.js';
+import { entryLabel, isResonator } from '../circuit/coupling-matrix.js';
+import { describeDeviation, deviation } from '../design/deviation.js';
 import { range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
 import { traceLimitsOf } from '../verification/limits.js';
 import { boundsOf, knobStates } from './knob-state.js';

@@ -1,5 +1,5 @@
 /** What is known of a unit when a plan is made for it. */
-import type { Parasitics } from '../filter/parasitics.js';
+import type { Parasitics } from '../circuit/parasitics.js';
 import type { Change } from './changes.js';
 import type { MadeMove } from './made-moves.js';
 import type { Reading } from './reading.js';

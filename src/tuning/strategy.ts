@@ -1,5 +1,5 @@
 /** Which knobs to move, and where each entry is to end. */
-import { entryName } from '../filter/coupling-matrix.js';
+import { entryName } from '../circuit/coupling-matrix.js';
 import { toDb } from '../numeric/complex-vector.js';
 import { clamp, mean, minBy } from '../numeric/arrays.js';
 import type { MoveSearch, Trial } from './fewest-moves.js';

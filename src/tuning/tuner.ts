@@ -1,7 +1,7 @@
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
 import { knownFrom, Tracker, UNIT_DRIFT } from '../extraction/tracker.js';
-import { matrixOf, valuesAt, type CouplingMatrix } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
+import { matrixOf, valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
 import { minBy, range, sumOfSquares } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { outcomeOf } from '../verification/limit-result.js';

@@ -1,8 +1,8 @@
 /** What to change on the drawing, so that units arrive centred. */
 import { Matrix, solve } from 'ml-matrix';
-import { valuesAt } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { localCurve, rowOf } from '../filter/knobs.js';
+import { valuesAt } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { localCurve, rowOf } from '../design/knobs.js';
 import { mean, median, range, standardDeviation } from '../numeric/arrays.js';
 import { significant } from '../sweep/units.js';
 import { LEAST_UNITS } from './process-control.js';

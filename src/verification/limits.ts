@@ -1,7 +1,7 @@
 /** The one set of limits. The verdict, the plan, the yield and the page all take theirs from here. */
-import { designLoss, forBand, type Design, type Limits } from '../filter/design.js';
-import { acrossBands, hzAt, isolationBands, type Band } from '../filter/frequency-map.js';
-import { response, rippleGrid, worstReturnLossDb } from '../filter/response.js';
+import { designLoss, forBand, type Design, type Limits } from '../design/design.js';
+import { acrossBands, hzAt, isolationBands, type Band } from '../circuit/frequency-map.js';
+import { response, rippleGrid, worstReturnLossDb } from '../circuit/response.js';
 import { largest, range } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { formatHz } from '../sweep/units.js';

@@ -1,11 +1,11 @@
 /** The yield to expect of untuned units, from the design's manufacturing tolerances. */
 import { InputError } from '../errors.js';
-import { entryLabel, isResonator, matrixOf, valuesAt } from '../filter/coupling-matrix.js';
-import { designedEntries, designLoss, type Design } from '../filter/design.js';
-import { deviation } from '../filter/deviation.js';
-import { hzAt } from '../filter/frequency-map.js';
-import { localCurve, rowOf } from '../filter/knobs.js';
-import { responseSweep } from '../filter/response.js';
+import { entryLabel, isResonator, matrixOf, valuesAt } from '../circuit/coupling-matrix.js';
+import { designedEntries, designLoss, type Design } from '../design/design.js';
+import { deviation } from '../design/deviation.js';
+import { hzAt } from '../circuit/frequency-map.js';
+import { localCurve, rowOf } from '../design/knobs.js';
+import { responseSweep } from '../circuit/response.js';
 import { linspace, mean, range, sortedBy, sum } from '../numeric/arrays.js';
 import { Random } from '../numeric/random.js';
 import { tolerancesOf, traceLimitsOf } from './limits.js';

@@ -1,7 +1,7 @@
 /** A run of units as the first part of a report, and as a spreadsheet. */
-import { entryName } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import { deviationUnit } from '../filter/deviation.js';
+import { entryName } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { deviationUnit } from '../design/deviation.js';
 import { range } from '../numeric/arrays.js';
 import { csvLine } from '../sweep/text.js';
 import { significant } from '../sweep/units.js';

@@ -1,7 +1,7 @@
 /** The figures of a run of units. The page and `verify` both take theirs from here. */
-import { entryName } from '../filter/coupling-matrix.js';
-import { designedEntries, type Design } from '../filter/design.js';
-import { deviation, deviationUnit, toleranceOf } from '../filter/deviation.js';
+import { entryName } from '../circuit/coupling-matrix.js';
+import { designedEntries, type Design } from '../design/design.js';
+import { deviation, deviationUnit, toleranceOf } from '../design/deviation.js';
 import { maxBy, mean, median, sortedBy } from '../numeric/arrays.js';
 import { drawingChanges, type DrawingChange } from './drawing-change.js';
 import { controlOf, type Control } from './process-control.js';

@@ -1,9 +1,9 @@
 /** The test report of one unit. It prints to a sheet or two. */
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
-import { entryName } from '../filter/coupling-matrix.js';
-import { designLoss, type Design } from '../filter/design.js';
-import { deviation, deviationSize, deviationUnit } from '../filter/deviation.js';
-import { responseSweep } from '../filter/response.js';
+import { entryName } from '../circuit/coupling-matrix.js';
+import { designLoss, type Design } from '../design/design.js';
+import { deviation, deviationSize, deviationUnit } from '../design/deviation.js';
+import { responseSweep } from '../circuit/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import type { Capture } from '../sweep/capture.js';
 import { inSystem } from '../sweep/renormalize.js';

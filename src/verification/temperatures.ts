@@ -1,6 +1,6 @@
 /** Several sweeps of one unit, at stated temperatures, as one verdict. */
-import type { Design } from '../filter/design.js';
-import { resonanceHz } from '../filter/frequency-map.js';
+import type { Design } from '../design/design.js';
+import { resonanceHz } from '../circuit/frequency-map.js';
 import { mean, slopeOf, sortedBy } from '../numeric/arrays.js';
 import { unjudged } from './limit-result.js';
 import type { Verdict } from './verdict.js';

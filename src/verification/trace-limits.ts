@@ -1,7 +1,7 @@
 /** The limits that are judged on the measured traces alone. */
-import { designLoss, type Design } from '../filter/design.js';
-import { hzAt } from '../filter/frequency-map.js';
-import { responseSweep } from '../filter/response.js';
+import { designLoss, type Design } from '../design/design.js';
+import { hzAt } from '../circuit/frequency-map.js';
+import { responseSweep } from '../circuit/response.js';
 import { interpolate, intervalOf, largest, minBy, range } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { isCopy } from '../sweep/columns.js';

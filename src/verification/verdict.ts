@@ -1,8 +1,8 @@
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
-import { doubtAboutConnection } from '../extraction/trust.js';
-import { entryLabel } from '../filter/coupling-matrix.js';
-import type { Design } from '../filter/design.js';
-import { deviation, deviationSize } from '../filter/deviation.js';
+import { doubtAboutConnection } from '../extraction/trust/trust.js';
+import { entryLabel } from '../circuit/coupling-matrix.js';
+import type { Design } from '../design/design.js';
+import { deviation, deviationSize } from '../design/deviation.js';
 import { minBy } from '../numeric/arrays.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import { inSystem } from '../sweep/renormalize.js';
@@ -52,17 +52,15 @@ function matrixResults(design: Design, extraction: Extraction | null): LimitResu
       return {
         entry,
         size: Math.abs(deviation(design, entry, extraction.matrix[i][j], design.target[i][j])),
-        doubt: 2 * deviationSize(design, entry, extraction.heldSigma[i][j]),
+        doubt: 2 * deviationSize(design, entry, extraction.sigma[i][j]),
       };
     });
     const worst = minBy(errors, ({ size }) => -size);
     const result = { ...judged(requirement, worst.size, null), note: entryLabel(worst.entry, design.order) };
     const unsure = errors.find(({ size, doubt }) => size + doubt > limit);
-    return [
-      result.pass && unsure
-        ? { ...result, pass: false, note: `${entryLabel(unsure.entry, design.order)} is too uncertain to tell` }
-        : result,
-    ];
+    if (!unsure || errors.some(({ size, doubt }) => size - doubt > limit)) return [result];
+    const note = `${entryLabel(unsure.entry, design.order)} is too uncertain to tell`;
+    return [{ ...result, pass: false, margin: result.pass ? result.margin : null, note }];
   });
 }
 

@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../src/errors.js';
-import { interpretMatrix } from '../../src/filter/matrix-forms.js';
-import { readMatrixTable } from '../../src/filter/matrix-table.js';
+import { interpretMatrix } from '../../src/design/matrices/matrix-forms.js';
+import { readMatrixTable } from '../../src/design/matrices/matrix-table.js';
 import { Random } from '../../src/numeric/random.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';

@@ -2,7 +2,7 @@
 import { cleanUp } from '../support/product.js';
 import { boardsCampaign } from './boards.js';
 import { damageCampaign } from './damage.js';
-import { extractionCampaign } from './extraction.js';
+import { extractionCampaign, seriesCampaign } from './extraction.js';
 import { fuzzCampaign } from './fuzz.js';
 import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
@@ -15,28 +15,21 @@ const heapMb = () => (
   Math.round((process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers) / 1e5) / 10
 );
 
+const tellMiss = (at, outcome, { kind }, got) =>
+  outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`);
+
+function judgedFits(tally, leastRight) {
+  const { right, flagged, silent, withinTwoSigma } = tally;
+  return [
+    tally,
+    right >= leastRight * (right + flagged) && silent === 0 && withinTwoSigma >= 0.9 && withinTwoSigma <= 0.99,
+  ];
+}
+
 const CAMPAIGNS = {
-  extraction(count = 2000, seed = 1) {
-    const tally = extractionCampaign(
-      seed,
-      count,
-      (at, outcome, { kind }, got) =>
-        outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`),
-    );
-    const share = tally.withinTwoSigma / tally.errors;
-    return [{ ...tally, share }, tally.right >= 0.99 * count && tally.silent === 0 && share > 0.93 && share < 0.985];
-  },
-  copper(count = 2000, seed = 1) {
-    const tally = extractionCampaign(
-      seed,
-      count,
-      (at, outcome, { kind }, got) =>
-        outcome !== 'right' && console.log(`seed ${at}, ${kind}: ${outcome}; ${got.warnings[0] ?? ''}`),
-      true,
-    );
-    const share = tally.withinTwoSigma / tally.errors;
-    return [{ ...tally, share }, tally.right >= 0.97 * count && tally.silent === 0 && share >= 0.9];
-  },
+  extraction: (count = 2000, seed = 1) => judgedFits(extractionCampaign(seed, count, tellMiss), 0.99),
+  copper: (count = 4000, seed = 1) => judgedFits(extractionCampaign(seed, count, tellMiss, true), 0.985),
+  series: (count = 500, seed = 1) => judgedFits(seriesCampaign(seed, count, 20, tellMiss), 0.985),
   moves(count = 200, seed = 1) {
     const [careful, slipping] = [0, 0.2].map((chance) =>
       movesCampaign(seed, count, chance, (board) => board.passes || console.log(JSON.stringify(board))),

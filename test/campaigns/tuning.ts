@@ -1,5 +1,5 @@
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
-import { response, rippleGrid } from '../../src/filter/response.js';
+import { response, rippleGrid } from '../../src/circuit/response.js';
 import { largest, mean, range, sumOfSquares } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { minimize, normalEquations } from '../../src/numeric/least-squares.js';

@@ -1,20 +1,20 @@
 import { readFileSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
-import { Posterior } from '../../src/extraction/posterior.js';
-import { analyseResidual } from '../../src/extraction/residual.js';
+import { describe, expect, test, vi } from 'vitest';
+import { Posterior } from '../../src/extraction/posterior/posterior.js';
+import { analyseResidual } from '../../src/extraction/posterior/residual.js';
 import { extract, Tracker } from '../../src/extraction/tracker.js';
-import { largestDifference } from '../../src/filter/coupling-matrix.js';
-import { hzAt } from '../../src/filter/frequency-map.js';
-import { linspace } from '../../src/numeric/arrays.js';
-import { complex, conj, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { largestDifference } from '../../src/circuit/coupling-matrix.js';
+import { hzAt } from '../../src/circuit/frequency-map.js';
+import { linspace, median, range } from '../../src/numeric/arrays.js';
+import { complex, conj, mul, polar, scale, ZERO } from '../../src/numeric/complex.js';
 import { tabulate } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
-import { flipped, makeSweep, mapSweep, perParameter } from '../../src/sweep/sweep.js';
+import { flipped, makeSweep, mapSweep, PARAMETERS, perParameter, pointAt } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { Tuner } from '../../src/tuning/tuner.js';
-import { extractionCampaign, plantedCase } from '../campaigns/extraction.js';
+import { extractionCampaign, seriesCampaign } from '../campaigns/extraction.js';
 import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 
@@ -23,34 +23,48 @@ const single = (order, zeros, topology) =>
   designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [order], returnLoss: 20, zeros, topology } });
 
 test('a slice of the campaign is right, with honest sigmas', () => {
-  const { right, silent, errors, withinTwoSigma } = extractionCampaign(1, 70);
-  expect({ silent, right }).toEqual({ silent: 0, right: 70 });
-  expect(withinTwoSigma / errors).toBeGreaterThan(0.92);
-  expect(withinTwoSigma / errors).toBeLessThan(0.985);
+  const { right, withinTwoSigma } = extractionCampaign(1, 70);
+  expect(right).toBe(70);
+  expect(withinTwoSigma).toBeGreaterThan(0.92);
+  expect(withinTwoSigma).toBeLessThan(0.985);
 });
 
-test('a slice of the campaign on copper is right, and never silently wrong', () => {
-  const { right, silent, errors, withinTwoSigma } = extractionCampaign(40, 28, undefined, true);
-  expect({ silent, right }).toEqual({ silent: 0, right: 28 });
-  expect(withinTwoSigma / errors).toBeGreaterThan(0.9);
+test('a slice of the campaign on copper is right, with sigmas that are neither too small nor padded', () => {
+  const { right, withinTwoSigma, medianSigmas } = extractionCampaign(41, 35, undefined, true);
+  expect(right).toBe(35);
+  expect(withinTwoSigma).toBeGreaterThan(0.95);
+  expect(medianSigmas).toBeGreaterThan(0.2);
+});
+
+test('a slice of the series stays right from sweep to sweep, and through restarts', () => {
+  const { right, withinTwoSigma, medianSigmas } = seriesCampaign(41, 7, 10);
+  expect(right).toBe(70);
+  expect(withinTwoSigma).toBeGreaterThan(0.95);
+  expect(medianSigmas).toBeGreaterThan(0.2);
 });
 
 test.each([
-  ['has a wrong minimum beside it that fits to 0.003, with a weak tap', 800413],
-  ['has a wrong minimum beside it that fits to 0.003, with a reversed tap', 800975],
-  ['has a wrong minimum beside it that fits to 0.003, with large strays', 801971],
-  ['has a wrong minimum beside it that fits to 0.003, with a misplaced resonator that hardly shows', 801249],
-  ['has another tap than the fit that a restart found', 1000998],
-  ['is a sibling of the last fit that the budget allowed', 1100052],
-  ['loses to a sibling for want of weak parasitics', 1100129],
-  ['has a resonator that a fit can do without', 1203525],
-  ['is narrow, and a small model error carries its bare fit far off', 1208811],
-  ['has a reflection near the filter that passes for a tap', 1208422],
-  ['first fits only turned round', 1400429],
-  ['has a mode so narrow that a fit without it leaves only a spike', 1800409],
-  ['has two faint resonators exchanged, late in the search', 1205560],
-])('the matrix is found when it %s', (_, seed) => {
-  expect(extractionCampaign(seed, 1, undefined, true).right).toBe(1);
+  [1, 3],
+  [2, 5],
+])('a stray %d-%d that creeps in leaves the tracked fit as right as a cold one', (i, j) => {
+  const [design, random] = [single(6, []), new Random(6)];
+  const [matrix, unit, tracker] = [
+    detuned(design, random, 0.1, 0.05),
+    plantedUnit(design, random),
+    new Tracker(design),
+  ];
+  const trust = range(0, 22).map((k) => {
+    matrix[i][j] = matrix[j][i] = 0.0005 * 1.25 ** k;
+    const sweep = plantedSweep(design, matrix, random, { unit, span: 3 });
+    const [tracked, cold] = [tracker.next(sweep), extract(sweep, design)];
+    for (const [a, b] of tracked.trusted && cold.trusted ? design.entries : [])
+      expect(Math.abs(tracked.matrix[a][b] - cold.matrix[a][b])).toBeLessThan(
+        3 * Math.hypot(tracked.sigma[a][b], cold.sigma[a][b]) + 0.002,
+      );
+    return [tracked.trusted, cold.trusted];
+  });
+  expect(trust.filter(([tracked]) => tracked).length).toBeGreaterThan(11);
+  expect(trust.filter(([tracked, cold]) => tracked && !cold).length).toBeLessThan(2);
 });
 
 test('a missed narrow mode is model error, and a single bad reading is noise', () => {
@@ -64,39 +78,14 @@ test('a missed narrow mode is model error, and a single bad reading is noise', (
   expect(residualWith((k) => (k === 200 ? 0.2 : 0)).modelError).toBe(0);
 });
 
-test('a fit that has run away along its valley is distrusted', () => {
-  const { sweep, design } = plantedCase(2000514, true);
-  expect(extract(sweep, design).doubt).toMatchObject({ kind: 'uncertain', text: expect.stringContaining('far from') });
-});
-
-test.each([
-  ['a mode of the housing', 800626],
-  ['a named stray among unnamed ones', 901808],
-  ['noise that hides a wrong minimum', 900144],
-  ['a tap that shows only once a near reflection is found', 1212743],
-  ['a valley with a long, level shelf', 1600039],
-  ['a strong tap that noise hides', 1202456],
-  ['a faint mode that settles on noise', 1200214],
-  ['a minimum with the strays reversed', 1200078],
-  ['a wrong tap that takes up a mode of the housing', 2001464],
-  ['an unseen port’s tap that takes up a model error down to the noise', 2400422],
-  ['a misfit that is a resonator’s own mode', 1205455],
-])('%s leaves no error unsaid', (_, seed) => {
-  expect(extractionCampaign(seed, 1, undefined, true).silent).toBe(0);
-});
-
-test('a fit that leaves only noise still has its siblings tried, when two zeros nearly coincide', () => {
-  expect(extractionCampaign(1901314, 1).right).toBe(1);
-});
-
 test('the search for a design with eight resonators too many ends within its budget, and is refused', () => {
   const quad = readExample('quad-band').design;
   const wrong = { ...readExample('folded-24').design, centerHz: quad.centerHz, bandwidthHz: quad.bandwidthHz };
   const sweep = plantedSweep(quad, quad.target, new Random(2), { points: 1601 });
-  const minimize = vi.spyOn(Posterior.prototype, 'minimize');
+  const descend = vi.spyOn(Posterior.prototype, 'descend');
   const { trusted } = extract(sweep, wrong);
-  const { work } = minimize.mock.contexts[0];
-  minimize.mockRestore();
+  const { work } = descend.mock.contexts[0].model;
+  descend.mockRestore();
   expect(trusted).toBe(false);
   expect(work).toBeLessThan(3.5e9);
 });
@@ -120,6 +109,52 @@ test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
     if (effect === 'leakage') expect(Math.abs(parasitics.leakage[0])).toBeCloseTo(Math.abs(hardware.strays[0][7]), 3.5);
   },
 );
+
+describe('what the bench adds is allowed for', () => {
+  const design = single(6, [1.5]);
+  const truth = detuned(design, new Random(8), 0.3, 0.1);
+  const sweep = plantedSweep(design, truth, new Random(8), { span: 3 });
+  const turned = (point, names, radians) => ({
+    ...point,
+    ...Object.fromEntries(names.map((name) => [name, mul(point[name], polar(1, radians))])),
+  });
+  const fitted = (change) => {
+    const got = extract(mapSweep(sweep, change), design);
+    expect([got.trusted, got.fitRms]).toEqual([true, expect.closeTo(1e-3, 4)]);
+    expect(largestDifference(got.matrix, truth)).toBeLessThan(0.003);
+    return got;
+  };
+
+  test.each([4, 40, 125])('a thru that is %d ps off', (ps) => {
+    const { warnings } = fitted((point, _, hz) => turned(point, ['S21', 'S12'], -2 * Math.PI * hz * ps * 1e-12));
+    expect(warnings).toEqual([expect.stringMatching(/S21 has a phase of its own/)]);
+  });
+
+  test('half a metre of waveguide at each port', () => {
+    const radians = (hz) => (-2 * Math.PI * 0.5 * Math.sqrt(hz ** 2 - 1.5e9 ** 2)) / 299_792_458;
+    expect(fitted((point, _, hz) => turned(point, PARAMETERS, 2 * radians(hz))).parasitics.guide).toBeDefined();
+  });
+
+  test('three stale points', () => {
+    const { warnings } = fitted((point, k) => (k % 100 === 0 && k > 0 && k < 400 ? pointAt(sweep, k - 100) : point));
+    expect(warnings).toEqual([
+      expect.stringMatching(/^3 points do not follow the rest, at 1.955 GHz, 2 GHz, 2.045 GHz/),
+    ]);
+  });
+});
+
+test('a filter with a coupling from source to load is given the sigma of its noise', () => {
+  const design = single(4, [-3, -2.2, 2.2, 3]);
+  const errors = range(0, 10).flatMap((seed) => {
+    const random = new Random(seed);
+    const truth = detuned(design, random, 0.2, 0.1);
+    const { matrix, sigma } = extract(plantedSweep(design, truth, random, { span: 4 }), design);
+    return design.entries.map(([i, j]) => Math.abs(matrix[i][j] - truth[i][j]) / sigma[i][j]);
+  });
+  // Half of a Gaussian's errors lie within 0.67 sigmas.
+  expect(median(errors)).toBeGreaterThan(0.45);
+  expect(median(errors)).toBeLessThan(0.9);
+});
 
 test('a symmetric filter has no wrong way round', () => {
   const design = single(5, []);

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { hzAt } from '../../src/filter/frequency-map.js';
-import { response } from '../../src/filter/response.js';
-import { dipsOf, timeResponse, timesFor } from '../../src/filter/time-domain.js';
+import { hzAt } from '../../src/circuit/frequency-map.js';
+import { response } from '../../src/circuit/response.js';
+import { dipsOf, timeResponse, timesFor } from '../../src/circuit/time-domain.js';
 import { identify, OrderNeeded } from '../../src/identification/identify.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';

@@ -1,24 +1,33 @@
 /** What real copper has beyond a coupling matrix, for planting. The fit's model lacks the last two effects. */
 
-export function plantedHardware(design, random, only) {
+export const EFFECTS = ['taps', 'slope', 'strays', 'leakage', 'mismatch'];
+
+/** Every number of the effect that is `doubled` is two of its prior's sigmas from zero, as docs/methods.md gives those. */
+export function plantedHardware(design, random, only, doubled) {
   const { order, target, bandwidthHz, centerHz } = design;
   const fraction = bandwidthHz / centerHz;
   const load = order + 1;
   const has = (effect, chance = 1) => (only ? only.includes(effect) : random.uniform() < chance);
-  const taps = [0, 1].map(() => has('taps') * random.normal(Math.min(0.2, 1.5 * fraction)));
-  const common = has('slope') * random.normal(0.7 * fraction);
+  const drawn = (effect, sigma, prior) => {
+    const value = has(effect) * random.normal(sigma);
+    return effect === doubled ? 2 * prior * Math.sign(value) : value;
+  };
+  const taps = [0, 1].map(() => drawn('taps', Math.min(0.2, 1.5 * fraction), Math.min(0.3, 2.5 * fraction)));
+  const common = drawn('slope', 0.7 * fraction, fraction);
   const shares = target.map((row, i) =>
     row.map((_, j) => (i === j || j - i === load ? 0 : i === 0 ? taps[0] : j === load ? taps[1] : common)),
   );
   const coupled = (i, j) => i !== j && target[i][j] !== 0;
   const named = (i, j) => design.entries.some(([a, b]) => a === i && b === j);
-  const isNear = (i, j) => i > 0 && j < load && target.some((_, k) => coupled(i, k) && coupled(k, j));
+  const between = (i, j) => (i > 0 && j < load ? target.filter((_, k) => coupled(i, k) && coupled(k, j)).length : 0);
+  const stray = (prior) => drawn('strays', prior, prior);
   const strays = target.map((row, i) =>
-    row.map((_, j) => (j > i && !named(i, j) && isNear(i, j) ? has('strays') * random.normal(0.01) : 0)),
+    row.map((_, j) => (j > i && !named(i, j) && between(i, j) > 0 ? stray(between(i, j) > 1 ? 0.04 : 0.015) : 0)),
   );
-  if (!named(0, load)) strays[0][load] = has('leakage') * random.normal(0.002);
+  if (!named(0, load)) strays[0][load] = drawn('leakage', 0.002, 0.003);
   const mismatch = [0, 1].map(() => {
-    const [size, angle] = [has('mismatch') * random.uniform(0, 0.03), random.uniform(-Math.PI, Math.PI)];
+    const [usual, angle] = [has('mismatch') * random.uniform(0, 0.03), random.uniform(-Math.PI, Math.PI)];
+    const size = doubled === 'mismatch' ? 2 * 0.02 : usual;
     const place = random.choice([0, 1, random.uniform()]);
     return { reflection: [size * Math.cos(angle), size * Math.sin(angle)], place };
   });

@@ -5,7 +5,7 @@ import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { range, sumOfSquares } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
-import { responseSweep } from '../../src/filter/response.js';
+import { responseSweep } from '../../src/circuit/response.js';
 import { designOf } from './planted.js';
 import { later } from './product.js';
 import { reworded } from './reworded.js';

@@ -1,5 +1,5 @@
 /** Random filters of every kind of topology that extraction claims to handle. */
-import { entryName } from '../../src/filter/coupling-matrix.js';
+import { entryName } from '../../src/circuit/coupling-matrix.js';
 import { range } from '../../src/numeric/arrays.js';
 import { designOf } from './planted.js';
 

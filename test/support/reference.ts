@@ -1,14 +1,15 @@
 /** The model of docs/methods.md in its plainest form: dense Gaussian elimination, sharing no code with the product. */
 
-/** The source and load columns of A⁻¹, as rows of [re, im] pairs. */
-export function denseFields(matrix, losses, omega) {
+/** The ports' columns of A⁻¹, as rows of [re, im] pairs. The nodes from 1 to `order` resonate. */
+export function denseFields(matrix, losses, omega, ports = [0, matrix.length - 1], order = matrix.length - 2) {
   const n = matrix.length;
-  const re = matrix.map((row, i) => [...row, Number(i === 0), Number(i === n - 1)]);
+  const re = matrix.map((row, i) => [...row, ...ports.map((port) => Number(i === port))]);
   const im = re.map((row) => row.map(() => 0));
   for (let i = 0; i < n; i++) {
-    const port = i === 0 || i === n - 1;
-    im[i][i] = port ? -1 : -(losses[i - 1] ?? losses);
-    if (!port) re[i][i] += omega;
+    if (ports.includes(i)) im[i][i] = -1;
+    if (i < 1 || i > order) continue;
+    im[i][i] = -(losses[i - 1] ?? losses);
+    re[i][i] += omega;
   }
   for (let k = 0; k < n; k++) {
     let best = k;
@@ -16,18 +17,18 @@ export function denseFields(matrix, losses, omega) {
     [re[k], re[best], im[k], im[best]] = [re[best], re[k], im[best], im[k]];
     const norm = re[k][k] ** 2 + im[k][k] ** 2;
     const [pr, pi] = [re[k][k] / norm, -im[k][k] / norm];
-    for (let j = k; j < n + 2; j++) [re[k][j], im[k][j]] = times([re[k][j], im[k][j]], [pr, pi]);
+    for (let j = k; j < n + ports.length; j++) [re[k][j], im[k][j]] = times([re[k][j], im[k][j]], [pr, pi]);
     for (let i = 0; i < n; i++) {
       const fr = re[i][k],
         fi = im[i][k];
       if (i === k || (fr === 0 && fi === 0)) continue;
-      for (let j = k; j < n + 2; j++) {
+      for (let j = k; j < n + ports.length; j++) {
         re[i][j] -= fr * re[k][j] - fi * im[k][j];
         im[i][j] -= fr * im[k][j] + fi * re[k][j];
       }
     }
   }
-  return [n, n + 1].map((column) => re.map((row, i) => [row[column], im[i][column]]));
+  return ports.map((_, p) => re.map((row, i) => [row[n + p], im[i][n + p]]));
 }
 
 export function times([ar, ai], [br, bi]) {

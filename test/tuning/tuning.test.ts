@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { hzAt } from '../../src/filter/frequency-map.js';
-import { shortedAfter } from '../../src/filter/ness.js';
+import { hzAt } from '../../src/circuit/frequency-map.js';
+import { shortedAfter } from '../../src/circuit/ness.js';
 import { advise } from '../../src/index.js';
 import { Random } from '../../src/numeric/random.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';

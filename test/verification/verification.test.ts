@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { extract } from '../../src/extraction/tracker.js';
-import { hzAt } from '../../src/filter/frequency-map.js';
-import { responseSweep } from '../../src/filter/response.js';
+import { hzAt } from '../../src/circuit/frequency-map.js';
+import { responseSweep } from '../../src/circuit/response.js';
 import { verify } from '../../src/index.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { complex } from '../../src/numeric/complex.js';
@@ -10,9 +10,11 @@ import { exampleNames, readExample } from '../../src/project/design-file.js';
 import { sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { makeSweep, mapSweep } from '../../src/sweep/sweep.js';
 import { documentHtml } from '../../src/verification/html.js';
+import { outcomeOf } from '../../src/verification/limit-result.js';
 import { estimateYield } from '../../src/verification/monte-carlo.js';
 import { unitDocument } from '../../src/verification/report.js';
-import { isPlainlyNoFilter } from '../../src/verification/verdict.js';
+import { isPlainlyNoFilter, verdictOf } from '../../src/verification/verdict.js';
+import { plantedHardware } from '../support/hardware.js';
 import { designOf, plantedSweep } from '../support/planted.js';
 
 /** Third-order Butterworth: |S21|² = 1/(1 + Ω⁶), and its delay is (2 + Ω² + 2Ω⁴)/(1 + Ω⁶) per unit of Ω. */
@@ -118,6 +120,23 @@ test('a tolerance on the matrix is judged on the fit', () => {
     value: expect.closeTo(1.5, 1),
     note: 'resonator 2',
   });
+});
+
+test('a tolerance that is finer than a real filter’s matrix can be known is not judged', () => {
+  const synthesis = { method: 'equiripple', bands: [[-1, 1]], orders: [6], returnLoss: 20 };
+  const outcomeAt = (resonator, detuning) => {
+    const [design, random] = [designOf({ synthesis, limits: { resonator } }), new Random(1)];
+    const matrix = design.target.with(3, design.target[3].with(3, detuning));
+    const sweep = plantedSweep(design, matrix, random, {
+      hardware: plantedHardware(design, random, ['taps', 'strays']),
+    });
+    return outcomeOf(resultOf(verdictOf(sweep, design, extract(sweep, design)), 'resonator'));
+  };
+  expect([outcomeAt('0.3 MHz', 0), outcomeAt('5 MHz', 0), outcomeAt('0.3 MHz', 0.3)]).toEqual([
+    'not judged',
+    'pass',
+    'fail',
+  ]);
 });
 
 test('the report stands alone, and the user’s text stays text', () => {

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { parseDocument } from 'yaml';
-import { isComplete } from '../../../src/filter/board.js';
-import { editedText, type Edit } from '../../../src/filter/design-edits.js';
+import { isComplete } from '../../../src/design/board.js';
+import { editedText, type Edit } from '../../../src/design/file/design-edits.js';
 import { formatHz } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed } from '../controls.js';

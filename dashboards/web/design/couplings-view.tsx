@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
-import { entryName, isResonator, largestDifference } from '../../../src/filter/coupling-matrix.js';
-import { designedEntries, type Cascade } from '../../../src/filter/design.js';
-import type { Edit } from '../../../src/filter/design-edits.js';
-import { resonanceHz } from '../../../src/filter/frequency-map.js';
-import { couplingsByName } from '../../../src/filter/matrix-text.js';
+import { entryName, isResonator, largestDifference } from '../../../src/circuit/coupling-matrix.js';
+import { designedEntries, type Cascade } from '../../../src/design/design.js';
+import type { Edit } from '../../../src/design/file/design-edits.js';
+import { resonanceHz } from '../../../src/circuit/frequency-map.js';
+import { couplingsByName } from '../../../src/design/matrices/matrix-text.js';
 import { formatHz } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, Field, fixed, Form, Table } from '../controls.js';

@@ -1,10 +1,11 @@
 /** The design that is being edited. It is the text of a design file, so every key and comment outlives an edit. */
 import { useEffect, useMemo } from 'preact/hooks';
 import { parseDocument } from 'yaml';
-import { editedText, type Edit, type Path } from '../../../src/filter/design-edits.js';
+import { editedText, type Edit, type Path } from '../../../src/design/file/design-edits.js';
 import { ask, type Live } from '../connection.js';
 import { Store } from '../store.js';
-import { Job, type Fault } from './jobs.js';
+import { Job } from './jobs.js';
+import type { Fault } from './worker.js';
 import type { Checked } from './worker.js';
 
 const TYPING_MS = 150;

@@ -1,7 +1,7 @@
 /** The fields of the design's forms. Each stands for one key, and shows that key's fault beside it. */
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Edit, Path } from '../../../src/filter/design-edits.js';
+import type { Edit, Path } from '../../../src/design/file/design-edits.js';
 import { sentence } from '../controls.js';
 import type { Draft } from './draft.js';
 import type { Job } from './jobs.js';

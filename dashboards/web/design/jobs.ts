@@ -1,15 +1,6 @@
 /** Work in a worker, which shows its progress and can be stopped. */
 import { Store } from '../store.js';
-import type { Jobs } from './worker.js';
-
-export interface Fault {
-  /** The design's key, if it has one. */
-  readonly path: readonly string[];
-  readonly reason: string;
-  readonly needsOrder?: boolean;
-}
-
-export type Message = { doing: string } | { result: unknown } | { fault: Fault };
+import type { Fault, Jobs, Message } from './worker.js';
 
 export interface Progress<T> {
   /** Null at rest. */

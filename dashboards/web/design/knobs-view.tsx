@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { entryName, isResonator, type Entry } from '../../../src/filter/coupling-matrix.js';
-import { designedEntries } from '../../../src/filter/design.js';
-import type { Edit } from '../../../src/filter/design-edits.js';
+import { entryName, isResonator, type Entry } from '../../../src/circuit/coupling-matrix.js';
+import { designedEntries } from '../../../src/design/design.js';
+import type { Edit } from '../../../src/design/file/design-edits.js';
 import type { Live } from '../connection.js';
 import { Card, Field, Form, Table } from '../controls.js';
 import { useDraft } from './draft.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { hzAt } from '../../../src/filter/frequency-map.js';
+import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { limitsOf } from '../../../src/verification/limits.js';
 import type { Live } from '../connection.js';
 import { Card, Table } from '../controls.js';

@@ -1,6 +1,6 @@
 /** The page gives places on the frequency axis in MHz, where a design file may have them in Ω. */
-import type { Edit } from '../../../src/filter/design-edits.js';
-import { hzAt, type FrequencyMap } from '../../../src/filter/frequency-map.js';
+import type { Edit } from '../../../src/design/file/design-edits.js';
+import { hzAt, type FrequencyMap } from '../../../src/circuit/frequency-map.js';
 import { FREQUENCY_UNITS, parseQuantity, significant } from '../../../src/sweep/units.js';
 import type { Draft } from './draft.js';
 

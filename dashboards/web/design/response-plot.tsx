@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Design } from '../../../src/filter/design.js';
-import { hzAt } from '../../../src/filter/frequency-map.js';
+import type { Design } from '../../../src/design/design.js';
+import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { linspace } from '../../../src/numeric/arrays.js';
 import { decibels } from '../../../src/numeric/complex-vector.js';
 import type { Sweep } from '../../../src/sweep/sweep.js';
 import { traceLimitsOf } from '../../../src/verification/limits.js';
-import type { Content } from '../plots/chart.js';
+import type { Content } from '../plots/content.js';
 import { Plot } from '../plots/plot.js';
 import { idealTraces } from '../plots/traces.js';
 

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { MAX_BANDS } from '../../../src/filter/design.js';
+import { MAX_BANDS } from '../../../src/design/design.js';
 import { timesPowerOfTen } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, Field, fixed, Table } from '../controls.js';

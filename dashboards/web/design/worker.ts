@@ -1,10 +1,10 @@
 /** Synthesis, layout and a start from a sweep take a while, so they run here, with the same code as the commands. */
 import { boardFiles } from '../../../src/board/files/board-files.js';
 import { messageOf } from '../../../src/errors.js';
-import type { CouplingMatrix } from '../../../src/filter/coupling-matrix.js';
-import type { Design } from '../../../src/filter/design.js';
-import { DesignError } from '../../../src/filter/design-edits.js';
-import { DesignSource } from '../../../src/filter/design-source.js';
+import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
+import type { Design } from '../../../src/design/design.js';
+import { DesignError } from '../../../src/design/file/design-edits.js';
+import { DesignSource } from '../../../src/design/file/design-source.js';
 import { identify, OrderNeeded, type Identified } from '../../../src/identification/identify.js';
 import { designWithBoard, layOutIn } from '../../../src/layout/drawn-design.js';
 import { finished, type Layout } from '../../../src/layout/lay-out.js';
@@ -16,7 +16,15 @@ import { analyse } from '../../../src/synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../../../src/synthesis/band-table.js';
 import { designFrom, synthesizeIn } from '../../../src/synthesis/parse-design.js';
 import type { Reading } from '../../../src/tuning/reading.js';
-import type { Message } from './jobs.js';
+
+export interface Fault {
+  /** The design's key, if it has one. */
+  readonly path: readonly string[];
+  readonly reason: string;
+  readonly needsOrder?: boolean;
+}
+
+export type Message = { doing: string } | { result: unknown } | { fault: Fault };
 
 export interface Checked {
   readonly design: Design;

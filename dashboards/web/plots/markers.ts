@@ -1,7 +1,7 @@
 /** What markers read on a plot's first line. */
 import { maxBy, range } from '../../../src/numeric/arrays.js';
 import { formatHz, significant } from '../../../src/sweep/units.js';
-import type { Content } from './chart.js';
+import type { Content } from './content.js';
 
 const DROP_DB = 3;
 

@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { Chart, type Content } from './chart.js';
+import { Chart } from './chart.js';
+import type { Content } from './content.js';
 
 export function Plot({
   title,

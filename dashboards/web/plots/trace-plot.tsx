@@ -1,11 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { hzAt } from '../../../src/filter/frequency-map.js';
+import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { linspace } from '../../../src/numeric/arrays.js';
 import { decibels } from '../../../src/numeric/complex-vector.js';
 import type { Live } from '../connection.js';
 import { Button, Download } from '../controls.js';
-import type { Line } from './chart.js';
+import type { Line } from './content.js';
 import { Plot } from './plot.js';
 import { idealTraces, resampled, TRACE_INDEX, traceIn } from './traces.js';
 

@@ -1,7 +1,7 @@
-import { designLoss, type Design } from '../../../src/filter/design.js';
-import type { CouplingMatrix } from '../../../src/filter/coupling-matrix.js';
-import { omegaAt } from '../../../src/filter/frequency-map.js';
-import { response, type Traces } from '../../../src/filter/response.js';
+import { designLoss, type Design } from '../../../src/design/design.js';
+import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
+import { omegaAt } from '../../../src/circuit/frequency-map.js';
+import { response, type Traces } from '../../../src/circuit/response.js';
 import { interpolate } from '../../../src/numeric/arrays.js';
 import { mul, polar } from '../../../src/numeric/complex.js';
 import { at, tabulate, type ComplexVector } from '../../../src/numeric/complex-vector.js';

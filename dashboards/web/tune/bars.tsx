@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Design } from '../../../src/filter/design.js';
+import type { Design } from '../../../src/design/design.js';
 import { errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
 
 /** The least of 1, 2, 5, 10… that holds every bar, so that the scale seldom changes. */

@@ -1,8 +1,8 @@
 /** Where each resonator is drawn. */
-import { couplingsOf } from '../../../src/filter/coupling-matrix.js';
-import type { Side } from '../../../src/filter/board.js';
-import type { Design } from '../../../src/filter/design.js';
-import { hopsFrom, topologyOf } from '../../../src/filter/topology.js';
+import { couplingsOf } from '../../../src/circuit/coupling-matrix.js';
+import type { Side } from '../../../src/design/board.js';
+import type { Design } from '../../../src/design/design.js';
+import { hopsFrom, topologyOf } from '../../../src/circuit/topology.js';
 import { range, sortedBy } from '../../../src/numeric/arrays.js';
 
 export interface Place {

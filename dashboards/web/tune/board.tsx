@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { isComplete } from '../../../src/filter/board.js';
-import { isResonator } from '../../../src/filter/coupling-matrix.js';
-import type { Design } from '../../../src/filter/design.js';
+import { isComplete } from '../../../src/design/board.js';
+import { isResonator } from '../../../src/circuit/coupling-matrix.js';
+import type { Design } from '../../../src/design/design.js';
 import { arrowOf, errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
 import { CopperDrawing } from './copper-drawing.js';
 import { loopCentres, placesOf, type Place, type Point } from './board-layout.js';

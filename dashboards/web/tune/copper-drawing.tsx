@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { copperOf } from '../../../src/board/files/copper.js';
-import type { Board, Point } from '../../../src/filter/board.js';
-import type { Design } from '../../../src/filter/design.js';
+import type { Board, Point } from '../../../src/design/board.js';
+import type { Design } from '../../../src/design/design.js';
 import { mean } from '../../../src/numeric/arrays.js';
 import { arrowOf, errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
 

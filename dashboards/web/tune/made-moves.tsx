@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { knobsOf } from '../../../src/filter/knobs.js';
+import { knobsOf } from '../../../src/design/knobs.js';
 import { describeMadeMove } from '../../../src/tuning/changes.js';
 import { send, type Live } from '../connection.js';
 import { Button, Choice, Dialog, Form, knobLabel, Table } from '../controls.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { knobsOf } from '../../../src/filter/knobs.js';
+import { knobsOf } from '../../../src/design/knobs.js';
 import type { State } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
 import { Button, Dialog, Field, Form, knobLabel, sentence } from '../controls.js';

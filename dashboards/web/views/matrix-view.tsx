@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { entryName } from '../../../src/filter/coupling-matrix.js';
-import { deviation, shownSize } from '../../../src/filter/deviation.js';
+import { entryName } from '../../../src/circuit/coupling-matrix.js';
+import { deviation, shownSize } from '../../../src/design/deviation.js';
 import { significant } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed, signed, Table } from '../controls.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { designLoss } from '../../../src/filter/design.js';
-import { shortedAfter } from '../../../src/filter/ness.js';
-import { groupDelaySeconds } from '../../../src/filter/response.js';
+import { designLoss } from '../../../src/design/design.js';
+import { shortedAfter } from '../../../src/circuit/ness.js';
+import { groupDelaySeconds } from '../../../src/circuit/response.js';
 import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
 import { send, type Live } from '../connection.js';
 import { Card, fixed, signed } from '../controls.js';

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { formatHz } from '../../../src/sweep/units.js';
 import { useLayoutEffect } from 'preact/hooks';
 import { changedDimensions } from '../../../src/board/redraw.js';
-import { isComplete, type Board } from '../../../src/filter/board.js';
+import { isComplete, type Board } from '../../../src/design/board.js';
 import type { Reading } from '../../../src/tuning/reading.js';
 import { fetchExport, type Live } from '../connection.js';
 import { DrawnFiles } from '../design/board-view.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { designLoss } from '../../../src/filter/design.js';
-import { groupDelaySeconds } from '../../../src/filter/response.js';
-import { hzAt } from '../../../src/filter/frequency-map.js';
+import { designLoss } from '../../../src/design/design.js';
+import { groupDelaySeconds } from '../../../src/circuit/response.js';
+import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { largest, range, sum } from '../../../src/numeric/arrays.js';
 import type { ComplexVector } from '../../../src/numeric/complex-vector.js';
 import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';

@@ -43,17 +43,17 @@ function Select({
 }
 
 function Filters({ figures: { lots, operators, leftOut } }: { figures: Figures }): JSX.Element {
-  const input = (label: string, name: keyof Choices, type?: 'date'): JSX.Element => (
-    <Field label={label}>
-      <input
-        {...(type ? { type } : {})}
-        size={14}
-        maxLength={200}
-        value={chosen.value[name] ?? ''}
-        onInput={(event) => choose(name, event.currentTarget.value)}
-      />
-    </Field>
-  );
+  const input = (label: string, name: keyof Choices, type?: 'date'): JSX.Element => {
+    const field = {
+      value: chosen.value[name] ?? '',
+      onInput: (event: { currentTarget: HTMLInputElement }) => choose(name, event.currentTarget.value),
+    };
+    return (
+      <Field label={label}>
+        {type ? <input type="date" {...field} /> : <input size={14} maxLength={200} {...field} />}
+      </Field>
+    );
+  };
   return (
     <div class="row">
       {input('Search', 'search')}

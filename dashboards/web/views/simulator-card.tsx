@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { knobsOf } from '../../../src/filter/knobs.js';
+import { knobsOf } from '../../../src/design/knobs.js';
 import type { SimulatorState } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
 import { Button, Card, Choice, Field, Form } from '../controls.js';

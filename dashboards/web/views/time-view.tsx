@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { designLoss } from '../../../src/filter/design.js';
-import { dipsOf, timeResponse, timesFor } from '../../../src/filter/time-domain.js';
+import { designLoss } from '../../../src/design/design.js';
+import { dipsOf, timeResponse, timesFor } from '../../../src/circuit/time-domain.js';
 import { toDb, type ComplexVector } from '../../../src/numeric/complex-vector.js';
 import type { Live } from '../connection.js';
 import { Card } from '../controls.js';

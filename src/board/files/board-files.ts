@@ -1,7 +1,7 @@
 /** The files that describe a board, by name. */
 import { DxfWriter, LWPolylineFlags, point2d, Units } from '@tarikjabiri/dxf';
-import type { Board, Point } from '../../filter/board.js';
-import type { Design } from '../../filter/design.js';
+import type { Board, Point } from '../../design/board.js';
+import type { Design } from '../../design/design.js';
 import { copperOf, edgeOf, type Copper } from './copper.js';
 import { gerberCopper, gerberProfile } from './gerber.js';
 import { kicadFootprint } from './kicad.js';

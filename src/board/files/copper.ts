@@ -1,5 +1,5 @@
 /** A board as outlines, for every file that describes it. Its lower left corner is the origin. */
-import { fedLoop, feedCorners, onBoard, type Board, type Point } from '../../filter/board.js';
+import { fedLoop, feedCorners, onBoard, type Board, type Point } from '../../design/board.js';
 
 export interface Copper {
   readonly widthMm: number;

@@ -1,5 +1,5 @@
 /** RS-274X, in mm to six decimals. The X2 attributes stand in comments, which older readers pass over. */
-import type { Point } from '../../filter/board.js';
+import type { Point } from '../../design/board.js';
 
 const place = ({ xMm, yMm }: Point): string => `X${Math.round(xMm * 1e6)}Y${Math.round(yMm * 1e6)}`;
 const contour = (points: readonly Point[]): string[] => [

@@ -1,5 +1,5 @@
 /** A footprint for KiCad 6 and later, whose y runs down. Its pads 1 and 2 are the feeds, each with its loop. */
-import type { Point } from '../../filter/board.js';
+import type { Point } from '../../design/board.js';
 import { edgeOf, type Copper } from './copper.js';
 
 const number = (mm: number): number => Math.round(mm * 1e6) / 1e6 + 0;

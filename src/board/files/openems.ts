@@ -1,7 +1,7 @@
 /** A script for openEMS's Python interface that solves the board and writes its sweep. */
-import type { Board } from '../../filter/board.js';
-import type { Design } from '../../filter/design.js';
-import { hzAt } from '../../filter/frequency-map.js';
+import type { Board } from '../../design/board.js';
+import type { Design } from '../../design/design.js';
+import { hzAt } from '../../circuit/frequency-map.js';
 import { lineOf } from '../microstrip.js';
 import { conditionsOf } from '../validity.js';
 import { copperOf } from './copper.js';

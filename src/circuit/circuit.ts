@@ -1,0 +1,104 @@
+/** A circuit with its parasitics, solved a block of frequencies at a time: its traces, and the fields behind them. */
+import type { Path } from '../sweep/trace.js';
+import type { Entry } from './coupling-matrix.js';
+import { Network } from './network.js';
+import { crossingPairs, leakagePairs, nearPairs, slopeGroups, slopeShare, type Parasitics } from './parasitics.js';
+import { nodesOf, portsOf, type Node, type Wiring } from './wiring.js';
+import { ADDRESS, BLOCK, kernel, SLOT, workspace } from './workspace.js';
+
+export interface CircuitState {
+  /** One for each of the design's entries. */
+  readonly values: readonly number[];
+  /** δ for each resonator. */
+  readonly losses: readonly number[];
+  readonly parasitics: Parasitics;
+}
+
+/** Where a path's slot begins in the workspace's `traces`. A circuit is reciprocal, so both ways share one. */
+export function traceSlot(to: number, from: number): number {
+  const high = Math.max(to, from);
+  return ((high * (high + 1)) / 2 + Math.min(to, from)) * SLOT;
+}
+
+export class Circuit {
+  readonly nodes: readonly Node[];
+  /** The node of each port. */
+  readonly ports: readonly number[];
+  /** Whose slope each entry shares. */
+  readonly groups: readonly number[];
+  /** One for each set of couplings, since strays make a solve several times as long. */
+  readonly #networks = new Map<string, Network>();
+  readonly #leaks: readonly Entry[];
+  #count = 0;
+
+  constructor(readonly wiring: Wiring) {
+    [this.nodes, this.ports] = [nodesOf(wiring), portsOf(wiring)];
+    this.groups = slopeGroups(wiring);
+    this.#leaks = leakagePairs(wiring);
+  }
+
+  /**
+   * Solves the block of points that begins at `from` into the workspace, and returns how many it holds. Blocks are
+   * solved in order: `state` is read at the first. `x` is (f − f₀)/B.
+   */
+  solve(state: CircuitState, omega: Float64Array, x: Float64Array, from: number): number {
+    if (from === 0) this.#take(state);
+    const count = (this.#count = Math.min(BLOCK, omega.length - from));
+    const { omega: ownOmega, x: ownX } = workspace;
+    for (let k = 0; k < count; k++) {
+      ownOmega[k] = omega[from + k];
+      ownX[k] = x[from + k];
+    }
+    const { plan, constants, slots, fields, traces, turns, spare } = ADDRESS;
+    kernel.solveNetwork(plan, constants, ADDRESS.omega, count, slots, fields, traces);
+    const { mismatch } = state.parasitics;
+    for (let port = 0; mismatch && port < this.ports.length; port++) {
+      const turn = turns + 8 * port * SLOT;
+      kernel.putPhasors(turn, ADDRESS.x, count, 0, mismatch[3 * port + 2], 0);
+      kernel.addMismatch(plan, port, mismatch[3 * port], mismatch[3 * port + 1], turn, count, fields, traces, spare);
+    }
+    return count;
+  }
+
+  /**
+   * Writes `level` times a trace's derivative by the entry (i, j), which is −2j(uᵢvⱼ + uⱼvᵢ) for the fields u and v of
+   * its ports. An entry with a slope grows by that `share` of itself per unit of Ω. `atRe` and `atIm` are places in the
+   * workspace's columns.
+   */
+  differentiate(path: Path, entry: Entry, level: number, share: number, atRe: number, atIm = atRe + this.#count): void {
+    const { fields, omega, columns } = ADDRESS;
+    const field = 8 * this.nodes.length * SLOT;
+    const [u, v] = [fields + path.to * field, fields + path.from * field];
+    const count = this.#count;
+    kernel.differentiate(
+      u,
+      v,
+      entry[0],
+      entry[1],
+      2 * level,
+      share,
+      omega,
+      count,
+      columns + 8 * atRe,
+      columns + 8 * atIm,
+    );
+  }
+
+  #take({ values, losses, parasitics }: CircuitState): void {
+    const { wiring } = this;
+    const { strays, leakage = [], crossing, taps, slope } = parasitics;
+    const key = crossing ? `${Boolean(strays)} ${crossing[0]} ${crossing[1]}` : strays ? 'strays' : '';
+    let network = this.#networks.get(key);
+    if (!network) {
+      const pairs = [...this.#leaks, ...(strays ? nearPairs(wiring) : []), ...crossingPairs(wiring, parasitics)];
+      this.#networks.set(key, (network = new Network(this.nodes, [...wiring.entries, ...pairs])));
+    }
+    const all = values.concat(
+      this.#leaks.map((_, k) => leakage[k] ?? 0),
+      strays ?? [],
+      crossing?.[2] ?? [],
+    );
+    const slopes = taps || slope ? this.groups.map((group, e) => slopeShare(parasitics, group) * values[e]) : [];
+    network.load(all, losses, slopes);
+  }
+}

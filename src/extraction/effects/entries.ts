@@ -1,0 +1,108 @@
+/** The design's entries. */
+import { nodeSigns, valuesAt, withSigns } from '../../circuit/coupling-matrix.js';
+import { leakagePairs, nearPairs, slopeShare, wholeMatrix } from '../../circuit/parasitics.js';
+import { neighboursOf, nodesOf } from '../../circuit/wiring.js';
+import { STRIDE } from '../../circuit/workspace.js';
+import type { Design } from '../../design/design.js';
+import { maxBy, median, range, sortedBy } from '../../numeric/arrays.js';
+import type { Estimate, Fit } from '../posterior/estimate.js';
+import { isNoiseOnly } from '../posterior/residual.js';
+import { ANY_WORKMANSHIP, entryPriors } from '../posterior/workmanship.js';
+import type { Effect } from './effect.js';
+
+/** Strays that the design names open directions that the data cannot see, so they are held near zero. */
+export const NAMED_STRAY_SIGMA = 0.04;
+/** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
+const FAINT = { sigma: 0.01, step: 0.2 };
+/** A coupling that is designed above `leastCoupling` has faded below this `share` of itself. The `most` faded are revived. */
+const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
+
+export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): Effect {
+  const { entries, designed } = design;
+  const priors = entryPriors(design, ANY_WORKMANSHIP).map((prior, k) =>
+    k < designed ? prior : { ...prior, sigma: straySigma },
+  );
+  return {
+    name: 'entries',
+    size: entries.length,
+    read: ({ values }) => values,
+    written: (estimate, values) => ({ ...estimate, values }),
+    priors: () => priors,
+    differentiate({ circuit, estimate, path, level }, at) {
+      for (let e = 0; e < entries.length; e++, at += STRIDE)
+        circuit.differentiate(path, entries[e], level, slopeShare(estimate.parasitics, circuit.groups[e]), at);
+    },
+    proposals: [
+      { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },
+      { name: 'a faint resonator elsewhere', starts: (fit) => faintElsewhere(fit, design) },
+      { name: 'two resonators in each other’s place', starts: (fit) => exchanged(fit, design) },
+    ],
+  };
+}
+
+function faintElsewhere(fit: Fit, { order }: Design): Estimate[] {
+  const { values, heldSigma, residual } = fit;
+  const k = maxBy(range(0, order), (each) => heldSigma[each]);
+  if (heldSigma[k] < FAINT.sigma || isNoiseOnly(residual) || !fit.parasitics.strays) return [];
+  return [-FAINT.step, FAINT.step].map((step) => ({ ...fit, values: values.with(k, values[k] + step) }));
+}
+
+/**
+ * A fit can do without a resonator that hardly shows, by letting a coupling to it fade. These starts have the couplings
+ * around the faded ones back on target, and their resonators as they are, on target, or in each other's place.
+ */
+function revived({ values, losses, feeds, parasitics }: Estimate, design: Design): Estimate[] {
+  const { entries, designed, order } = design;
+  const target = valuesAt(design.target, entries);
+  const inner = range(order, designed).filter(
+    (k) => entries[k][0] > 0 && entries[k][1] <= order && Math.abs(target[k]) > FADED.leastCoupling,
+  );
+  const faded = inner.filter((k) => values[k] / target[k] < FADED.share);
+  if (faded.length === 0 || !parasitics.strays) return [];
+  const pairs = sortedBy(faded, (k) => Math.abs(values[k]) - Math.abs(target[k]))
+    .map((k) => entries[k])
+    .slice(0, FADED.most);
+  const nodes = pairs.flat();
+  const coupled = values.map((value, k) =>
+    k >= order && entries[k].some((node) => nodes.includes(node)) ? target[k] : value,
+  );
+  const tuned = coupled.map((value, k) => (nodes.includes(k + 1) ? target[k] : value));
+  const swapped = pairs.map(([a, b]) => coupled.with(a - 1, values[b - 1]).with(b - 1, values[a - 1]));
+  return [coupled, tuned, ...swapped].map((own) => ({
+    values: own,
+    losses: losses.map(() => median(losses)),
+    feeds,
+    parasitics: { ...parasitics, strays: undefined },
+  }));
+}
+
+/**
+ * Two resonators with the same neighbours, as in a box, can change places without changing the response at all. The sign of
+ * the load is left to the search.
+ */
+function exchanged(estimate: Estimate, design: Design): Estimate[] {
+  const { order, entries, target } = design;
+  const neighbours = neighboursOf(design);
+  const others = (node: number, twin: number): string => String(neighbours[node].filter((n) => n !== twin).sort());
+  const matrix = wholeMatrix(design, estimate.values, estimate.parasitics);
+  return range(1, order).flatMap((a) =>
+    range(a + 1, order + 1)
+      .filter((b) => others(a, b) === others(b, a))
+      .map((b) => {
+        const place = nodesOf(design).map((_, node) => (node === a ? b : node === b ? a : node));
+        const turned = place.map((i) => place.map((j) => matrix[i][j]));
+        const signed = withSigns(turned, nodeSigns(turned, target));
+        const { strays, leakage } = estimate.parasitics;
+        return {
+          values: valuesAt(signed, entries),
+          losses: estimate.losses.map((_, k) => estimate.losses[place[k + 1] - 1]),
+          feeds: estimate.feeds,
+          parasitics: {
+            ...estimate.parasitics,
+            strays: strays && valuesAt(signed, nearPairs(design)),
+            leakage: leakage && valuesAt(signed, leakagePairs(design)),
+          },
+        };
+      }),
+  );
+}

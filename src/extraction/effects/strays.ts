@@ -1,0 +1,64 @@
+/** Couplings that the design does not name. */
+import type { Entry } from '../../circuit/coupling-matrix.js';
+import { leakagePairs, nearPairs } from '../../circuit/parasitics.js';
+import { neighboursOf } from '../../circuit/wiring.js';
+import { STRIDE } from '../../circuit/workspace.js';
+import type { Design } from '../../design/design.js';
+import type { Estimate } from '../posterior/estimate.js';
+import { parasiticEffect, type Effect } from './effect.js';
+import { NAMED_STRAY_SIGMA } from './entries.js';
+
+/** Between open loops that are one loop apart, the coupling is 2 or 3 % of that between neighbours. */
+const STRAY_SIGMA = 0.015;
+/** An isolation of 45 dB between the feeds, as on a board without a lid. */
+export const LEAKAGE_SIGMA = 0.003;
+
+function couplingsEffect(
+  name: 'strays' | 'leakage',
+  design: Design,
+  pairs: readonly Entry[],
+  sigmaOf: (pair: Entry) => number,
+): Effect {
+  const priors = pairs.map((pair, index) => ({ index, centre: 0, sigma: sigmaOf(pair) }));
+  return {
+    ...parasiticEffect(name, design),
+    priors: () => priors,
+    differentiate({ circuit, path, level }, at) {
+      for (let e = 0; e < pairs.length; e++, at += STRIDE) circuit.differentiate(path, pairs[e], level, 0, at);
+    },
+  };
+}
+
+const withoutStrays = (estimate: Estimate): Estimate => ({
+  ...estimate,
+  parasitics: { ...estimate.parasitics, strays: undefined },
+});
+
+const reversed = (estimate: Estimate): Estimate => ({
+  ...estimate,
+  parasitics: { ...estimate.parasitics, strays: estimate.parasitics.strays?.map((stray) => -stray) },
+});
+
+export function straysEffect(design: Design): Effect {
+  const neighbours = neighboursOf(design);
+  // Two resonators that share two neighbours face each other across a quadruplet, and are as near as a named stray's.
+  const shared = ([i, j]: Entry): number => neighbours[i].filter((node) => neighbours[j].includes(node)).length;
+  return {
+    ...couplingsEffect('strays', design, nearPairs(design), (pair) =>
+      shared(pair) > 1 ? NAMED_STRAY_SIGMA : STRAY_SIGMA,
+    ),
+    proposals: [
+      // Large strays can stand in for wrong entries.
+      { name: 'no strays, and nearer the design', first: 'drawn', starts: (fit) => [withoutStrays(fit)] },
+      // A named stray leaves a flat valley, along which the sweep shows only the squares of the others.
+      {
+        name: 'the strays reversed',
+        first: { held: 'strays' },
+        starts: (fit) => (design.entries.length > design.designed ? [reversed(fit)] : []),
+      },
+    ],
+  };
+}
+
+export const leakageEffect = (design: Design): Effect =>
+  couplingsEffect('leakage', design, leakagePairs(design), () => LEAKAGE_SIGMA);

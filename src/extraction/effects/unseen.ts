@@ -1,0 +1,89 @@
+/**
+ * Effects that no sweep can tell from the matrix and its strays, so they are never fitted. They stay at zero, and count
+ * in the uncertainty of the entries that they would pass for.
+ */
+import type { Design } from '../../design/design.js';
+import { indexOfEntry } from '../../circuit/coupling-matrix.js';
+import { COMMON_SLOPE, slopeGroups, type Parasitics } from '../../circuit/parasitics.js';
+import { portsOf } from '../../circuit/wiring.js';
+import { STRIDE, workspace } from '../../circuit/workspace.js';
+import { mean } from '../../numeric/arrays.js';
+import { unseenEffect, type Effect, type Unseen } from './effect.js';
+import { otherCrossingsEffect } from './crossing.js';
+import { nearReflectionsEffect } from './mismatch.js';
+import { LEAKAGE_SIGMA } from './strays.js';
+
+/** Per unit of fractional bandwidth. Electric and magnetic couplings grow differently with frequency. */
+const OWN_SLOPE_SIGMA = 0.25;
+/** As a share of a resonator's loss. */
+const COUPLING_LOSS_SIGMA = 0.05;
+/** For the terms in Ω and Ω². A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
+const LEAKAGE_GROWTH_SIGMAS = [0.001, 0.0001];
+
+/** A slope and a loss of its own for each coupling between resonators. */
+function couplingDetailsEffect(design: Design): Effect {
+  const inner = slopeGroups(design).flatMap((group, e) => (group === COMMON_SLOPE ? [e] : []));
+  const slopeSigma = (OWN_SLOPE_SIGMA * design.bandwidthHz) / design.centerHz;
+  return {
+    ...unseenEffect('coupling details', 2 * inner.length),
+    priors: ({ losses }) =>
+      inner.flatMap((_, k) => [
+        { index: 2 * k, centre: 0, sigma: slopeSigma },
+        { index: 2 * k + 1, centre: 0, sigma: COUPLING_LOSS_SIGMA * mean(losses) },
+      ]),
+    differentiate({ circuit, estimate, path, count, level, columns }, at) {
+      for (const e of inner) {
+        // A loss acts as −j times the coupling, so the halves of its column change places.
+        const loss = at + STRIDE;
+        circuit.differentiate(path, design.entries[e], level, 0, loss + count, loss);
+        for (let k = 0; k < count; k++) {
+          const weight = estimate.values[e] * workspace.omega[k];
+          columns[at + k] = weight * columns[loss + count + k];
+          columns[at + count + k] = weight * columns[loss + k];
+          columns[loss + count + k] *= -1;
+        }
+        at += 2 * STRIDE;
+      }
+    },
+  };
+}
+
+/**
+ * Leakage from source to load that grows with frequency passes for a zero far out in the stopband. And where the design
+ * couples the two, any leakage passes for that coupling.
+ */
+function leakageDetailsEffect(design: Design): Effect {
+  const [source, load = source] = portsOf(design);
+  const terms = [LEAKAGE_SIGMA, ...LEAKAGE_GROWTH_SIGMAS]
+    .map((sigma, power) => ({ sigma, power }))
+    .slice(indexOfEntry(design.entries, [source, load]) < 0 ? 1 : 0);
+  return {
+    ...unseenEffect('leakage details', terms.length),
+    priors: () => terms.map(({ sigma }, index) => ({ index, centre: 0, sigma })),
+    differentiate({ circuit, path, count, level, columns }, at) {
+      for (const { power } of terms) {
+        circuit.differentiate(path, [source, load], level, 0, at);
+        for (let p = 0; p < power; p++)
+          for (let k = 0; k < 2 * count; k++) columns[at + k] *= workspace.omega[k % count];
+        at += STRIDE;
+      }
+    },
+  };
+}
+
+export const UNSEEN_EFFECTS = [
+  nearReflectionsEffect,
+  couplingDetailsEffect,
+  leakageDetailsEffect,
+  otherCrossingsEffect,
+];
+
+/** Those that a real filter with these parasitics may have. */
+export function unseenBeside({ crossing }: Parasitics): Unseen[] {
+  return [
+    'near reflections',
+    'coupling details',
+    'leakage details',
+    ...(crossing ? (['other crossings'] as const) : []),
+  ];
+}

@@ -1,0 +1,203 @@
+/** The posterior about one fit in Laplace's approximation: which parasitics the sweep pays for, and what they leave open. */
+import { HARDWARE_PARASITICS, PARASITICS, parasiticsIn, type Parasitic } from '../../circuit/parasitics.js';
+import { minBy, range, sum } from '../../numeric/arrays.js';
+import { cholesky, choleskySolve, inverseDiagonal, logDeterminant } from '../../numeric/cholesky.js';
+import type { NormalEquations } from '../../numeric/least-squares.js';
+import { scratch, scratchCopy } from '../../numeric/scratch.js';
+import { priceNats, RARE_PARASITICS, type EffectName } from '../effects/effect.js';
+import { unseenBeside } from '../effects/unseen.js';
+import type { Estimate, Fit } from './estimate.js';
+import type { FitProblem } from './fit-problem.js';
+import { Likelihood } from './likelihood.js';
+import type { Posterior } from './posterior.js';
+import { addPriors, type Prior } from './prior.js';
+import { isNoiseOnly, type Residual } from './residual.js';
+
+/** The posterior with some of the effects free, and the others at the centres of their priors. */
+export interface Gaussian {
+  /** −2 log of its evidence. Only differences mean anything. */
+  readonly cost: number;
+  /** By how much the posterior's cost falls from the fit to its mean. */
+  readonly gain: number;
+  /** From the fit to its mean, for the parameters that are free. */
+  readonly step: Float64Array;
+  /** Cholesky's factor of the inverse of its covariance. */
+  readonly factor: Float64Array;
+}
+
+/** A real filter always has parasitics. A sweep has to be 20,000 times as likely without any, before its sigma leaves them out. */
+const IDEAL_NATS = 10;
+
+const known = new WeakMap<Residual, Evidence>();
+
+export class Evidence {
+  readonly posterior: Posterior;
+  /** The fit, with every parasitic that is weighed. */
+  readonly estimate: Estimate;
+  readonly #problem: FitProblem;
+  readonly #x: Float64Array;
+  readonly #priors: Prior[];
+  readonly #data: NormalEquations;
+  /** With the priors. */
+  readonly #equations: NormalEquations;
+  readonly #gaussians = new Map<string, Gaussian | null>();
+
+  /** It weighs the fit's own parasitics and the `others`. */
+  constructor(
+    posterior: Posterior,
+    readonly fit: Fit,
+    readonly others: readonly EffectName[],
+    given?: { readonly priors: Prior[]; readonly data: NormalEquations },
+  ) {
+    const { model, likelihood } = posterior;
+    this.posterior = posterior.with({ likelihood: Likelihood.of(fit.residual, likelihood.leastModelError) });
+    const names = [...parasiticsIn(fit.parasitics), ...others];
+    this.#problem = model.problem(model.effectsNamed(names).map(({ name }) => name));
+    this.estimate = this.#problem.unpack(this.#problem.pack(fit), fit);
+    this.#x = this.#problem.pack(this.estimate);
+    this.#priors = given?.priors ?? posterior.priorAt(this.estimate, this.#problem).priors;
+    this.#data = given?.data ?? this.posterior.weighed(this.#problem, this.estimate);
+    this.#equations = { cost: 0, gradient: this.#data.gradient.slice(), hessian: scratchCopy(this.#data.hessian) };
+    addPriors(this.#equations, this.#priors, this.#x);
+  }
+
+  /** With every parasitic, and with the unseen effects if the sweep plainly is no ideal one. It is worked out once for each fit. */
+  static of(posterior: Posterior, fit: Fit): Evidence {
+    if (!known.has(fit.residual))
+      known.set(
+        fit.residual,
+        new Evidence(posterior, fit, [
+          ...PARASITICS,
+          ...(isNoiseOnly(fit.residual) ? [] : unseenBeside(fit.parasitics)),
+        ]),
+      );
+    return known.get(fit.residual)!;
+  }
+
+  /** Whether the sweep is one of a bare matrix, as a computed one is. Its cables say nothing of that. */
+  get isIdeal(): boolean {
+    if (!isNoiseOnly(this.fit.residual) || this.posterior.model.design.asDrawn) return false;
+    return (
+      this.nats([], HARDWARE_PARASITICS) > IDEAL_NATS &&
+      PARASITICS.every((name) => this.nats([name], []) < this.#priceOf(name))
+    );
+  }
+
+  /** How much likelier the sweep is with the effects `more` than with `fewer`, in nats. */
+  nats(more: readonly EffectName[], fewer: readonly EffectName[]): number {
+    const [larger, smaller] = [this.gaussian(more), this.gaussian(fewer)];
+    return larger && smaller ? (smaller.cost - larger.cost) / 2 : 0;
+  }
+
+  /** The likeliest choice among these parasitics, once each has paid its price. Those that are `kept` stay in any case. */
+  paidFor(names: readonly Parasitic[], kept: readonly Parasitic[]): Parasitic[] {
+    // The usual ones together can stand in for a rare one, and then it is the first to be dropped.
+    const rare = names.filter((name) => RARE_PARASITICS.includes(name));
+    const choices = [this.#pruned(names, kept), ...rare.map((name) => this.#pruned(names, [...kept, name]))];
+    return minBy(choices, (choice) => sum(choice.map((name) => this.#priceOf(name))) - this.nats(choice, names));
+  }
+
+  /** Drops the parasitic that is missed least, again and again, until all that remain pay. */
+  #pruned(names: readonly Parasitic[], kept: readonly Parasitic[]): Parasitic[] {
+    const without = (name: Parasitic): Parasitic[] => names.filter((other) => other !== name);
+    const surplus = (name: Parasitic): number => this.nats(names, without(name)) - this.#priceOf(name);
+    const least = minBy(
+      names.filter((name) => !kept.includes(name)),
+      surplus,
+    );
+    return least && surplus(least) < 0 ? this.#pruned(without(least), kept) : [...names];
+  }
+
+  /**
+   * The effects that are to be `sized` with the sizes that this sweep gives them, by MacKay's evidence rule. Only the numbers that
+   * the sweep can see count in that. `freedoms` is how many such numbers the usual size is worth.
+   */
+  sized(sized: readonly EffectName[], names: readonly EffectName[], freedoms: number): Evidence {
+    const gaussian = this.gaussian(names);
+    if (!gaussian) return this;
+    const problem = this.posterior.model.problem(names);
+    const { factor, step } = gaussian;
+    const variances = inverseDiagonal(factor, step.length);
+    const priors = [...this.#priors];
+    for (const effect of this.posterior.model.effectsNamed(sized)) {
+      const [first, own] = [this.#problem, problem].map((each) => each.offsetOf(effect.name));
+      const usual = this.posterior.model.usualPriors(effect, this.estimate, this.posterior.data);
+      const places = usual.map(({ index }) => priors.findIndex((prior) => prior.index === first + index));
+      const seen = sum(places.map((place, k) => 1 - variances[own + k] / priors[place].sigma ** 2));
+      const chi = sum(
+        usual.map(({ centre, sigma }, k) => ((this.#x[first + k] + step[own + k] - centre) / sigma) ** 2),
+      );
+      const size = Math.sqrt((freedoms + chi) / (freedoms + seen));
+      places.forEach((place, k) => (priors[place] = { ...priors[place], sigma: size * usual[k].sigma }));
+    }
+    return new Evidence(this.posterior, this.fit, this.others, { priors, data: this.#data });
+  }
+
+  get priors(): readonly Prior[] {
+    return this.#priors;
+  }
+
+  /** Where the fit would be with just these parasitics, by the linear model. */
+  meanWith(names: readonly Parasitic[]): Estimate {
+    const { model } = this.posterior;
+    const [problem, start, step] = [
+      model.problem(names),
+      model.withOnly(this.estimate, names),
+      this.gaussian(names)?.step,
+    ];
+    return step
+      ? problem.unpack(
+          problem.pack(start).map((value, k) => value + step[k]),
+          start,
+        )
+      : start;
+  }
+
+  /** For each entry, the mean square of its distance from the fit, if these effects are free. */
+  variances(names: readonly EffectName[]): number[] | null {
+    const gaussian = this.gaussian(names);
+    if (!gaussian) return null;
+    const { factor, step } = gaussian;
+    const own = inverseDiagonal(factor, step.length, step.length, this.fit.values.length);
+    return Array.from(own, (variance, k) => variance + step[k] ** 2);
+  }
+
+  /** Null if the sweep and the priors leave some direction wholly open. */
+  gaussian(names: readonly EffectName[]): Gaussian | null {
+    const key = names.toSorted().join();
+    if (!this.#gaussians.has(key)) this.#gaussians.set(key, this.#solve(names));
+    return this.#gaussians.get(key)!;
+  }
+
+  #priceOf(name: Parasitic): number {
+    return priceNats(name, this.fit.residual);
+  }
+
+  #solve(names: readonly EffectName[]): Gaussian | null {
+    const { effects, size } = this.#problem;
+    const { gradient, hessian } = this.#equations;
+    const isFree = effects.flatMap((effect, e) =>
+      new Array<boolean>(effect.size).fill(e < this.posterior.model.plain.length || names.includes(effect.name)),
+    );
+    const free = range(0, size).filter((k) => isFree[k]);
+    const shifts = this.#priors
+      .filter(({ index, centre }) => !isFree[index] && centre !== this.#x[index])
+      .map(({ index, centre }) => ({ index, length: centre - this.#x[index] }));
+    const pull = (k: number): number =>
+      shifts.reduce(
+        (total, { index, length }) => total + length * hessian[Math.max(k, index) * size + Math.min(k, index)],
+        0,
+      );
+    const count = free.length;
+    const own = scratch(count * count);
+    for (let i = 0; i < count; i++) for (let j = 0; j <= i; j++) own[i * count + j] = hessian[free[i] * size + free[j]];
+    const factor = cholesky(own, count, own);
+    if (!factor) return null;
+    const slope = Float64Array.from(free, (k) => gradient[k] + pull(k));
+    const step = choleskySolve(factor, slope).map((back) => -back);
+    const rise = sum(shifts.map(({ index, length }) => length * (2 * gradient[index] + pull(index))));
+    const gain = -rise - sum(step.map((length, k) => length * slope[k]));
+    const priorVolume = 2 * sum(this.#priors.filter(({ index }) => isFree[index]).map(({ sigma }) => Math.log(sigma)));
+    return { cost: logDeterminant(factor, count) + priorVolume - gain, gain, step, factor };
+  }
+}

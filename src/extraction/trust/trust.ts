@@ -1,0 +1,229 @@
+/** The reasons not to act on a sweep or on its fit, each worded so that an operator can do something about it. */
+import { entryLabel, entryName } from '../../circuit/coupling-matrix.js';
+import { crossingPairs } from '../../circuit/parasitics.js';
+import { designedEntries, designLoss, type Design } from '../../design/design.js';
+import { deviationSize, deviationUnit } from '../../design/deviation.js';
+import { dissipation, hzAt, omegaAt, resonanceHz } from '../../circuit/frequency-map.js';
+import { largest, mean, median, minBy, quantile, range } from '../../numeric/arrays.js';
+import { magnitudes } from '../../numeric/complex-vector.js';
+import { isCopy } from '../../sweep/columns.js';
+import { has, type Sweep } from '../../sweep/sweep.js';
+import { formatHz, significant } from '../../sweep/units.js';
+import { aroundBands, fitSpanOf, twoPortTraces, type FitData } from '../fit-data.js';
+import { couplingError } from '../posterior/workmanship.js';
+import type { Fit } from '../posterior/estimate.js';
+import type { Posterior } from '../posterior/posterior.js';
+import { isNoiseOnly } from '../posterior/residual.js';
+import { TRUST } from './thresholds.js';
+
+export interface Doubt {
+  readonly kind:
+    | 'missing'
+    | 'span'
+    | 'through'
+    | 'open'
+    | 'active'
+    | 'misfit'
+    | 'other-filter'
+    | 'outside'
+    | 'uncertain'
+    | 'reversed'
+    | 'conjugate';
+  readonly text: string;
+}
+
+const doubt = (kind: Doubt['kind'], text: string): Doubt => ({ kind, text });
+
+/** What can be seen before any fit. */
+export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Doubt | null {
+  const { omega } = data;
+  const [s11, s21, s22] = twoPortTraces(data).map((trace) => trace && magnitudes(trace));
+  const reflections = [s11, s22].filter((trace) => trace !== null);
+  const wanted = `${formatHz(hzAt(design, design.bands[0][0] - 0.5), 4)} to ${formatHz(hzAt(design, design.bands.at(-1)![1] + 0.5), 4)}`;
+  if (!s21 || reflections.length === 0)
+    return doubt(
+      'missing',
+      `The sweep lacks ${sweep.missing.join(', ')}. A fit needs a transmission and a reflection: measure S11 and S21 at least.`,
+    );
+  if (isCopy(sweep)) return doubt('missing', 'S21 is a copy of S11. Measure the transmission again.');
+  if (new Set(omega).size < 4 * design.order + 10) {
+    return doubt(
+      'span',
+      `Only ${new Set(omega).size} frequencies lie between ${[-1, 1].map((side) => formatHz(hzAt(design, side * fitSpanOf(design)), 4)).join(' and ')}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
+    );
+  }
+  const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));
+  const most = Math.max(...powers.map((power) => quantile(power, 0.9)));
+  if (most > TRUST.mostPower)
+    return doubt(
+      'active',
+      `The data is not passive: ${Math.round(100 * (most - 1))} % more power comes out than goes in. Calibrate again, and check that correction is on.`,
+    );
+  if (
+    omega[0] > design.bands[0][0] + TRUST.mostUncovered ||
+    omega[omega.length - 1] < design.bands.at(-1)![1] - TRUST.mostUncovered
+  ) {
+    return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
+  }
+  return doubtAboutConnection(s21, reflections);
+}
+
+/** Whether there is plainly no filter between the cables. It takes the traces' magnitudes. */
+export function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Array[]): Doubt | null {
+  const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > TRUST.leastVariation;
+  const isMatched = reflections.every((sizes) => median(sizes) < TRUST.mostThroughReflection);
+  if (median(s21) > TRUST.leastThrough && !varies(s21) && isMatched)
+    return doubt('through', 'This looks like a through line: it passes every frequency. Connect the filter.');
+  if (quantile(s21, 0.99) < TRUST.mostOpenTransmission && !reflections.some(varies)) {
+    return doubt(
+      'open',
+      'Nothing passes and nothing resonates: the cables look open, shorted or terminated. Connect the filter.',
+    );
+  }
+  return null;
+}
+
+/** A filter delays what it passes, so its phase falls with frequency. This looks at where S21 is strong. */
+export function phaseRises(data: FitData): boolean {
+  const { re, im } = twoPortTraces(data)[1]!;
+  let turn = 0;
+  for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
+  return turn > 0;
+}
+
+export const CONJUGATE = doubt(
+  'conjugate',
+  'The phase has the wrong sign: it rises with frequency, and the design fits once it is negated. Some tools export it so (exp(−iωt)). Save the sweep with the other sign, or negate its angles or imaginary parts.',
+);
+export const REVERSED = doubt(
+  'reversed',
+  'The filter seems to be connected the wrong way round: it fits the design far better with the ports exchanged. Swap the cables.',
+);
+export const NO_FIT = doubt(
+  'misfit',
+  'No matrix fits this sweep. Check the connections, and that this is the design of this filter.',
+);
+
+/** Whether its parasitics are far beyond their physical size. */
+export function isStrained({ parasiticCost, parasitics }: Fit): boolean {
+  return parasiticCost > TRUST.mostParasiticCost + 2 * Object.values(parasitics).flat().length;
+}
+
+/** `isDoubtful` is the search's own word. */
+export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDoubtful: boolean): Doubt | null {
+  const [{ design }, { omega }] = [posterior.model, posterior.data];
+  const { values, heldSigma: sigma, residual, feeds, losses } = fit;
+  const entries = designedEntries(design);
+  const [low, high] = [omega[0], omega[omega.length - 1]];
+  const outside = range(0, design.order).find((k) => -values[k] < low || -values[k] > high);
+  const sizeAt = (k: number, size: number): string =>
+    `${significant(deviationSize(design, entries[k], size), 2)} ${deviationUnit(entries[k])}`;
+  if (outside !== undefined && residual.modelError <= 1.25 * TRUST.mostModelError) {
+    const swept = [0, -1].map((end) => omegaAt(design, sweep.frequencyHz.at(end)!));
+    const remedy = -values[outside] > swept[0] && -values[outside] < swept[1] ? 'Raise fitSpan' : 'Widen the sweep';
+    return doubt(
+      'outside',
+      `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}, or bring it in with Ness’s method.`,
+    );
+  }
+  if (residual.modelError > TRUST.mostModelError || isDoubtful || isStrained(fit)) {
+    return doubt(
+      'misfit',
+      `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}${isStrained(fit) ? ', with strays or slopes far beyond their physical size' : ''}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,
+    );
+  }
+  if (feeds.some(({ nepers }) => nepers < -TRUST.mostFeedGain))
+    return doubt('active', 'The data is not passive: a feed line would need gain. Calibrate again.');
+
+  const worst = minBy(range(0, entries.length), (k) => -sigma[k]);
+  if (sigma[worst] > TRUST.mostSigma || median(sigma.slice(0, design.order)) > TRUST.mostTypicalSigma) {
+    const size = `${entryLabel(entries[worst], design.order)} is uncertain by ${sizeAt(worst, sigma[worst])}`;
+    const remedy =
+      Math.min(-low, high) < TRUST.shortSpan
+        ? 'The span is too narrow: widen it.'
+        : residual.modelError > residual.noise
+          ? 'A resonator may lie outside the sweep, or this may be the wrong design.'
+          : 'Lower the IF bandwidth or average; if that does not help, a resonator lies outside the sweep or the design has too many free couplings.';
+    return doubt('uncertain', `The sweep cannot pin the matrix down: ${size}. ${remedy}`);
+  }
+  const mainLineBroken = entries.some(
+    ([i, j], k) =>
+      i !== j &&
+      Math.abs(design.target[i][j]) > TRUST.mainCoupling &&
+      Math.abs(values[k] / design.target[i][j]) < TRUST.brokenShare,
+  );
+  if (couplingError(values, design) > TRUST.mostCouplingError || mainLineBroken) {
+    return doubt(
+      'other-filter',
+      'A matrix fits, but its couplings are far from the design’s. This may be another filter or the wrong design, or a coupling may be broken.',
+    );
+  }
+  const lossiest = losses.indexOf(largest(losses));
+  if (losses[lossiest] > Math.max(TRUST.mostLoss, TRUST.mostLossRatio * designLoss(design))) {
+    return doubt(
+      'other-filter',
+      `Resonator ${lossiest + 1} would have a Q of only ${significant(dissipation(design, losses[lossiest]), 2)}. It may be damaged or touched, or this may be the wrong design.`,
+    );
+  }
+  if (!isNoiseOnly(residual) && largest(fit.sigma) > TRUST.mostValleySigma) {
+    return doubt(
+      'uncertain',
+      `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(design.entries[fit.sigma.indexOf(largest(fit.sigma))], design.order)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
+    );
+  }
+  if (residual.modelError < TRUST.harmlessModelError) return null;
+  const inBands = posterior.with({ data: aroundBands(posterior.data, design) }).fit(fit, []);
+  const shifts = inBands.values.map((value, k) => Math.abs(value - values[k]));
+  const shakiest = minBy(range(0, entries.length), (k) => -shifts[k]);
+  if (shifts[shakiest] < TRUST.mostSpanShift) return null;
+  return doubt(
+    'misfit',
+    `The design does not describe this sweep well enough to advise on: the fit is off by ${significant(residual.rms, 2)}, and ${entryLabel(entries[shakiest], design.order)} moves by ${sizeAt(shakiest, shifts[shakiest])} with the span that is fitted. It may be the wrong design, or the hardware may have a coupling that it does not name; list that under "stray".`,
+  );
+}
+
+/** `wild` has the Ω of each point that was left out. */
+export function wildRemarks(wild: readonly number[], design: Design): string[] {
+  if (wild.length === 0) return [];
+  const places = wild.slice(0, 3).map((omega) => formatHz(hzAt(design, omega), 6));
+  const [count, more] = [
+    wild.length === 1 ? 'One point does' : `${wild.length} points do`,
+    wild.length > 3 ? ' and more' : '',
+  ];
+  return [
+    `${count} not follow the rest, at ${places.join(', ')}${more}. The fit leaves out such bad readings; if they come again, look for interference or a loose cable.`,
+  ];
+}
+
+/** What is worth knowing, but no reason to withhold advice. */
+export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
+  const remarks: string[] = [];
+  const [thruRadians] = fit.parasitics.thru ?? [];
+  if (thruRadians !== undefined)
+    remarks.push(
+      `S21 has a phase of its own, ${significant((-thruRadians * 180) / Math.PI, 2)}°, which the reflections do not show. The fit allows for it; check the length of the thru in the calibration kit.`,
+    );
+  for (const pair of crossingPairs(design, fit.parasitics))
+    remarks.push(
+      `The sweep shows a coupling that the design does not name, such as ${entryName(pair, design.order)} of ${significant(fit.parasitics.crossing![2], 2)}. The fit allows for it; if it belongs to the hardware, list it under "stray".`,
+    );
+  const absent = (['S11', 'S22'] as const).find((name) => !has(sweep, name));
+  if (absent) remarks.push(`Without ${absent}, both feed lines are taken to have about the same loss.`);
+  if (has(sweep, 'S21') && has(sweep, 'S12')) {
+    const { S21, S12 } = sweep.s;
+    const gap = Math.sqrt(mean(S21.re.map((re, k) => (re - S12.re[k]) ** 2 + (S21.im[k] - S12.im[k]) ** 2)));
+    if (gap > TRUST.mostNonReciprocity + 3 * fit.residual.noise)
+      remarks.push(`S21 and S12 differ by ${significant(gap, 2)}, which a filter cannot cause. Check the calibration.`);
+  }
+  if (fit.residual.modelError > TRUST.usualModelError) {
+    remarks.push(
+      'The fit is poorer than most real filters give. The hardware may have a coupling that the design does not name; list it under "stray".',
+    );
+  }
+  const typical = median(fit.losses);
+  fit.losses.forEach((loss, k) => {
+    if (loss > TRUST.oddLossRatio * typical && loss > TRUST.leastOddLoss)
+      remarks.push(`Resonator ${k + 1} has a Q of ${significant(dissipation(design, loss), 2)}, far below the others.`);
+  });
+  return remarks;
+}

@@ -1,0 +1,122 @@
+/**
+ * How far the true entries may be from a fit. It is the posterior's variance in Laplace's approximation, with every effect
+ * that a real filter may have, and carried to second order where its valley bends.
+ */
+import { HARDWARE_PARASITICS, PARASITICS, parasiticsIn, type Parasitic } from '../../circuit/parasitics.js';
+import { range, sum } from '../../numeric/arrays.js';
+import { backSubstituted, cholesky, choleskySolve } from '../../numeric/cholesky.js';
+import { Random } from '../../numeric/random.js';
+import { USUAL_PARASITICS } from '../effects/effect.js';
+import { unseenBeside } from '../effects/unseen.js';
+import { coarsePoints, sizeOf } from '../fit-data.js';
+import type { Fit } from '../posterior/estimate.js';
+import { Evidence } from '../posterior/evidence.js';
+import { Likelihood } from '../posterior/likelihood.js';
+import type { Posterior } from '../posterior/posterior.js';
+import { predicted } from '../posterior/predicted.js';
+import { addPriors } from '../posterior/prior.js';
+import { isNoiseOnly } from '../posterior/residual.js';
+import { arrangersFor } from '../rational/arranger.js';
+import type { Solution } from '../search/solutions.js';
+import type { Design } from '../../design/design.js';
+
+/** −66 dB. Parasitics can take up a model error of this size down to the noise, so a real filter's sigma allows for one. */
+const HIDDEN_MODEL_ERROR = 0.0005;
+/** The bend is taken this many sigmas out, since it grows with the square, and two stated sigmas are to hold it there. */
+const BEND_SIGMAS = 3.5;
+/** This many directions give the bend to a third or so. */
+const DIRECTIONS = 16;
+/** The usual size of an effect counts for as much as this many of its numbers that a sweep shows. */
+const SIZE_FREEDOMS = 3;
+/** In sigmas, for a second difference. */
+const PROBE = 0.01;
+/** A bare fit whose entries are all known better than this has no valley to speak of. */
+const LOOSE_SIGMA = 0.005;
+
+/** One standard deviation for each entry. */
+export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
+  const own = Evidence.of(posterior, fit);
+  const { isIdeal } = own;
+  const open = isIdeal
+    ? []
+    : [
+        ...PARASITICS.filter((name) => USUAL_PARASITICS.includes(name) || fit.parasitics[name]),
+        ...unseenBeside(fit.parasitics),
+      ];
+  const lenient = posterior.with({ likelihood: Likelihood.of(fit.residual, HIDDEN_MODEL_ERROR) });
+  const isAllowedFor = isIdeal || (!isNoiseOnly(fit.residual) && fit.residual.modelError > HIDDEN_MODEL_ERROR);
+  const unsized = isAllowedFor ? own : new Evidence(lenient, fit, open);
+  const evidence =
+    fit.parasitics.strays && !isIdeal
+      ? unsized.sized([...HARDWARE_PARASITICS, 'coupling details', 'leakage details'], open, SIZE_FREEDOMS)
+      : unsized;
+  const variances = evidence.variances(open);
+  if (!variances) return [...fit.sigma];
+  // A bare fit with a harmless model error has that error's wide sigma already.
+  const isTight = variances.every((variance) => variance < LOOSE_SIGMA ** 2);
+  if (isIdeal ? isTight : isAllowedFor && !fit.parasitics.strays) return variances.map(Math.sqrt);
+  const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!.step);
+  return variances.map((variance, k) => Math.sqrt(variance + bends[k]));
+}
+
+/**
+ * Where a topology has no siblings, its solutions are dips in one long valley of the parasitics, and the truth may lie anywhere
+ * between them. This is each entry's rms distance from the first, by their weights.
+ */
+export function spreadOf(solutions: readonly Solution[], design: Design): number[] {
+  const [first] = solutions;
+  const counted = arrangersFor(design).at(0)?.hasSiblings ? [first] : solutions;
+  const least = Math.min(...counted.map(({ nats }) => nats));
+  const weights = counted.map(({ nats }) => Math.exp(least - nats));
+  return first.values.map((own, k) =>
+    Math.sqrt(sum(counted.map(({ values }, s) => weights[s] * (values[k] - own) ** 2)) / sum(weights)),
+  );
+}
+
+/**
+ * A step d from the fit changes the response by more than the linear model says: by half its second derivative along d. The
+ * other parameters take that up as they would any misfit, which is the valley's geodesic acceleration. This gives its mean
+ * square in each entry, over steps that are drawn from the posterior, and along the way `toMean`.
+ */
+function bendVariances(evidence: Evidence, free: readonly Parasitic[], toMean: Float64Array): number[] {
+  const { posterior, fit } = evidence;
+  const { model, data, likelihood } = posterior;
+  const centre = model.withOnly(fit, [...parasiticsIn(fit.parasitics), ...free]);
+  const problem = model.problem(free);
+  const x = problem.pack(centre);
+  // A few points stand for all, since the sweep's noise has no part in this.
+  const few = coarsePoints(data, model.design);
+  const weight = sizeOf(data) / sizeOf(few) / likelihood.variance(fit.residual.rms ** 2 * sizeOf(data), sizeOf(data));
+  const equations = problem.linearize(centre, few, () => weight);
+  addPriors(
+    equations,
+    evidence.priors.filter(({ index }) => index < x.length),
+    x,
+  );
+  const [factor, spread] = [cholesky(equations.hessian, x.length), evidence.gaussian(free)?.factor];
+  const squares = fit.values.map(() => 0);
+  if (!factor || !spread) return squares;
+
+  const response = (at: Float64Array): ReturnType<typeof predicted> =>
+    predicted(model.design, problem.unpack(at, centre), few, few.traces);
+  const [base, random] = [response(x), new Random(1)];
+  const steps = range(0, DIRECTIONS).map(() => ({
+    step: backSubstituted(
+      spread,
+      x.map(() => random.choice([-PROBE, PROBE])),
+    ),
+    share: BEND_SIGMAS / Math.sqrt(DIRECTIONS),
+  }));
+  for (const { step, share } of [...steps, { step: toMean.map((length) => PROBE * length), share: 1 }]) {
+    const [before, after] = [-1, 1].map((side) => response(x.map((value, k) => value + side * step[k])));
+    const traces = few.traces.map((path, t) => {
+      const [re, im] = (['re', 'im'] as const).map((part) =>
+        base[t][part].map((own, k) => before[t][part][k] + after[t][part][k] - own),
+      );
+      return { ...path, values: { re, im } };
+    });
+    const bend = choleskySolve(factor, problem.gradient(centre, { ...few, traces }));
+    squares.forEach((_, k) => (squares[k] += ((share * weight * bend[k]) / (2 * PROBE ** 2)) ** 2));
+  }
+  return squares;
+}
