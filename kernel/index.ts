@@ -6,3 +6,4 @@ export { addGram, dot, putAllProducts, putPickedProducts, putProducts } from './
 export { factorSymmetric, solveFactored } from './symmetric';
 export { differentiate, solveNetwork } from './network';
 export { addMismatch, putPhasors, putResidual } from './feeds';
+export { addScaled, putScaled } from './columns';

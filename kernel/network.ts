@@ -130,8 +130,7 @@ export function differentiate(
   share: f64,
   omega: usize,
   count: i32,
-  real: usize,
-  imaginary: usize,
+  column: usize,
 ): void {
   const level = f64x2.splat(gain);
   const slope = f64x2.splat(gain * share);
@@ -146,7 +145,7 @@ export function differentiate(
       sumIm = f64x2.add(sumIm, productIm(re(u + b), im(u + b), re(v + a), im(v + a)));
     }
     const weight = f64x2.add(level, f64x2.mul(slope, v128.load(omega + k)));
-    putWithin(real, k, length, f64x2.mul(weight, sumIm));
-    putWithin(imaginary, k, length, f64x2.neg(f64x2.mul(weight, sumRe)));
+    putWithin(column, k, length, f64x2.mul(weight, sumIm));
+    putWithin(column + length, k, length, f64x2.neg(f64x2.mul(weight, sumRe)));
   }
 }

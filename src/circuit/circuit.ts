@@ -62,26 +62,14 @@ export class Circuit {
 
   /**
    * Writes `level` times a trace's derivative by the entry (i, j), which is −2j(uᵢvⱼ + uⱼvᵢ) for the fields u and v of
-   * its ports. An entry with a slope grows by that `share` of itself per unit of Ω. `atRe` and `atIm` are places in the
-   * workspace's columns.
+   * its ports. An entry with a slope grows by that `share` of itself per unit of Ω. `at` is a place in the workspace's columns.
    */
-  differentiate(path: Path, entry: Entry, level: number, share: number, atRe: number, atIm = atRe + this.#count): void {
-    const { fields, omega, columns } = ADDRESS;
+  differentiate(path: Path, entry: Entry, level: number, share: number, at: number): void {
     const field = 8 * this.nodes.length * SLOT;
-    const [u, v] = [fields + path.to * field, fields + path.from * field];
-    const count = this.#count;
-    kernel.differentiate(
-      u,
-      v,
-      entry[0],
-      entry[1],
-      2 * level,
-      share,
-      omega,
-      count,
-      columns + 8 * atRe,
-      columns + 8 * atIm,
-    );
+    const column = ADDRESS.columns + 8 * at;
+    const u = ADDRESS.fields + path.to * field;
+    const v = ADDRESS.fields + path.from * field;
+    kernel.differentiate(u, v, entry[0], entry[1], 2 * level, share, ADDRESS.omega, this.#count, column);
   }
 
   #take({ values, losses, parasitics }: CircuitState): void {

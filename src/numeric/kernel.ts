@@ -12,6 +12,17 @@ type Address = number;
 export interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   readonly dot: (a: Address, b: Address, length: number) => number;
+  readonly putScaled: (
+    column: Address,
+    count: number,
+    source: Address,
+    apart: number,
+    real: number,
+    imaginary: number,
+    x: Address,
+    power: number,
+  ) => void;
+  readonly addScaled: (column: Address, count: number, source: Address, factor: number) => void;
   readonly addGram: (gram: Address, width: number, columns: Address, stride: number, length: number) => void;
   readonly putProducts: (products: Address, width: number, columns: Address, two: Address, length: number) => void;
   readonly putAllProducts: (
@@ -70,8 +81,7 @@ export interface Kernel {
     share: number,
     omega: Address,
     count: number,
-    re: Address,
-    im: Address,
+    column: Address,
   ) => void;
 }
 

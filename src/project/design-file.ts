@@ -7,6 +7,7 @@ import { DesignSource, MAX_DESIGN_BYTES } from '../design/file/design-source.js'
 import { wholeDesignFrom } from '../layout/drawn-design.js';
 import { linesOf } from '../sweep/text.js';
 import { readBytes } from './files.js';
+import { solvedExample } from './solved-examples.js';
 
 /** A design, with the text that it came from. */
 export interface DesignFile {
@@ -22,7 +23,7 @@ let last: DesignFile | undefined;
 export function designFileOf(content: Uint8Array | string, file: string): DesignFile {
   const source = new DesignSource(content, file);
   if (!last?.design.asDrawn || last.source.text !== source.text || last.source.file !== file)
-    last = { design: wholeDesignFrom(source), source };
+    last = { design: (source.data.board && solvedExample(source.text)) || wholeDesignFrom(source), source };
   return last;
 }
 

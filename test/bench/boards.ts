@@ -60,5 +60,5 @@ export async function startUp() {
   const station = await probedStation();
   report('the default station, from the command to its URL', performance.now() - startMs, 'ms', 3000);
   while ((await station.state()).sweeps === 0) await new Promise((resolve) => setTimeout(resolve, 20));
-  report('  and to its first advice', performance.now() - startMs, 'ms');
+  report('  and to its first advice', performance.now() - startMs, 'ms', 2000);
 }

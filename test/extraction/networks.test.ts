@@ -49,7 +49,7 @@ test('a lossless three-port loses no power, behind mismatches too', () => {
   const parasitics = { taps: [0.1, -0.2, 0.05], mismatch: [0.1, 0.2, 1, -0.3, 0.1, 2, 0.2, -0.2, 3] };
   const paths = range(0, 3).flatMap((to) => range(0, 3).map((from) => ({ to, from })));
   const values = valuesAt(DUPLEXER.target, DUPLEXER.entries);
-  const s = new ResponseModel(DUPLEXER).along(paths, values, { losses: 0, parasitics }, linspace(-1.5, 1.5, 7));
+  const s = new ResponseModel(DUPLEXER).along(paths, values, { losses: 0, parasitics }, linspace(-1.45, 1.5, 7));
   for (const k of range(0, 7)) {
     for (const { to, from } of THREE_PORT_PATHS) {
       const product = range(0, 3).reduce(

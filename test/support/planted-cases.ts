@@ -4,8 +4,8 @@ import { EFFECTS, plantedHardware } from './hardware.js';
 import { detuned, plantedSweep, plantedUnit } from './planted.js';
 import { KINDS, randomDesign } from './random-designs.js';
 
-/** Of filters in copper, every fifth has one effect at twice its prior. */
-export function plantedCase(seed, isCopper, doubled = seed % 5 === 0 ? EFFECTS[Math.floor(seed / 35) % 5] : null) {
+/** Of filters in copper, every third has one effect at twice its prior. */
+export function plantedCase(seed, isCopper, doubled = seed % 3 === 0 ? EFFECTS[Math.floor(seed / 21) % 5] : null) {
   const random = new Random(seed);
   const kind = Object.keys(KINDS)[seed % Object.keys(KINDS).length];
   const design = randomDesign(kind, random, isCopper ? 0.01 * 25 ** random.uniform() : undefined);

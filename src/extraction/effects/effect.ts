@@ -2,7 +2,7 @@
 import type { Circuit } from '../../circuit/circuit.js';
 import { parasiticSizes, type Parasitic } from '../../circuit/parasitics.js';
 import type { Wiring } from '../../circuit/wiring.js';
-import { BLOCK, workspace } from '../../circuit/workspace.js';
+import { ADDRESS, BLOCK, kernel } from '../../circuit/workspace.js';
 import type { ComplexVector } from '../../numeric/complex-vector.js';
 import type { Path } from '../../sweep/trace.js';
 import type { FitData } from '../fit-data.js';
@@ -104,12 +104,30 @@ export function unseenEffect(name: Unseen, size: number): Omit<Effect, 'priors' 
 /** How often a wave on this path passes a port's feed line. */
 export const passesOf = ({ to, from }: Path, port: number): number => Number(to === port) + Number(from === port);
 
+export const columnAddress = (at: number): number => ADDRESS.columns + 8 * at;
+
 /** The column of a parameter that makes the trace lag by `passes` times xᵖᵒʷᵉʳ. */
-export function putLag({ model, count, level, columns }: Frame, at: number, passes: number, power: 0 | 1 | 2): void {
-  const { traces, x } = workspace;
-  for (let k = 0; k < count; k++) {
-    const weight = level * passes * (power === 0 ? 1 : power === 1 ? x[k] : x[k] * x[k]);
-    columns[at + k] = weight * traces[model + BLOCK + k];
-    columns[at + count + k] = -weight * traces[model + k];
-  }
+export function putLag({ model, count, level }: Frame, at: number, passes: number, power: 0 | 1 | 2): void {
+  kernel.putScaled(
+    columnAddress(at),
+    count,
+    ADDRESS.traces + 8 * model,
+    8 * BLOCK,
+    0,
+    -level * passes,
+    ADDRESS.x,
+    power,
+  );
+}
+
+/** Writes (real + j·imaginary)·Ωᵖᵒʷᵉʳ times the column `source`, which may be the same one. */
+export function putScaled(
+  { count }: Frame,
+  at: number,
+  source: number,
+  real: number,
+  imaginary: number,
+  power = 0,
+): void {
+  kernel.putScaled(columnAddress(at), count, columnAddress(source), 8 * count, real, imaginary, ADDRESS.omega, power);
 }

@@ -5,7 +5,7 @@ import type { Design } from '../../design/design.js';
 import { range } from '../../numeric/arrays.js';
 import { hasReflection } from '../fit-data.js';
 import type { Prior } from '../posterior/prior.js';
-import { passesOf, putLag, type Effect } from './effect.js';
+import { passesOf, putLag, putScaled, type Effect } from './effect.js';
 
 /** In nepers. It is loose enough for an attenuator that was left in the line. */
 const LOSS_SIGMA = 1;
@@ -40,15 +40,12 @@ export function feedLinesEffect(design: Design): Effect {
       });
     },
     differentiate(frame, at) {
-      const { path, count, columns } = frame;
+      const { path } = frame;
       for (let port = 0; port < ports.length; port++, at += 3 * STRIDE) {
         putLag(frame, at, passesOf(path, port), 0);
         putLag(frame, at + STRIDE, passesOf(path, port), 1);
         // A loss acts as −j times a lag.
-        for (let k = 0; k < count; k++) {
-          columns[at + 2 * STRIDE + k] = columns[at + count + k];
-          columns[at + 2 * STRIDE + count + k] = -columns[at + k];
-        }
+        putScaled(frame, at + 2 * STRIDE, at, 0, -1);
       }
     },
   };

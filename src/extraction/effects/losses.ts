@@ -1,7 +1,7 @@
 import type { Design } from '../../design/design.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { clamp, mean } from '../../numeric/arrays.js';
-import type { Effect } from './effect.js';
+import { putScaled, type Effect } from './effect.js';
 
 /** In the logarithm. A filter's resonators have about the same Q, but a damaged one has to be able to show. */
 const LOSS_SIGMA = 0.7;
@@ -18,14 +18,8 @@ export function lossesEffect({ order }: Design): Effect {
       return losses.map((_, index) => ({ index, centre, sigma: LOSS_SIGMA }));
     },
     // A loss acts as −j times its resonator's own entry, and those are the first columns.
-    differentiate({ estimate, count, columns }, at) {
-      for (let e = 0, own = 0; e < order; e++, own += STRIDE, at += STRIDE) {
-        const loss = estimate.losses[e];
-        for (let k = 0; k < count; k++) {
-          columns[at + k] = loss * columns[own + count + k];
-          columns[at + count + k] = -loss * columns[own + k];
-        }
-      }
+    differentiate(frame, at) {
+      for (let e = 0; e < order; e++) putScaled(frame, at + e * STRIDE, e * STRIDE, 0, -frame.estimate.losses[e]);
     },
   };
 }

@@ -1,11 +1,11 @@
 /** Couplings that vary with frequency. They do so over an octave or more, so their slopes in Ω grow with the bandwidth. */
 import { COMMON_SLOPE, slopeGroups, slopeShare } from '../../circuit/parasitics.js';
 import { portsOf } from '../../circuit/wiring.js';
-import { STRIDE, workspace } from '../../circuit/workspace.js';
+import { kernel, STRIDE, workspace } from '../../circuit/workspace.js';
 import type { Design } from '../../design/design.js';
 import { range, sumOfSquares } from '../../numeric/arrays.js';
 import type { Estimate } from '../posterior/estimate.js';
-import { parasiticEffect, type Effect, type Frame } from './effect.js';
+import { columnAddress, parasiticEffect, type Effect, type Frame } from './effect.js';
 
 /** Per unit of fractional bandwidth. Tapped loops of 7 to 11 % have slopes of up to 0.3. */
 const TAP_SIGMA = 2.5;
@@ -29,9 +29,8 @@ const tapSigma = (design: Design): number => Math.min(MOST_TAP_SIGMA, TAP_SIGMA 
 function differentiateGroup(group: number, { circuit, estimate, count, columns }: Frame, at: number): void {
   columns.fill(0, at, at + 2 * count);
   for (let e = 0; e < circuit.groups.length; e++) {
-    if (circuit.groups[e] !== group) continue;
-    const value = estimate.values[e];
-    for (let k = 0, own = e * STRIDE; k < 2 * count; k++) columns[at + k] += value * columns[own + k];
+    if (circuit.groups[e] === group)
+      kernel.addScaled(columnAddress(at), count, columnAddress(e * STRIDE), estimate.values[e]);
   }
   const share = slopeShare(estimate.parasitics, group);
   const { omega } = workspace;
@@ -66,13 +65,20 @@ export function tapsEffect(design: Design): Effect {
     differentiate(frame, at) {
       for (let port = 0; port < priors.length; port++) differentiateGroup(port, frame, at + port * STRIDE);
     },
-    proposals: [
-      // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
-      { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
-      // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
-      { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
-      { name: 'a strong tap behind the other slopes', first, starts: (fit) => otherTaps(fit, design, () => strong) },
-    ],
+    // The field model tells a board's taps.
+    proposals: design.asDrawn
+      ? []
+      : [
+          // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
+          { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
+          // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
+          { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
+          {
+            name: 'a strong tap behind the other slopes',
+            first,
+            starts: (fit) => otherTaps(fit, design, () => strong),
+          },
+        ],
   };
 }
 

@@ -6,9 +6,9 @@ import type { Design } from '../../design/design.js';
 import { indexOfEntry } from '../../circuit/coupling-matrix.js';
 import { COMMON_SLOPE, slopeGroups, type Parasitics } from '../../circuit/parasitics.js';
 import { portsOf } from '../../circuit/wiring.js';
-import { STRIDE, workspace } from '../../circuit/workspace.js';
+import { STRIDE } from '../../circuit/workspace.js';
 import { mean } from '../../numeric/arrays.js';
-import { unseenEffect, type Effect, type Unseen } from './effect.js';
+import { putScaled, unseenEffect, type Effect, type Unseen } from './effect.js';
 import { otherCrossingsEffect } from './crossing.js';
 import { nearReflectionsEffect } from './mismatch.js';
 import { LEAKAGE_SIGMA } from './strays.js';
@@ -31,17 +31,12 @@ function couplingDetailsEffect(design: Design): Effect {
         { index: 2 * k, centre: 0, sigma: slopeSigma },
         { index: 2 * k + 1, centre: 0, sigma: COUPLING_LOSS_SIGMA * mean(losses) },
       ]),
-    differentiate({ circuit, estimate, path, count, level, columns }, at) {
+    differentiate(frame, at) {
       for (const e of inner) {
-        // A loss acts as −j times the coupling, so the halves of its column change places.
-        const loss = at + STRIDE;
-        circuit.differentiate(path, design.entries[e], level, 0, loss + count, loss);
-        for (let k = 0; k < count; k++) {
-          const weight = estimate.values[e] * workspace.omega[k];
-          columns[at + k] = weight * columns[loss + count + k];
-          columns[at + count + k] = weight * columns[loss + k];
-          columns[loss + count + k] *= -1;
-        }
+        frame.circuit.differentiate(frame.path, design.entries[e], frame.level, 0, at);
+        // A loss acts as −j times the coupling.
+        putScaled(frame, at + STRIDE, at, 0, -1);
+        putScaled(frame, at, at, frame.estimate.values[e], 0, 1);
         at += 2 * STRIDE;
       }
     },
@@ -60,11 +55,10 @@ function leakageDetailsEffect(design: Design): Effect {
   return {
     ...unseenEffect('leakage details', terms.length),
     priors: () => terms.map(({ sigma }, index) => ({ index, centre: 0, sigma })),
-    differentiate({ circuit, path, count, level, columns }, at) {
+    differentiate(frame, at) {
       for (const { power } of terms) {
-        circuit.differentiate(path, [source, load], level, 0, at);
-        for (let p = 0; p < power; p++)
-          for (let k = 0; k < 2 * count; k++) columns[at + k] *= workspace.omega[k % count];
+        frame.circuit.differentiate(frame.path, [source, load], frame.level, 0, at);
+        putScaled(frame, at, at, 1, 0, power);
         at += STRIDE;
       }
     },

@@ -1,9 +1,10 @@
 /** The posterior about one fit in Laplace's approximation: which parasitics the sweep pays for, and what they leave open. */
 import { HARDWARE_PARASITICS, PARASITICS, parasiticsIn, type Parasitic } from '../../circuit/parasitics.js';
-import { minBy, range, sum } from '../../numeric/arrays.js';
-import { cholesky, choleskySolve, inverseDiagonal, logDeterminant } from '../../numeric/cholesky.js';
+import { minBy, sum } from '../../numeric/arrays.js';
+import { inverseDiagonal } from '../../numeric/cholesky.js';
+import { conditioned, marginal, type Gaussian, type Quadratic } from '../../numeric/gaussian.js';
 import type { NormalEquations } from '../../numeric/least-squares.js';
-import { scratch, scratchCopy } from '../../numeric/scratch.js';
+import { scratchCopy } from '../../numeric/scratch.js';
 import { priceNats, RARE_PARASITICS, type EffectName } from '../effects/effect.js';
 import { unseenBeside } from '../effects/unseen.js';
 import type { Estimate, Fit } from './estimate.js';
@@ -12,18 +13,6 @@ import { Likelihood } from './likelihood.js';
 import type { Posterior } from './posterior.js';
 import { addPriors, type Prior } from './prior.js';
 import { isNoiseOnly, type Residual } from './residual.js';
-
-/** The posterior with some of the effects free, and the others at the centres of their priors. */
-export interface Gaussian {
-  /** −2 log of its evidence. Only differences mean anything. */
-  readonly cost: number;
-  /** By how much the posterior's cost falls from the fit to its mean. */
-  readonly gain: number;
-  /** From the fit to its mean, for the parameters that are free. */
-  readonly step: Float64Array;
-  /** Cholesky's factor of the inverse of its covariance. */
-  readonly factor: Float64Array;
-}
 
 /** A real filter always has parasitics. A sweep has to be 20,000 times as likely without any, before its sigma leaves them out. */
 const IDEAL_NATS = 10;
@@ -34,13 +23,15 @@ export class Evidence {
   readonly posterior: Posterior;
   /** The fit, with every parasitic that is weighed. */
   readonly estimate: Estimate;
+  readonly priors: readonly Prior[];
   readonly #problem: FitProblem;
   readonly #x: Float64Array;
-  readonly #priors: Prior[];
   readonly #data: NormalEquations;
   /** With the priors. */
   readonly #equations: NormalEquations;
   readonly #gaussians = new Map<string, Gaussian | null>();
+  readonly #costs = new Map<string, number>();
+  #marginal: Quadratic | undefined;
 
   /** It weighs the fit's own parasitics and the `others`. */
   constructor(
@@ -55,10 +46,10 @@ export class Evidence {
     this.#problem = model.problem(model.effectsNamed(names).map(({ name }) => name));
     this.estimate = this.#problem.unpack(this.#problem.pack(fit), fit);
     this.#x = this.#problem.pack(this.estimate);
-    this.#priors = given?.priors ?? posterior.priorAt(this.estimate, this.#problem).priors;
+    this.priors = given?.priors ?? posterior.priorAt(this.estimate, this.#problem).priors;
     this.#data = given?.data ?? this.posterior.weighed(this.#problem, this.estimate);
     this.#equations = { cost: 0, gradient: this.#data.gradient.slice(), hessian: scratchCopy(this.#data.hessian) };
-    addPriors(this.#equations, this.#priors, this.#x);
+    addPriors(this.#equations, this.priors, this.#x);
   }
 
   /** With every parasitic, and with the unseen effects if the sweep plainly is no ideal one. It is worked out once for each fit. */
@@ -85,8 +76,7 @@ export class Evidence {
 
   /** How much likelier the sweep is with the effects `more` than with `fewer`, in nats. */
   nats(more: readonly EffectName[], fewer: readonly EffectName[]): number {
-    const [larger, smaller] = [this.gaussian(more), this.gaussian(fewer)];
-    return larger && smaller ? (smaller.cost - larger.cost) / 2 : 0;
+    return (this.#costOf(fewer) - this.#costOf(more)) / 2;
   }
 
   /** The likeliest choice among these parasitics, once each has paid its price. Those that are `kept` stay in any case. */
@@ -116,9 +106,9 @@ export class Evidence {
     const gaussian = this.gaussian(names);
     if (!gaussian) return this;
     const problem = this.posterior.model.problem(names);
-    const { factor, step } = gaussian;
+    const { factor, mean: step } = gaussian;
     const variances = inverseDiagonal(factor, step.length);
-    const priors = [...this.#priors];
+    const priors = [...this.priors];
     for (const effect of this.posterior.model.effectsNamed(sized)) {
       const [first, own] = [this.#problem, problem].map((each) => each.offsetOf(effect.name));
       const usual = this.posterior.model.usualPriors(effect, this.estimate, this.posterior.data);
@@ -133,17 +123,13 @@ export class Evidence {
     return new Evidence(this.posterior, this.fit, this.others, { priors, data: this.#data });
   }
 
-  get priors(): readonly Prior[] {
-    return this.#priors;
-  }
-
   /** Where the fit would be with just these parasitics, by the linear model. */
   meanWith(names: readonly Parasitic[]): Estimate {
     const { model } = this.posterior;
     const [problem, start, step] = [
       model.problem(names),
       model.withOnly(this.estimate, names),
-      this.gaussian(names)?.step,
+      this.gaussian(names)?.mean,
     ];
     return step
       ? problem.unpack(
@@ -157,15 +143,15 @@ export class Evidence {
   variances(names: readonly EffectName[]): number[] | null {
     const gaussian = this.gaussian(names);
     if (!gaussian) return null;
-    const { factor, step } = gaussian;
+    const { factor, mean: step } = gaussian;
     const own = inverseDiagonal(factor, step.length, step.length, this.fit.values.length);
     return Array.from(own, (variance, k) => variance + step[k] ** 2);
   }
 
-  /** Null if the sweep and the priors leave some direction wholly open. */
+  /** The posterior about the fit, with these effects free. Null if the sweep and the priors leave some direction wholly open. */
   gaussian(names: readonly EffectName[]): Gaussian | null {
     const key = names.toSorted().join();
-    if (!this.#gaussians.has(key)) this.#gaussians.set(key, this.#solve(names));
+    if (!this.#gaussians.has(key)) this.#gaussians.set(key, conditioned(this.#equations, this.#held(names)));
     return this.#gaussians.get(key)!;
   }
 
@@ -173,31 +159,31 @@ export class Evidence {
     return priceNats(name, this.fit.residual);
   }
 
-  #solve(names: readonly EffectName[]): Gaussian | null {
-    const { effects, size } = this.#problem;
-    const { gradient, hessian } = this.#equations;
-    const isFree = effects.flatMap((effect, e) =>
-      new Array<boolean>(effect.size).fill(e < this.posterior.model.plain.length || names.includes(effect.name)),
-    );
-    const free = range(0, size).filter((k) => isFree[k]);
-    const shifts = this.#priors
-      .filter(({ index, centre }) => !isFree[index] && centre !== this.#x[index])
-      .map(({ index, centre }) => ({ index, length: centre - this.#x[index] }));
-    const pull = (k: number): number =>
-      shifts.reduce(
-        (total, { index, length }) => total + length * hessian[Math.max(k, index) * size + Math.min(k, index)],
-        0,
-      );
-    const count = free.length;
-    const own = scratch(count * count);
-    for (let i = 0; i < count; i++) for (let j = 0; j <= i; j++) own[i * count + j] = hessian[free[i] * size + free[j]];
-    const factor = cholesky(own, count, own);
-    if (!factor) return null;
-    const slope = Float64Array.from(free, (k) => gradient[k] + pull(k));
-    const step = choleskySolve(factor, slope).map((back) => -back);
-    const rise = sum(shifts.map(({ index, length }) => length * (2 * gradient[index] + pull(index))));
-    const gain = -rise - sum(step.map((length, k) => length * slope[k]));
-    const priorVolume = 2 * sum(this.#priors.filter(({ index }) => isFree[index]).map(({ sigma }) => Math.log(sigma)));
-    return { cost: logDeterminant(factor, count) + priorVolume - gain, gain, step, factor };
+  /** An effect that is not named is held at the centre of its prior. */
+  #held(names: readonly EffectName[]): (number | null)[] {
+    const { effects, offsets } = this.#problem;
+    const held = new Array<number | null>(this.#x.length).fill(null);
+    const isHeld = (index: number): boolean => {
+      const e = offsets.findLastIndex((offset) => offset <= index);
+      return e >= this.posterior.model.plain.length && !names.includes(effects[e].name);
+    };
+    for (const { index, centre } of this.priors) if (isHeld(index)) held[index] = centre - this.#x[index];
+    return held;
+  }
+
+  /** −2 log of the evidence. The plain effects are the same in every choice, so they are integrated out once. */
+  #costOf(names: readonly EffectName[]): number {
+    const key = names.toSorted().join();
+    if (!this.#costs.has(key)) {
+      const first = this.posterior.model.problem([]).size;
+      const whole = this.gaussian(this.#problem.effects.map(({ name }) => name));
+      const held = this.#held(names);
+      const own = whole && conditioned((this.#marginal ??= marginal(whole, first)), held.slice(first));
+      const widths = this.priors
+        .filter(({ index }) => index >= first && held[index] === null)
+        .map(({ sigma }) => Math.log(sigma));
+      this.#costs.set(key, own ? own.cost + 2 * sum(widths) : 0);
+    }
+    return this.#costs.get(key)!;
   }
 }

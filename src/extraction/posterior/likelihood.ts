@@ -15,6 +15,11 @@ export class Likelihood {
     readonly leastModelError = 0,
   ) {}
 
+  /** For a sweep that has no model error. The cost is then a χ² throughout. */
+  static ofNoise(noise: number): Likelihood {
+    return new Likelihood(noise, 1e6);
+  }
+
   /** What a fit's residual shows of the sweep. */
   static of({ rms, noise, modelError, freedoms }: Residual, leastModelError = 0): Likelihood {
     const white = Math.min(Math.sqrt(Math.max(0, rms ** 2 - modelError ** 2)), ROUGHNESS_MARGIN * noise);

@@ -15,9 +15,11 @@ import { entryPriors, FAIR_WORKMANSHIP } from './workmanship.js';
 
 /** For an entry whose uncertainty cannot be worked out. */
 const UNKNOWN_SIGMA = 10;
-/** A step that gains less than this has ended a descent: the first on the way, the second for a fit that is reported. */
-const TOLERANCE = { rough: 0.7, fine: 0.3 };
+/** A step that gains less than this has ended a descent: the second for a fit that its noise limits, and the first for all others. */
+const TOLERANCE = { rough: 1, fine: 0.3 };
 const MOST_STEPS = 60;
+/** For each parameter, the χ² that a start may have in excess and still be at the noise. */
+const QUIET_COST = 8;
 /** A fit that leaves this much will not be trusted, so its last digits are not worth more steps. */
 const HOPELESS = { modelError: 0.06, steps: 4 };
 /** A fit is weighed anew until its residual agrees with the weight within this factor, or this many times. */
@@ -124,7 +126,7 @@ export class Posterior {
     const end = minimize({ cost, linearize }, problem.pack(start), {
       iterations: course.steps ?? MOST_STEPS,
       // Far from the data the linear model holds for short steps only.
-      damping: Math.min(1e-3, this.rms(start) ** 2 / 100),
+      damping: Math.min(1e-3, this.rms(start) ** 2 / 10),
       tolerance: () => course.tolerance ?? TOLERANCE.rough,
       looksAhead: true,
       hopeless:
@@ -149,21 +151,33 @@ export class Posterior {
       .estimate;
   }
 
-  /** To the bottom, with the noise that the residual turns out to show. `expected` is a residual like it. */
-  fit(start: Estimate, free = parasiticsIn(start.parasitics), expected = this.residual(start)): Fit {
-    const count = sizeOf(this.data);
+  /** To the bottom, with the noise that the residual turns out to show. `expected` is a residual like it. One that
+   * its model error limits takes no more than these `steps`.
+   */
+  fit(
+    start: Estimate,
+    free = parasiticsIn(start.parasitics),
+    expected = this.residual(start),
+    steps = MOST_STEPS,
+  ): Fit {
+    const [count, { size }] = [sizeOf(this.data), this.model.problem(free)];
     for (let pass = 1, from = start, before = expected; ; pass++) {
-      const likelihood = Likelihood.of(before, this.likelihood.leastModelError);
+      // A start that was fitted to other noise is off by a smooth curve too. A χ² lets one step take that away.
+      const isQuiet = pass === 1 && 2 * count * before.modelError ** 2 < QUIET_COST * size * before.noise ** 2;
+      const likelihood = isQuiet ? Likelihood.ofNoise(before.noise) : Likelihood.of(before);
       const { estimate, hessian } = this.with({ likelihood }).descend(from, {
         free,
-        tolerance: TOLERANCE.fine,
-        steps: before.modelError > HOPELESS.modelError ? HOPELESS.steps : MOST_STEPS,
+        tolerance: before.modelError > before.noise ? TOLERANCE.rough : TOLERANCE.fine,
+        steps:
+          before.modelError > HOPELESS.modelError
+            ? HOPELESS.steps
+            : before.modelError > before.noise
+              ? steps
+              : MOST_STEPS,
       });
       const residual = this.residual(estimate);
       const squares = residual.rms ** 2 * count;
-      const ratio =
-        Likelihood.of(residual, likelihood.leastModelError).variance(squares, count) /
-        likelihood.variance(squares, count);
+      const ratio = Likelihood.of(residual).variance(squares, count) / likelihood.variance(squares, count);
       if (pass === REWEIGHING.most || !(Math.abs(Math.log(ratio)) > Math.log(REWEIGHING.factor))) {
         const { priors, cost, parasiticCost } = this.priorAt(estimate);
         const priorCost = cost - chiSquare(priors.slice(0, this.model.design.designed), estimate.values);

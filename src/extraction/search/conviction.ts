@@ -17,7 +17,8 @@ const CONFIRMING_DISTANCE = 0.1;
 /** A χ² that is this many of its standard deviations above its mean is no chance. */
 const CHANCE_SIGMAS = 2.5;
 
-const SUSPECT = { modelError: 0.003, overFree: 3, parasiticCost: 30, couplingError: 0.18, tries: 14 };
+/** A fit that leaves under `modelError`, or has more than the next two figures, has to outlast these `tries`. */
+const SUSPECT = { modelError: 0.003, parasiticCost: 30, couplingError: 0.18, tries: 14 };
 
 /** What a fit leaves beside the noise, of which there is no more than a free model leaves. */
 export function unexplainedBy({ residual: { rms, noise } }: Fit, freeRms: number): number {
@@ -49,7 +50,7 @@ export function convictionOf(
 ): string | null {
   const { design } = posterior.model;
   const freeRms = Math.min(...freeModels.map(({ rms }) => rms));
-  if (isStrained(fit)) return null;
+  if (isStrained(fit, design) || hidesResonator(fit, freeRms, design)) return null;
   if (isPerfect(fit, freeRms, posterior)) return 'the fit leaves only noise';
   const isConfirmed = freeModels.some(({ starts }) =>
     starts.some((start) => innerDistance(start, fit, design) < CONFIRMING_DISTANCE),
@@ -67,13 +68,12 @@ export function convictionOf(
 
 /**
  * How many tries from afar have to fail before a convincing fit is the answer. A wrong minimum often gives itself away: the
- * model nearly holds but not quite, a free model does far better, or its parasitics or its couplings' errors are large.
+ * model nearly holds but not quite, or its parasitics or its couplings' errors are large.
  */
 export function doubtsLeft(fit: Fit, freeRms: number, design: Design): number {
   if (parasiticsIn(fit.parasitics).length === 0) return 0;
-  const nearlyHolds =
-    !isNoiseOnly(fit.residual) &&
-    (unexplainedBy(fit, freeRms) < SUSPECT.modelError || fit.residual.rms > SUSPECT.overFree * freeRms);
+  // That is mostly a wrong tap, and a board's taps are known from its field model.
+  const nearlyHolds = !design.asDrawn && !isNoiseOnly(fit.residual) && unexplainedBy(fit, freeRms) < SUSPECT.modelError;
   const isSuspect =
     nearlyHolds ||
     fit.parasiticCost > SUSPECT.parasiticCost ||
@@ -87,14 +87,18 @@ export function mayHaveMissed(
   freeRms: number,
   isConvinced: boolean,
   isSpent: boolean,
-  { order }: Design,
+  design: Design,
 ): boolean {
   const unexplained = unexplainedBy(fit, freeRms);
   const isUnfinished = isSpent || fit.residual.noise > TRUST.blindingNoise;
   if (!isConvinced && unexplained > (isUnfinished ? TRUST.unfinishedModelError : TRUST.usualModelError)) return true;
-  const isHidden =
+  return hidesResonator(fit, freeRms, design);
+}
+
+function hidesResonator(fit: Fit, freeRms: number, { order }: Design): boolean {
+  const isFaint =
     parasiticsIn(fit.parasitics).length > 0 && largest(fit.heldSigma.slice(1, order - 1)) > TRUST.hiddenSigma;
-  return isHidden && unexplained > TRUST.hidingModelError;
+  return isFaint && unexplainedBy(fit, freeRms) > TRUST.hidingModelError;
 }
 
 /** Whether the fit leaves only noise, and no more of it than a free model does, given its fewer unknowns. */

@@ -1,5 +1,5 @@
 /** The minima that a search has found. Starts race downhill on a few points, and those that keep up are fitted to more. */
-import { parasiticsIn, PARASITICS, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
+import { PARASITICS, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
 import { minBy, range, sortedBy } from '../../numeric/arrays.js';
 import { priceNats, USUAL_PARASITICS, type Proposal } from '../effects/effect.js';
 import { coarsePoints, type FitData } from '../fit-data.js';
@@ -13,6 +13,8 @@ import { bestOf, excessCost, solutionsAmong, type Solution } from './solutions.j
 const SAME_MINIMUM = { bare: 0.005, valley: 0.03 };
 /** A descent whose cost ends within this of the best may be as good, once all points count. */
 const KEEPS_UP = 30;
+/** A rival that is about as good as a known fit is within a model error of its bottom after these steps on all points. */
+const RIVAL_STEPS = 1;
 /** A descent is given up if this many more steps at its present pace would not make it keep up. */
 const PATIENCE_STEPS = 10;
 
@@ -72,7 +74,7 @@ export class Minima {
     const likelihood = this.#likelihood;
     this.parasitics = PARASITICS.filter((name) => names.includes(name) || this.parasitics.includes(name));
     [this.#fits, this.#solutions] = [[], null];
-    this.add(starts, undefined, likelihood);
+    this.add(starts, undefined, 0, likelihood);
   }
 
   /** The same for a rare parasitic. If that does not pay its price, all stays as it was. */
@@ -87,7 +89,8 @@ export class Minima {
     else [this.parasitics, this.#fits, this.#solutions] = [before, fits, null];
   }
 
-  add(starts: readonly Estimate[], first?: Proposal['first'], likelihood = this.#likelihood): void {
+  /** Once a descent has come down to the rms that is `enough`, the other starts are spared. */
+  add(starts: readonly Estimate[], first?: Proposal['first'], enough = 0, likelihood = this.#likelihood): void {
     const { model } = this.posterior;
     const coarse = this.posterior.with({ data: this.#coarse, likelihood });
     const known: Reached[] = this.#fits.map((fit) => ({ estimate: fit, cost: coarse.cost(fit), sigma: fit.heldSigma }));
@@ -135,10 +138,16 @@ export class Minima {
       const end = coarse.descend(from, { givesUp });
       if (!isKnown(end.estimate, end.cost)) reached.push(end);
       least = Math.min(least, end.cost);
+      if (enough > 0 && coarse.rms(end.estimate) < enough) break;
     }
     for (const { estimate, cost } of sortedBy(reached, (each) => each.cost)) {
       if (!(cost <= least + (coarse.rms(estimate) > LOST_RMS + likelihood.noise ? 0 : KEEPS_UP))) break;
-      const fit = this.posterior.fit(estimate, parasiticsIn(estimate.parasitics));
+      const fit = this.posterior.fit(
+        estimate,
+        undefined,
+        undefined,
+        known.some((other) => other.cost < cost + KEEPS_UP / 2) ? RIVAL_STEPS : undefined,
+      );
       if (Number.isFinite(fit.residual.rms)) this.#fits.push(fit);
     }
     this.#solutions = null;

@@ -3,7 +3,7 @@
  * as long as no fit convinces, those from afar.
  */
 import type { CouplingMatrix } from '../../circuit/coupling-matrix.js';
-import { parasiticsIn, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
+import { matrixIn, parasiticsIn, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
 import { portsOf } from '../../circuit/wiring.js';
 import type { Design } from '../../design/design.js';
 import { minBy, range } from '../../numeric/arrays.js';
@@ -15,7 +15,7 @@ import { Evidence } from '../posterior/evidence.js';
 import { Likelihood } from '../posterior/likelihood.js';
 import type { Model } from '../posterior/model.js';
 import { Posterior } from '../posterior/posterior.js';
-import { isNoiseOnly, roughness } from '../posterior/residual.js';
+import { roughness } from '../posterior/residual.js';
 import { couplingError } from '../posterior/workmanship.js';
 import { arrangersFor, promising, type Arranger } from '../rational/arranger.js';
 import { TRUST } from '../trust/thresholds.js';
@@ -32,7 +32,9 @@ import { excessCost, isSameSolution, solutionsAmong, type Solution } from './sol
 const MOST_WORK = { any: 5e9, lost: 2e9 };
 /** A proposal is made again from a solution whose cost has fallen by this much since. */
 const NEW_GROUND = 15;
-const RESTARTS = 36;
+/** A fit is as good as a bare one gets within this factor of the free model, or at this rms. */
+const ENOUGH = { overFree: 1.1, rms: 0.002 };
+const RESTARTS = 60;
 /** Model error under this share of the noise is lessened by more points than the search has. */
 const QUIET_SHARE = 0.2;
 /** A rare parasitic is tried if the linear model gives it these nats. */
@@ -133,16 +135,22 @@ class Search {
   /** Tries one proposal each time that it is asked. */
   *#fromAfar(): Generator<void> {
     const [design, minima] = [this.#design, this.#minima];
-    const given = [...(this.hints.matrices ?? []), design.target];
+    const given = [
+      ...(this.hints.matrices ?? []),
+      design.asDrawn ? matrixIn(design, design.entries, design.asDrawn.values) : design.target,
+    ];
     for (const free of freeModels(minima.posterior.data, this.#arrangers)) {
       const isClosest = free.rms < this.#freeRms / 2;
       const number = this.#freeModels.push(free);
-      if (free.thruPhase) minima.widen([...USUAL_PARASITICS, 'thru']);
+      if (free.thruPhase && !minima.parasitics.includes('thru') && number === 1)
+        minima.widen([...USUAL_PARASITICS, 'thru']);
       // Zeros that are lost in the noise give poor starts, and the target may then be the better one.
       const starts = [...free.starts, ...(isClosest ? given : []).map((matrix) => startAt(matrix, free.feeds, design))];
       const wasBare = minima.parasitics.length === 0;
+      // A bare fit that is this good gives its siblings better than the free model does.
+      const enough = wasBare ? Math.max(ENOUGH.overFree * free.rms, ENOUGH.rms) : 0;
       this.#fruitless++;
-      yield this.#try(`free model ${number}`, starts, number > 1 ? 'drawn' : undefined);
+      yield this.#try(`free model ${number}`, starts, number > 1 ? 'drawn' : undefined, enough);
       if (wasBare && minima.parasitics.length > 0)
         yield this.#try(`free model ${number}, with parasitics`, starts, 'drawn');
     }
@@ -211,8 +219,8 @@ class Search {
     return starts.length > 0;
   }
 
-  #try(name: string, starts: readonly Estimate[], first?: Proposal['first']): void {
-    this.#account(name, starts.length, () => this.#minima.add(starts, first));
+  #try(name: string, starts: readonly Estimate[], first?: Proposal['first'], enough?: number): void {
+    this.#account(name, starts.length, () => this.#minima.add(starts, first, enough));
   }
 
   #account(proposal: string, starts: number, work: () => void): void {

@@ -9,9 +9,9 @@ const MOST_DRAWN = 3;
 
 /** They are made from the `best` fit alone, since its siblings have the same ones. */
 export function siblingProposals(arranger: Arranger | undefined, best: Fit): Proposal[] {
+  const hasStrays = Boolean(best.parasitics.strays);
   if (!arranger?.hasSiblings) return [];
   const siblingsOf = (fit: Fit): Start[] => (fit === best ? arranger.siblings(fit, SIBLINGS) : []);
-  const hasStrays = Boolean(best.parasitics.strays);
   return [
     { name: 'its siblings', starts: (fit) => promising(siblingsOf(fit), hasStrays) },
     {

@@ -24,6 +24,11 @@ export const TRUST = {
   explainedNoises: 1.5,
   /** The cost of the parasitics, beyond two for each number in them. Larger ones stand in for a wrong matrix. */
   mostParasiticCost: 30,
+  /** Unless the couplings are within this share of the design's, rms, as a wrong matrix's seldom are. Then it may be this many times as much. */
+  fairCouplingError: 0.1,
+  mostStrain: 3,
+  /** A coupling that the design does not name is worth a remark above this, where it begins to show in the return loss. */
+  leastOddCrossing: 0.01,
 
   // Solutions.
   /** Fits whose costs, which count as a χ² does, differ by less than this fit equally well. */

@@ -104,9 +104,10 @@ export const NO_FIT = doubt(
   'No matrix fits this sweep. Check the connections, and that this is the design of this filter.',
 );
 
-/** Whether its parasitics are far beyond their physical size. */
-export function isStrained({ parasiticCost, parasitics }: Fit): boolean {
-  return parasiticCost > TRUST.mostParasiticCost + 2 * Object.values(parasitics).flat().length;
+/** Whether parasitics far beyond their usual size seem to stand in for a wrong matrix. A thick board really has such strays. */
+export function isStrained({ parasiticCost, parasitics, values }: Fit, design: Design): boolean {
+  const usual = TRUST.mostParasiticCost + 2 * Object.values(parasitics).flat().length;
+  return parasiticCost > usual * (couplingError(values, design) < TRUST.fairCouplingError ? TRUST.mostStrain : 1);
 }
 
 /** `isDoubtful` is the search's own word. */
@@ -126,10 +127,10 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
       `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}, or bring it in with Ness’s method.`,
     );
   }
-  if (residual.modelError > TRUST.mostModelError || isDoubtful || isStrained(fit)) {
+  if (residual.modelError > TRUST.mostModelError || isDoubtful || isStrained(fit, design)) {
     return doubt(
       'misfit',
-      `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}${isStrained(fit) ? ', with strays or slopes far beyond their physical size' : ''}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,
+      `The design does not describe this sweep: the fit is off by ${significant(residual.rms, 2)}${isStrained(fit, design) ? ', with strays or slopes far beyond their physical size' : ''}. It may be another filter or the wrong design, a resonator may lie outside the sweep, or the calibration may be off.`,
     );
   }
   if (feeds.some(({ nepers }) => nepers < -TRUST.mostFeedGain))
@@ -203,7 +204,8 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
     remarks.push(
       `S21 has a phase of its own, ${significant((-thruRadians * 180) / Math.PI, 2)}°, which the reflections do not show. The fit allows for it; check the length of the thru in the calibration kit.`,
     );
-  for (const pair of crossingPairs(design, fit.parasitics))
+  const isCrossed = Math.abs(fit.parasitics.crossing?.[2] ?? 0) > TRUST.leastOddCrossing;
+  for (const pair of isCrossed ? crossingPairs(design, fit.parasitics) : [])
     remarks.push(
       `The sweep shows a coupling that the design does not name, such as ${entryName(pair, design.order)} of ${significant(fit.parasitics.crossing![2], 2)}. The fit allows for it; if it belongs to the hardware, list it under "stray".`,
     );

@@ -55,7 +55,7 @@ export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
   // A bare fit with a harmless model error has that error's wide sigma already.
   const isTight = variances.every((variance) => variance < LOOSE_SIGMA ** 2);
   if (isIdeal ? isTight : isAllowedFor && !fit.parasitics.strays) return variances.map(Math.sqrt);
-  const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!.step);
+  const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!.mean);
   return variances.map((variance, k) => Math.sqrt(variance + bends[k]));
 }
 
