@@ -28,7 +28,7 @@ interface Findings {
   readonly warnings: string[];
 }
 
-export interface Fitted extends Findings {
+export interface FittedExtraction extends Findings {
   /** At the centre frequency. It has the strays that were found, beside the design's entries. */
   readonly matrix: CouplingMatrix;
   /** How much each coupling grows per unit of Ω. Null if none was found to. */
@@ -45,13 +45,13 @@ export interface Fitted extends Findings {
   readonly noiseRms: number;
 }
 
-type Unfitted = Findings & { readonly [key in Exclude<keyof Fitted, keyof Findings>]: null };
+type Unfitted = Findings & { readonly [key in Exclude<keyof FittedExtraction, keyof Findings>]: null };
 
-export type Extraction = Fitted | Unfitted;
+export type Extraction = FittedExtraction | Unfitted;
 
 const DB_PER_NEPER = 20 / Math.LN10;
 
-export function isTrusted(extraction: Extraction): extraction is Fitted {
+export function isTrusted(extraction: Extraction): extraction is FittedExtraction {
   return extraction.trusted;
 }
 
@@ -79,7 +79,7 @@ export function fitted(
   design: Design,
   [chosen, ...others]: readonly Solution[],
   findings: Omit<Findings, 'trusted' | 'alternatives'>,
-): Fitted {
+): FittedExtraction {
   const { doubt, ambiguity, solutions } = findings;
   const asMatrix = (values: readonly number[]): CouplingMatrix => matrixIn(design, design.entries, values);
   return {
@@ -118,7 +118,7 @@ export function buildOf(
 
 /** What the analyzer would show for `matrix`, with the losses, parasitics and feed lines of this extraction. */
 export function throughFeeds(
-  extraction: Fitted,
+  extraction: FittedExtraction,
   design: Design,
   frequencyHz: Float64Array,
   matrix = extraction.matrix,

@@ -1,6 +1,6 @@
 /** What is carried from one sweep to the next. It is plain data, and recordings store it under these keys. */
 import { InputError } from '../errors.js';
-import { isTrusted, type Fitted } from '../extraction/extraction.js';
+import { isTrusted, type FittedExtraction } from '../extraction/extraction.js';
 import { extract } from '../extraction/tracker.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
@@ -56,7 +56,7 @@ export const NO_KNOWLEDGE: Knowledge = { memory: null, lessons: [], hardware: {}
 
 export type Golden = Pick<DesignKnowledge, 'golden' | 'goldenParasitics'>;
 
-export const goldenFrom = ({ matrix, parasitics }: Fitted): Golden => ({
+export const goldenFrom = ({ matrix, parasitics }: FittedExtraction): Golden => ({
   golden: matrix,
   goldenParasitics: parasitics,
 });

@@ -1,5 +1,5 @@
 import type { Ambiguity } from '../extraction/trust/ambiguity.js';
-import type { Fitted } from '../extraction/extraction.js';
+import type { FittedExtraction } from '../extraction/extraction.js';
 import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { nearPairs, type Parasitics } from '../circuit/parasitics.js';
@@ -25,7 +25,7 @@ export interface Reading {
 /** Below this, a difference between two fits may be the optimizer's stopping point. */
 const LEAST_SCATTER = 2e-5;
 
-export function readingOf(extraction: Fitted, design: Design): Reading {
+export function readingOf(extraction: FittedExtraction, design: Design): Reading {
   const { matrix, alternatives, ambiguity, parasitics } = extraction;
   const entriesOf = (each: CouplingMatrix): number[] => valuesAt(each, design.entries);
   const share = Math.max(0.05, Math.min(1, extraction.noiseRms / extraction.fitRms || 1));

@@ -52,7 +52,7 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
   const heading = [
     'Entry',
     golden ? 'Golden' : 'Target',
-    'Fitted',
+    'FittedExtraction',
     'σ',
     'From the plan’s end',
     ...(memory ? [`Since ${memory.label}`] : []),

@@ -83,7 +83,7 @@ function revived({ values, losses, feeds, parasitics }: Estimate, design: Design
 function exchanged(estimate: Estimate, design: Design): Estimate[] {
   const { order, entries, target } = design;
   const neighbours = neighboursOf(design);
-  const others = (node: number, twin: number): string => String(neighbours[node].filter((n) => n !== twin).sort());
+  const others = (node: number, other: number): string => String(neighbours[node].filter((n) => n !== other).sort());
   const matrix = wholeMatrix(design, estimate.values, estimate.parasitics);
   return range(1, order).flatMap((a) =>
     range(a + 1, order + 1)

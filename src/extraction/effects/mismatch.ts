@@ -1,5 +1,6 @@
 /** A reflection somewhere along each feed line. Each place is a minimum of its own, which a descent cannot leave. */
 import { traceSlot } from '../../circuit/circuit.js';
+import type { Parasitics } from '../../circuit/parasitics.js';
 import { portsOf } from '../../circuit/wiring.js';
 import { ADDRESS, BLOCK, kernel, SLOT, STRIDE, workspace } from '../../circuit/workspace.js';
 import type { Design } from '../../design/design.js';
@@ -132,6 +133,13 @@ function ripple({ re, im }: ComplexVector, x: Float64Array, radians: number): nu
     }
   }
   return along ** 2 + across ** 2;
+}
+
+/** For a start with another tap. A reflection near that port may have stood in for it, and would only lead back. */
+export function withoutNearReflection({ mismatch }: Parasitics, port: number): readonly number[] | undefined {
+  return mismatch && Math.abs(mismatch[3 * port + 2]) < UNSEEN.radians
+    ? mismatch.toSpliced(3 * port, 2, 0, 0)
+    : mismatch;
 }
 
 const withMismatch = (fit: Fit, mismatch?: readonly number[]): Estimate => ({

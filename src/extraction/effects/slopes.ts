@@ -6,6 +6,7 @@ import type { Design } from '../../design/design.js';
 import { range, sumOfSquares } from '../../numeric/arrays.js';
 import type { Estimate } from '../posterior/estimate.js';
 import { columnAddress, parasiticEffect, type Effect, type Frame } from './effect.js';
+import { withoutNearReflection } from './mismatch.js';
 
 /** Per unit of fractional bandwidth. Tapped loops of 7 to 11 % have slopes of up to 0.3. */
 const TAP_SIGMA = 2.5;
@@ -123,6 +124,11 @@ function withTap({ values, losses, feeds, parasitics }: Estimate, port: number, 
     values: pulled,
     losses,
     feeds: feeds.with(port, { ...feeds[port], phase: feeds[port].phase + turn }),
-    parasitics: { ...parasitics, strays: undefined, taps: parasitics.taps!.with(port, tap) },
+    parasitics: {
+      ...parasitics,
+      strays: undefined,
+      mismatch: withoutNearReflection(parasitics, port),
+      taps: parasitics.taps!.with(port, tap),
+    },
   };
 }

@@ -5,7 +5,7 @@ import { inverseDiagonal } from '../../numeric/cholesky.js';
 import { conditioned, marginal, type Gaussian, type Quadratic } from '../../numeric/gaussian.js';
 import type { NormalEquations } from '../../numeric/least-squares.js';
 import { scratchCopy } from '../../numeric/scratch.js';
-import { priceNats, RARE_PARASITICS, type EffectName } from '../effects/effect.js';
+import { priceNats, RARE_PARASITICS, USUAL_PARASITICS, type EffectName } from '../effects/effect.js';
 import { unseenBeside } from '../effects/unseen.js';
 import type { Estimate, Fit } from './estimate.js';
 import type { FitProblem } from './fit-problem.js';
@@ -14,8 +14,10 @@ import type { Posterior } from './posterior.js';
 import { addPriors, type Prior } from './prior.js';
 import { isNoiseOnly, type Residual } from './residual.js';
 
-/** A real filter always has parasitics. A sweep has to be 20,000 times as likely without any, before its sigma leaves them out. */
-const IDEAL_NATS = 10;
+/** A real filter always has parasitics. A sweep has to be 160,000 times as likely without any, before its sigma leaves them out. */
+const IDEAL_NATS = 12;
+/** Noise gives a χ² that is this many standard deviations above its mean in one sweep of fifty or so. */
+export const CHANCE_SIGMAS = 2.5;
 
 const known = new WeakMap<Residual, Evidence>();
 
@@ -30,7 +32,7 @@ export class Evidence {
   /** With the priors. */
   readonly #equations: NormalEquations;
   readonly #gaussians = new Map<string, Gaussian | null>();
-  readonly #costs = new Map<string, number>();
+  readonly #choices = new Map<string, (Gaussian & { widths: number[] }) | null>();
   #marginal: Quadratic | undefined;
 
   /** It weighs the fit's own parasitics and the `others`. */
@@ -70,6 +72,7 @@ export class Evidence {
     if (!isNoiseOnly(this.fit.residual) || this.posterior.model.design.asDrawn) return false;
     return (
       this.nats([], HARDWARE_PARASITICS) > IDEAL_NATS &&
+      this.#gainsByChance(USUAL_PARASITICS) &&
       PARASITICS.every((name) => this.nats([name], []) < this.#priceOf(name))
     );
   }
@@ -171,19 +174,34 @@ export class Evidence {
     return held;
   }
 
-  /** −2 log of the evidence. The plain effects are the same in every choice, so they are integrated out once. */
+  /** Whether these effects gain no more than noise would give them. Small ones lose against their priors, and still gain more. */
+  #gainsByChance(names: readonly EffectName[]): boolean {
+    const [own, bare] = [this.#choice(names), this.#choice([])];
+    if (!own || !bare) return false;
+    const variances = inverseDiagonal(own.factor, own.widths.length);
+    const seen = sum(own.widths.map((width, k) => 1 - variances[k] / width ** 2));
+    return own.gain - bare.gain < seen + CHANCE_SIGMAS * Math.sqrt(2 * seen);
+  }
+
+  /** −2 log of the evidence. */
   #costOf(names: readonly EffectName[]): number {
+    const own = this.#choice(names);
+    return own ? own.cost + 2 * sum(own.widths.map(Math.log)) : 0;
+  }
+
+  /** The plain effects are the same in every choice, so they are integrated out once. `widths` are the sigmas of the others' priors. */
+  #choice(names: readonly EffectName[]): (Gaussian & { widths: number[] }) | null {
     const key = names.toSorted().join();
-    if (!this.#costs.has(key)) {
+    if (!this.#choices.has(key)) {
       const first = this.posterior.model.problem([]).size;
       const whole = this.gaussian(this.#problem.effects.map(({ name }) => name));
       const held = this.#held(names);
       const own = whole && conditioned((this.#marginal ??= marginal(whole, first)), held.slice(first));
       const widths = this.priors
         .filter(({ index }) => index >= first && held[index] === null)
-        .map(({ sigma }) => Math.log(sigma));
-      this.#costs.set(key, own ? own.cost + 2 * sum(widths) : 0);
+        .map(({ sigma }) => sigma);
+      this.#choices.set(key, own && { ...own, widths });
     }
-    return this.#costs.get(key)!;
+    return this.#choices.get(key)!;
   }
 }

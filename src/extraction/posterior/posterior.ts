@@ -156,7 +156,7 @@ export class Posterior {
    */
   fit(
     start: Estimate,
-    free = parasiticsIn(start.parasitics),
+    free: readonly Parasitic[] = parasiticsIn(start.parasitics),
     expected = this.residual(start),
     steps = MOST_STEPS,
   ): Fit {

@@ -4,7 +4,7 @@ import { designedEntries, type Design } from '../../design/design.js';
 import { largest, mean } from '../../numeric/arrays.js';
 import { sizeOf } from '../fit-data.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
-import { Evidence } from '../posterior/evidence.js';
+import { CHANCE_SIGMAS, Evidence } from '../posterior/evidence.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { isNoiseOnly, LEAST_RMS } from '../posterior/residual.js';
 import { couplingError } from '../posterior/workmanship.js';
@@ -14,8 +14,8 @@ import type { FreeModel } from './free-models.js';
 
 /** A free model that gives the fitted matrix this closely leaves room for no other but those with the same response. */
 const CONFIRMING_DISTANCE = 0.1;
-/** A χ² that is this many of its standard deviations above its mean is no chance. */
-const CHANCE_SIGMAS = 2.5;
+/** Fewer resonators have too few inner entries for that to mean anything. */
+const LEAST_CONFIRMED_ORDER = 4;
 
 /** A fit that leaves under `modelError`, or has more than the next two figures, has to outlast these `tries`. */
 const SUSPECT = { modelError: 0.003, parasiticCost: 30, couplingError: 0.18, tries: 14 };
@@ -52,9 +52,9 @@ export function convictionOf(
   const freeRms = Math.min(...freeModels.map(({ rms }) => rms));
   if (isStrained(fit, design) || hidesResonator(fit, freeRms, design)) return null;
   if (isPerfect(fit, freeRms, posterior)) return 'the fit leaves only noise';
-  const isConfirmed = freeModels.some(({ starts }) =>
-    starts.some((start) => innerDistance(start, fit, design) < CONFIRMING_DISTANCE),
-  );
+  const isConfirmed =
+    design.order >= LEAST_CONFIRMED_ORDER &&
+    freeModels.some(({ starts }) => starts.some((start) => innerDistance(start, fit, design) < CONFIRMING_DISTANCE));
   if (isConfirmed && !isNoiseOnly(fit.residual) && fit.residual.modelError < TRUST.mostModelError / 2)
     return 'a free model gives the same matrix';
   if (
@@ -76,6 +76,7 @@ export function doubtsLeft(fit: Fit, freeRms: number, design: Design): number {
   const nearlyHolds = !design.asDrawn && !isNoiseOnly(fit.residual) && unexplainedBy(fit, freeRms) < SUSPECT.modelError;
   const isSuspect =
     nearlyHolds ||
+    (!isNoiseOnly(fit.residual) && fit.parasitics.guide !== undefined) ||
     fit.parasiticCost > SUSPECT.parasiticCost ||
     couplingError(fit.values, design) > SUSPECT.couplingError;
   return isSuspect ? SUSPECT.tries : 0;

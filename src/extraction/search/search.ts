@@ -21,9 +21,10 @@ import { arrangersFor, promising, type Arranger } from '../rational/arranger.js'
 import { TRUST } from '../trust/thresholds.js';
 import { convictionOf, doubtsLeft, mayHaveMissed, needsParasitics, unexplainedBy } from './conviction.js';
 import { freeModels, type FreeModel } from './free-models.js';
-import { LOST_RMS, Minima } from './minima.js';
+import { Minima } from './minima.js';
 import { mirrorImages, turnedSolutions } from './orientation.js';
 import { placingOn } from './placing.js';
+import { LOST_RMS } from './race.js';
 import { aligned, shaken, startAt } from './restarts.js';
 import { siblingProposals } from './siblings.js';
 import { excessCost, isSameSolution, solutionsAmong, type Solution } from './solutions.js';
@@ -34,6 +35,7 @@ const MOST_WORK = { any: 5e9, lost: 2e9 };
 const NEW_GROUND = 15;
 /** A fit is as good as a bare one gets within this factor of the free model, or at this rms. */
 const ENOUGH = { overFree: 1.1, rms: 0.002 };
+/** Few searches come to the end of these before their budget does. */
 const RESTARTS = 60;
 /** Model error under this share of the noise is lessened by more points than the search has. */
 const QUIET_SHARE = 0.2;
@@ -142,8 +144,7 @@ class Search {
     for (const free of freeModels(minima.posterior.data, this.#arrangers)) {
       const isClosest = free.rms < this.#freeRms / 2;
       const number = this.#freeModels.push(free);
-      if (free.thruPhase && !minima.parasitics.includes('thru') && number === 1)
-        minima.widen([...USUAL_PARASITICS, 'thru']);
+      if (free.thruPhase && number === 1) minima.widen([...USUAL_PARASITICS, 'thru']);
       // Zeros that are lost in the noise give poor starts, and the target may then be the better one.
       const starts = [...free.starts, ...(isClosest ? given : []).map((matrix) => startAt(matrix, free.feeds, design))];
       const wasBare = minima.parasitics.length === 0;

@@ -27,7 +27,7 @@ const gap = (a: Values, b: Values, indices: readonly number[]): number =>
   Math.sqrt(sumOfSquares(indices.map((k) => a[k] - b[k])));
 
 /**
- * The solutions that can have grown from those that were possible before, the heir of the chosen one first. A known
+ * The solutions that can have grown from those that were possible before, the one that follows from the chosen one first. A known
  * change rules out those in which it shows up on other entries than the ones that were touched.
  */
 export function survivors(
@@ -39,7 +39,7 @@ export function survivors(
   const all = range(0, design.entries.length);
   const touched = changed.map((entry) => indexOfEntry(design.entries, entry));
   const untouched = all.filter((k) => !touched.includes(k));
-  // Each gets an heir of its own while there are enough, since two that merely lie near one have not been told apart.
+  // Each is followed by one of its own while there are enough, since two that merely lie near one have not been told apart.
   const taken = new Set<Solution>();
   const pairs = before.flatMap((old) => {
     // Tuning moves resonators more freely than couplings. Among those that are about as near, the most likely comes
@@ -67,17 +67,19 @@ export function survivors(
       const explained = gap(solution.values, old, touched);
       return {
         solution,
-        isHeir: isJump || solution === own || stepTo(solution) <= nearEnough,
+        follows: isJump || solution === own || stepTo(solution) <= nearEnough,
         visible: explained > Math.max(0.005, 3 * noise),
         astray: gap(solution.values, old, untouched) / explained,
       };
     });
   });
   // A change of a few entries is a fingerprint, and counts for more than nearness.
-  const credible = pairs.filter(({ isHeir }) => isHeir || (touched.length > 0 && 3 * touched.length <= all.length));
+  const credible = pairs.filter(({ follows }) => follows || (touched.length > 0 && 3 * touched.length <= all.length));
   const best = minBy(credible, ({ astray }) => astray);
   const decisive = touched.length > 0 && best.visible && best.astray < 0.5;
-  const kept = credible.filter(({ isHeir, astray }) => (decisive ? astray <= Math.max(0.15, 3 * best.astray) : isHeir));
+  const kept = credible.filter(({ follows, astray }) =>
+    decisive ? astray <= Math.max(0.15, 3 * best.astray) : follows,
+  );
   return [...new Set(kept.map(({ solution }) => solution))];
 }
 

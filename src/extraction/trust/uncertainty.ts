@@ -3,8 +3,9 @@
  * that a real filter may have, and carried to second order where its valley bends.
  */
 import { HARDWARE_PARASITICS, PARASITICS, parasiticsIn, type Parasitic } from '../../circuit/parasitics.js';
-import { range, sum } from '../../numeric/arrays.js';
-import { backSubstituted, cholesky, choleskySolve } from '../../numeric/cholesky.js';
+import { clamp, largest, range, sum } from '../../numeric/arrays.js';
+import { backSubstituted, cholesky, choleskySolve, inverseDiagonal } from '../../numeric/cholesky.js';
+import type { Gaussian } from '../../numeric/gaussian.js';
 import { Random } from '../../numeric/random.js';
 import { USUAL_PARASITICS } from '../effects/effect.js';
 import { unseenBeside } from '../effects/unseen.js';
@@ -20,10 +21,15 @@ import { arrangersFor } from '../rational/arranger.js';
 import type { Solution } from '../search/solutions.js';
 import type { Design } from '../../design/design.js';
 
-/** −66 dB. Parasitics can take up a model error of this size down to the noise, so a real filter's sigma allows for one. */
-const HIDDEN_MODEL_ERROR = 0.0005;
+/**
+ * Parasitics can take up a small model error, even down to the noise. So a real filter's sigma allows for one that is `times` what
+ * shows, from −66 dB up to the `most`.
+ */
+const HIDDEN_MODEL_ERROR = { least: 0.0005, times: 2.5, most: 0.003 };
 /** The bend is taken this many sigmas out, since it grows with the square, and two stated sigmas are to hold it there. */
-const BEND_SIGMAS = 3.5;
+const BEND_SIGMAS = 3;
+/** In the largest first-order sigma. A valley cannot bend much farther than it is long, whatever its series says. */
+const LONGEST_BEND = 1.5;
 /** This many directions give the bend to a third or so. */
 const DIRECTIONS = 16;
 /** The usual size of an effect counts for as much as this many of its numbers that a sweep shows. */
@@ -43,8 +49,10 @@ export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
         ...PARASITICS.filter((name) => USUAL_PARASITICS.includes(name) || fit.parasitics[name]),
         ...unseenBeside(fit.parasitics),
       ];
-  const lenient = posterior.with({ likelihood: Likelihood.of(fit.residual, HIDDEN_MODEL_ERROR) });
-  const isAllowedFor = isIdeal || (!isNoiseOnly(fit.residual) && fit.residual.modelError > HIDDEN_MODEL_ERROR);
+  const { least, times, most } = HIDDEN_MODEL_ERROR;
+  const hidden = clamp((fit.parasitics.strays ? times : 1) * fit.residual.modelError, least, most);
+  const lenient = posterior.with({ likelihood: Likelihood.of(fit.residual, hidden) });
+  const isAllowedFor = isIdeal || (!isNoiseOnly(fit.residual) && fit.residual.modelError >= hidden);
   const unsized = isAllowedFor ? own : new Evidence(lenient, fit, open);
   const evidence =
     fit.parasitics.strays && !isIdeal
@@ -55,8 +63,9 @@ export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
   // A bare fit with a harmless model error has that error's wide sigma already.
   const isTight = variances.every((variance) => variance < LOOSE_SIGMA ** 2);
   if (isIdeal ? isTight : isAllowedFor && !fit.parasitics.strays) return variances.map(Math.sqrt);
-  const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!.mean);
-  return variances.map((variance, k) => Math.sqrt(variance + bends[k]));
+  const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!);
+  const longest = LONGEST_BEND ** 2 * largest(variances);
+  return variances.map((variance, k) => Math.sqrt(variance + Math.min(bends[k], longest)));
 }
 
 /**
@@ -76,12 +85,13 @@ export function spreadOf(solutions: readonly Solution[], design: Design): number
 /**
  * A step d from the fit changes the response by more than the linear model says: by half its second derivative along d. The
  * other parameters take that up as they would any misfit, which is the valley's geodesic acceleration. This gives its mean
- * square in each entry, over steps that are drawn from the posterior, and along the way `toMean`.
+ * square in each entry, over steps that are drawn from the `whole` posterior, and along the way to its mean.
  */
-function bendVariances(evidence: Evidence, free: readonly Parasitic[], toMean: Float64Array): number[] {
+function bendVariances(evidence: Evidence, free: readonly Parasitic[], whole: Gaussian): number[] {
   const { posterior, fit } = evidence;
   const { model, data, likelihood } = posterior;
   const centre = model.withOnly(fit, [...parasiticsIn(fit.parasitics), ...free]);
+  const { order } = model.design;
   const problem = model.problem(free);
   const x = problem.pack(centre);
   // A few points stand for all, since the sweep's noise has no part in this.
@@ -96,6 +106,12 @@ function bendVariances(evidence: Evidence, free: readonly Parasitic[], toMean: F
   const [factor, spread] = [cholesky(equations.hessian, x.length), evidence.gaussian(free)?.factor];
   const squares = fit.values.map(() => 0);
   if (!factor || !spread) return squares;
+  // The steps have only these parasitics free. The other effects make the valley longer, and its bend grows with the square.
+  const [own, all] = [
+    inverseDiagonal(spread, x.length, x.length, order),
+    inverseDiagonal(whole.factor, whole.mean.length, undefined, order),
+  ];
+  const stretch = sum(all) / sum(own);
 
   const response = (at: Float64Array): ReturnType<typeof predicted> =>
     predicted(model.design, problem.unpack(at, centre), few, few.traces);
@@ -105,9 +121,9 @@ function bendVariances(evidence: Evidence, free: readonly Parasitic[], toMean: F
       spread,
       x.map(() => random.choice([-PROBE, PROBE])),
     ),
-    share: BEND_SIGMAS / Math.sqrt(DIRECTIONS),
+    share: (stretch * BEND_SIGMAS) / Math.sqrt(DIRECTIONS),
   }));
-  for (const { step, share } of [...steps, { step: toMean.map((length) => PROBE * length), share: 1 }]) {
+  for (const { step, share } of [...steps, { step: whole.mean.map((length) => PROBE * length), share: 1 }]) {
     const [before, after] = [-1, 1].map((side) => response(x.map((value, k) => value + side * step[k])));
     const traces = few.traces.map((path, t) => {
       const [re, im] = (['re', 'im'] as const).map((part) =>
