@@ -11,6 +11,7 @@ const SHIFT = [
   'test/verification/production.test.ts',
   'test/browser/shift.test.ts',
 ];
+const FITS = ['test/extraction/{extraction,hard}.test.ts'];
 
 export default {
   test: {
@@ -21,11 +22,12 @@ export default {
           ...shared,
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**', 'test/package/**', ...SHIFT],
+          exclude: ['test/interop/**', 'test/package/**', ...SHIFT, ...FITS],
           globalSetup: 'test/support/find-browser.ts',
         },
       },
       { test: { ...shared, name: 'shift', include: SHIFT, globalSetup: 'test/support/find-browser.ts' } },
+      { test: { ...shared, name: 'fits', include: FITS } },
       { test: { ...shared, name: 'interop', include: ['test/interop/*.test.ts'] } },
       { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'], testTimeout: 400_000 } },
     ],

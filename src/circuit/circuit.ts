@@ -55,6 +55,7 @@ export class Circuit {
     for (let port = 0; mismatch && port < this.ports.length; port++) {
       const turn = turns + 8 * port * SLOT;
       kernel.putPhasors(turn, ADDRESS.x, count, 0, mismatch[3 * port + 2], 0);
+      if (mismatch[3 * port] === 0 && mismatch[3 * port + 1] === 0) continue;
       kernel.addMismatch(plan, port, mismatch[3 * port], mismatch[3 * port + 1], turn, count, fields, traces, spare);
     }
     return count;
@@ -74,7 +75,11 @@ export class Circuit {
 
   #take({ values, losses, parasitics }: CircuitState): void {
     const { wiring } = this;
-    const { strays, leakage = [], crossing, taps, slope } = parasitics;
+    const { leakage = [], taps, slope } = parasitics;
+    // Parasitics that are only being weighed are all zero.
+    const [strays, crossing] = [parasitics.strays, parasitics.crossing].map((own) =>
+      own?.some(Boolean) ? own : undefined,
+    );
     const key = crossing ? `${Boolean(strays)} ${crossing[0]} ${crossing[1]}` : strays ? 'strays' : '';
     let network = this.#networks.get(key);
     if (!network) {

@@ -29,6 +29,8 @@ const DRIFT_SIGMAS = 4;
 const SHOWN_SHARE = 0.4;
 /** A few steps on a few points bring the last fit near the new one. */
 const CATCHING_UP = { free: [], steps: 12, tolerance: 10 };
+/** One step will do for a change that is smaller than this. */
+const LINEAR_RMS = 0.02;
 
 /** The belief after the next sweep, with the parasitics held. Null if that sweep needs a search. */
 export function followed(belief: Belief, whole: FitData): Belief | null {
@@ -40,7 +42,9 @@ export function followed(belief: Belief, whole: FitData): Belief | null {
   const olds = belief.solutions.slice(0, MOST_FOLLOWED);
   const fits: Fit[] = [];
   for (const old of olds) {
-    const near = coarse.rms(old) < 2 * old.residual.rms ? old : coarse.descend(old, CATCHING_UP).estimate;
+    const startRms = coarse.rms(old);
+    const course = { ...CATCHING_UP, startRms, steps: startRms < LINEAR_RMS ? 1 : CATCHING_UP.steps };
+    const near = startRms < 2 * old.residual.rms ? old : coarse.descend(old, course).estimate;
     if (!(distance(near, old) < LONGEST_STEP)) return null;
     const fit = posterior.fit(near, [], old.residual);
     if (fits.length === 0 && hasWorsened(fit, searched)) return null;
@@ -88,12 +92,11 @@ function gainBy(before: Evidence, fit: Fit, posterior: Posterior): number {
   const problem = model.problem(PARASITICS);
   const estimate = model.withOnly(fit, PARASITICS);
   const variance = likelihood.variance(fit.residual.rms ** 2 * sizeOf(data), sizeOf(data));
-  const gradient = problem.gradient(estimate, data).map((slope) => slope / variance);
+  // The fit is at the bottom for all that was free in it.
+  const first = model.problem([]).size;
+  const gradient = problem.gradient(estimate, data, first).map((slope) => slope / variance);
   const x = problem.pack(estimate);
-  for (const prior of posterior.priorAt(estimate, problem, x).priors) {
-    const pull = offsetFrom(prior, x) / prior.sigma ** 2;
-    gradient[prior.index] += pull;
-    if (prior.relativeTo !== undefined) gradient[prior.relativeTo] -= pull;
-  }
+  for (const prior of posterior.priorAt(estimate, problem, x).priors)
+    if (prior.index >= first) gradient[prior.index] += offsetFrom(prior, x) / prior.sigma ** 2;
   return sum(choleskySolve(factor, gradient).map((step, k) => step * gradient[k]));
 }

@@ -35,6 +35,11 @@ const USUAL_RMS = 0.003;
 /** Of the difference that gives a derivative, as a share of the line's width, and the share of that which is fitted. */
 const NUDGE = { byLine: 0.01, fitted: 0.01 };
 
+/** The sweep is taken as only as good as these multiples of USUAL_RMS, in turn. */
+const WEIGHTS = { cold: [30, 10, 3, 1], warm: [3, 1] };
+
+const likelihoodOf = (share: number): Likelihood => Likelihood.ofNoise(Math.SQRT2 * share * USUAL_RMS);
+
 export class BoardFitter {
   readonly #filter: Model;
   readonly #frequencyHz: Float64Array;
@@ -62,7 +67,15 @@ export class BoardFitter {
     const circuit = this.model.solve(board, TERMS.bands);
     const posterior = this.#posteriorOf(circuit);
     const descend = (start: Estimate): BoardFit => {
-      const { estimate } = posterior.descend(start);
+      // The priors keep their usual sizes, so that the strays of every drawing are weighed alike.
+      const { priors } = posterior.priorAt(
+        this.#filter.withOnly({ ...start, parasitics: { mismatch: start.parasitics.mismatch } }, USUAL_PARASITICS),
+      );
+      const estimate = (start === near ? WEIGHTS.warm : WEIGHTS.cold).reduce(
+        (from, share) =>
+          posterior.with({ likelihood: likelihoodOf(share) }).descend(from, { priors, steps: 25 }).estimate,
+        start,
+      );
       return { ...estimate, board, circuit, rms: posterior.rms(estimate) };
     };
     const warm = near && descend(near);
@@ -102,7 +115,7 @@ export class BoardFitter {
   }
 
   #posteriorOf(circuit: Condensed): Posterior {
-    return new Posterior(this.#filter, this.#dataOf(circuit), new Likelihood(Math.SQRT2 * USUAL_RMS));
+    return new Posterior(this.#filter, this.#dataOf(circuit), likelihoodOf(1));
   }
 
   #dataOf(circuit: Condensed): FitData {

@@ -137,19 +137,18 @@ test('from an analyzer with an unknown filter to advice on its screws, which the
   await page.getByLabel('screw8 tunes').waitFor();
   await press(page, 'Tune toward this');
   await page.getByRole('list', { name: 'State' }).getByText('my-filter').waitFor();
-  const [action, probe] = [
-    () => page.getByTestId('action').innerText(),
-    /^screw(\d): (increase|decrease) by ([\d.]+) turn/,
-  ];
-  await expect.poll(action).toMatch(probe);
-  for (let probes = 0; probes < 10 && !/\b(in|out) by/.test(await page.getByTestId('plan').innerText()); probes++) {
-    const [, number, way, turns] = probe.exec(await action());
+  const action = () => page.getByTestId('action').innerText();
+  await expect.poll(action).toMatch(/^screw\d: (increase|decrease) by/);
+  for (let probes = 0; probes < 10; probes++) {
+    await expect.poll(action).toMatch(/^screw\d: /);
+    const [, number, way, turns] = /^screw(\d): (increase|decrease) by ([\d.]+) turn/.exec(await action()) ?? [];
+    if (!number) break;
     const { name } = simulator.testSet.design.knobs.find(({ entry }) => String(entry) === `${number},${number}`);
     simulator.testSet.filter.change(name, way === 'increase' ? Number(turns) : -turns);
     await freshSweep(page);
     await page.keyboard.press('d');
     await freshSweep(page);
   }
-  expect(await page.getByTestId('plan').innerText()).toMatch(/screw\d (in|out) by [\d.]+ turn/);
+  await expect.poll(() => page.getByTestId('plan').innerText()).toMatch(/screw\d (in|out) by [\d.]+ turn/);
   expect(page.problems).toEqual([]);
 });

@@ -76,13 +76,13 @@ export class FitProblem {
     return fromGram(gram, this.#width, this.size, weightOf(gram[this.size * this.#width + this.size]));
   }
 
-  /** The gradient of `linearize` alone, which takes a fraction of its time. */
-  gradient(estimate: Estimate, data: FitData): Float64Array {
+  /** The gradient of `linearize` alone, which takes a fraction of its time. It is left at zero before the parameter `first`. */
+  gradient(estimate: Estimate, data: FitData, first = 0): Float64Array {
     const gradient = new Float64Array(this.size);
     const column = (k: number): number => ADDRESS.columns + 8 * k * STRIDE;
     this.#forEachFrame(estimate, data, (frame) => {
       this.#differentiate(frame);
-      for (let k = 0; k < this.size; k++) gradient[k] += kernel.dot(column(k), column(this.size), 16 * frame.count);
+      for (let k = first; k < this.size; k++) gradient[k] += kernel.dot(column(k), column(this.size), 16 * frame.count);
     });
     return gradient;
   }

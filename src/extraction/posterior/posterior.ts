@@ -34,6 +34,8 @@ export interface Course {
   readonly extra?: readonly Prior[];
   /** In place of them. */
   readonly priors?: readonly Prior[];
+  /** Roughly, if it is known. */
+  readonly startRms?: number;
   readonly steps?: number;
   readonly tolerance?: number;
   /** Ends the descent after a step that gained `gain` and reached `cost`. */
@@ -126,7 +128,7 @@ export class Posterior {
     const end = minimize({ cost, linearize }, problem.pack(start), {
       iterations: course.steps ?? MOST_STEPS,
       // Far from the data the linear model holds for short steps only.
-      damping: Math.min(1e-3, this.rms(start) ** 2 / 10),
+      damping: Math.min(1e-3, (course.startRms ?? this.rms(start)) ** 2 / 10),
       tolerance: () => course.tolerance ?? TOLERANCE.rough,
       looksAhead: true,
       hopeless:
@@ -167,6 +169,7 @@ export class Posterior {
       const likelihood = isQuiet ? Likelihood.ofNoise(before.noise) : Likelihood.of(before);
       const { estimate, hessian } = this.with({ likelihood }).descend(from, {
         free,
+        startRms: before.rms,
         tolerance: before.modelError > before.noise ? TOLERANCE.rough : TOLERANCE.fine,
         steps:
           before.modelError > HOPELESS.modelError

@@ -13,6 +13,8 @@ import { implausibilityOf } from '../posterior/workmanship.js';
 const SAME_MINIMUM = { bare: 0.005, valley: 0.03, leastGain: 2 };
 /** A descent whose cost ends within this of the best may be as good, once all points count. */
 const KEEPS_UP = 30;
+/** Within this, it is. */
+const AS_GOOD = 8;
 /** A descent is given up if this many more steps at its present pace would not make it keep up. */
 const PATIENCE_STEPS = 10;
 /** One that is this much nearer to the design than the likeliest solution may win with a worse fit, and gets these steps anyway. */
@@ -80,7 +82,7 @@ export class Race {
     // Two estimates that are near may still have their reflections in different places.
     if (!start.parasitics.mismatch && this.#known.some((known) => this.#isNear(start, known))) return null;
     const end = this.posterior.descend(this.#prepared(start, first), {
-      givesUp: (cost, gain, step, reached) => this.#isHopeless(reached(), cost, gain, step),
+      givesUp: (cost, gain, step, reached) => this.#isOver(reached(), cost, gain, step),
     });
     if (!this.#isKnown(end.estimate, end.cost)) this.#reached.push(end);
     this.#leastCost = Math.min(this.#leastCost, end.cost);
@@ -94,7 +96,10 @@ export class Race {
     return this.posterior.descend(start, { free, ...HOLDING }).estimate;
   }
 
-  #isHopeless(estimate: Estimate, cost: number, gain: number, step: number): boolean {
+  #isOver(estimate: Estimate, cost: number, gain: number, step: number): boolean {
+    // A bare rival that has come within the best one's model error would only crawl along its valley.
+    const { modelError = 0, noise = 0 } = this.likeliest?.residual ?? {};
+    if (!estimate.parasitics.strays && modelError > noise && Math.abs(cost - this.#leastCost) < AS_GOOD) return true;
     const isBehind = step > 1 && cost - PATIENCE_STEPS * gain > this.#leastCost + KEEPS_UP;
     return (isBehind && (step > FAVOURED.steps || !this.#isFavoured(estimate))) || this.#isKnown(estimate, cost);
   }
