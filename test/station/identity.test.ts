@@ -131,8 +131,8 @@ test('a serial number that comes again is that unit, with its history, and anoth
   expect(await send({ type: 'answer', whose: 'lookalike' })).toMatchObject({ serial: 'B', verdict: { pass: true } });
   expect(recorded()).toEqual([
     ['A', true, 1],
-    ['B', true, 2],
     ['C', null],
+    ['B', true, 2],
   ]);
 });
 
