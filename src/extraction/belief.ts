@@ -73,7 +73,9 @@ function refitted(
   if (!known && names.length === parasiticsIn(solution.parasitics).length) return solution;
   const start = minBy([model.withOnly(solution, names), ...others], (each) => posterior.rms(each));
   const fit = posterior.fit(start, names, solution.residual);
-  if (excessCost({ ...fit, priorCost: solution.priorCost }, solution, data) < mostLoss)
+  // The parasitics that stay must not swell to stand in for those that go.
+  const swelling = posterior.with({ known: null }).priorAt(fit).parasiticCost - solution.parasiticCost;
+  if (excessCost({ ...fit, priorCost: solution.priorCost + Math.max(0, swelling) }, solution, data) < mostLoss)
     return { ...fit, nats: solution.nats };
   return known ? refitted(solution, names, others, posterior.with({ known: null }), mostLoss) : solution;
 }

@@ -67,13 +67,8 @@ export class BoardFitter {
     const circuit = this.model.solve(board, TERMS.bands);
     const posterior = this.#posteriorOf(circuit);
     const descend = (start: Estimate): BoardFit => {
-      // The priors keep their usual sizes, so that the strays of every drawing are weighed alike.
-      const { priors } = posterior.priorAt(
-        this.#filter.withOnly({ ...start, parasitics: { mismatch: start.parasitics.mismatch } }, USUAL_PARASITICS),
-      );
       const estimate = (start === near ? WEIGHTS.warm : WEIGHTS.cold).reduce(
-        (from, share) =>
-          posterior.with({ likelihood: likelihoodOf(share) }).descend(from, { priors, steps: 25 }).estimate,
+        (from, share) => posterior.with({ likelihood: likelihoodOf(share) }).descend(from, { steps: 25 }).estimate,
         start,
       );
       return { ...estimate, board, circuit, rms: posterior.rms(estimate) };

@@ -159,6 +159,19 @@ test('a filter with a coupling from source to load is given the sigma of its noi
   expect(median(errors)).toBeLessThan(0.9);
 });
 
+test('large strays are trusted where the couplings are the design’s, as on a thick board', () => {
+  const [design, random] = [single(5, []), new Random(9)];
+  const truth = detuned(design, random, 0.05, 0.03);
+  for (const [i, j] of [
+    [1, 3],
+    [3, 5],
+  ])
+    truth[i][j] = truth[j][i] = 0.135;
+  const { trusted, fitRms } = extract(plantedSweep(design, truth, random, { span: 3, noise: 1e-4 }), design);
+  expect(trusted).toBe(true);
+  expect(fitRms).toBeLessThan(0.005);
+});
+
 test('a symmetric filter has no wrong way round', () => {
   const design = single(5, []);
   const sweep = flipped(sweepOf(design, detuned(design, new Random(4), 0.3, 0.15)));

@@ -11,7 +11,6 @@ import {
   type Parasitics,
 } from '../../circuit/parasitics.js';
 import type { Design } from '../../design/design.js';
-import { clamp } from '../../numeric/arrays.js';
 import type { Effect, EffectName } from '../effects/effect.js';
 import { crossingEffect } from '../effects/crossing.js';
 import { entriesEffect } from '../effects/entries.js';
@@ -36,15 +35,8 @@ export interface KnownParasitics {
 
 /** The field model knows a board's parasitics to this share of their usual size, and beside that to this share of their own. */
 const FIELD_MODEL_ERROR = { ofUsual: 0.5, ofOwn: 0.4 };
-/**
- * The size of a parasitic is itself uncertain, as much as if it had been estimated from this many filters. So its prior has
- * the tails of Student's t, and gives way to a filter that plainly has more.
- */
-const SIZE_FREEDOMS = 8;
-/** But only up to this many times the usual size. Larger parasitics stand in for a wrong matrix. */
-const MOST_SIZE_RATIO = 2.5;
 
-/** Gaussians that have the prior's slope at one estimate, and the prior's cost there. */
+/** The priors at one estimate, and their cost there. */
 export interface LocalPrior {
   readonly priors: Prior[];
   readonly cost: number;
@@ -123,18 +115,14 @@ export class Model {
       const first = problem.offsets[e];
       const own = this.usualPriors(effect, estimate, data, known);
       const chi = chiSquare(own, x.subarray(first));
-      const isPlain = e < this.plain.length;
-      const freedoms = SIZE_FREEDOMS + effect.size;
-      const shown = (SIZE_FREEDOMS + chi) / freedoms;
-      const growth = isPlain ? 1 : clamp(shown, 1, MOST_SIZE_RATIO ** 2);
-      if (isPlain) plainCost += chi;
-      else parasiticCost += freedoms * (Math.log(growth) + shown / growth) - SIZE_FREEDOMS;
+      if (e < this.plain.length) plainCost += chi;
+      else parasiticCost += chi;
       for (const { index, relativeTo, centre, sigma } of own)
         priors.push({
           index: index + first,
           relativeTo: relativeTo === undefined ? undefined : relativeTo + first,
           centre,
-          sigma: sigma * Math.sqrt(growth),
+          sigma,
         });
     });
     return { priors, cost: plainCost + parasiticCost, parasiticCost };

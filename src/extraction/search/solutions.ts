@@ -16,7 +16,12 @@ export interface Solution extends Fit {
 
 /** By how much the posterior's cost is higher at `fit` than at `best`, the designed entries' prior aside. */
 export function excessCost(fit: Fit, best: Fit, data: FitData, leastModelError = 0): number {
-  const [likelihood, count] = [Likelihood.of(best.residual, leastModelError), sizeOf(data)];
+  // Large parasitics can be bent to take up a small model error. That must not count in their favour.
+  const isLarge = Math.max(fit.parasiticCost, best.parasiticCost) > TRUST.mostParasiticCost;
+  const [likelihood, count] = [
+    Likelihood.of(best.residual, isLarge ? TRUST.leastModelError : leastModelError),
+    sizeOf(data),
+  ];
   const costOf = ({ residual, priorCost }: Fit): number =>
     likelihood.cost(residual.rms ** 2 * count, count) + priorCost;
   return costOf(fit) - costOf(best);

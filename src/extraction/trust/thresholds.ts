@@ -22,13 +22,15 @@ export const TRUST = {
   harmlessModelError: 0.01,
   /** Unless its parasitics bring the residual down to this many times the noise. */
   explainedNoises: 1.5,
-  /** The cost of the parasitics, beyond two for each number in them. Larger ones stand in for a wrong matrix. */
-  mostParasiticCost: 30,
+  /** The cost of the parasitics, beyond three for each number in them. Larger ones stand in for a wrong matrix. */
+  mostParasiticCost: 40,
   /** Unless the couplings are within this share of the design's, rms, as a wrong matrix's seldom are. Then it may be this many times as much. */
   fairCouplingError: 0.1,
-  mostStrain: 3,
+  mostStrain: 5,
   /** A coupling that the design does not name is worth a remark above this, where it begins to show in the return loss. */
   leastOddCrossing: 0.01,
+  /** So is a phase of S21's own above this, in radians: 2°. A good calibration leaves less. */
+  leastOddThru: 0.035,
 
   // Solutions.
   /** Fits whose costs, which count as a χ² does, differ by less than this fit equally well. */

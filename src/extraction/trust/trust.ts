@@ -106,7 +106,7 @@ export const NO_FIT = doubt(
 
 /** Whether parasitics far beyond their usual size seem to stand in for a wrong matrix. A thick board really has such strays. */
 export function isStrained({ parasiticCost, parasitics, values }: Fit, design: Design): boolean {
-  const usual = TRUST.mostParasiticCost + 2 * Object.values(parasitics).flat().length;
+  const usual = TRUST.mostParasiticCost + 3 * Object.values(parasitics).flat().length;
   return parasiticCost > usual * (couplingError(values, design) < TRUST.fairCouplingError ? TRUST.mostStrain : 1);
 }
 
@@ -199,8 +199,8 @@ export function wildRemarks(wild: readonly number[], design: Design): string[] {
 /** What is worth knowing, but no reason to withhold advice. */
 export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   const remarks: string[] = [];
-  const [thruRadians] = fit.parasitics.thru ?? [];
-  if (thruRadians !== undefined)
+  const [thruRadians = 0] = fit.parasitics.thru ?? [];
+  if (Math.abs(thruRadians) > TRUST.leastOddThru)
     remarks.push(
       `S21 has a phase of its own, ${significant((-thruRadians * 180) / Math.PI, 2)}°, which the reflections do not show. The fit allows for it; check the length of the thru in the calibration kit.`,
     );
