@@ -77,7 +77,7 @@ export function onlyParasitics(parasitics: Parasitics, names: readonly Parasitic
 export const parasiticsIn = (parasitics: Parasitics): Parasitic[] => PARASITICS.filter((name) => parasitics[name]);
 
 export const COMMON_SLOPE = -1;
-export const NO_SLOPE = -2;
+const NO_SLOPE = -2;
 
 /** Whose slope each entry shares: a port's tap, by the number of the port, or one of the two above. */
 export function slopeGroups(wiring: Wiring): number[] {

@@ -32,8 +32,6 @@ export interface Course {
   readonly free?: readonly Parasitic[];
   /** Beside the model's priors. */
   readonly extra?: readonly Prior[];
-  /** In place of them. */
-  readonly priors?: readonly Prior[];
   /** Roughly, if it is known. */
   readonly startRms?: number;
   readonly steps?: number;
@@ -107,19 +105,17 @@ export class Posterior {
   descend(start: Estimate, course: Course = {}): Descent {
     const { free = parasiticsIn(start.parasitics), extra = [], givesUp } = course;
     const problem = this.model.problem(free);
-    const priorAt = (estimate: Estimate, x: Float64Array): { priors: readonly Prior[]; cost: number } =>
-      course.priors ? { priors: course.priors, cost: chiSquare(course.priors, x) } : this.priorAt(estimate, problem, x);
     const cost = (x: Float64Array): number => {
       const estimate = problem.unpack(x, start);
       return (
         this.likelihood.cost(this.squares(estimate), sizeOf(this.data)) +
-        priorAt(estimate, x).cost +
+        this.priorAt(estimate, problem, x).cost +
         chiSquare(extra, x)
       );
     };
     const linearize = (x: Float64Array): NormalEquations => {
       const estimate = problem.unpack(x, start);
-      const [equations, prior] = [this.weighed(problem, estimate), priorAt(estimate, x)];
+      const [equations, prior] = [this.weighed(problem, estimate), this.priorAt(estimate, problem, x)];
       addPriors(equations, prior.priors, x);
       addPriors(equations, extra, x);
       equations.cost += prior.cost + chiSquare(extra, x);
