@@ -67,6 +67,8 @@ export interface Identity {
 /** The reply to GET /api/state. */
 export interface State {
   readonly sweeps: number;
+  /** How many reports of changes have been taken. */
+  readonly reports: number;
   readonly extraction: Extraction | null;
   readonly advice: readonly Move[];
   readonly outlook: Omit<Advice, 'advice'> | null;

@@ -38,6 +38,7 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
   const { advice, ...outlook } = given ?? { advice: [] };
   return {
     sweeps: station.sweeps,
+    reports: station.reports,
     extraction: latest?.extraction ?? null,
     advice,
     outlook: given && (outlook as State['outlook']),

@@ -134,7 +134,12 @@ function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggl
         </p>
       )}
       {live.online && <IdentityBar state={live.state} />}
-      <main class={`view-${place}`} data-sweeps={live.state.sweeps} data-captured={live.state.capturedAtMs}>
+      <main
+        class={`view-${place}`}
+        data-sweeps={live.state.sweeps}
+        data-reports={live.state.reports}
+        data-captured={live.state.capturedAtMs}
+      >
         <Guarded key={place}>
           <View live={live} />
         </Guarded>

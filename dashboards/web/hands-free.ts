@@ -57,7 +57,8 @@ export function useKeys(state: State): void {
       const isEnd = burst.length > 1 && (key === 'Enter' || key === 'Tab');
       if (command || isEnd || (key === ' ' && burst.length > 0)) event.preventDefault();
       if (isEnd) return finish(true);
-      if (command?.type === 'step') return void send(command);
+      // No scanner types an arrow, so it need not wait. But it must not overtake a key that does.
+      if (command?.type === 'step') return (finish(), void send(command));
       // A foot that rests on the switch must not confirm one move after another.
       if (key.length !== 1 || event.repeat || (key === ' ' && burst.length === 0)) return;
       burst.push({ key, command, atMs: timeStamp });

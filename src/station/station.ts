@@ -26,6 +26,8 @@ const LOOKING_BACK = 'this is an earlier sweep, and looking back changes nothing
 export class Station {
   source: Source | null = null;
   sweeps = 0;
+  /** How many reports of changes have been taken. */
+  reports = 0;
   readonly design: Design;
   readonly roster: Roster;
   readonly intake: Intake;
@@ -112,6 +114,7 @@ export class Station {
     if (unit.mode instanceof FlipMode) unit.mode = null;
     unit.reports.push({ atMs: performance.now(), changes });
     unit.offered = [];
+    this.reports++;
     this.link?.hold(false);
   }
 

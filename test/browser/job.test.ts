@@ -4,7 +4,17 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { MatrixFilter } from '../../drivers/simulator/matrix-filter.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { readExample } from '../../src/project/design-file.js';
-import { freshSweep, goTo, inSituation, launchBrowser, openPage, press, seriousFindings } from '../support/browser.js';
+import {
+  confirmMove,
+  freshSweep,
+  goTo,
+  inSituation,
+  launchBrowser,
+  moveOnShow,
+  openPage,
+  press,
+  seriousFindings,
+} from '../support/browser.js';
 import { designOf } from '../support/planted.js';
 import { cleanUp, later, startStation } from '../support/product.js';
 import { denseReturnLossDb } from '../support/reference.js';
@@ -20,8 +30,7 @@ const situationOf = (page) => page.getByTestId('move').getAttribute('data-situat
 /** Makes each move that the page shows. Once the filter passes, the plan has the last refinements. */
 async function tune(page, make) {
   for (let moves = 0; moves < 120; moves++) {
-    await inSituation(page, 'move', 'tuned');
-    const [text] = await page.locator('[data-testid=action], [data-testid=plan] li').allInnerTexts();
+    const text = await moveOnShow(page);
     if (!text) return;
     const [, knob, verb, size] = /^([^:\s]+):?\s+(\w+) by ([\d.]+)/.exec(text);
     await make({ knob, change: verb === 'widen' ? Number(size) : -size });
@@ -90,7 +99,7 @@ test('load a design, connect, calibrate, name the unit, tune, verify, report, an
   await tune(page, async ({ knob, change }) => {
     testSet.filter.change(knob, change);
     await freshSweep(page);
-    await page.keyboard.press('d');
+    await confirmMove(page);
   });
   expect(await page.getByTestId('verdict').innerText()).toBe('✓ PASS');
 

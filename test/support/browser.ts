@@ -82,6 +82,24 @@ export async function expectAccessible(page, name) {
   expect(await seriousFindings(page), name).toEqual([]);
 }
 
+/** The card of the next move, read at one instant, once it has a move or the unit is tuned. */
+export async function moveOnShow(page) {
+  const shown = await page.waitForFunction(() => {
+    const card = document.querySelector('[data-testid=move]');
+    const first = document.querySelector('[data-testid=action], [data-testid=plan] li');
+    return ['move', 'tuned'].includes(card?.dataset.situation) && { text: first?.innerText ?? '' };
+  });
+  return (await shown.jsonValue()).text;
+}
+
+/** Presses the key of "Done", and waits until the station has taken the report. */
+export async function confirmMove(page) {
+  const reports = () => page.locator('main').getAttribute('data-reports');
+  const before = await reports();
+  await page.keyboard.press('d');
+  await expect.poll(reports).not.toBe(before);
+}
+
 /** Waits until the page shows a sweep that began after now. */
 export async function freshSweep(page) {
   const seen = Number(await page.locator('main').getAttribute('data-sweeps'));
