@@ -4,14 +4,15 @@ import type { CouplingMatrix } from '../src/circuit/coupling-matrix.js';
 import type { Design, Limits } from '../src/design/design.js';
 import type { Conditions } from '../src/sweep/capture.js';
 import type { LinkState } from '../src/station/link.js';
+import type { MotorState } from '../src/station/motor.js';
 import type { ReplayState } from '../src/station/replay.js';
 import type { Question } from '../src/station/roster.js';
 import type { TimelinePoint } from '../src/station/timeline.js';
 import type { Parameter } from '../src/sweep/sweep.js';
 import type { Change } from '../src/tuning/changes.js';
-import type { MadeMove } from '../src/tuning/made-moves.js';
+import type { MadeMove } from '../src/tuning/learn/made-moves.js';
 import type { NessGuide } from '../src/tuning/ness-guide.js';
-import type { Move } from '../src/tuning/plan.js';
+import type { Move } from '../src/tuning/plan/plan.js';
 import type { Advice } from '../src/tuning/advice.js';
 import type { Spread } from '../src/verification/production.js';
 import type { Table } from '../src/verification/production-tables.js';
@@ -72,7 +73,7 @@ export interface State {
   readonly extraction: Extraction | null;
   readonly advice: readonly Move[];
   readonly outlook: Omit<Advice, 'advice'> | null;
-  /** Where each entry is to end, by the last plan. */
+  /** Where each entry is to end, by the last plan. While that has no moves, it is the target. */
   readonly end: CouplingMatrix | null;
   /** What "done" would report. */
   readonly toConfirm: Change | null;
@@ -109,6 +110,7 @@ export interface State {
   readonly replay: ReplayState | null;
   readonly memory: { readonly label: string; readonly matrix: CouplingMatrix | null } | null;
   readonly ness: NessGuide | null;
+  readonly motor: MotorState | null;
   readonly flipping: boolean;
   readonly calibration: CalibrationState;
   readonly simulator: SimulatorState | null;

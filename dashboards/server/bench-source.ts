@@ -3,6 +3,7 @@ import type { NamedCalibration } from '../../calibration/correct-capture.js';
 import type { Design } from '../../src/design/design.js';
 import type { BenchEntry, Files } from '../../src/project/benches.js';
 import { newKey } from '../../src/project/stored-sweep.js';
+import { Reach } from '../../src/station/reach.js';
 import { Replay } from '../../src/station/replay.js';
 import type { ReplayItem } from '../../src/station/replay-items.js';
 import { Source } from '../../src/station/source.js';
@@ -55,14 +56,16 @@ export function benchSourceOf(
 ): BenchSource {
   const replay = typeof choice === 'object' && 'items' in choice ? new Replay(choice.items) : null;
   const name = simulation?.controls.resource ?? resourceOf(choice) ?? 'replay';
-  const source = new Source(
+  const reach = replay ? null : new Reach(design);
+  const source: Source = new Source(
     {
       kind: simulation ? 'simulator' : replay ? 'replay' : 'instrument',
       name,
-      open: async (signal) => replay ?? hardware.openAnalyzer(name, sweepPlanFor(design), signal),
+      open: async (signal) => replay ?? hardware.openAnalyzer(name, sweepPlanFor(design, reach!.reachHz(source.calibrations)), signal),
     },
     simulation?.place ?? placeOfAnalyzer(replay ? (filesOf(choice)?.watch ?? 'files') : name),
     calibrations,
+    reach,
   );
   return { choice, source, calibrator: new Calibrator(source, folder), simulation, replay };
 }

@@ -7,11 +7,13 @@ import { isExample, type DesignFile } from '../../src/project/design-file.js';
 import { LOOK_MS, type Project } from '../../src/project/project.js';
 import { watchFolder } from '../../src/station/folder-watch.js';
 import { Logbook } from '../../src/station/logbook.js';
+import type { Motor } from '../../src/station/motor.js';
 import type { Replay } from '../../src/station/replay.js';
 import { fileItem, replayItems } from '../../src/station/replay-items.js';
 import { Station } from '../../src/station/station.js';
 import type { Measurement } from '../../src/station/unit.js';
 import type { Capture } from '../../src/sweep/capture.js';
+import type { Hand } from '../../src/tuning/learn/lesson.js';
 import { benchSourceOf, filesOf, resourceOf, startSimulation, storedChoice } from './bench-source.js';
 import type { BenchSource, SourceChoice } from './bench-source.js';
 import type { Calibrator } from './calibrator.js';
@@ -27,6 +29,7 @@ export interface BenchOptions {
   readonly project: Project;
   /** The user has named neither a design nor a source. */
   readonly isFresh?: boolean;
+  readonly hand?: Hand;
 }
 
 /** A design with its station, and the trace that the operator keeps beside the live one. Another design makes another. */
@@ -45,6 +48,8 @@ export class Bench extends EventEmitter {
   /** What was on the bench before this run. */
   readonly last: (BenchEntry & { readonly time: string }) | undefined;
   readonly folder: DataFolder;
+  /** Only the command line can give it one. */
+  motor: Motor | null = null;
   /** A sweep of a filter that has no design yet. */
   survey: Capture | null = null;
   /** The analyzer or the simulator that files have taken the place of. It is gone back to when they are cleared. */
@@ -256,7 +261,7 @@ export class Bench extends EventEmitter {
   }
 
   #open(designFile: DesignFile): BenchDesign {
-    const station = new Station(new Logbook(this.project, designFile), () => this.emit('change'));
+    const station = new Station(new Logbook(this.project, designFile), () => this.emit('change'), this.options.hand);
     return { designFile, station, memory: null };
   }
 }

@@ -32,6 +32,8 @@ const schema = z.discriminatedUnion('type', [
   command('reset', { knob: name }),
   command('undo', {}),
   command('next', {}),
+  command('stopMotor', {}),
+  command('simMove', { move: change }),
   command('report', { changes: z.array(change).min(1).max(200) }),
   command('hold', { held: z.boolean() }),
   command('save', {}),

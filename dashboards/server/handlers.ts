@@ -37,6 +37,9 @@ const NOT_WHILE_CALIBRATING: readonly Command['type'][] = [
   'calGuided',
 ];
 
+/** All that the page may do while a motor is at work. */
+const BESIDE_MOTOR: readonly Command['type'][] = ['stopMotor', 'memory', 'note', 'draft'];
+
 const replayOf = ({ replay }: Bench): NonNullable<Bench['replay']> => present(replay, 'no replay is open');
 const simulatorOf = ({ simulator }: Bench): NonNullable<Bench['simulator']> =>
   present(simulator, 'the simulator is not running');
@@ -52,6 +55,7 @@ const HANDLERS: Handlers = {
     station.amend({ type: 'reset', knob }).then(() => `What was learnt of ${knob} is forgotten.`),
   undo: (_, { station }) => station.amend(null),
   next: (_, { station }) => station.skip(),
+  stopMotor: (_, { motor }) => present(motor, 'no motor is at work').stop(),
   report: ({ changes }, { station }) => station.report(changes),
   hold: ({ held }, { station, replay }) => (replay ? replay[held ? 'pause' : 'play']() : station.hold(held)),
   async save(_, { station, folder }) {
@@ -87,6 +91,7 @@ const HANDLERS: Handlers = {
   async nextUnit({ serial }, { station, simulator }) {
     const { unit, stranger, awaits } = station.roster;
     const message = await station.nextUnit(serial);
+    if (station.roster.unit !== unit) simulator?.short(null);
     if (simulator && station.roster.unit !== unit && !stranger?.question && !awaits) swapSimulated(simulator, station);
     return message;
   },
@@ -160,6 +165,14 @@ const HANDLERS: Handlers = {
   calRemove: (_, bench) => calibratorOf(bench).removeAll(),
 
   simChange: ({ knob, change }, bench) => simulatorOf(bench).change(knob, change),
+  simMove({ move }, bench) {
+    const { station } = bench;
+    // A second click, or one on a page that is behind, names a move that is no longer the next.
+    const next = station.advice?.advice.at(0);
+    if (next?.knob !== move.knob || next.change !== move.change) return;
+    simulatorOf(bench).change(move.knob, move.change);
+    station.report([move]);
+  },
   simConnect: ({ what }, bench) => simulatorOf(bench).connect(what),
   simShort: ({ after }, bench) => simulatorOf(bench).short(after),
   simSwap: (_, bench) => swapSimulated(simulatorOf(bench), bench.station),
@@ -169,6 +182,8 @@ const HANDLERS: Handlers = {
 export async function handle(command: Command, bench: Bench): Promise<string | undefined> {
   if (bench.calibrator?.isOpen && NOT_WHILE_CALIBRATING.includes(command.type))
     throw new InputError('finish or cancel the calibration first');
+  if (bench.motor && !BESIDE_MOTOR.includes(command.type))
+    throw new InputError('a motor is tuning this unit, and the page can only watch it and stop it');
   const calibrations = bench.station.source?.calibrations;
   try {
     return (await HANDLERS[command.type](command as never, bench)) ?? undefined;

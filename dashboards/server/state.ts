@@ -31,7 +31,7 @@ function identityOf({ roster, intake }: Station): State['identity'] {
   };
 }
 
-export function stateOf({ station, calibrator, replay, design: { memory }, simulator, project, parked }: Bench): State {
+export function stateOf({ station, calibrator, replay, design: { memory }, simulator, project, parked, motor }: Bench): State {
   const { link, unit, record, logbook, shown: latest } = station;
   const { mode } = unit;
   const given = calibrator?.isOpen ? null : station.advice;
@@ -42,7 +42,7 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
     extraction: latest?.extraction ?? null,
     advice,
     outlook: given && (outlook as State['outlook']),
-    end: latest?.advice?.endMatrix ?? null,
+    end: !latest?.advice ? null : latest.advice.advice.length > 0 ? latest.advice.endMatrix : (unit.knowledge.golden ?? station.design.target),
     toConfirm: toConfirm(given),
     verdict: station.fresh?.verdict ?? null,
     link: link?.state ?? null,
@@ -79,6 +79,7 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
       matrix: memory.measurement.extraction.trusted ? memory.measurement.extraction.matrix : null,
     },
     ness: mode instanceof NessMode ? mode.guide : null,
+    motor: motor?.state ?? null,
     flipping: mode instanceof FlipMode,
     calibration: calibrator?.state ?? { applied: [], wizard: null, onAnalyzer: null },
     simulator: simulator?.state() ?? null,

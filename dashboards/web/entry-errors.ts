@@ -1,7 +1,7 @@
 import { entryName, type Entry } from '../../src/circuit/coupling-matrix.js';
 import { designedEntries, type Design, type Knob } from '../../src/design/design.js';
 import { deviation, deviationSize, deviationUnit, shownSize, toleranceOf } from '../../src/design/deviation.js';
-import type { Move } from '../../src/tuning/plan.js';
+import type { Move } from '../../src/tuning/plan/plan.js';
 import type { Live } from './connection.js';
 import { isCurrent } from './situation.js';
 
@@ -12,7 +12,7 @@ export interface EntryError {
   readonly unit: string;
   readonly knob?: Knob;
   readonly move?: Move;
-  /** From where the plan has it end, which on a real filter is not its target. Null while it cannot be told. */
+  /** From where the plan has it end, which on a real filter is not its target; with no plan, from the target. Null while it cannot be told. */
   readonly error: number | null;
   readonly sigma: number;
   readonly tolerance: number;
@@ -38,7 +38,7 @@ export function entryErrors(live: Live): EntryError[] {
     const level =
       error === null
         ? 'unknown'
-        : Math.abs(error) <= Math.max(tolerance, 2 * heldSigma)
+        : Math.abs(error) <= Math.max(tolerance, 2 * heldSigma) || (state.verdict?.pass && state.advice.length === 0)
           ? 'within'
           : error > 0
             ? 'high'
@@ -73,7 +73,7 @@ export function errorText(design: Design, { entry, error }: EntryError): string 
   return size === null ? '?' : `${size > 0 ? '+' : size < 0 ? '−' : ''}${Math.abs(size)}`;
 }
 
-/** Which way its move goes. */
+/** Which way its move takes the entry, or the copper. A probe's way is not known. */
 export const arrowOf = ({ move }: EntryError): string =>
   !move
     ? ''
@@ -81,6 +81,4 @@ export const arrowOf = ({ move }: EntryError): string =>
       ? '←→'
       : move.action.startsWith('narrow')
         ? '→←'
-        : move.change > 0
-          ? '▲'
-          : '▼';
+        : ['▼', '?', '▲'][move.effect + 1];

@@ -5,6 +5,7 @@ import { isComplete } from '../../src/design/board.js';
 import { add, complex, div, mul, ONE, polar, product, sub, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
+import { CavityFilter } from './cavity-filter.js';
 import { CopperBoard } from './copper-board.js';
 import type { SimulatedFilter } from './filter.js';
 import { MatrixFilter } from './matrix-filter.js';
@@ -50,7 +51,8 @@ export function cascade(a: TwoPort, b: TwoPort): TwoPort {
 }
 
 export function filterOf(design: Design, seed: number): SimulatedFilter {
-  return isComplete(design.board) ? new CopperBoard(design, design.board, seed) : new MatrixFilter(design, seed);
+  if (isComplete(design.board)) return new CopperBoard(design, design.board, seed);
+  return design.manufacturing.screwsOutHz ? new CavityFilter(design, seed) : new MatrixFilter(design, seed);
 }
 
 export class TestSet {

@@ -16,7 +16,7 @@ import { fixed, formatHz } from '../sweep/units.js';
 import { adviceLine, type AdviceLine } from '../tuning/advice-line.js';
 import { checkKnobNames, describeMadeMove, describeOptions } from '../tuning/changes.js';
 import { unplanned } from '../tuning/knowledge.js';
-import { amended, type Amendment } from '../tuning/amendments.js';
+import { amended, type Amendment } from '../tuning/learn/amendments.js';
 import { PLAINLY_OTHER } from '../tuning/same-filter.js';
 import { parseChanges } from './change-list.js';
 import { EXIT, raiseStatus } from './exit.js';

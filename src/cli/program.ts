@@ -178,6 +178,30 @@ command(
   .option('--next-board <file>', 'write the next board: a table if the name ends in .csv, or else a design', repeated);
 
 command(
+  'tune',
+  'make the moves too: through a field solver, or with a motor',
+  () => import('./tune.js'),
+  ['design'],
+  ['instrument', 'record', 'golden', 'learnt', 'calibration', 'ports', 'force', 'json'],
+)
+  .option('--solver <command>', 'a program that reads {dimensions} and writes the Touchstone file {out}')
+  .option('--mover <command>', 'a program that turns {knob} by {change}, and ends when that is done')
+  .option('--most <number>', 'runs or moves (default: 15 runs, or 10 moves for each knob)', integer(1, 1e5))
+  .option('--data <folder>', 'the project’s folder', 'gaptune-data')
+  .option('--resume', 'with --solver: go on after the project’s last run')
+  .option('--serial <text>', 'the unit’s serial number')
+  .option('--port <number>', 'with --mover: serve the page, to watch it and stop it; 0 picks a free port', integer(0, 65535))
+  .option('--out <file>', 'write the final settings as JSON');
+
+command(
+  'ness [files...]',
+  'tune one resonator at a time by Ness’s method, live or on a sweep of each step',
+  () => import('./ness.js'),
+  ['design'],
+  ['instrument', 'calibration', 'ports', 'json'],
+);
+
+command(
   'verify <files...>',
   'judge sweeps, or each unit of a project, against the limits',
   () => import('./verify.js'),

@@ -1,20 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { Bench } from '../../dashboards/server/bench.js';
-import type { Hardware } from '../../dashboards/server/hardware.js';
 import { serveDashboard } from '../../dashboards/server/server.js';
-import { openAnalyzer } from '../../drivers/open-analyzer.js';
 import { parseResource } from '../../drivers/resource.js';
-import { FAULTS } from '../../drivers/simulator/faults.js';
-import { startSimulator } from '../../drivers/simulator/simulator.js';
-import { CONNECTIONS } from '../../drivers/simulator/test-set.js';
-import { errorAt, InputError, quoted } from '../errors.js';
+import { errorAt, InputError } from '../errors.js';
 import type { BenchEntry } from '../project/benches.js';
 import { readExample, type DesignFile } from '../project/design-file.js';
 import { isProject, Project } from '../project/project.js';
 import type { Logbook } from '../station/logbook.js';
 import { isPlayedAsProject, replayItems } from '../station/replay-items.js';
 import { aborted, interruption } from './exit.js';
+import { hardwareWith } from './hardware.js';
 import { orFailure } from './inputs.js';
 import { print, remark } from './output.js';
 import { calibrationsOf, designNamed, leaveDesignCopy, openRecord, teach, type KnowledgeOptions } from './settings.js';
@@ -33,41 +29,6 @@ interface Options extends KnowledgeOptions {
   readonly port?: number;
   readonly host?: string;
   readonly token?: string;
-}
-
-function chosen<T extends string>(choices: readonly T[], text: string): T {
-  if (!choices.includes(text as T)) throw new InputError(`${quoted(text)} is not one of ${choices.join(', ')}`);
-  return text as T;
-}
-
-function hardwareWith(seed: number): Hardware {
-  return {
-    checkResource: (resource) => void parseResource(resource),
-    openAnalyzer,
-    async startSimulator(design) {
-      const simulator = await startSimulator(design, { seed });
-      const { testSet, instrument, resource } = simulator;
-      return {
-        resource,
-        state: () => ({
-          connected: testSet.connected,
-          shortedAfter: testSet.shortedAfter,
-          connections: CONNECTIONS,
-          faults: FAULTS,
-        }),
-        change: (knob, amount) => testSet.filter.change(knob, amount),
-        connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
-        short: (after) => void (testSet.shortedAfter = after),
-        inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
-        unplug() {
-          testSet.nextFilter();
-          [testSet.connected, testSet.shortedAfter] = ['open1', null];
-          return () => void (testSet.connected = 'filter');
-        },
-        close: () => simulator.close(),
-      };
-    },
-  };
 }
 
 function tokenOf({ token: given, host }: Options): string | undefined {

@@ -13,6 +13,8 @@ export const MAX_POWER_DBM = 0;
 export interface Knob {
   readonly name: string;
   readonly entry: Entry;
+  /** Other entries that it moves alike, as a dimension does that two mirrored parts share. */
+  readonly twins?: readonly Entry[];
   /** The nominal setting, in `unit`, as are `min`, `max`, `step` and `probe`. */
   readonly value: number;
   readonly unit: string;
@@ -78,6 +80,8 @@ export interface Manufacturing {
   readonly shiftHz?: number;
   readonly resonatorHz?: number;
   readonly couplingPercent?: number;
+  /** No scatter: how far above their places the resonators are when a unit comes to the bench. */
+  readonly screwsOutHz?: number;
 }
 
 export interface Cascade {
@@ -111,6 +115,8 @@ export interface Design extends FrequencyMap, Wiring {
   readonly bands: readonly Band[];
   readonly target: CouplingMatrix;
   readonly fitSpan?: number;
+  /** Where the bands lie, if not about Ω = 0. Only the fit of a filter that is far off sets it. */
+  readonly centreOmega?: number;
   readonly knobs: readonly Knob[];
   readonly limits: Limits;
   readonly sweep: SweepWishes;

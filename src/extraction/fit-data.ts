@@ -8,6 +8,10 @@ import { TWO_PORT_PATHS, valuesOn, type Trace, type TraceSweep } from '../sweep/
 const DEFAULT_SPAN = 4;
 /** In Ω. */
 const SKIRT = 0.5;
+/** In Ω. A filter in tune has its resonances within this. */
+const BUSY_SPAN = 1.3;
+/** Far off tune they are spread this many times as wide, and are narrower too. */
+const FAR_DENSITY = 3;
 
 /** The part of a sweep that is fitted. */
 export interface FitData {
@@ -18,12 +22,11 @@ export interface FitData {
   readonly traces: readonly Trace[];
 }
 
-export function fitSpanOf(design: Design): number {
+export function usualSpanOf(design: Design): number {
   return design.fitSpan ?? DEFAULT_SPAN * Math.max(1, ...design.bands.flat().map(Math.abs));
 }
 
-export function fitDataOf(sweep: TraceSweep, design: Design): FitData {
-  const span = fitSpanOf(design);
+export function fitDataOf(sweep: TraceSweep, design: Design, span = usualSpanOf(design)): FitData {
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
   const traces = sweep.traces.flatMap(({ to, from, values }) => {
@@ -31,11 +34,13 @@ export function fitDataOf(sweep: TraceSweep, design: Design): FitData {
     if (to < from) return back ? [] : [{ to: from, from: to, values }];
     return [{ to, from, values: back ? average(values, back) : values }];
   });
-  const whole = { omega, x, traces };
-  return subset(
-    whole,
-    range(0, omega.length).filter((k) => Math.abs(omega[k]) <= span),
-  );
+  return within({ omega, x, traces }, span);
+}
+
+/** The points that lie within `span` of `centre`, in Ω. */
+export function within(data: FitData, span: number, centre = 0): FitData {
+  const kept = range(0, data.omega.length).filter((k) => Math.abs(data.omega[k] - centre) <= span);
+  return kept.length === data.omega.length ? data : subset(data, kept);
 }
 
 function average(a: ComplexVector, b: ComplexVector): ComplexVector {
@@ -57,13 +62,15 @@ export function evenly(data: FitData, count: number): FitData {
 }
 
 /** Enough points to show every ripple through noise. A search needs no more, and half of them will do for a sweep that `isClean`. */
-export function evenPoints(data: FitData, { order }: Design, isClean = false): FitData {
-  return evenly(data, Math.max(isClean ? 200 : 400, (isClean ? 20 : 30) * order));
+export function evenPoints(data: FitData, { order, centreOmega }: Design, isClean = false): FitData {
+  const times = centreOmega === undefined ? 1 : FAR_DENSITY;
+  return evenly(data, times * Math.max(isClean ? 200 : 400, (isClean ? 20 : 30) * order));
 }
 
 /** Enough points to pin every unknown several times over. */
-export function coarsePoints(data: FitData, { order }: Design): FitData {
-  return thinned(data, 40 + 5 * order);
+export function coarsePoints(data: FitData, { order, centreOmega }: Design): FitData {
+  const times = centreOmega === undefined ? 1 : FAR_DENSITY;
+  return thinned(data, times * (40 + 5 * order), centreOmega ?? 0, times * BUSY_SPAN);
 }
 
 /** The points from a little below the lowest band to a little above the highest. */
@@ -88,10 +95,10 @@ export function conjugated(data: FitData): FitData {
 }
 
 /** About `count` of the points, four times as dense around the passbands, where the response changes fastest. */
-function thinned(data: FitData, count: number): FitData {
+function thinned(data: FitData, count: number, centre: number, span: number): FitData {
   const { omega } = data;
   if (omega.length <= 1.2 * count) return data;
-  const weights = omega.map((value) => (Math.abs(value) < 1.3 ? 4 : 1));
+  const weights = omega.map((value) => (Math.abs(value - centre) < span ? 4 : 1));
   const share = count / sum(weights);
   let credit = 1;
   const kept = range(0, omega.length).filter((k) => {

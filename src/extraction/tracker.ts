@@ -6,10 +6,12 @@ import type { Sweep } from '../sweep/sweep.js';
 import { traceSweepOf } from '../sweep/trace.js';
 import { believed, type Belief } from './belief.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
-import { conjugated, fitDataOf, type FitData } from './fit-data.js';
+import { conjugated, fitDataOf, usualSpanOf, within, type FitData } from './fit-data.js';
 import { followed, MOST_FOLLOWED } from './following.js';
 import type { Fit } from './posterior/estimate.js';
 import { Model, type KnownParasitics } from './posterior/model.js';
+import { couplingError } from './posterior/workmanship.js';
+import { farWindowOf, shiftedTo, widestSpanOf, type Window } from './resonances.js';
 import { search, type Account } from './search/search.js';
 import type { Solution } from './search/solutions.js';
 import { ambiguityOf, survivors } from './trust/ambiguity.js';
@@ -29,6 +31,9 @@ import { withoutWildPoints } from './wild-points.js';
 /** Cuts and screws change a unit's parasitics by about this share of their physical size. */
 export const UNIT_DRIFT = 0.2;
 
+/** A resonator is far off beyond this part of the usual span. */
+const FAR_PARTS = 3;
+
 const FOLLOWED: Account = { tried: [], stop: 'the last sweep’s solutions still fit' };
 const UNFIT: Account = { tried: [], stop: 'the sweep could not be fitted' };
 
@@ -36,6 +41,8 @@ const UNFIT: Account = { tried: [], stop: 'the sweep could not be fitted' };
 interface KnownChange {
   readonly entries: readonly Entry[];
   readonly since: readonly CouplingMatrix[];
+  /** Where that should have led. */
+  readonly expected?: CouplingMatrix;
 }
 
 /** Extracts successive sweeps of one unit, and keeps to one solution among those that fit. */
@@ -45,6 +52,8 @@ export class Tracker {
   readonly #model: Model;
   #belief: Belief | null = null;
   #known: KnownParasitics | null = null;
+  /** What the belief was fitted over. */
+  #window: Window | null = null;
   #count = 0;
   /** The matrices that the unit may have had at the last trusted sweep, the chosen one first. */
   #possible: readonly CouplingMatrix[] = [];
@@ -52,7 +61,7 @@ export class Tracker {
   /** `straySigma` says how firmly the strays that the design names are held at the target's. */
   constructor(
     readonly design: Design,
-    straySigma?: number,
+    readonly straySigma?: number,
   ) {
     this.#model = new Model(design, straySigma);
   }
@@ -68,20 +77,41 @@ export class Tracker {
   next(given: Sweep, change?: KnownChange): Extraction {
     const { design } = this;
     const sweep = inSystem(given, design.impedanceOhm);
-    const { data, wild } = withoutWildPoints(fitDataOf(traceSweepOf(sweep), design));
+    const whole = fitDataOf(traceSweepOf(sweep), design, widestSpanOf(design));
+    const [usual, far] = [{ centre: 0, span: usualSpanOf(design) }, farWindowOf(whole, design)];
+    // A filter that is being brought in is followed where it was, for as long as that will do.
+    const isNear = far && this.#window && Math.abs(far.centre - this.#window.centre) <= 1 && far.span === this.#window.span;
+    const first = this.#fitted(sweep, whole, isNear ? this.#window! : (far ?? usual), change);
+    // A resonator beyond the window may pass for a nearer one with weaker couplings.
+    const isSuspect = first.doubt?.kind === 'outside' || (first.matrix !== null && hasFarResonator(first.matrix, design));
+    const isCut = isSuspect && !far && whole.omega.some((omega) => Math.abs(omega) > usual.span);
+    if (!isCut && (first.trusted || !far)) return first;
+    const { account } = this;
+    const second = this.#fitted(sweep, whole, { centre: 0, span: widestSpanOf(design) }, change);
+    if (second.trusted || first.doubt?.kind === 'outside') return second;
+    this.account = account;
+    return first;
+  }
+
+  #fitted(sweep: Sweep, whole: FitData, window: Window, change?: KnownChange): Extraction {
+    const { design } = this;
+    const { data, wild } = withoutWildPoints(within(whole, window.span, window.centre));
+    const model = window.span === usualSpanOf(design) ? this.#model : new Model(shiftedTo(design, window.centre), this.straySigma);
+    const isSameWindow = window.centre === this.#window?.centre && window.span === this.#window.span;
     const warnings = [...sweep.warnings, ...wildRemarks(wild, design)];
     this.account = UNFIT;
-    const early = doubtAboutSweep(sweep, data, design);
+    const early = doubtAboutSweep(sweep, window.centre === 0 ? data : whole, design);
     if (early) return unfitted(early, warnings);
 
     // A change that is to decide among solutions needs them all, and a followed one can slide into another.
-    let belief = this.#belief && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
+    let belief = this.#belief && isSameWindow && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
     let [isDoubtful, reversed, count] = [false, false, this.#count];
     if (belief) this.account = FOLLOWED;
     else {
-      if (this.#isConjugate(data)) return unfitted(CONJUGATE, warnings);
-      const hints = { matrices: this.#possible.slice(0, MOST_FOLLOWED), parasitics: this.#known?.parasitics };
-      const found = search(this.#model, data, hints);
+      if (isConjugate(model, data)) return unfitted(CONJUGATE, warnings);
+      const matrices = [...(change?.expected ? [change.expected] : []), ...this.#possible.slice(0, MOST_FOLLOWED)];
+      const hints = { matrices, parasitics: this.#known?.parasitics };
+      const found = search(model, data, hints);
       ({ isDoubtful, reversed, account: this.account } = found);
       count = found.solutions.length;
       if (count === 0) return unfitted(NO_FIT, warnings);
@@ -100,7 +130,7 @@ export class Tracker {
       warnings: [...warnings, ...(doubt ? [] : remarksAbout(solutions[0], sweep, design))],
     });
     if (!doubt) {
-      [this.#belief, this.#count] = [belief, count];
+      [this.#belief, this.#window, this.#count] = [belief, window, count];
       this.#possible = [extraction.matrix, ...extraction.alternatives];
       this.#known = knownFrom(solutions[0], UNIT_DRIFT);
     }
@@ -111,12 +141,17 @@ export class Tracker {
     const before = (change?.since ?? this.#possible).map((matrix) => valuesAt(matrix, this.design.entries));
     return before.length > 0 ? survivors(solutions, before, change?.entries ?? [], this.design) : solutions;
   }
+}
 
-  #isConjugate(data: FitData): boolean {
-    if (!phaseRises(data)) return false;
-    const [best] = search(this.#model, conjugated(data), { budgetShare: 1 / 3 }).solutions;
-    return best !== undefined && best.residual.modelError < TRUST.mostModelError;
-  }
+function hasFarResonator(matrix: CouplingMatrix, design: Design): boolean {
+  const isFar = (row: readonly number[], k: number): boolean => Math.abs(row[k]) > usualSpanOf(design) / FAR_PARTS;
+  return matrix.some(isFar) && couplingError(valuesAt(matrix, design.entries), design) > TRUST.fairCouplingError;
+}
+
+function isConjugate(model: Model, data: FitData): boolean {
+  if (!phaseRises(data)) return false;
+  const [best] = search(model, conjugated(data), { budgetShare: 1 / 3 }).solutions;
+  return best !== undefined && best.residual.modelError < TRUST.mostModelError;
 }
 
 /** What belongs to the hardware, and not to the cables. Null if there is nothing. */

@@ -4,8 +4,8 @@ import { acrossBands } from '../circuit/frequency-map.js';
 import { response, worstReturnLossDb, type Build } from '../circuit/response.js';
 import { clamp, largest, linspace, mean, range } from '../numeric/arrays.js';
 import { magnitudes } from '../numeric/complex-vector.js';
-import { ceilingOn, type Constraint } from '../tuning/constraints.js';
-import { Goal, limitsGoal } from '../tuning/goal.js';
+import { ceilingOn, type Constraint } from '../tuning/plan/constraints.js';
+import { Goal, limitsGoal } from '../tuning/plan/goal.js';
 import { traceLimitsOf } from '../verification/limits.js';
 
 /**

@@ -7,7 +7,7 @@ import { HARDWARE_PARASITICS, type Parasitics } from '../circuit/parasitics.js';
 import { rangeMm } from '../design/file/read-knobs.js';
 import type { Build } from '../circuit/response.js';
 import { clamp, largest, minBy, range, sum } from '../numeric/arrays.js';
-import { optimize, type Stage } from '../tuning/optimize.js';
+import { optimize, type Stage } from '../tuning/plan/optimize.js';
 import type { BoardFit, BoardFitter } from './board-fit.js';
 import { drawingGoal } from './drawing-goal.js';
 

@@ -4,7 +4,7 @@ import type { Design } from '../design/design.js';
 import { parasiticSizes, PARASITICS } from '../circuit/parasitics.js';
 import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
-import { withMoves, type MadeMove } from '../tuning/made-moves.js';
+import { withMoves, type MadeMove } from '../tuning/learn/made-moves.js';
 
 /** Format 1 has only each knob's total, under `made`. */
 function withListedMoves<T extends { made?: Change[]; moves?: MadeMove[] }>({
@@ -79,7 +79,11 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
     lessons: z.array(
       z.object({
         id: z.int().optional(),
+        unit: z.int().optional(),
+        hand: z.enum(['person', 'motor', 'solver']).optional(),
+        inward: z.int().optional(),
         changes,
+        vouched: names.optional(),
         before: perEntry,
         after: perEntry,
         sigma: z.array(z.number().nullable()).length(entries.length),
@@ -88,22 +92,23 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
     ),
     memory: z
       .object({
+        unit: z.int().optional(),
         first: reading,
         held: reading,
         baseline: reading,
         pending: changes,
         ...made,
-        doubted: names,
-        reversed: names.default([]),
         active: change.nullable(),
         finished: change
           .extend({ baseline: reading, ...made })
           .transform(withListedMoves)
           .nullable(),
         notes: names,
+        shown: changes.optional(),
         aim: perEntry.nullable(),
         planned: names.default([]),
         plannedFor: z.number().optional(),
+        isAdrift: z.boolean().optional(),
       })
       .transform(withListedMoves)
       .nullable(),

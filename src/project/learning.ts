@@ -2,8 +2,7 @@
 import type { Design } from '../design/design.js';
 import type { Origin } from '../sweep/capture.js';
 import { NO_GOLDEN, NO_KNOWLEDGE, type DesignKnowledge, type Golden, type Knowledge } from '../tuning/knowledge.js';
-import type { Observation } from '../tuning/sensitivity.js';
-import { MOST_OBSERVATIONS } from '../tuning/tuner.js';
+import { latestLessons, type Lesson } from '../tuning/learn/lesson.js';
 import { knowledgeSchema } from './knowledge-format.js';
 import { blobOf, type Blob, type Store } from './store.js';
 
@@ -30,12 +29,12 @@ const partsOf = (...parts: Partial<Knowledge>[]): Blob[] => parts.map((part) => 
 export const keysOf = (blobs: readonly Blob[]): string[] => blobs.map(({ key }) => key);
 
 /** `mine` and `theirs` both came from `base`. Each keeps what it added and what it corrected. */
-function mergedLessons(...lists: (readonly Observation[])[]): Observation[] {
+function mergedLessons(...lists: (readonly Lesson[])[]): Lesson[] {
   const [base, mine, theirs] = lists.map((list) => new Map(list.map((each) => [String([each.id, each.after]), each])));
   const merged = new Map([...theirs].filter(([name]) => mine.has(name) || !base.has(name)));
   for (const [name, lesson] of mine)
     if (JSON.stringify(lesson) !== JSON.stringify(base.get(name))) merged.set(name, lesson);
-  return [...merged.values()].slice(-MOST_OBSERVATIONS);
+  return latestLessons([...merged.values()]);
 }
 
 export class Learning {

@@ -4,7 +4,7 @@ import { extract } from '../extraction/tracker.js';
 import type { Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { describeMadeMove } from '../tuning/changes.js';
-import type { MadeMove } from '../tuning/made-moves.js';
+import type { MadeMove } from '../tuning/learn/made-moves.js';
 import type { Measured, UnitReport } from '../verification/report.js';
 import { verdictOver, type AtTemperature } from '../verification/temperatures.js';
 import { hasMatrixLimits, verdictOf } from '../verification/verdict.js';

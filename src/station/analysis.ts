@@ -8,7 +8,8 @@ import type { Sweep } from '../sweep/sweep.js';
 import type { Advice } from '../tuning/advice.js';
 import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
-import type { Wish } from '../tuning/situation.js';
+import type { Hand } from '../tuning/learn/lesson.js';
+import type { Wish } from '../tuning/plan/situation.js';
 import { Tuner } from '../tuning/tuner.js';
 import type { Verdict } from '../verification/verdict.js';
 
@@ -39,8 +40,8 @@ export class Analysis {
   constructor(readonly design: Design) {}
 
   /** Comes first. */
-  resume(knowledge: Knowledge, wish: Wish): void {
-    this.#tuner = new Tuner(this.design, knowledge, wish);
+  resume(knowledge: Knowledge, wish: Wish, hand?: Hand): void {
+    this.#tuner = new Tuner(this.design, knowledge, wish, hand);
   }
 
   analyse(sweep: Sweep, applied: readonly Change[]): Learnt<Findings> {

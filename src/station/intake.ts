@@ -7,7 +7,7 @@ import type { Swept, UnitRecord } from '../project/unit-events.js';
 import { originOf, type Capture, type Origin } from '../sweep/capture.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { unplanned, type Golden, type Knowledge } from '../tuning/knowledge.js';
-import type { Wish } from '../tuning/situation.js';
+import type { Wish } from '../tuning/plan/situation.js';
 import { isPlainlyNoFilter, isUnplugged } from '../verification/verdict.js';
 import type { Findings } from './analysis.js';
 import { isUnchanged, likenessOf } from './likeness.js';

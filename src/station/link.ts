@@ -79,6 +79,16 @@ export class Link {
     return done;
   }
 
+  /** Has the analyzer set up anew before its next sweep. */
+  reopen(): void {
+    this.#turn = this.#turn.then(async () => {
+      const analyzer = this.#analyzer;
+      [this.#analyzer, this.#periodMs] = [null, 0];
+      // If the link is down, the next sweep says so.
+      await analyzer?.close().catch(() => undefined);
+    });
+  }
+
   /** Stops at once, even in mid-sweep, and gives the analyzer back as it was. */
   async close(): Promise<void> {
     this.#stop.abort();

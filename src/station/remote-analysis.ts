@@ -1,6 +1,7 @@
 import type { Design } from '../design/design.js';
 import type { Knowledge } from '../tuning/knowledge.js';
-import type { Wish } from '../tuning/situation.js';
+import type { Hand } from '../tuning/learn/lesson.js';
+import type { Wish } from '../tuning/plan/situation.js';
 import type { Analysis, Learnt } from './analysis.js';
 import { Remote } from './worker-calls.js';
 
@@ -9,6 +10,7 @@ import { Remote } from './worker-calls.js';
  * be made again: after any fault it is replaced. Calls must not overlap.
  */
 export class RemoteAnalysis {
+  hand: Hand = 'person';
   #worker: Remote<Analysis> | null;
   /** What the worker's tuner has. */
   #held: { knowledge: Knowledge; wish: Wish } | null = null;
@@ -27,7 +29,7 @@ export class RemoteAnalysis {
   ): Promise<{ result: T; knowledge: Knowledge }> {
     const worker = (this.#worker ??= new Remote(this.script, this.design));
     try {
-      if (this.#held?.knowledge !== from || this.#held.wish !== wish) await worker.call('resume', from, wish);
+      if (this.#held?.knowledge !== from || this.#held.wish !== wish) await worker.call('resume', from, wish, this.hand);
       const { result, knowledge } = await call(worker);
       this.#held = { knowledge: knowledge ?? from, wish };
       return { result, knowledge: this.#held.knowledge };

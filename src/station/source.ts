@@ -1,5 +1,6 @@
 import { correctCapture, type NamedCalibration } from '../../calibration/correct-capture.js';
 import { correctionWarning, type Capture } from '../sweep/capture.js';
+import type { Reach } from './reach.js';
 import type { Taken } from './unit.js';
 import { Link, type Consumer, type Endpoint } from './link.js';
 
@@ -13,6 +14,8 @@ export class Source {
     /** Tells it from other sources, in this run and the next. */
     readonly place: string,
     public calibrations: readonly NamedCalibration[] = [],
+    /** Its endpoint asks this for the span, each time that it opens the analyzer. */
+    readonly reach: Reach | null = null,
   ) {}
 
   get isReplay(): boolean {

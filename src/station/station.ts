@@ -6,9 +6,10 @@ import type { Label, UnitRecord } from '../project/unit-events.js';
 import { originOf } from '../sweep/capture.js';
 import type { Advice } from '../tuning/advice.js';
 import { checkKnobNames, type Change } from '../tuning/changes.js';
-import { goldenFrom, NO_GOLDEN, unplanned, type Golden, type Knowledge } from '../tuning/knowledge.js';
-import { amended, type Amendment } from '../tuning/amendments.js';
-import type { Wish } from '../tuning/situation.js';
+import { adrift, goldenFrom, NO_GOLDEN, unplanned, type Golden, type Knowledge } from '../tuning/knowledge.js';
+import { amended, type Amendment } from '../tuning/learn/amendments.js';
+import type { Hand } from '../tuning/learn/lesson.js';
+import type { Wish } from '../tuning/plan/situation.js';
 import { FlipMode } from './flip-mode.js';
 import { Intake } from './intake.js';
 import type { Link } from './link.js';
@@ -41,10 +42,12 @@ export class Station {
   constructor(
     readonly logbook: Logbook,
     private readonly changed: () => void,
+    hand: Hand = 'person',
   ) {
     this.design = logbook.design;
     this.roster = new Roster(logbook);
     this.intake = new Intake(this.roster, new RemoteAnalysis(this.design));
+    this.intake.analysis.hand = hand;
   }
 
   get link(): Link | null {
@@ -116,6 +119,20 @@ export class Station {
     unit.offered = [];
     this.reports++;
     this.link?.hold(false);
+  }
+
+  /** Has a motor make a change, and reports it. No sweep is taken meanwhile, and the filter is known to stay the same. */
+  async drive(change: Change, work: () => Promise<void>): Promise<void> {
+    this.link?.hold(true);
+    await this.#inTurn(() => (this.#sinceMs = Infinity));
+    try {
+      await work();
+      this.roster.isVouched = true;
+      this.report([change]);
+    } finally {
+      this.#sinceMs = performance.now();
+      this.link?.hold(false);
+    }
   }
 
   /** Reports the move that the operator saw, even if the plan has changed since. Without one, that which is on show now. */
@@ -225,9 +242,8 @@ export class Station {
         unit.beforeAmendments.push(knowledge);
       } else {
         const { lessons, memory } = present(unit.beforeAmendments.pop(), 'there is no correction to undo');
-        const { moves = [], doubted = [], reversed = [] } = memory ?? {};
         const now = unplanned(knowledge);
-        unit.knowledge = { ...now, lessons, memory: now.memory && { ...now.memory, moves, doubted, reversed } };
+        unit.knowledge = { ...now, lessons, memory: now.memory && { ...now.memory, moves: memory?.moves ?? [] } };
       }
       this.logbook.addAmendment(unit);
       return unit.knowledge;
@@ -235,12 +251,17 @@ export class Station {
   }
 
   /** The resonator in hand under Ness's method; null leaves the method. */
-  setNessStep(step: number | null): void {
-    const { unit } = this.roster;
-    if (unit.mode instanceof FlipMode) throw new InputError('finish measuring the filter turned round first');
-    const mode = step === null ? null : (unit.mode ?? new NessMode(this.design));
-    mode?.goTo(step!, this.shown?.capture.sweep);
-    unit.mode = mode;
+  setNessStep(step: number | null): Promise<void> {
+    return this.#inTurn(() => {
+      const { unit } = this.roster;
+      if (unit.mode instanceof FlipMode) throw new InputError('finish measuring the filter turned round first');
+      const mode = step === null ? null : (unit.mode ?? new NessMode(this.design));
+      mode?.goTo(step!, this.shown?.capture.sweep);
+      // Every knob is turned with no report, so neither the last plan nor the last reading says anything of what comes after.
+      if (mode && !unit.mode) [unit.knowledge, unit.reports, unit.offered] = [adrift(unit.knowledge), [], []];
+      if (!mode && unit.mode) [this.roster.isVouched, this.#sinceMs] = [unit.likeness !== null, performance.now()];
+      unit.mode = mode;
+    });
   }
 
   /** The first call keeps the forward sweep; the second measures the filter turned round, and holds. */
@@ -367,7 +388,10 @@ export class Station {
         [roster.stranger, intake.past] = [null, null];
         roster.unit.show({ ...mode.take(taken.capture.sweep), ...taken });
       } else if (source.isReplay) await intake.file(raw, taken);
-      else await intake.live(taken, startedMs, this.sweeps + 1);
+      else {
+        await intake.live(taken, startedMs, this.sweeps + 1);
+        if (this.shown && !mode && source.reach?.see(this.shown.extraction)) source.link?.reopen();
+      }
       if (raw.sweep.missing.length > 0) roster.unit.raw = raw;
       this.sweeps++;
     });

@@ -27,15 +27,8 @@ export interface Measurement extends Findings, Taken {}
 /** A confirmation may name any of this many of the latest moves on show. */
 const MOST_OFFERED = 8;
 
-/** The move that was just seen to be completed, until work begins on the next. Then that one. */
-export function toConfirm(advice: Advice | null): Change | null {
-  if (!advice) return null;
-  const { active, finished } = advice;
-  const first = advice.advice.at(0);
-  const isUntouched =
-    !active || !first || (first.change === active.change && !['probe', 'test'].includes(first.purpose));
-  return finished && isUntouched ? finished : active;
-}
+/** The move that was on show when the trace began to change, until work begins on another. Else the one on show. */
+export const toConfirm = (advice: Advice | null): Change | null => advice?.finished ?? advice?.active ?? null;
 
 /** One filter while it is on the bench. What has to outlast that is in its events. */
 export class Unit {

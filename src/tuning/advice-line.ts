@@ -1,8 +1,8 @@
 import type { Extraction } from '../extraction/extraction.js';
 import type { Advice } from './advice.js';
 import type { NextDimension } from './board-errors.js';
-import type { MadeMove } from './made-moves.js';
-import type { Move, Option } from './plan.js';
+import type { MadeMove } from './learn/made-moves.js';
+import type { Move, Option } from './plan/plan.js';
 
 /** Advice as `gaptune advise --json` prints it. With a distrusted fit, the lists are empty and the figures null. */
 export interface AdviceLine {

@@ -5,16 +5,19 @@ import type { Verdict } from '../verification/verdict.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';
 import type { Change } from './changes.js';
 import type { UnitMemory } from './knowledge.js';
-import type { MadeMove } from './made-moves.js';
-import type { Move, Option, Outlook, Plan, Steps } from './plan.js';
+import type { MadeMove } from './learn/made-moves.js';
+import type { Move, Option, Outlook, Plan, Steps } from './plan/plan.js';
 
 export interface Advice extends Omit<Steps, 'moves'>, Outlook, BoardErrors {
   /** The whole plan, the move in hand first. */
   readonly advice: Move[];
   /** The move in hand as it was first advised; what remains of it is the first of `advice`. */
   readonly active: Change | null;
+  /** The move that was on show when the trace began to change, until it is reported or work begins on another. */
   readonly finished: Change | null;
   readonly made: readonly MadeMove[];
+  /** The last reported changes, as the sweep showed them. */
+  readonly shown: readonly Change[];
 }
 
 /** Whether the unit meets its limits: by its sweep, and by its fit where the sweep cannot tell. */
@@ -53,7 +56,7 @@ export function adviceOf(
   verdict: Verdict,
   isDone: boolean,
 ): Advice {
-  const { sensitivity, target, barred } = plan.situation;
+  const { sensitivity, target } = plan.situation;
   const { design } = sensitivity;
   const { outlook } = plan;
   const inHand = moves.filter(({ knob }) => knob === memory.active?.knob);
@@ -83,10 +86,11 @@ export function adviceOf(
     active: advice.length > 0 ? memory.active : null,
     finished: memory.finished && { knob: memory.finished.knob, change: memory.finished.change },
     made: memory.moves,
+    shown: memory.shown ?? [],
     notes: [
       ...memory.notes,
-      ...barred.map(
-        (name) =>
+      ...sensitivity.knobs.filter((_, k) => sensitivity.isContrary(k)).map(
+        ({ name }) =>
           `${name} keeps going the other way, so it is no longer advised. Check its curve, and that it is the right knob; then reset it.`,
       ),
       ...(isDone ? [] : outlook.notes),

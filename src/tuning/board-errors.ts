@@ -5,7 +5,7 @@ import { resonanceHz } from '../circuit/frequency-map.js';
 import { localCurve, rowOf } from '../design/knobs.js';
 import { mean, median, standardDeviation } from '../numeric/arrays.js';
 import type { Reading } from './reading.js';
-import type { Sensitivity } from './sensitivity.js';
+import type { Sensitivity } from './learn/sensitivity.js';
 
 export interface NextDimension {
   readonly knob: string;
@@ -53,7 +53,7 @@ export function boardErrors(
     const row = rowOf(design, knob);
     const curve = localCurve(design, knob, goal[row]);
     if (!curve || design.knobs.findIndex((other) => other.curve && rowOf(design, other) === row) !== k) return [];
-    const offsetOf = (effect: number): number => curve.changeFor(effect / sensitivity.ownGain(k));
+    const offsetOf = (effect: number): number => curve.changeFor(effect / (sensitivity.gainOf(k, goal) * (knob.pulls?.[row] ?? 1)));
     return [
       { knob, row, curve, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) },
     ];

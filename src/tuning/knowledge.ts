@@ -7,12 +7,14 @@ import type { Design } from '../design/design.js';
 import type { Parasitics } from '../circuit/parasitics.js';
 import type { Sweep } from '../sweep/sweep.js';
 import type { Change } from './changes.js';
-import type { MadeMove } from './made-moves.js';
+import type { MadeMove } from './learn/made-moves.js';
 import type { Reading } from './reading.js';
-import type { Observation } from './sensitivity.js';
+import type { Lesson } from './learn/lesson.js';
 
 /** All that is known of one unit. */
 export interface UnitMemory {
+  /** Names the unit in its lessons. */
+  readonly unit?: number;
   readonly first: Reading;
   /** The reading that the advice is for. It is kept until the filter changes, so that the advice holds still. */
   readonly held: Reading;
@@ -21,25 +23,26 @@ export interface UnitMemory {
   /** Reported, but not yet seen in a trusted sweep. */
   readonly pending: readonly Change[];
   readonly moves: readonly MadeMove[];
-  /** A knob's name, once for each of its last reports that was not believed, and for each that went the other way. */
-  readonly doubted: readonly string[];
-  readonly reversed: readonly string[];
   /** The move in hand, as it was first advised. */
   readonly active: Change | null;
-  /** The move that was last seen to be completed, and how things stood before it, so that it can still be confirmed. */
+  /** The move that a hand has been seen to make, and how things stood before it, so that it can still be confirmed. */
   readonly finished: (Change & { readonly baseline: Reading; readonly moves: readonly MadeMove[] }) | null;
   readonly notes: readonly string[];
+  /** The last reported changes as the sweep showed them, by what was known of the knobs before. */
+  readonly shown?: readonly Change[];
   /** Where the entries were to end by the last plan, and the knobs of that plan. */
   readonly aim: readonly number[] | null;
   readonly planned: readonly string[];
   /** A digest of the limits, the knobs and the wish that it was made for. */
   readonly plannedFor?: number;
+  /** The unit has been tuned by other means since `held`, so the next reading is not compared with that. */
+  readonly isAdrift?: boolean;
 }
 
 /** What holds for every unit of a design. */
 export interface DesignKnowledge {
-  /** The observations that the knobs' sensitivities follow from. */
-  readonly lessons: readonly Observation[];
+  /** The lessons that the knobs' sensitivities follow from. */
+  readonly lessons: readonly Lesson[];
   /** The strays and slopes of the last unit. */
   readonly hardware: Parasitics;
   readonly golden: CouplingMatrix | null;
@@ -72,4 +75,10 @@ export function goldenOf(sweep: Sweep, design: Design): Golden {
 export function unplanned(knowledge: Knowledge): Knowledge {
   const { memory } = knowledge;
   return { ...knowledge, memory: memory && { ...memory, active: null, finished: null, aim: null, planned: [] } };
+}
+
+/** For a unit that is tuned without the tuner for a while, as by Ness's method. */
+export function adrift(knowledge: Knowledge): Knowledge {
+  const { memory } = unplanned(knowledge);
+  return { ...knowledge, memory: memory && { ...memory, pending: [], notes: [], isAdrift: true } };
 }

@@ -1,6 +1,7 @@
 /** Ness's method, live. It needs no fit, so it works on a filter that is too far off for one. */
 import { entryLabel, type Entry } from '../circuit/coupling-matrix.js';
 import { designLoss, type Design } from '../design/design.js';
+import { knobsOf } from '../design/knobs.js';
 import { omegaAt } from '../circuit/frequency-map.js';
 import { shortedAfter } from '../circuit/ness.js';
 import { responseSweep } from '../circuit/response.js';
@@ -91,6 +92,14 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
   if (Math.abs(error) <= DELAY_TOLERANCE * Math.abs(target.delaySeconds))
     return { ...reading, done: true, text: `Resonator ${step} is on tune, and its delay is right.` };
   const coupling: Entry = [step - 1, step];
+  const hasKnob = knobsOf(design).some(
+    ({ entry, twins = [], moves }) => moves !== 'next-board' && [entry, ...twins].some((each) => String(each) === String(coupling)),
+  );
+  if (!hasKnob) {
+    const size = `${Math.round((100 * Math.abs(error)) / Math.abs(target.delaySeconds))} % too ${error > 0 ? 'long' : 'short'}`;
+    const text = `Resonator ${step} is on tune. Its delay is ${size}, but no knob moves ${entryLabel(coupling, design.order)}, so go on.`;
+    return { ...reading, done: true, text };
+  }
   const stronger = design.target.map((row, i) =>
     row.map((value, j) => (i !== j && coupling.includes(i) && coupling.includes(j) ? 1.01 * value : value)),
   );

@@ -9,7 +9,7 @@ import { maxBy, mean, minBy, range, sum } from '../numeric/arrays.js';
 import { logEvidence, logSum, type Cause } from '../numeric/spike-and-slab.js';
 import { differences, type Difference } from './difference.js';
 import { scatterBetween, type Reading } from './reading.js';
-import { pullSigma } from './sensitivity.js';
+import { pullSigmasOf } from './learn/expectations.js';
 
 /** Natural logarithms of the odds that it is the same filter: 100 to 1 for, 10 to 1 against, and 3,000 to 1 against. */
 export const SURELY_SAME = 4.6;
@@ -67,8 +67,9 @@ const MISCUT_SHARE = 0.15;
 const MODEL_DOUBT = 0.25;
 
 /** How much a knob may move an entry, for each unit of its own, beyond the pull that the field model gives. */
-function pullDoubt(design: Design, { entry, pulls }: Knob, row: number): number {
-  const usual = pullSigma(entry, design.entries[row]);
+function pullDoubt(design: Design, knob: Knob, row: number): number {
+  const { pulls } = knob;
+  const usual = pullSigmasOf(design, knob)[row];
   return pulls ? MODEL_DOUBT * Math.max(usual, Math.abs(pulls[row])) : usual;
 }
 

@@ -2,31 +2,27 @@ import { isTrusted, type Extraction } from '../extraction/extraction.js';
 import { knownFrom, Tracker, UNIT_DRIFT } from '../extraction/tracker.js';
 import { matrixOf, valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
-import { minBy, range, sumOfSquares } from '../numeric/arrays.js';
+import { maxBy, minBy, range, sumOfSquares } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { outcomeOf } from '../verification/limit-result.js';
 import { verdictOf, type Verdict } from '../verification/verdict.js';
 import { adviceOf, isGood, type Advice } from './advice.js';
 import { changeOf, checkKnobNames, merged, type Change } from './changes.js';
 import { NO_KNOWLEDGE, type Knowledge, type UnitMemory } from './knowledge.js';
-import { withMoves } from './made-moves.js';
-import { Plan, type Steps } from './plan.js';
+import { withMoves } from './learn/made-moves.js';
+import { Plan, type Steps } from './plan/plan.js';
 import { changedRows, readingOf, type Reading } from './reading.js';
-import { review } from './review.js';
-import { Sensitivity, type Observation } from './sensitivity.js';
-import type { Wish } from './situation.js';
+import { latestLessons, type Hand, type Lesson } from './learn/lesson.js';
+import { lessonBetween, reconsidered, review, shownChanges, unreportedMoves } from './learn/review.js';
+import { Sensitivity } from './learn/sensitivity.js';
+import type { Wish } from './plan/situation.js';
 
 /** With a golden unit, the stray couplings that the design names are held this near to its own. */
 const GOLDEN_STRAY_SIGMA = 0.003;
 /** Units of one design differ in their parasitics by about this share of their physical size. */
 const UNIT_SPREAD = 0.5;
-export const MOST_OBSERVATIONS = 60;
 /** A move is complete when no more than this share of it remains. */
 const COMPLETE = 0.15;
-/** A hand is at work on one knob if no other entry has moved by this share of its entry's change. */
-const MOST_PULL = 0.5;
-/** A knob that goes the wrong way this often in a row has a wrong curve, or a wrong name. */
-const MOST_REVERSALS = 3;
 
 /** Follows one unit from sweep to sweep: fits it, learns from the changes made, and plans the rest. */
 export class Tuner {
@@ -47,6 +43,7 @@ export class Tuner {
     readonly design: Design,
     knowledge: Partial<Knowledge> = {},
     readonly wish: Wish = 'fewest',
+    readonly hand: Hand = 'person',
   ) {
     const { memory, lessons, hardware, golden, goldenParasitics } = (this.#knowledge = {
       ...NO_KNOWLEDGE,
@@ -55,15 +52,19 @@ export class Tuner {
     this.#tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
     this.#target = valuesAt(golden ?? design.target, design.entries);
     this.#digest = digestOf([wish, design.limits, design.knobs]);
-    this.#sensitivity = new Sensitivity(design, lessons);
+    this.#sensitivity = new Sensitivity(design, lessons, memory ? unitOf(memory) : undefined);
     const parasitics = memory?.held.parasitics ?? goldenParasitics;
     const known = parasitics ? knownFrom({ parasitics }, UNIT_DRIFT) : knownFrom({ parasitics: hardware }, UNIT_SPREAD);
-    this.#tracker.restart(memory ? this.#matrices(memory.held) : [], known);
+    this.#tracker.restart(memory && !memory.isAdrift ? this.#matrices(memory.held) : [], known);
   }
 
   /** The same object for as long as nothing in it changes. */
   get knowledge(): Knowledge {
     return this.#knowledge;
+  }
+
+  get sensitivity(): Sensitivity {
+    return this.#sensitivity;
   }
 
   /** `applied` is what was changed since the last sweep. There is no advice on a sweep that is distrusted. */
@@ -80,7 +81,7 @@ export class Tuner {
     );
     const extraction = this.#tracker.next(
       sweep,
-      entries.length > 0 ? { entries, since: this.#matrices(memory!.baseline) } : undefined,
+      entries.length > 0 ? { entries, since: this.#matrices(memory!.baseline), expected: this.#expected(memory!) } : undefined,
     );
     const verdict = verdictOf(sweep, design, extraction);
     return {
@@ -94,9 +95,10 @@ export class Tuner {
     const old = this.#knowledge.memory;
     this.#verdict = verdict;
     let isAtWork = false;
-    if (!old) {
-      const none = { pending: [], moves: [], doubted: [], reversed: [], notes: [], planned: [] };
-      this.#replan({ ...none, first: now, held: now, baseline: now, active: null, finished: null, aim: null });
+    if (!old || old.isAdrift) {
+      const none = { pending: [], notes: [], planned: [], active: null, finished: null, aim: null };
+      const unit = old ? unitOf(old) : digestOf([now.values, this.#knowledge.lessons.at(-1)?.id]);
+      this.#replan({ ...none, unit, first: old?.first ?? now, moves: old?.moves ?? [], held: now, baseline: now });
     } else if (old.pending.length > 0) this.#review(old, now);
     else if (
       changedRows(old.held, now).length > 0 ||
@@ -104,6 +106,10 @@ export class Tuner {
     )
       isAtWork = this.#follow(old, now);
     else if (this.#isOutdated(old)) this.#replan(old, !this.#plan && old.plannedFor === this.#digest);
+    const memory = this.#knowledge.memory!;
+    // The last move of a unit may be left unfinished, since the unit passes before it is.
+    if (!isAtWork && memory.active && this.#isDone && changedRows(memory.baseline, memory.held).length > 0)
+      this.#complete(memory, memory.held, { ...memory.active, baseline: memory.baseline, moves: memory.moves });
     return this.#advice(isAtWork);
   }
 
@@ -119,11 +125,13 @@ export class Tuner {
     return this.#advice();
   }
 
+  get #isDone(): boolean {
+    return isGood(this.#plan!, this.#verdict!) && this.wish === 'fewest' && !this.#knowledge.golden;
+  }
+
+  /** A hand that is at work finishes its move, which has the margin in it. */
   #advice(isAtWork = false): Advice {
-    const [plan, verdict] = [this.#plan!, this.#verdict!];
-    // A hand that is at work finishes its move, which has the margin in it.
-    const isDone = isGood(plan, verdict) && !isAtWork && this.wish === 'fewest' && !this.#knowledge.golden;
-    return adviceOf(plan, this.#steps!, this.#knowledge.memory!, verdict, isDone);
+    return adviceOf(this.#plan!, this.#steps!, this.#knowledge.memory!, this.#verdict!, this.#isDone && !isAtWork);
   }
 
   /** At rest, a plan is made anew if other knobs than the one in hand have been moved, or if it misses a failing limit. */
@@ -153,37 +161,35 @@ export class Tuner {
   }
 
   #review(old: UnitMemory, now: Reading): void {
-    const before = this.#ancestor(old, now);
-    const { observation, moves, doubted, reversed, notes } = review(
-      this.#sensitivity,
-      before,
-      now,
-      old.pending,
-      old.doubted,
-    );
+    const { design, hand } = this;
     const { lessons } = this.#knowledge;
+    const [before, unit] = [this.#ancestor(old, now), unitOf(old)];
+    const seen = lessonBetween(before, now, old.pending);
     // Two stations may learn at once, so a count would not do.
-    const id = digestOf([lessons.at(-1)?.id, observation]);
+    const id = digestOf([lessons.at(-1)?.id, seen]);
+    const screw = this.#sensitivity.knobs.findIndex((_, k) => !this.#sensitivity.hasCurve(k));
+    const inward = screw < 0 ? undefined : this.#sensitivity.inward(screw);
+    const lesson = { id, unit, ...(hand !== 'person' && { hand }), ...(inward && { inward }), ...seen };
+    const sensitivity = new Sensitivity(design, latestLessons([...lessons, lesson]), unit);
+    const { moves, notes } = review(sensitivity, now);
+    const shown = [...shownChanges(this.#sensitivity, lesson)].map(([k, change]) => ({ knob: sensitivity.knobs[k].name, change }));
     // Where the plausible matrices disagree on what moved, it may not be what the hardware did. A megahertz needs no learning.
-    const isDecided = now.rivals.every(({ values }) => isSameStep(old.baseline, values, observation));
-    const teaches = isDecided && this.design.knobs.length > 0;
-    if (teaches) this.#learn([...lessons, { id, ...observation }].slice(-MOST_OBSERVATIONS));
-    const unbelieved = (names: readonly string[]): string[] =>
-      names.filter((name) => changeOf(observation.changes, name) === 0);
+    const teaches = design.knobs.length > 0 && now.rivals.every(({ values }) => isSameStep(old.baseline, values, lesson));
+    if (teaches) [this.#sensitivity, this.#knowledge] = [sensitivity, { ...this.#knowledge, lessons: sensitivity.lessons }];
     this.#replan({
       ...old,
+      unit,
       first: now.rivals.length === 0 && String(old.first.values) === String(old.baseline.values) ? before : old.first,
       held: now,
       baseline: now,
       pending: [],
       moves: withMoves(
-        old.moves,
+        reconsidered(this.#sensitivity, old.moves),
         moves.map((move) => (teaches ? { ...move, observation: id } : move)),
       ),
-      doubted: [...unbelieved(old.doubted), ...doubted],
-      reversed: [...unbelieved(old.reversed), ...reversed],
-      planned: unbelieved(old.planned),
+      planned: old.planned.filter((name) => !moves.some(({ knob, change, reported }) => knob === name && change === reported)),
       notes,
+      shown,
     });
   }
 
@@ -202,45 +208,43 @@ export class Tuner {
    */
   #follow(old: UnitMemory, now: Reading): boolean {
     const { knobs, rows } = this.#sensitivity;
-    const steps = now.values.map((value, row) => Math.abs(value - old.held.values[row]));
-    const row = minBy(range(0, steps.length), (each) => -steps[each]);
-    const k = minBy(
-      range(0, knobs.length),
-      (each) => Number(rows[each] !== row) + Number(knobs[each].name !== old.active?.knob) / 2,
-    );
-    const isAlone = steps.every(
-      (step, other) => other === row || step < MOST_PULL * steps[row] || !changedRows(old.held, now).includes(other),
-    );
-    const active = knobs[k].name === old.active?.knob && rows[k] === row ? old.active : null;
-    if (!this.#plan || rows[k] !== row || (!isAlone && !active)) return (this.#replan({ ...old, held: now }), false);
-    this.#worked = [...new Set([...this.#worked, k])];
+    const { active, finished } = old;
+    const asked = [active, finished].flatMap((move) => move?.knob ?? []);
+    const found = unreportedMoves(this.#sensitivity, lessonBetween(old.held, now, []), now, asked, 0);
+    const moved = range(0, knobs.length).filter((k) => found.some(({ knob }) => knob === knobs[k].name));
+    const k = maxBy(moved, (each) => Math.abs(now.values[rows[each]] - old.held.values[rows[each]])) ?? -1;
+    const isOn = (move: Change | null): boolean => moved.some((each) => knobs[each].name === move?.knob);
+    // The hand has not left the knob of the last move, so that is still the move that it is making.
+    if (finished && isOn(finished) && !(isOn(active) && active!.knob !== finished.knob))
+      return (this.#complete(old, now, finished), false);
+    const begun = active && isOn(active) ? { ...active, baseline: old.baseline, moves: old.moves } : null;
+    if (!this.#plan || (moved.length !== 1 && !begun)) {
+      const isAsItWas = moved.length === 0 && this.#plan?.situation.reading.rivals.length === now.rivals.length;
+      return (this.#replan({ ...old, held: now, finished: begun ?? finished }, isAsItWas || !this.#plan), false);
+    }
+    this.#worked = [...new Set([...this.#worked, begun ? knobs.findIndex(({ name }) => name === begun.knob) : k])];
     this.#steps = this.#plan.stepsFrom(now, this.#worked);
-    this.#remember({ ...old, held: now });
-    if (!active) return false;
-    const [first, remaining] = [this.#plan.situation.reading, now].map(
-      ({ values }) => this.#plan!.end[row] - values[row],
-    );
-    if (Math.abs(remaining) > COMPLETE * Math.abs(first) && this.#steps.moves.some(({ knob }) => knob === active.knob))
-      return true;
-    const { moves } = review(this.#sensitivity, old.baseline, now, [], []);
-    const finished = { ...active, baseline: old.baseline, moves: old.moves };
-    const planned = old.planned.filter((name) => name !== active.knob);
-    this.#replan({
-      ...old,
-      held: now,
-      baseline: now,
-      moves: withMoves(old.moves, moves),
-      finished,
-      planned,
-      notes: [],
-    });
-    return false;
+    this.#remember({ ...old, held: now, finished: begun ? null : finished });
+    if (!begun) return false;
+    const move = this.#steps.moves.find(({ knob }) => knob === begun.knob);
+    const row = rows[knobs.findIndex(({ name }) => name === begun.knob)];
+    const [first, remaining] = [this.#plan.situation.reading, now].map(({ values }) => this.#plan!.end[row] - values[row]);
+    // A probe or a test has no end that a sweep could show. It stands until it is reported.
+    if (move && (['probe', 'test'].includes(move.purpose) || Math.abs(remaining) > COMPLETE * Math.abs(first))) return true;
+    return (this.#complete(old, now, begun), false);
+  }
+
+  /** Lists what the sweeps show since a move began, and goes on to the next. A report of that move can still take its place. */
+  #complete(old: UnitMemory, now: Reading, finished: NonNullable<UnitMemory['finished']>): void {
+    const seen = unreportedMoves(this.#sensitivity, lessonBetween(finished.baseline, now, []), now, [finished.knob]);
+    const planned = old.planned.filter((name) => name !== finished.knob);
+    this.#replan({ ...old, held: now, baseline: now, moves: withMoves(finished.moves, seen), finished, planned, notes: [] });
   }
 
   /** Takes the first move in hand, unless the last plan `stands`, as when a unit is taken up where it was left. */
   #replan(memory: UnitMemory, stands = false): void {
     const active = stands ? memory.active : null;
-    const { held, moves, reversed, aim, planned, doubted } = memory;
+    const { held, moves, aim, planned } = memory;
     const { golden, goldenParasitics } = this.#knowledge;
     const situation = {
       sensitivity: this.#sensitivity,
@@ -248,13 +252,11 @@ export class Tuner {
       target: { values: this.#target, parasitics: goldenParasitics ?? undefined, isGolden: golden !== null },
       wish: this.wish,
       moves,
-      barred: [...new Set(reversed)].filter(
-        (name) => reversed.filter((each) => each === name).length >= MOST_REVERSALS,
-      ),
+      hand: this.hand,
       missed: this.#missed(),
       last: aim && { values: aim, knobs: planned, stands },
     };
-    const plan = (this.#plan = new Plan(situation, doubted));
+    const plan = (this.#plan = new Plan(situation));
     [this.#steps, this.#worked] = [plan.stepsFrom(held), []];
     const inHand = this.#steps.moves.find(({ knob }) => knob === active?.knob) ?? this.#steps.moves[0];
     const hardware = knownFrom(held, UNIT_SPREAD)?.parasitics ?? {};
@@ -269,9 +271,11 @@ export class Tuner {
     this.#knowledge = { ...this.#knowledge, memory };
   }
 
-  #learn(lessons: readonly Observation[]): void {
-    this.#knowledge = { ...this.#knowledge, lessons };
-    this.#sensitivity = new Sensitivity(this.design, lessons);
+  /** The matrix that the reported changes should have led to. */
+  #expected({ baseline: { values }, pending }: UnitMemory): CouplingMatrix {
+    const sensitivity = this.#sensitivity;
+    const effects = sensitivity.knobs.map(({ name }, k) => sensitivity.curve(k, values).effectOf(changeOf(pending, name)));
+    return matrixOf(this.design.order, this.design.entries, sensitivity.moved(values, effects));
   }
 
   #matrices({ possible }: Reading): CouplingMatrix[] {
@@ -279,8 +283,8 @@ export class Tuner {
   }
 }
 
-/** Whether a rival matrix can have come to `values` by about the step of an observation. */
-function isSameStep(baseline: Reading, values: readonly number[], { before, after }: Observation): boolean {
+/** Whether a rival matrix can have come to `values` by about the step of a lesson. */
+function isSameStep(baseline: Reading, values: readonly number[], { before, after }: Lesson): boolean {
   const step = after.map((value, row) => value - before[row]);
   return baseline.possible.some(
     (old) => sumOfSquares(step.map((own, row) => values[row] - old[row] - own)) < 0.1 * sumOfSquares(step),
@@ -289,6 +293,9 @@ function isSameStep(baseline: Reading, values: readonly number[], { before, afte
 
 const digestOf = (value: unknown): number =>
   [...JSON.stringify(value)].reduce((all, letter) => (31 * all + letter.charCodeAt(0)) | 0, 0);
+
+/** A unit of an older recording has no name of its own. */
+const unitOf = ({ unit, first }: UnitMemory): number => unit ?? digestOf(first.values);
 
 function changeIn(move: Change | undefined): Change | null {
   return move ? { knob: move.knob, change: move.change } : null;

@@ -4,7 +4,6 @@ import { entryLabel } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { deviation, deviationSize } from '../design/deviation.js';
 import { minBy } from '../numeric/arrays.js';
-import { magnitudes } from '../numeric/complex-vector.js';
 import { inSystem } from '../sweep/renormalize.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 import { judged, unjudged, type LimitResult } from './limit-result.js';
@@ -68,15 +67,15 @@ function matrixResults(design: Design, extraction: Extraction | null): LimitResu
 export function isPlainlyNoFilter(sweep: Sweep, design: Design): boolean {
   const reflections = (['S11', 'S22'] as const)
     .filter((name) => has(sweep, name))
-    .map((name) => magnitudes(sweep.s[name]));
+    .map((name) => sweep.s[name]);
   const kind =
-    has(sweep, 'S21') && reflections.length > 0 && doubtAboutConnection(magnitudes(sweep.s.S21), reflections)?.kind;
+    has(sweep, 'S21') && reflections.length > 0 && doubtAboutConnection(sweep.s.S21, reflections, sweep.frequencyHz)?.kind;
   return kind === 'open' || (kind === 'through' && !verdictOf(sweep, design, null).warnings.includes(PASSBAND_ALONE));
 }
 
 /** The same, or one cable is off: nothing passes, and nothing resonates at one of the ports. */
 export function isUnplugged(sweep: Sweep, design: Design): boolean {
   const isOpenAt = (name: 'S11' | 'S22'): boolean =>
-    has(sweep, name) && doubtAboutConnection(magnitudes(sweep.s.S21), [magnitudes(sweep.s[name])])?.kind === 'open';
+    has(sweep, name) && doubtAboutConnection(sweep.s.S21, [sweep.s[name]], sweep.frequencyHz)?.kind === 'open';
   return has(sweep, 'S21') && (isOpenAt('S11') || isOpenAt('S22') || isPlainlyNoFilter(sweep, design));
 }

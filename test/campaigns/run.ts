@@ -7,6 +7,7 @@ import { fuzzCampaign } from './fuzz.js';
 import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
 import { movesCampaign, pageCampaign } from './moves.js';
+import { runsCampaign, screwsCampaign } from './screws.js';
 import { soak } from './soak.js';
 import { roundsCampaign, tuningCampaign } from './tuning.js';
 
@@ -62,6 +63,14 @@ const CAMPAIGNS = {
         ({ example, missed, meanRounds }) => missed === 0 && meanRounds <= (example === 'cavity-8' ? 3.5 : 3),
       ),
     ];
+  },
+  screws(count = 200, seed = 1) {
+    const tally = screwsCampaign(seed, count, (unit) => unit.passes || console.log(JSON.stringify(unit)));
+    return [tally, tally.passed === count && tally.pastRange === 0];
+  },
+  runs(count = 10, seed = 1) {
+    const tally = runsCampaign(seed, count);
+    return [tally, tally.passed === tally.units && tally.movesPerScrew.at(-1) <= 2.5];
   },
   boards(count = 50, seed = 1) {
     const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));

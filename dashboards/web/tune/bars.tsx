@@ -15,11 +15,13 @@ function reachOf(errors: readonly EntryError[]): number {
 
 function Group({
   title,
+  from,
   design,
   errors,
   focus,
 }: {
   title: string;
+  from: string;
   design: Design;
   errors: readonly EntryError[];
   focus: Focus;
@@ -33,7 +35,7 @@ function Group({
   return (
     <div class={`group ${errors.length > 17 ? 'dense' : ''}`} style={{ flexGrow: errors.length + 2 }}>
       <h2>
-        {title}, from the plan’s end · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale
+        {title}, from {from} · {errors[0].unit} · ±{Number(reach.toPrecision(2))} full scale
       </h2>
       <ul>
         {errors.map(({ name, entry: [i, j], error, sigma, tolerance, unit, level: kind }, k) => (
@@ -62,15 +64,18 @@ export function Bars({
   errors,
   design,
   focus,
+  hasPlan,
 }: {
+  hasPlan: boolean;
   errors: readonly EntryError[];
   design: Design;
   focus: Focus;
 }): JSX.Element {
+  const from = hasPlan ? 'the plan’s end' : 'the target';
   return (
     <section class="card bars" aria-label="How far each entry is from where it should end">
-      <Group title="Resonators" errors={errors.slice(0, design.order)} design={design} focus={focus} />
-      <Group title="Couplings" errors={errors.slice(design.order)} design={design} focus={focus} />
+      <Group from={from} title="Resonators" errors={errors.slice(0, design.order)} design={design} focus={focus} />
+      <Group from={from} title="Couplings" errors={errors.slice(design.order)} design={design} focus={focus} />
     </section>
   );
 }

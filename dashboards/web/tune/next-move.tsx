@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { knobsOf } from '../../../src/design/knobs.js';
-import type { State } from '../../protocol.js';
 import { send, type Live } from '../connection.js';
 import { Button, Dialog, Field, Form, knobLabel, sentence } from '../controls.js';
 import { startFromSource } from '../design/identify-view.js';
@@ -65,10 +64,6 @@ function ChangeDialog({ live: { design, state }, close }: { live: Live; close: (
   );
 }
 
-async function makeOnSimulator({ advice: [{ knob, change }] }: State): Promise<void> {
-  if (await send({ type: 'simChange', knob, change })) await send({ type: 'report', changes: [{ knob, change }] });
-}
-
 export function NextMove({ live }: { live: Live }): JSX.Element {
   const { state } = live;
   const {
@@ -81,7 +76,7 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
   const situation = situationOf(live);
   const needle = needleOf(state);
   const isHeld = link?.status === 'held';
-  const isLive = live.online && link !== null && !replay;
+  const isLive = live.online && link !== null && !replay && !state.motor;
   const takesReports = isLive || (live.online && replay?.isRecorded === false && !state.identity.isPast);
   return (
     <section
@@ -124,7 +119,7 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
           {state.outlook!.canMeetLimits === false && !state.golden && (
             <p class="banner warn">These knobs cannot meet the specification. The plan says why.</p>
           )}
-          {needle === null ? <p>Make this change, then confirm it.</p> : <Needle share={needle} />}
+          {needle !== null ? <Needle share={needle} /> : !state.motor && <p>Make this change, then confirm it.</p>}
         </div>
       )}
       <div class="row">
@@ -145,20 +140,26 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
             Other…
           </button>
         )}
-        <Button command={{ type: 'next' }} hotkey="N" disabled={state.advice.length < 2}>
-          Next
-        </Button>
+        {state.motor ? (
+          <Button command={{ type: 'stopMotor' }} class="primary" disabled={state.motor.end !== null}>
+            Stop the motor ({state.motor.moves} of at most {state.motor.mostMoves} moves)
+          </Button>
+        ) : (
+          <Button command={{ type: 'next' }} hotkey="N" disabled={state.advice.length < 2}>
+            Next
+          </Button>
+        )}
         {isLive && (
           <Button command={{ type: 'hold', held: !isHeld }} hotkey="H">
             {isHeld ? 'Run' : 'Hold'}
           </Button>
         )}
-        <Button command={{ type: 'save' }} hotkey="S" disabled={!state.verdict}>
+        <Button command={{ type: 'save' }} hotkey="S" disabled={!state.verdict || state.motor !== null}>
           Save
         </Button>
       </div>
       {state.simulator && !situation && (
-        <button type="button" class="primary simulate" onClick={() => void makeOnSimulator(state)}>
+        <button type="button" class="primary simulate" onClick={({ detail }) => detail < 2 && void send({ type: 'simMove', move: { knob: move.knob, change: move.change } })}>
           Do it on the simulator
         </button>
       )}

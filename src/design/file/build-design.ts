@@ -73,6 +73,7 @@ export function buildDesign(
       shiftHz: manufacturing.shift,
       resonatorHz: manufacturing.resonator,
       couplingPercent: manufacturing.coupling,
+      screwsOutHz: manufacturing.screwsOut,
     },
     specification,
     warnings: doubtsAbout(source),

@@ -76,7 +76,7 @@ const synthesis = z.discriminatedUnion(
 );
 
 const knob = z.strictObject({
-  tunes: z.string().optional(),
+  tunes: z.union([z.string(), z.array(z.string()).min(1).max(100)]).optional(),
   value: decimal.optional(),
   unit: z
     .string()
@@ -161,6 +161,7 @@ export const designSchema = z.strictObject({
       shift: frequency.optional(),
       resonator: frequency.optional(),
       coupling: percent.optional(),
+      screwsOut: frequency.optional(),
     })
     .prefault({}),
 });

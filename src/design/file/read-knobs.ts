@@ -63,16 +63,18 @@ export function readKnobs(
   board?: PartialBoard,
 ): Knob[] {
   const drawn = isComplete(board) ? knobsOnBoard(board, designed) : [];
-  const all = Object.entries(source.data.knobs);
-  if (all.length === 0) return drawn;
-  return all.flatMap(([name, given]): Knob[] => {
+  const listed = Object.entries(source.data.knobs);
+  if (listed.length === 0) return drawn;
+  return listed.flatMap(([name, given]): Knob[] => {
     const path = ['knobs', name];
     if (!/^[^,=\p{Cc}]{1,40}$/u.test(name))
       throw source.error(path, 'a knob’s name has 1 to 40 characters, and no "," or "="');
-    const tuned = given.tunes === undefined ? undefined : readEntry(source, [...path, 'tunes'], given.tunes, order);
+    const names = [given.tunes ?? []].flat();
+    const all = names.map((each) => readEntry(source, [...path, 'tunes'], each, order));
+    const [tuned, ...twins] = all.filter((entry, k) => indexOfEntry(all, entry) === k) as [Entry?, ...Entry[]];
     const named = board && designed.find((entry) => dimensionName(entry, order) === name.toLowerCase());
-    if (named && tuned && String(named) !== String(tuned))
-      throw source.error([...path, 'tunes'], `on a board, ${name} is that dimension, and cannot tune ${given.tunes}`);
+    if (named && all.some((each) => String(named) !== String(each)))
+      throw source.error([...path, 'tunes'], `on a board, ${name} is that dimension, and cannot tune ${names.join(' and ')}`);
     if (named && (given.unit ?? 'mm') !== 'mm') throw source.error([...path, 'unit'], 'a board’s dimensions are in mm');
     // A dimension of a board that is yet to be laid out.
     if (named && drawn.length === 0 && given.value === undefined) return [];
@@ -83,8 +85,10 @@ export function readKnobs(
         path,
         `lacks "${entry ? (unit ? 'value' : 'unit') : 'tunes'}"; a knob is like {tunes: 2-2, value: 1.5, unit: mm}${board ? ', or is named after a dimension of the board, like g3, s1-2 or t1' : ''}`,
       );
-    if (indexOfEntry(designed, entry) < 0)
-      throw source.error([...path, 'tunes'], `${given.tunes} is not one of the design’s couplings`);
+    const unknown = names.find((_, k) => indexOfEntry(designed, all[k]) < 0);
+    if (unknown) throw source.error([...path, 'tunes'], `${unknown} is not one of the design’s couplings`);
+    if (twins.some((twin) => isResonator(twin) !== isResonator(entry)))
+      throw source.error([...path, 'tunes'], 'a knob tunes either resonators or couplings; what else it pulls is learnt');
     const {
       probe,
       cost,
@@ -96,6 +100,6 @@ export function readKnobs(
     if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
     const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
     if (curve) checkCurve(source, name, entry, curve);
-    return [{ name, entry, value, unit, min, max, curve, step, probe, cost, moves, ...(own && { isOnBoard: true }) }];
+    return [{ name, entry, value, unit, min, max, curve, step, probe, cost, moves, ...(twins.length > 0 && { twins }), ...(own && { isOnBoard: true }) }];
   });
 }

@@ -35,9 +35,27 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
     proposals: [
       { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },
       { name: 'a faint resonator elsewhere', starts: (fit) => faintElsewhere(fit, design) },
+      { name: 'two neighbours with each other’s tuning', first: 'drawn', starts: (fit) => retuned(fit, design) },
       { name: 'two resonators in each other’s place', starts: (fit) => exchanged(fit, design) },
     ],
   };
+}
+
+/**
+ * Far off tune each inner resonator is a dip of its own, and only the depths tell which is whose. These starts exchange two
+ * that are near in the circuit, with all inner couplings back on target.
+ */
+function retuned({ values, losses, feeds, parasitics, residual }: Fit, design: Design): Estimate[] {
+  const { entries, order, target, centreOmega } = design;
+  if (centreOmega === undefined || isNoiseOnly(residual)) return [];
+  const coupled = entries.map(([i, j], k) => (i === j || i === 0 || j > order ? values[k] : target[i][j]));
+  const pairs = range(1, order - 2).flatMap((a) => range(a + 1, Math.min(a + 3, order - 1)).map((b) => [a, b]));
+  return [coupled, ...pairs.map(([a, b]) => coupled.with(a, values[b]).with(b, values[a]))].map((own) => ({
+    values: own,
+    losses: losses.map(() => median(losses)),
+    feeds,
+    parasitics: { ...parasitics, strays: undefined },
+  }));
 }
 
 function faintElsewhere(fit: Fit, { order }: Design): Estimate[] {

@@ -17,8 +17,8 @@ import { inner } from '../rational/pole-basis.js';
 
 /** δ, where the design gives no Q. */
 const USUAL_LOSS = 0.01;
-/** A shaken resonator lands this near to its target. */
-const SHAKE = 0.25;
+/** A shaken resonator lands this near to its target, and further by this share of the way to a filter that is far off. */
+const SHAKE = { least: 0.25, share: 0.25 };
 /** This share of the restarts keeps the fit's resonators instead, but for those that it has thrown far off. */
 const KEPT_TUNING = { share: 1 / 3, mostDetuning: 0.7 };
 /** In their prior's sigmas. Weak parasitics would have been found without a restart. */
@@ -54,11 +54,12 @@ export function shaken(fit: Estimate, kept: number | null, { model, data }: Post
   const hops = kept === null ? [] : hopsFrom(neighboursOf(design), ports[kept]);
   const depth = random.integer(1, Math.ceil(order / 2));
   const keepsTuning = random.uniform() < KEPT_TUNING.share;
+  const shake = SHAKE.least + SHAKE.share * Math.abs(design.centreOmega ?? 0);
   const values = valuesAt(design.target, entries).map((target, k) =>
     entries[k].every((node) => hops[node] <= depth) ||
     (keepsTuning && k < order && Math.abs(fit.values[k] - target) < KEPT_TUNING.mostDetuning)
       ? fit.values[k]
-      : target + (k < order ? random.uniform(-SHAKE, SHAKE) : 0),
+      : target + (k < order ? random.uniform(-shake, shake) : 0),
   );
   const [taps, slope, strays] = model
     .effectsNamed(['taps', 'slope', 'strays'])

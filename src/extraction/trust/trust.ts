@@ -5,15 +5,16 @@ import { designedEntries, designLoss, type Design } from '../../design/design.js
 import { deviationSize, deviationUnit } from '../../design/deviation.js';
 import { dissipation, hzAt, omegaAt, resonanceHz } from '../../circuit/frequency-map.js';
 import { largest, mean, median, minBy, quantile, range } from '../../numeric/arrays.js';
-import { magnitudes } from '../../numeric/complex-vector.js';
+import { magnitudes, type ComplexVector } from '../../numeric/complex-vector.js';
 import { isCopy } from '../../sweep/columns.js';
 import { has, type Sweep } from '../../sweep/sweep.js';
 import { formatHz, significant } from '../../sweep/units.js';
-import { aroundBands, fitSpanOf, twoPortTraces, type FitData } from '../fit-data.js';
+import { aroundBands, usualSpanOf, twoPortTraces, type FitData } from '../fit-data.js';
 import { couplingError } from '../posterior/workmanship.js';
 import type { Fit } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { isNoiseOnly } from '../posterior/residual.js';
+import { resonates, sideOfResonance } from '../resonances.js';
 import { TRUST } from './thresholds.js';
 
 export interface Doubt {
@@ -49,7 +50,7 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
   if (new Set(omega).size < 4 * design.order + 10) {
     return doubt(
       'span',
-      `Only ${new Set(omega).size} frequencies lie between ${[-1, 1].map((side) => formatHz(hzAt(design, side * fitSpanOf(design)), 4)).join(' and ')}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
+      `Only ${new Set(omega).size} frequencies lie between ${[-1, 1].map((side) => formatHz(hzAt(design, side * usualSpanOf(design)), 4)).join(' and ')}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
     );
   }
   const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));
@@ -65,16 +66,30 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
   ) {
     return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
   }
-  return doubtAboutConnection(s21, reflections);
+  const [ownS11, ownS21, ownS22] = twoPortTraces(data);
+  const connection = doubtAboutConnection(ownS21!, [ownS11, ownS22].filter((trace) => trace !== null), data.x);
+  const side = connection?.kind === 'open' ? sideOfResonance(data) : 0;
+  if (side === 0) return connection;
+  return doubt(
+    'outside',
+    `Nothing passes, but the reflections’ phase bends as if a filter resonated ${side > 0 ? 'above' : 'below'} the sweep. ${wideningFor(design)}`,
+  );
 }
 
-/** Whether there is plainly no filter between the cables. It takes the traces' magnitudes. */
-export function doubtAboutConnection(s21: Float64Array, reflections: readonly Float64Array[]): Doubt | null {
+/** In Ω. It holds a filter whose screws are three bandwidths out, or two in. */
+export const WIDE_SWEEP = [-7, 12] as const;
+
+const wideningFor = (design: Design): string =>
+  `Sweep ${WIDE_SWEEP.map((omega) => formatHz(hzAt(design, omega), 4)).join(' to ')}, with a calibration that covers it, or bring the resonators in with Ness’s method.`;
+
+/** Whether there is plainly no filter between the cables. */
+export function doubtAboutConnection(through: ComplexVector, ends: readonly ComplexVector[], frequency: Float64Array): Doubt | null {
+  const [s21, reflections] = [magnitudes(through), ends.map(magnitudes)];
   const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > TRUST.leastVariation;
   const isMatched = reflections.every((sizes) => median(sizes) < TRUST.mostThroughReflection);
   if (median(s21) > TRUST.leastThrough && !varies(s21) && isMatched)
     return doubt('through', 'This looks like a through line: it passes every frequency. Connect the filter.');
-  if (quantile(s21, 0.99) < TRUST.mostOpenTransmission && !reflections.some(varies)) {
+  if (quantile(s21, 0.99) < TRUST.mostOpenTransmission && !reflections.some(varies) && !ends.some((end) => resonates(end, frequency))) {
     return doubt(
       'open',
       'Nothing passes and nothing resonates: the cables look open, shorted or terminated. Connect the filter.',
@@ -121,10 +136,10 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
     `${significant(deviationSize(design, entries[k], size), 2)} ${deviationUnit(entries[k])}`;
   if (outside !== undefined && residual.modelError <= 1.25 * TRUST.mostModelError) {
     const swept = [0, -1].map((end) => omegaAt(design, sweep.frequencyHz.at(end)!));
-    const remedy = -values[outside] > swept[0] && -values[outside] < swept[1] ? 'Raise fitSpan' : 'Widen the sweep';
+    const remedy = -values[outside] > swept[0] && -values[outside] < swept[1] ? 'Raise fitSpan, or bring it in with Ness’s method.' : wideningFor(design);
     return doubt(
       'outside',
-      `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}, or bring it in with Ness’s method.`,
+      `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}`,
     );
   }
   if (residual.modelError > TRUST.mostModelError || isDoubtful || isStrained(fit, design)) {

@@ -1,11 +1,11 @@
 /** Changes to the list of the moves made, which take what those taught along. */
-import { InputError } from '../errors.js';
-import type { Design } from '../design/design.js';
-import { knobsOf, rowOf } from '../design/knobs.js';
-import { checkKnobNames } from './changes.js';
-import { unplanned, type Knowledge } from './knowledge.js';
+import { InputError } from '../../errors.js';
+import type { Design } from '../../design/design.js';
+import { knobsOf, rowOf } from '../../design/knobs.js';
+import { checkKnobNames } from '../changes.js';
+import { unplanned, type Knowledge } from '../knowledge.js';
 import type { MadeMove } from './made-moves.js';
-import type { Observation } from './sensitivity.js';
+import type { Lesson } from './lesson.js';
 
 export type Amendment =
   | { readonly type: 'correct'; readonly number: number; readonly change: number }
@@ -13,33 +13,33 @@ export type Amendment =
   | { readonly type: 'reset'; readonly knob: string };
 
 /** With a `change` of null, the knob's entry teaches nothing. */
-function restated(observation: Observation, name: string, change: number | null, design: Design): Observation {
+function restated(lesson: Lesson, name: string, change: number | null, design: Design): Lesson {
   const row = rowOf(
     design,
     knobsOf(design).find((knob) => knob.name === name)!,
   );
-  const others = observation.changes.filter(({ knob }) => knob !== name);
+  const others = lesson.changes.filter(({ knob }) => knob !== name);
   return {
-    ...observation,
+    ...lesson,
     changes: change ? [...others, { knob: name, change }] : others,
-    sigma: observation.sigma.with(row, change ? (observation.scatter?.[row] ?? null) : null),
+    vouched: [...(lesson.vouched ?? []), name],
+    sigma: lesson.sigma.with(row, change ? (lesson.scatter?.[row] ?? null) : null),
   };
 }
 
 function amendedLists(
   amendment: Amendment,
   moves: readonly MadeMove[],
-  observations: readonly Observation[],
+  lessons: readonly Lesson[],
   design: Design,
-): { moves: readonly MadeMove[]; observations: Observation[]; knob: string } {
+): { moves: readonly MadeMove[]; lessons: Lesson[] } {
   if (amendment.type === 'reset') {
     const { knob } = amendment;
     checkKnobNames([{ knob, change: 0 }], design);
-    const taught = ({ changes }: Observation): boolean => changes.some((change) => change.knob === knob);
+    const taught = ({ changes }: Lesson): boolean => changes.some((change) => change.knob === knob);
     return {
       moves,
-      observations: observations.map((each) => (taught(each) ? restated(each, knob, null, design) : each)),
-      knob,
+      lessons: lessons.map((each) => (taught(each) ? restated(each, knob, null, design) : each)),
     };
   }
   const move = moves.find(({ number }) => number === amendment.number);
@@ -53,25 +53,21 @@ function amendedLists(
     moves: moves.flatMap((each) =>
       each !== move ? [each] : change === null ? [] : [{ ...move, change, reported: change }],
     ),
-    observations: observations.map((each) =>
+    lessons: lessons.map((each) =>
       each.id !== undefined && each.id === move.observation ? restated(each, move.knob, change, design) : each,
     ),
-    knob: move.knob,
   };
 }
 
 export function amended(knowledge: Knowledge, amendment: Amendment, design: Design): Knowledge {
   const { memory } = unplanned(knowledge);
-  const { moves, observations, knob } = amendedLists(amendment, memory?.moves ?? [], knowledge.lessons, design);
-  const others = (names: readonly string[]): string[] => names.filter((name) => name !== knob);
+  const { moves, lessons } = amendedLists(amendment, memory?.moves ?? [], knowledge.lessons, design);
   return {
     ...knowledge,
-    lessons: observations,
+    lessons,
     memory: memory && {
       ...memory,
       moves,
-      doubted: others(memory.doubted),
-      reversed: others(memory.reversed),
       notes: [],
     },
   };

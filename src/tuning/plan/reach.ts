@@ -1,9 +1,9 @@
 /** The best that all knobs can do. */
-import { buildOf } from '../extraction/extraction.js';
-import { mean, range } from '../numeric/arrays.js';
-import { Random } from '../numeric/random.js';
-import { traceLimitsOf } from '../verification/limits.js';
-import type { Change } from './changes.js';
+import { buildOf } from '../../extraction/extraction.js';
+import { mean, range } from '../../numeric/arrays.js';
+import { Random } from '../../numeric/random.js';
+import { traceLimitsOf } from '../../verification/limits.js';
+import type { Change } from '../changes.js';
 import { MoveSearch, type Trial } from './fewest-moves.js';
 import { goldenGoal, limitsGoal, type Goal } from './goal.js';
 import { costsOf, type KnobState } from './knob-state.js';
@@ -13,8 +13,8 @@ import type { Situation } from './situation.js';
 
 /** Room for the hand's error and the model's, where the knobs allow twice as much. */
 export const MARGIN_DB = 1;
-/** Short of the limits: the last of the best that is not worth its moves, and the least gain that is worth any. */
-export const SHORT = { slackDb: 0.25, leastGainDb: 0.5, price: 0.1 };
+/** Short of the limits: the last of the best that is not worth its moves, the least gain that is worth any, and a decibel's worth. */
+export const SHORT = { slackDb: 0.25, leastGainDb: 0.5, price: 0.1, movesPerDb: 20 };
 /** A limit that the sweep misses and the model meets is tightened, by no more than noise and model error can explain. */
 const MOST_TIGHTENING_DB = 1.5;
 /** Short of the limits the response has many minima, and the target is often a saddle, so this many starts are scattered. */
@@ -28,7 +28,6 @@ export function reachOf(
   states: readonly KnobState[],
   base: Omit<Problem, 'goal' | 'enough'>,
   starts: readonly (readonly number[])[],
-  inRounds: boolean,
 ): { search: MoveSearch; best: Trial; whole: Goal } {
   const { sensitivity, reading, target, missed } = situation;
   const { design } = sensitivity;
@@ -58,14 +57,12 @@ export function reachOf(
     new MoveSearch({ ...base, bounds, goal: goal.weighted(weights), enough }, whole.weighted(weights), costs);
 
   // Many knobs together could trade the design's matrix for this unit's scatter of Q. They do so only if they must.
-  if (inRounds) {
-    const even = { ...build, losses: mean([build.losses].flat()) };
-    const search = searchOf(base.bounds, limitsGoal(design, even, reading.feedLossDb, GRID.search));
-    const best = search.best(starts);
-    if (best.excessDb < -SHORT.leastGainDb) return { search, best, whole };
-  }
-  let search = searchOf(base.bounds);
+  const even = { ...build, losses: mean([build.losses].flat()) };
+  let search = searchOf(base.bounds, limitsGoal(design, even, reading.feedLossDb, GRID.search));
   let best = search.best(starts);
+  if (best.excessDb < -SHORT.leastGainDb) return { search, best, whole };
+  search = searchOf(base.bounds);
+  best = search.refined(search.free, best.effects);
   const giveWay = (own: readonly (string | undefined)[], weight: number): void => {
     const excess = [...search.judge.excessByLimit(sensitivity.moved(reading.values, best.effects))];
     const yielding = excess.filter(([name]) => own.includes(kinds.get(name)));
@@ -98,7 +95,7 @@ function withoutSecondReversals(
 ): Bounds {
   const ways = states.map(({ knob, curve }) => {
     const signs = moves.flatMap((move) => (move.knob === knob.name ? [Math.sign(move.change)] : []));
-    return curve && knob.curve && new Set(signs).size > 1 ? Math.sign(curve.effectOf(1e-3 * signs.at(-1)!)) : 0;
+    return knob.curve && new Set(signs).size > 1 ? Math.sign(curve.effectOf(1e-3 * signs.at(-1)!)) : 0;
   });
   return {
     lower: lower.map((end, k) => (ways[k] > 0 ? 0 : end)),

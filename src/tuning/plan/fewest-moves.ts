@@ -1,6 +1,6 @@
 /** The search for the cheapest set of knobs that is good enough. */
-import { minBy, range, sortedBy, sum } from '../numeric/arrays.js';
-import { normalEquations } from '../numeric/least-squares.js';
+import { minBy, range, sortedBy, sum } from '../../numeric/arrays.js';
+import { normalEquations } from '../../numeric/least-squares.js';
 import { rmsOf, type Goal } from './goal.js';
 import { linearized, optimize, type Problem, type Stage } from './optimize.js';
 import { expanded, freeIn, restricted } from './restore.js';

@@ -1,8 +1,8 @@
 /** What to say when the knobs cannot meet the limits: what they reach, why no more, and what the next board should change. */
-import { entryLabel, isResonator } from '../circuit/coupling-matrix.js';
-import { describeDeviation, deviation } from '../design/deviation.js';
-import { range, sortedBy, sumOfSquares } from '../numeric/arrays.js';
-import { traceLimitsOf } from '../verification/limits.js';
+import { entryLabel, isResonator } from '../../circuit/coupling-matrix.js';
+import { describeDeviation, deviation } from '../../design/deviation.js';
+import { range, sortedBy, sumOfSquares } from '../../numeric/arrays.js';
+import { traceLimitsOf } from '../../verification/limits.js';
 import { boundsOf, knobStates } from './knob-state.js';
 import { restore } from './restore.js';
 import type { Situation } from './situation.js';
@@ -11,12 +11,15 @@ import type { Strategy } from './strategy.js';
 /** A cause is named if it alone moves the residuals by this share of their limits, rms. */
 const LEAST_CAUSE = 0.1;
 
-export function shortfall(situation: Situation, { goal, reach }: Strategy): string {
-  const { sensitivity, reading, target, moves } = situation;
+/** It `isSure` once all the knobs are known. */
+export function shortfall(situation: Situation, { goal, reach }: Strategy, isSure: boolean): string {
+  const { sensitivity, reading, target } = situation;
   const { design } = sensitivity;
   const missed = traceLimitsOf(design).filter(({ name }) => reach!.missed.includes(name));
   const returnLoss = missed.find(({ kind }) => kind === 'return loss');
-  const opening = 'The knobs of this unit cannot meet the specification';
+  const opening = isSure
+    ? 'The knobs of this unit cannot meet the specification'
+    : 'Not all knobs have been probed yet, but they may fall short of the specification';
   if (missed.length > 0 && missed.every(({ kind }) => kind === 'insertion loss'))
     return `${opening}: the insertion loss stays too high. Look at the resonators’ Q, and at the cables.`;
   const reached = returnLoss
@@ -26,7 +29,7 @@ export function shortfall(situation: Situation, { goal, reach }: Strategy): stri
   const wanted = target.values.map((value, row) => value - reading.values[row]);
   const restored = sensitivity.moved(
     reading.values,
-    restore(sensitivity, wanted, boundsOf(knobStates(sensitivity, reading.values, moves))),
+    restore(sensitivity, wanted, boundsOf(knobStates(situation, reading.values))),
   );
   const error = (row: number): number => restored[row] - target.values[row];
   const stuck = range(0, restored.length).filter((row) => Math.abs(error(row)) > 2 * reading.sigma[row]);

@@ -1,9 +1,9 @@
 /** What is known of a unit when a plan is made for it. */
-import type { Parasitics } from '../circuit/parasitics.js';
-import type { Change } from './changes.js';
-import type { MadeMove } from './made-moves.js';
-import type { Reading } from './reading.js';
-import type { Sensitivity } from './sensitivity.js';
+import type { Parasitics } from '../../circuit/parasitics.js';
+import type { Hand } from '../learn/lesson.js';
+import type { MadeMove } from '../learn/made-moves.js';
+import type { Reading } from '../reading.js';
+import type { Sensitivity } from '../learn/sensitivity.js';
 
 export type Wish = 'fewest' | 'best';
 
@@ -13,10 +13,9 @@ export interface Situation {
   /** The entries of the design's target or, with `parasitics` if they are known, of the golden unit. */
   readonly target: { readonly values: readonly number[]; readonly parasitics?: Parasitics; readonly isGolden: boolean };
   readonly wish: Wish;
+  readonly hand: Hand;
   /** The moves made on this unit, in their order. */
-  readonly moves: readonly (Change & Pick<MadeMove, 'observation'>)[];
-  /** Knobs that are not to be advised. */
-  readonly barred: readonly string[];
+  readonly moves: readonly MadeMove[];
   /** The limits that the sweep misses. */
   readonly missed: readonly string[];
   /** Where the last plan was to end, and its knobs that are still to be moved. It `stands` if nothing has changed since. */
@@ -25,12 +24,4 @@ export interface Situation {
     readonly knobs: readonly string[];
     readonly stands: boolean;
   } | null;
-}
-
-/** Who makes this many moves between two sweeps works in rounds, and their errors add up. */
-const MOVES_OF_A_ROUND = 6;
-
-export function worksInRounds(moves: Situation['moves']): boolean {
-  const ids = moves.flatMap(({ observation }) => observation ?? []);
-  return ids.some((id) => ids.filter((other) => other === id).length >= MOVES_OF_A_ROUND);
 }

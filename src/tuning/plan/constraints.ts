@@ -2,14 +2,14 @@
  * Each limit in the form that an optimizer needs: a complex residual at each of some frequencies, whose size is at
  * most 1 where the limit holds.
  */
-import { designLoss, type Design } from '../design/design.js';
-import { deviationSize } from '../design/deviation.js';
-import { acrossBands, hzAt, omegaAt } from '../circuit/frequency-map.js';
-import { response, responseSweep, type Traces } from '../circuit/response.js';
-import { largest, linspace } from '../numeric/arrays.js';
-import { magnitudes, type ComplexVector } from '../numeric/complex-vector.js';
-import type { Tolerance, TraceLimit } from '../verification/limits.js';
-import { edgeHz } from '../verification/trace-limits.js';
+import { designLoss, type Design } from '../../design/design.js';
+import { deviationSize } from '../../design/deviation.js';
+import { acrossBands, hzAt, omegaAt } from '../../circuit/frequency-map.js';
+import { response, responseSweep, type Traces } from '../../circuit/response.js';
+import { largest, linspace } from '../../numeric/arrays.js';
+import { magnitudes, type ComplexVector } from '../../numeric/complex-vector.js';
+import type { Tolerance, TraceLimit } from '../../verification/limits.js';
+import { edgeHz } from '../../verification/trace-limits.js';
 
 /** Writes the residuals' change from `at` on, as pairs of a real and an imaginary part, for a change of the entry `row`. */
 export type Derivative = (change: Traces, row: number, into: Float64Array, at: number) => void;

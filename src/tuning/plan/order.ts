@@ -1,6 +1,6 @@
-import { range } from '../numeric/arrays.js';
+import { range } from '../../numeric/arrays.js';
 import { rmsOf, type Goal } from './goal.js';
-import type { Sensitivity } from './sensitivity.js';
+import type { Sensitivity } from '../learn/sensitivity.js';
 
 /** A return loss that falls by less than this does not look worse. */
 export const UNSEEN_DB = 0.3;

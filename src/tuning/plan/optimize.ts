@@ -1,10 +1,10 @@
 /** The best that a given set of knobs can do for a goal. */
-import { clamp, range, sumOfSquares } from '../numeric/arrays.js';
-import { minimize, normalEquations, type NormalEquations } from '../numeric/least-squares.js';
-import { scratch } from '../numeric/scratch.js';
+import { clamp, range, sumOfSquares } from '../../numeric/arrays.js';
+import { minimize, normalEquations, type NormalEquations } from '../../numeric/least-squares.js';
+import { scratch } from '../../numeric/scratch.js';
 import type { Goal } from './goal.js';
 import { expanded, restricted, type Bounds } from './restore.js';
-import type { Sensitivity } from './sensitivity.js';
+import type { Sensitivity } from '../learn/sensitivity.js';
 
 export interface Problem {
   readonly goal: Goal;

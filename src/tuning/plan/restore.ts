@@ -1,6 +1,6 @@
-import { range, sumOfSquares } from '../numeric/arrays.js';
-import { minimize, normalEquations } from '../numeric/least-squares.js';
-import type { Sensitivity } from './sensitivity.js';
+import { range, sumOfSquares } from '../../numeric/arrays.js';
+import { minimize, normalEquations } from '../../numeric/least-squares.js';
+import type { Sensitivity } from '../learn/sensitivity.js';
 
 /** For each knob, the least and the most effect that it can have. */
 export interface Bounds {

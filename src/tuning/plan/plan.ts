@@ -1,13 +1,14 @@
 /** A strategy as moves that a hand can make. Only making one needs a search; following it from sweep to sweep does not. */
-import { TEST_DETUNING } from '../extraction/trust/ambiguity.js';
-import { entryName, matrixOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
-import { describeDeviation, deviation } from '../design/deviation.js';
-import { sortedBy } from '../numeric/arrays.js';
-import type { BoardErrors } from './board-errors.js';
-import { describeChange, type Change } from './changes.js';
-import { boundsOf, doable, knobStates, probeOf, type KnobState } from './knob-state.js';
+import { TEST_DETUNING } from '../../extraction/trust/ambiguity.js';
+import { entryName, matrixOf, type CouplingMatrix } from '../../circuit/coupling-matrix.js';
+import { deviation } from '../../design/deviation.js';
+import { sortedBy } from '../../numeric/arrays.js';
+import type { BoardErrors } from '../board-errors.js';
+import { describeChange, type Change } from '../changes.js';
+import { boundsOf, doable, knobStates, type KnobState } from './knob-state.js';
 import { helpfulOrder, UNSEEN_DB } from './order.js';
-import type { Reading } from './reading.js';
+import type { Reading } from '../reading.js';
+import { reasonFor } from './reason.js';
 import { restore } from './restore.js';
 import { shortfall } from './shortfall.js';
 import type { Situation } from './situation.js';
@@ -21,8 +22,10 @@ export interface Move extends Change {
   readonly purpose: 'restore' | 'compensate' | 'probe' | 'test';
   /** "widen by 0.12 mm" */
   readonly action: string;
-  /** "resonator 7 is 14 MHz low", of where it is to end. */
+  /** "resonator 7 is 14 MHz low" */
   readonly reason: string;
+  /** 1 if it is to raise the resonator's frequency or to strengthen the coupling, −1 if the opposite, and 0 for a probe. */
+  readonly effect: number;
   /** As predicted once this move and those before it are made. */
   readonly returnLossDb: number;
   /** Whether the return loss falls with this move, until a later one mends it. */
@@ -73,17 +76,13 @@ export class Plan {
   /** The knobs that move. */
   readonly #order: readonly number[];
 
-  /** `failures` has a knob's name once for each of its probes that showed nothing. */
-  constructor(
-    readonly situation: Situation,
-    readonly failures: readonly string[],
-  ) {
+  constructor(readonly situation: Situation) {
     const { sensitivity, reading } = situation;
     const strategy = (this.strategy = strategyFor(situation));
     const { goal, reach, effects } = strategy;
-    const states = knobStates(sensitivity, reading.values, situation.moves);
+    const states = knobStates(situation, reading.values);
     const rounded = states.map((state, k) =>
-      state.curve && state.knob.step
+      state.isKnown && state.knob.step
         ? state.curve.effectOf(doable(state, state.curve.changeFor(effects[k])))
         : effects[k],
     );
@@ -97,17 +96,20 @@ export class Plan {
     const order = isTooCoarse ? [] : helpfulOrder(goal, sensitivity, reading.values, effects);
     const { last } = situation;
     this.#order = last?.stands ? sortedBy(order, (k) => last.knobs.indexOf(states[k].knob.name)) : order;
-    const isSettled = reach !== null && this.#order.every((k) => states[k].curve);
+    const isSettled = reach !== null && this.#order.every((k) => states[k].isKnown);
     const canMeet = reach?.missed.length === 0 && !(isTooCoarse && situation.missed.length > 0);
-    const isShort = reach !== null && reach.missed.length > 0 && !reach.isUnsure && !situation.target.isGolden;
-    const leavesTrims = isSettled && !isShort && !goal.isMean && this.#order.length > 0 && goal.excessDb(this.end) > 0;
+    const isShort = reach !== null && reach.missed.length > 0 && !situation.target.isGolden;
+    const areKnown = states.every(({ isKnown, least, most }) => isKnown || most === least);
+    const isOpen = !reach || (canMeet ? !isSettled : !areKnown || (reach.mayPass && goal.excessDb(reach.values) > 0));
+    const fallsShort = isShort && (!isOpen || this.#order.length === 0);
+    const leavesTrims = isSettled && !fallsShort && !goal.isMean && this.#order.length > 0 && goal.excessDb(this.end) > 0;
     this.outlook = {
       reachableReturnLossDb: isSettled ? goal.returnLossDb(reach.values) : null,
-      canMeetLimits: reach && !reach.isUnsure && (isSettled || !canMeet) ? canMeet : null,
+      canMeetLimits: isOpen ? null : canMeet,
       isUndecided: strategy.isUndecided,
       options: this.#options(),
       notes: [
-        ...(isShort ? [shortfall(situation, strategy)] : []),
+        ...(fallsShort ? [shortfall(situation, strategy, !isOpen)] : []),
         ...(leavesTrims ? [TRIMS] : []),
         ...(isTooCoarse ? ['What is left to do is smaller than the knobs’ steps.'] : []),
       ],
@@ -120,10 +122,10 @@ export class Plan {
 
   /** What remains to be done from `now`. The knobs `disturbed` have been moved since, and are to go back. */
   stepsFrom(now: Reading, disturbed: readonly number[] = []): Steps {
-    const { sensitivity, moves: made } = this.situation;
+    const { sensitivity, target } = this.situation;
     const { design } = sensitivity;
-    const { goal, isUndecided } = this.strategy;
-    const states = knobStates(sensitivity, now.values, made);
+    const { goal, isUndecided, sizing } = this.strategy;
+    const states = knobStates(this.situation, now.values);
     const order = [...new Set([...disturbed, ...this.#order])];
     const wanted = this.end.map((value, row) => value - now.values[row]);
     const effects =
@@ -135,10 +137,8 @@ export class Plan {
         const state = states[k];
         // Screws on different entries can be told apart, so they are probed together.
         const isSecond =
-          !state.curve && k !== order.find((other) => !states[other].curve && states[other].row === state.row);
-        const change = state.curve
-          ? doable(state, state.curve.changeFor(effects[k]))
-          : this.#probe(state, k, effects[k]);
+          !state.isKnown && k !== order.find((other) => !states[other].isKnown && states[other].row === state.row);
+        const change = state.isKnown ? doable(state, state.curve.changeFor(effects[k])) : sizing.probeOf(state, effects[k]);
         return change === 0 || k === test?.k || isSecond ? [] : [{ k, change }];
       }),
     ];
@@ -147,20 +147,17 @@ export class Plan {
     let [values, lastDb] = [now.values, returnLossDb];
     const moves = steps.map((step, index): Move => {
       const { k, change } = step;
-      const { knob, row, curve } = states[k];
+      const { knob, row, curve, isKnown } = states[k];
+      const effect = isKnown ? curve.effectOf(change) : 0;
       const beforeDb = lastDb;
       values = sensitivity.moved(
         values,
-        states.map((_, own) => (own === k ? (curve?.effectOf(change) ?? 0) : 0)),
+        states.map((_, own) => (own === k ? effect : 0)),
       );
       lastDb = goal.returnLossDb(values);
       const purpose =
-        step === test ? 'test' : !curve ? 'probe' : this.#compensates(row, now) ? 'compensate' : 'restore';
-      const state = describeDeviation(
-        design,
-        knob.entry,
-        deviation(design, knob.entry, now.values[row], this.end[row]),
-      );
+        step === test ? 'test' : !isKnown ? 'probe' : this.#compensates(row, now) ? 'compensate' : 'restore';
+      const state = reasonFor(design, knob.entry, now.values[row], target.values[row], this.end[row]);
       const reason = {
         restore: state,
         compensate: `${state}, to make up for what no knob can mend`,
@@ -175,8 +172,9 @@ export class Plan {
         unit: knob.unit,
         entry,
         purpose,
-        action: describeChange(knob, change, sensitivity.inward(k, now.values)),
+        action: describeChange(knob, change, sensitivity.inward(k)),
         reason,
+        effect: Math.sign(deviation(design, knob.entry, now.values[row] + effect, now.values[row])),
         returnLossDb: lastDb,
         looksWorse,
       };
@@ -192,11 +190,6 @@ export class Plan {
     return isShort && Math.abs(this.end[row] - values[row]) > Math.abs(now.values[row] - values[row]);
   }
 
-  #probe(state: KnobState, k: number, effect: number): number {
-    const failures = this.failures.filter((name) => name === state.knob.name).length;
-    return probeOf(state, effect, this.situation.sensitivity.guess(k), failures);
-  }
-
   /** The move that settles an ambiguity. A knob that cannot go back is not used on an entry that is itself in dispute. */
   #testMove(states: readonly KnobState[], now: Reading): { k: number; change: number } | null {
     const { sensitivity, target, reading } = this.situation;
@@ -205,9 +198,9 @@ export class Plan {
       ({ knob, least, most }) => most > least && entryName(knob.entry, sensitivity.design.order) === testMove.entry,
     );
     if (k < 0 || (states[k].knob.moves !== 'both' && withheld.includes(testMove.entry))) return null;
-    const { curve, row } = states[k];
+    const { curve, row, isKnown } = states[k];
     const effect = (Math.sign(target.values[row] - now.values[row]) || 1) * TEST_DETUNING;
-    const change = curve ? doable(states[k], curve.changeFor(effect)) : this.#probe(states[k], k, effect);
+    const change = isKnown ? doable(states[k], curve.changeFor(effect)) : this.strategy.sizing.probeOf(states[k], effect);
     return change === 0 ? null : { k, change };
   }
 

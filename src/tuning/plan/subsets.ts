@@ -2,9 +2,9 @@
  * Which few knobs can stand in for many. The distance of a response from that of some effects u* is taken as
  * (u − u*)ᵀH(u − u*), which makes each set a linear problem.
  */
-import { minBy, range, sum } from '../numeric/arrays.js';
-import { cholesky, choleskySolve, inverseDiagonal } from '../numeric/cholesky.js';
-import { scratchCopy } from '../numeric/scratch.js';
+import { minBy, range, sum } from '../../numeric/arrays.js';
+import { cholesky, choleskySolve, inverseDiagonal } from '../../numeric/cholesky.js';
+import { scratchCopy } from '../../numeric/scratch.js';
 import type { Bounds } from './restore.js';
 
 export interface Quadratic {

@@ -1,5 +1,5 @@
 /** The list of the moves made on a unit. */
-import type { Change } from './changes.js';
+import type { Change } from '../changes.js';
 
 /** Its `change` is what was done as far as can be told: the report, unless the sweep showed otherwise. */
 export interface MadeMove extends Change {
@@ -7,7 +7,7 @@ export interface MadeMove extends Change {
   readonly number: number;
   /** Null for a move that only a sweep showed. */
   readonly reported: number | null;
-  /** The `id` of the observation that it is part of. */
+  /** The `id` of the lesson that it is part of. */
   readonly observation?: number;
 }
 

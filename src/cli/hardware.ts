@@ -1,0 +1,44 @@
+/** The drivers and the simulator, as the dashboard needs them. */
+import type { Hardware } from '../../dashboards/server/hardware.js';
+import { openAnalyzer } from '../../drivers/open-analyzer.js';
+import { parseResource } from '../../drivers/resource.js';
+import { FAULTS } from '../../drivers/simulator/faults.js';
+import { startSimulator } from '../../drivers/simulator/simulator.js';
+import { CONNECTIONS } from '../../drivers/simulator/test-set.js';
+import { InputError, quoted } from '../errors.js';
+
+function chosen<T extends string>(choices: readonly T[], text: string): T {
+  if (!choices.includes(text as T)) throw new InputError(`${quoted(text)} is not one of ${choices.join(', ')}`);
+  return text as T;
+}
+
+export function hardwareWith(seed: number): Hardware {
+  return {
+    checkResource: (resource) => void parseResource(resource),
+    openAnalyzer,
+    async startSimulator(design) {
+      const simulator = await startSimulator(design, { seed });
+      const { testSet, instrument, resource } = simulator;
+      return {
+        resource,
+        state: () => ({
+          connected: testSet.connected,
+          shortedAfter: testSet.shortedAfter,
+          connections: CONNECTIONS,
+          faults: FAULTS,
+        }),
+        change: (knob, amount) => testSet.filter.change(knob, amount),
+        connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
+        short: (after) => void (testSet.shortedAfter = after),
+        inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
+        unplug() {
+          testSet.nextFilter();
+          [testSet.connected, testSet.shortedAfter] = ['open1', null];
+          return () => void (testSet.connected = 'filter');
+        },
+        close: () => simulator.close(),
+      };
+    },
+  };
+}
+
