@@ -47,6 +47,8 @@ export interface SimulatorState {
   readonly shortedAfter: number | null;
   readonly connections: readonly string[];
   readonly faults: readonly string[];
+  readonly plants: readonly string[];
+  readonly planted: string | null;
 }
 
 /** Which filter is on the cables. A unit is named by its serial number, which may be empty. */

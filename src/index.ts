@@ -1,8 +1,7 @@
 /** The library. All that is exported here is promised to keep working; nothing else is. */
 import type { Design } from './design/design.js';
+import { examine, type Diagnosed } from './diagnosis/diagnosis.js';
 import { InputError } from './errors.js';
-import type { Extraction } from './extraction/extraction.js';
-import { extract } from './extraction/tracker.js';
 import { readDesignFile } from './project/design-file.js';
 import type { Sweep } from './sweep/sweep.js';
 import { analyse } from './synthesis/analyse.js';
@@ -10,11 +9,11 @@ import { synthesize as synthesizeSpecification, type Synthesis } from './synthes
 import { adviceLine, type AdviceLine } from './tuning/advice-line.js';
 import { goldenOf } from './tuning/knowledge.js';
 import { Tuner } from './tuning/tuner.js';
-import { hasMatrixLimits, verdictOf, type Verdict } from './verification/verdict.js';
+import { verdictOf, type Verdict } from './verification/verdict.js';
 
 export { readSweep } from './project/files.js';
-export { extract, InputError };
-export type { AdviceLine as Advice, Design, Extraction, Sweep, Synthesis, Verdict };
+export { examine as extract, InputError };
+export type { AdviceLine as Advice, Design, Diagnosed as Extraction, Sweep, Synthesis, Verdict };
 
 /** Reads a design in YAML or JSON. */
 export function loadDesign(path: string): Design {
@@ -34,14 +33,14 @@ export function advise(
   design: Design,
   options: { readonly golden?: Sweep; readonly best?: boolean } = {},
 ): AdviceLine {
-  const { extraction, advice } = new Tuner(
+  const { extraction, advice, verdict } = new Tuner(
     design,
     options.golden && goldenOf(options.golden, design),
     options.best ? 'best' : 'fewest',
   ).next(sweep);
-  return adviceLine(extraction, advice);
+  return adviceLine(extraction, advice, verdict);
 }
 
 export function verify(sweep: Sweep, design: Design): Verdict {
-  return verdictOf(sweep, design, hasMatrixLimits(design) ? extract(sweep, design) : null);
+  return verdictOf(sweep, design, examine(sweep, design));
 }

@@ -61,7 +61,8 @@ export function benchSourceOf(
     {
       kind: simulation ? 'simulator' : replay ? 'replay' : 'instrument',
       name,
-      open: async (signal) => replay ?? hardware.openAnalyzer(name, sweepPlanFor(design, reach!.reachHz(source.calibrations)), signal),
+      open: async (signal) =>
+        replay ?? hardware.openAnalyzer(name, sweepPlanFor(design, reach!.reachHz(source.calibrations)), signal),
     },
     simulation?.place ?? placeOfAnalyzer(replay ? (filesOf(choice)?.watch ?? 'files') : name),
     calibrations,

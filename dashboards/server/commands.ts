@@ -92,6 +92,7 @@ const schema = z.discriminatedUnion('type', [
   command('simConnect', { what: name }),
   command('simShort', { after: resonator }),
   command('simSwap', {}),
+  command('simPlant', { fault: name.nullable() }),
   command('simFault', { fault: name }),
 ]);
 

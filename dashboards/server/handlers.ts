@@ -176,6 +176,7 @@ const HANDLERS: Handlers = {
   simConnect: ({ what }, bench) => simulatorOf(bench).connect(what),
   simShort: ({ after }, bench) => simulatorOf(bench).short(after),
   simSwap: (_, bench) => swapSimulated(simulatorOf(bench), bench.station),
+  simPlant: ({ fault }, bench) => simulatorOf(bench).plant(fault),
   simFault: ({ fault }, bench) => simulatorOf(bench).inject(fault),
 };
 

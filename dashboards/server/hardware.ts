@@ -11,6 +11,8 @@ export interface SimulatorControls {
   connect(what: string): void;
   short(after: number | null): void;
   inject(fault: string): void;
+  /** A fault of the unit or of its sweep. Null mends it. */
+  plant(name: string | null): void;
   /** Takes the filter off. Gives the way to put the next one on. */
   unplug(): () => void;
   close(): Promise<void>;

@@ -31,7 +31,16 @@ function identityOf({ roster, intake }: Station): State['identity'] {
   };
 }
 
-export function stateOf({ station, calibrator, replay, design: { memory }, simulator, project, parked, motor }: Bench): State {
+export function stateOf({
+  station,
+  calibrator,
+  replay,
+  design: { memory },
+  simulator,
+  project,
+  parked,
+  motor,
+}: Bench): State {
   const { link, unit, record, logbook, shown: latest } = station;
   const { mode } = unit;
   const given = calibrator?.isOpen ? null : station.advice;
@@ -42,7 +51,11 @@ export function stateOf({ station, calibrator, replay, design: { memory }, simul
     extraction: latest?.extraction ?? null,
     advice,
     outlook: given && (outlook as State['outlook']),
-    end: !latest?.advice ? null : latest.advice.advice.length > 0 ? latest.advice.endMatrix : (unit.knowledge.golden ?? station.design.target),
+    end: !latest?.advice
+      ? null
+      : latest.advice.advice.length > 0
+        ? latest.advice.endMatrix
+        : (unit.knowledge.golden ?? station.design.target),
     toConfirm: toConfirm(given),
     verdict: station.fresh?.verdict ?? null,
     link: link?.state ?? null,

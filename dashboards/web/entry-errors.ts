@@ -1,6 +1,7 @@
 import { entryName, type Entry } from '../../src/circuit/coupling-matrix.js';
 import { designedEntries, type Design, type Knob } from '../../src/design/design.js';
 import { deviation, deviationSize, deviationUnit, shownSize, toleranceOf } from '../../src/design/deviation.js';
+import { entryNameOf } from '../../src/diagnosis/fault.js';
 import type { Move } from '../../src/tuning/plan/plan.js';
 import type { Live } from './connection.js';
 import { isCurrent } from './situation.js';
@@ -16,7 +17,7 @@ export interface EntryError {
   readonly error: number | null;
   readonly sigma: number;
   readonly tolerance: number;
-  readonly level: 'unknown' | 'within' | 'high' | 'low';
+  readonly level: 'unknown' | 'within' | 'high' | 'low' | 'fault';
 }
 
 export function entryErrors(live: Live): EntryError[] {
@@ -45,7 +46,18 @@ export function entryErrors(live: Live): EntryError[] {
             : 'low';
     const move = state.advice.find((each) => each.entry === name);
     const knob = design.knobs.find((each) => (move ? each.name === move.knob : String(each.entry) === String(entry)));
-    return { entry, name, unit: deviationUnit(entry), knob, move, error, sigma, tolerance, level };
+    const isFaulty = state.verdict?.faults.some((fault) => entryNameOf(fault, design.order) === name);
+    return {
+      entry,
+      name,
+      unit: deviationUnit(entry),
+      knob,
+      move,
+      error,
+      sigma,
+      tolerance,
+      level: isFaulty ? 'fault' : level,
+    };
   });
 }
 
@@ -74,9 +86,11 @@ export function errorText(design: Design, { entry, error }: EntryError): string 
 }
 
 /** Which way its move takes the entry, or the copper. A probe's way is not known. */
-export const arrowOf = ({ move }: EntryError): string =>
+export const arrowOf = ({ move, level }: EntryError): string =>
   !move
-    ? ''
+    ? level === 'fault'
+      ? '✗'
+      : ''
     : move.action.startsWith('widen')
       ? '←→'
       : move.action.startsWith('narrow')

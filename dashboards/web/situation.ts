@@ -1,3 +1,4 @@
+import { isGrave, isOfUnit } from '../../src/diagnosis/fault.js';
 import type { Live } from './connection.js';
 import type { Place } from './places.js';
 import { fixed, sentence } from './controls.js';
@@ -16,6 +17,7 @@ export interface Situation {
     | 'waiting'
     | 'which-filter'
     | 'next-unit'
+    | 'fault'
     | 'distrusted'
     | 'ambiguous'
     | 'tuned'
@@ -107,6 +109,14 @@ export function situationOf({ online, fault, state, design }: Live): Situation |
       tone: status === 'asking' ? 'warn' : 'quiet',
       title: identityWords(state.identity).title,
       text: 'There is no advice and no verdict until it is known which unit is on the cables.',
+    };
+  const grave = verdict?.faults.find(isGrave);
+  if (grave)
+    return {
+      kind: 'fault',
+      tone: 'bad',
+      title: `${isOfUnit(grave) ? 'Mend the unit first' : 'This sweep is spoilt'}${grave.sureness === 'sure' ? '' : ` (${grave.sureness})`}`,
+      text: grave.text,
     };
   if (extraction && !extraction.trusted) {
     const isFarOff =

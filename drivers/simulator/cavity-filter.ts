@@ -8,7 +8,7 @@ import { clamp, range } from '../../src/numeric/arrays.js';
 import { complex, div, mul, scale, sub, ONE, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { tabulateSweep, type Sweep } from '../../src/sweep/sweep.js';
-import { movableKnob, type SimulatedFilter } from './filter.js';
+import { damagedEntry, damagedLoss, movableKnob, type Damage, type SimulatedFilter } from './filter.js';
 
 const ROD_RADIANS = Math.PI / 3;
 const DEFAULT_Q = 2000;
@@ -46,9 +46,8 @@ function portImpedances(y: Complex[][]): Complex[] {
 }
 
 export class CavityFilter implements SimulatedFilter {
-  readonly unloadedQ: number[];
-  /** Each designed entry as it was made, before its screw. */
-  readonly made: number[];
+  readonly canBeDamaged = true;
+  readonly #unloadedQ: number[];
   readonly #entries: readonly Entry[];
   readonly #screws: Screw[];
 
@@ -60,8 +59,7 @@ export class CavityFilter implements SimulatedFilter {
     const [ofDesign, random] = [new Random(design.order), new Random(seed)];
     const spread = (from: Random, share: number): number => from.uniform(1 - share, 1 + share);
     this.#entries = designedEntries(design);
-    this.made = this.#entries.map(([i, j]) => design.target[i][j]);
-    this.unloadedQ = range(0, design.order).map(() => (design.unloadedQ ?? DEFAULT_Q) * spread(random, 0.1));
+    this.#unloadedQ = range(0, design.order).map(() => (design.unloadedQ ?? DEFAULT_Q) * spread(random, 0.1));
     this.#screws = design.knobs.map((knob) => {
       const pitch = spread(ofDesign, PITCH_SPREAD.design) * spread(random, PITCH_SPREAD.unit);
       const ratio = 1 + (outHz * spread(random, 0.3)) / design.centerHz;
@@ -85,9 +83,9 @@ export class CavityFilter implements SimulatedFilter {
     [screw.depth, screw.turned] = [screw.depth + step, screw.turned + step];
   }
 
-  sweep(frequencyHz: Float64Array, shortedAfter: number | null): Sweep {
+  sweep(frequencyHz: Float64Array, shortedAfter: number | null, damage?: Damage): Sweep {
     const { order, centerHz, bandwidthHz } = this.design;
-    const values = this.#screwed();
+    const values = this.#screwed().map((value, row) => damagedEntry(value, ...this.#entries[row], damage));
     return tabulateSweep(frequencyHz, (_, hz) => {
       const ratio = hz / centerHz;
       const y = range(0, order + 2).map((i) => range(0, order + 2).map((j) => (i === j ? ONE : ZERO)));
@@ -95,7 +93,11 @@ export class CavityFilter implements SimulatedFilter {
         if (j > (shortedAfter ?? Infinity)) return;
         const rod = (cot(ROD_RADIANS) * ratio - cot(ROD_RADIANS * ratio)) / this.#scale;
         const along = values[row] > 0 ? Math.sin(ROD_RADIANS) / Math.sin(ROD_RADIANS * ratio) : ratio;
-        if (i === j) y[i][i] = complex(centerHz / bandwidthHz / this.unloadedQ[i - 1], rod + values[row] * ratio);
+        if (i === j)
+          y[i][i] = complex(
+            damagedLoss(centerHz / bandwidthHz / this.#unloadedQ[i - 1], i, damage),
+            rod + values[row] * ratio,
+          );
         else y[i][j] = y[j][i] = complex(0, values[row] * along);
       });
       const [z11, z21, z22] = portImpedances(y);
@@ -104,7 +106,7 @@ export class CavityFilter implements SimulatedFilter {
   }
 
   #screwed(): number[] {
-    const values = [...this.made];
+    const values = this.#entries.map(([i, j]) => this.design.target[i][j]);
     for (const { knob, pitch, depth } of this.#screws)
       for (const entry of [knob.entry, ...(knob.twins ?? [])]) {
         const row = this.#entries.findIndex((each) => String(each) === String(entry));
@@ -113,7 +115,8 @@ export class CavityFilter implements SimulatedFilter {
         if (isResonator(entry)) values[row] += (2 * SCREW.bandwidths * turns) / (SCREW.clearance - turns);
         else {
           values[row] *= 1 + COUPLING_SCREW.share * reach;
-          for (const node of entry) if (node > 0 && node <= this.design.order) values[node - 1] += COUPLING_SCREW.loading * reach;
+          for (const node of entry)
+            if (node > 0 && node <= this.design.order) values[node - 1] += COUPLING_SCREW.loading * reach;
         }
       }
     return values;

@@ -19,6 +19,7 @@ const USUAL = { etchMm: 0.004, dimensionMm: 0.003, permittivity: 0.0008 };
 const MISCUT = { share: 0.3, least: 0.15, most: 0.3 };
 
 export class CopperBoard implements SimulatedFilter {
+  readonly canBeDamaged = false;
   readonly #drawing: Board;
   readonly #model: FieldModel;
   readonly #conditions: Conditions;

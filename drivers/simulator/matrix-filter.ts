@@ -8,7 +8,7 @@ import { shortedAfter } from '../../src/circuit/ness.js';
 import { responseSweep } from '../../src/circuit/response.js';
 import { Random } from '../../src/numeric/random.js';
 import type { Sweep } from '../../src/sweep/sweep.js';
-import { movableKnob, type SimulatedFilter } from './filter.js';
+import { damagedEntry, damagedLoss, movableKnob, type Damage, type SimulatedFilter } from './filter.js';
 
 interface TrueKnob {
   readonly knob: Knob;
@@ -27,6 +27,7 @@ const DEFAULT_Q = 2000;
  * neighbours.
  */
 export class MatrixFilter implements SimulatedFilter {
+  readonly canBeDamaged = true;
   readonly losses: readonly number[];
   readonly #knobs: TrueKnob[];
 
@@ -93,10 +94,11 @@ export class MatrixFilter implements SimulatedFilter {
     ]);
   }
 
-  sweep(frequencyHz: Float64Array, shorted: number | null): Sweep {
+  sweep(frequencyHz: Float64Array, shorted: number | null, damage?: Damage): Sweep {
+    const matrix = this.matrix().map((row, i) => row.map((value, j) => damagedEntry(value, i, j, damage)));
     return responseSweep(
-      shorted === null ? this.matrix() : shortedAfter(this.matrix(), shorted),
-      this.losses,
+      shorted === null ? matrix : shortedAfter(matrix, shorted),
+      this.losses.map((loss, k) => damagedLoss(loss, k + 1, damage)),
       this.design,
       frequencyHz,
     );

@@ -3,6 +3,7 @@ import { sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { Channel } from './channel.js';
 import type { SimulatedInstrument } from './instrument.js';
 import { LOOPBACK, type Listener } from './listen.js';
+import type { Plant } from './plants.js';
 import { GPIB_ADDRESS, servePrologix } from './prologix-adapter.js';
 import { SimulatedCopperMountain } from './simulated-copper-mountain.js';
 import { ENA_MODELS, SimulatedEna } from './simulated-ena.js';
@@ -21,6 +22,7 @@ export interface SimulatorOptions {
     'pna' | 'old-pna' | 'p5004b' | 'ena' | 'e5062a' | 'znb' | 'cmt' | 'nanovna' | 'nanovna-v2' | 'litevna';
   /** A NanoVNA has its own. */
   readonly link?: 'socket' | 'vxi11' | 'prologix';
+  readonly plant?: Plant;
   /** 0 makes sweeps take no time. */
   readonly timeScale?: number;
 }
@@ -41,9 +43,10 @@ function instrumentOf(model: SimulatorOptions['model'], channel: Channel): Simul
 /** An analyzer on loopback, calibrated and set to the design's span, with a filter that misses its specification. */
 export async function startSimulator(
   design: Design,
-  { seed = 1, port = 0, model = 'pna', link = 'socket', timeScale = 1 }: SimulatorOptions = {},
+  { seed = 1, port = 0, model = 'pna', link = 'socket', timeScale = 1, plant }: SimulatorOptions = {},
 ): Promise<Simulator> {
   const testSet = new TestSet(design, seed);
+  testSet.plant(plant ?? null);
   const channel = new Channel(testSet, timeScale);
   const { segments } = sweepPlanFor(design);
   channel.set({ startHz: segments[0].startHz, stopHz: segments.at(-1)!.stopHz, points: 401, ifBandwidthHz: 10e3 });

@@ -2,13 +2,16 @@
 import { IDEAL_KIT, offsetLine, standardReflection, type Kit, type Reflect } from '../../calibration/kit.js';
 import type { Design } from '../../src/design/design.js';
 import { isComplete } from '../../src/design/board.js';
-import { add, complex, div, mul, ONE, polar, product, sub, ZERO, type Complex } from '../../src/numeric/complex.js';
+import { add, complex, ONE, polar, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
 import { CavityFilter } from './cavity-filter.js';
 import { CopperBoard } from './copper-board.js';
-import type { SimulatedFilter } from './filter.js';
+import type { Damage, SimulatedFilter } from './filter.js';
 import { MatrixFilter } from './matrix-filter.js';
+import { plant, type Planted } from './planted.js';
+import type { Plant } from './plants.js';
+import { cascade, line } from './two-ports.js';
 
 /**
  * The coaxial standards go on the cables' ends. The last three are on a board, behind the same feed lines as the
@@ -37,18 +40,7 @@ export interface Levels {
 
 type Network = (hz: number) => TwoPort;
 
-const line = (through: Complex): TwoPort => ({ S11: ZERO, S21: through, S12: through, S22: ZERO });
 const ends = (S11: Complex, S22: Complex): TwoPort => ({ S11, S21: ZERO, S12: ZERO, S22 });
-
-export function cascade(a: TwoPort, b: TwoPort): TwoPort {
-  const echo = sub(ONE, mul(a.S22, b.S11));
-  return {
-    S11: add(a.S11, div(product(a.S21, a.S12, b.S11), echo)),
-    S21: div(mul(a.S21, b.S21), echo),
-    S12: div(mul(a.S12, b.S12), echo),
-    S22: add(b.S22, div(product(b.S21, b.S12, a.S22), echo)),
-  };
-}
 
 export function filterOf(design: Design, seed: number): SimulatedFilter {
   if (isComplete(design.board)) return new CopperBoard(design, design.board, seed);
@@ -64,6 +56,8 @@ export class TestSet {
   device: Network | null = null;
   kit: Kit = IDEAL_KIT;
   noisy = true;
+  /** A fault of the unit or of its sweep. It goes with the unit. */
+  planted: Planted | null = null;
   readonly #random: Random;
   readonly #feeds: Network[];
   readonly #boxes: Network[];
@@ -105,7 +99,11 @@ export class TestSet {
   }
 
   nextFilter(): void {
-    this.filter = filterOf(this.design, ++this.seed);
+    [this.filter, this.planted] = [filterOf(this.design, ++this.seed), null];
+  }
+
+  plant(name: Plant | null): void {
+    this.planted = name && plant(name, this.design, this.filter, new Random(this.seed + 0x20000));
   }
 
   /** Corrected, it is what is at the cables' ends; raw, it is that as the receivers see it. */
@@ -144,11 +142,21 @@ export class TestSet {
       };
     }
     const { device } = this;
-    const forward = device
-      ? tabulateSweep(frequencyHz, (_, hz) => device(hz))
-      : filter.sweep(frequencyHz, this.shortedAfter);
-    const sweep = connected === 'flipped' ? flipped(forward) : forward;
-    return device ? (k) => pointAt(sweep, k) : onBoard((k) => pointAt(sweep, k));
+    const sweepWith = (damage?: Damage): Sweep => {
+      const forward = device
+        ? tabulateSweep(frequencyHz, (_, hz) => device(hz))
+        : filter.sweep(frequencyHz, this.shortedAfter, damage);
+      const sweep = connected === 'flipped' ? flipped(forward) : forward;
+      return device
+        ? sweep
+        : tabulateSweep(
+            frequencyHz,
+            onBoard((k) => pointAt(sweep, k)),
+          );
+    };
+    const sound = sweepWith(this.planted?.damage);
+    const sweep = this.planted?.spoil?.(sound, sweepWith) ?? sound;
+    return (k) => pointAt(sweep, k);
   }
 
   /** While one port drives, the other reflects a little of what reaches it. */

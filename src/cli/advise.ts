@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { InputError, quoted } from '../errors.js';
 import type { Design } from '../design/design.js';
+import { isGrave } from '../diagnosis/fault.js';
 import { nextBoardFiles } from '../layout/next-board-files.js';
 import { checkWritable, writeWhole } from '../project/files.js';
 import { Project } from '../project/project.js';
@@ -146,10 +147,10 @@ export function run(file: string, options: Options): void {
   const { fault } = asMadeOf(logbook, logbook.recordOf(unit));
   project.close();
 
-  const line = adviceLine(findings.extraction, findings.advice);
+  const line = adviceLine(findings.extraction, findings.advice, findings.verdict);
   if (json) printJson({ file, ...line });
   else print(...describe(file, line, design));
-  if (!line.trusted) return raiseStatus(EXIT.failed);
+  if (!line.trusted || line.faults.some(isGrave)) return raiseStatus(EXIT.failed);
   if (nextBoard.length === 0) return;
   if (fault !== null) throw new InputError(fault);
   const { csv, yaml } = nextBoardFiles(designFile.source, design, unit.knowledge.memory?.first, line.nextBoard);
@@ -157,6 +158,8 @@ export function run(file: string, options: Options): void {
 }
 
 function describe(file: string, line: AdviceLine, design: Design): string[] {
+  if (line.faults.some(isGrave))
+    return [`${file}: no advice, since there is a fault to mend first`, ...warningLines(line.warnings)];
   if (!line.trusted) return [`${file}: no advice, since the fit is not trusted`, ...warningLines(line.warnings)];
   const { advice, options, made, overEtchMm, commonShiftHz } = line;
   return [

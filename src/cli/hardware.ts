@@ -3,6 +3,7 @@ import type { Hardware } from '../../dashboards/server/hardware.js';
 import { openAnalyzer } from '../../drivers/open-analyzer.js';
 import { parseResource } from '../../drivers/resource.js';
 import { FAULTS } from '../../drivers/simulator/faults.js';
+import { PLANTS } from '../../drivers/simulator/plants.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { CONNECTIONS } from '../../drivers/simulator/test-set.js';
 import { InputError, quoted } from '../errors.js';
@@ -26,11 +27,14 @@ export function hardwareWith(seed: number): Hardware {
           shortedAfter: testSet.shortedAfter,
           connections: CONNECTIONS,
           faults: FAULTS,
+          plants: PLANTS,
+          planted: testSet.planted?.name ?? null,
         }),
         change: (knob, amount) => testSet.filter.change(knob, amount),
         connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
         short: (after) => void (testSet.shortedAfter = after),
         inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
+        plant: (name) => testSet.plant(name === null ? null : chosen(PLANTS, name)),
         unplug() {
           testSet.nextFilter();
           [testSet.connected, testSet.shortedAfter] = ['open1', null];
@@ -41,4 +45,3 @@ export function hardwareWith(seed: number): Hardware {
     },
   };
 }
-

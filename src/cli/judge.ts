@@ -1,7 +1,7 @@
 /** The units that `verify` is given, as sweep files or in a project, with their verdicts. */
 import { basename } from 'node:path';
 import { errorAt } from '../errors.js';
-import { extract } from '../extraction/tracker.js';
+import { examine } from '../diagnosis/diagnosis.js';
 import type { Design } from '../design/design.js';
 import type { DesignFile } from '../project/design-file.js';
 import { Family } from '../project/family.js';
@@ -95,7 +95,7 @@ export function* judgeProject(
 
 function reportOnFile(file: string, input: SweepInput, design: Design, basis: UnitReport['basis']): UnitReport {
   const { sweep, conditions } = readInput(file, input);
-  const extraction = extract(sweep, design);
+  const extraction = examine(sweep, design);
   return {
     sweep,
     conditions,

@@ -26,7 +26,10 @@ function guideFrom(shorted: Sweep, design: Design, json = false): (sweep: Sweep,
     const guide = nessGuide(sweep, design, step, feed);
     const { delaySeconds, targetSeconds, phaseErrorDegrees, text } = guide;
     if (json) printJson(guide);
-    else print(`Resonator ${step}: phase ${fixed(phaseErrorDegrees, 1)}°, delay ${ns(delaySeconds)} of ${ns(targetSeconds)}. ${text}`);
+    else
+      print(
+        `Resonator ${step}: phase ${fixed(phaseErrorDegrees, 1)}°, delay ${ns(delaySeconds)} of ${ns(targetSeconds)}. ${text}`,
+      );
     return guide;
   };
 }
@@ -51,7 +54,8 @@ export async function run(files: readonly string[], options: Options): Promise<v
     const guide = guideFrom(await sweep(), design, json);
     for (let step = 1; step <= design.order; step++) {
       let answer = await ask(`Free resonator ${step}.`);
-      while (!/^n/i.test(answer) && !guide(await sweep(), step).done) answer = await ask('Do that, or type n to go on to the next.');
+      while (!/^n/i.test(answer) && !guide(await sweep(), step).done)
+        answer = await ask('Do that, or type n to go on to the next.');
     }
   });
 }

@@ -1,6 +1,7 @@
 /** The commands and their flags. Each command's code is loaded only when it runs, which keeps --help quick. */
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { DIALECTS } from '../../drivers/dialects.js';
+import { PLANTS } from '../../drivers/simulator/plants.js';
 import { numbersIn, withWildcardsExpanded } from './lists.js';
 import { description, version } from './version.js';
 
@@ -128,6 +129,7 @@ command(
   .addOption(
     new Option('--link <name>', 'how it is reached').choices(['socket', 'vxi11', 'prologix']).default('socket'),
   )
+  .addOption(new Option('--plant <fault>', 'a fault of the unit or of its sweep').choices(PLANTS))
   .option('--portmapper', 'with vxi11, also answer on port 111');
 
 command(
@@ -190,7 +192,11 @@ command(
   .option('--data <folder>', 'the project’s folder', 'gaptune-data')
   .option('--resume', 'with --solver: go on after the project’s last run')
   .option('--serial <text>', 'the unit’s serial number')
-  .option('--port <number>', 'with --mover: serve the page, to watch it and stop it; 0 picks a free port', integer(0, 65535))
+  .option(
+    '--port <number>',
+    'with --mover: serve the page, to watch it and stop it; 0 picks a free port',
+    integer(0, 65535),
+  )
   .option('--out <file>', 'write the final settings as JSON');
 
 command(

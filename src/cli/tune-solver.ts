@@ -16,13 +16,17 @@ const MOST_RUNS = 15;
 
 const asJson = (settings: Settings): string => `${JSON.stringify(settings, null, 2)}\n`;
 
-export async function bySolver(solver: Program<'dimensions' | 'out'>, { designFile, project, options, signal }: Tuning): Promise<Tuned> {
+export async function bySolver(
+  solver: Program<'dimensions' | 'out'>,
+  { designFile, project, options, signal }: Tuning,
+): Promise<Tuned> {
   const logbook = new Logbook(project, designFile);
   logbook.place = SOLVER_PLACE;
   const last = options.resume
     ? logbook.latest(({ place, arrived }) => place === SOLVER_PLACE && logbook.hasDrawing(arrived?.revision)).at(0)
     : undefined;
-  if (options.resume) remark(last ? `Going on after run ${last.sweeps}.` : `${project.folder}: there is nothing to resume yet.`);
+  if (options.resume)
+    remark(last ? `Going on after run ${last.sweeps}.` : `${project.folder}: there is nothing to resume yet.`);
   const unit = last ? logbook.open(last) : logbook.begin('simulated', options.serial);
   const folder = resolve(project.folder, 'solver', unit.id);
   makeFolder(folder);

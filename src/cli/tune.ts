@@ -26,7 +26,8 @@ export async function run(options: TuneOptions): Promise<void> {
   const { record, data, out, force = false, json } = options;
   const designFile = designNamed(options.design);
   const { knobs } = designFile.design;
-  if (knobs.length === 0) throw new InputError(`${options.design}: the design has no knobs, so there is nothing to change`);
+  if (knobs.length === 0)
+    throw new InputError(`${options.design}: the design has no knobs, so there is nothing to change`);
   const tune = await wayOf(options);
   if (out !== undefined) checkWritable(out, force);
   const project = record === undefined ? Project.open(data) : openRecord(record, designFile);

@@ -125,6 +125,7 @@ function lineOf({ unit, report }: Judged): object {
     serial,
     pass,
     limits: report?.verdict.limits ?? [],
+    faults: report?.verdict.faults ?? [],
     warnings,
     arrivedReturnLossDb,
     driftPpmPerC: drift,

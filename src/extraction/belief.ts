@@ -76,7 +76,7 @@ function refitted(
   // The parasitics that stay must not swell to stand in for those that go.
   const swelling = posterior.with({ known: null }).priorAt(fit).parasiticCost - solution.parasiticCost;
   if (excessCost({ ...fit, priorCost: solution.priorCost + Math.max(0, swelling) }, solution, data) < mostLoss)
-    return { ...fit, nats: solution.nats };
+    return { ...fit, parasiticCost: solution.parasiticCost + swelling, nats: solution.nats };
   return known ? refitted(solution, names, others, posterior.with({ known: null }), mostLoss) : solution;
 }
 

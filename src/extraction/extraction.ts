@@ -26,6 +26,8 @@ interface Findings {
   readonly alternatives: CouplingMatrix[];
   readonly ambiguity: Ambiguity | null;
   readonly warnings: string[];
+  /** The points that were left out as bad readings. */
+  readonly wildHz?: readonly number[];
 }
 
 export interface FittedExtraction extends Findings {
@@ -101,6 +103,7 @@ export function fitted(
     doubt,
     alternatives: others.map(({ values, parasitics }) => wholeMatrix(design, values, parasitics)),
     ambiguity,
+    wildHz: findings.wildHz,
     warnings: [
       ...(doubt ? [doubt.text] : []),
       ...(ambiguity ? [describeAmbiguity(ambiguity, solutions, design)] : []),

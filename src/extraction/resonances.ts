@@ -1,6 +1,16 @@
 /** Where a filter resonates, as the phase of its reflections shows before any fit. Each resonance turns that by a whole turn. */
 import type { Design } from '../design/design.js';
-import { largest, mean, median, quantile, range, slopeOf, spreadIndices, sum, sumOfSquares } from '../numeric/arrays.js';
+import {
+  largest,
+  mean,
+  median,
+  quantile,
+  range,
+  slopeOf,
+  spreadIndices,
+  sum,
+  sumOfSquares,
+} from '../numeric/arrays.js';
 import { magnitudes, unwrappedPhase, type ComplexVector } from '../numeric/complex-vector.js';
 import { twoPortTraces, usualSpanOf, within, type FitData } from './fit-data.js';
 import { TRUST } from './trust/thresholds.js';
@@ -18,7 +28,8 @@ const BEND = { resonant: 0.3, nearby: 0.008 };
 /** And then a parabola explains all but this share of it, which is not so of a cable's ripple. */
 const MOST_RIPPLE = 0.15;
 
-const reflectionsOf = ({ traces }: FitData): ComplexVector[] => traces.flatMap(({ to, from, values }) => (to === from ? [values] : []));
+const reflectionsOf = ({ traces }: FitData): ComplexVector[] =>
+  traces.flatMap(({ to, from, values }) => (to === from ? [values] : []));
 
 /** A part of a sweep, in Ω. */
 export interface Window {
@@ -38,20 +49,30 @@ function turnsOf(data: FitData): { omega: number; turns: number }[] {
     const cable = quantile(own, 0.1);
     return own.map((delay) => delay - cable);
   });
-  return steps.map((k, s) => ({ omega: omega[at[k]], turns: (mean(delays.map((own) => own[s])) * widths[s]) / (2 * Math.PI) }));
+  return steps.map((k, s) => ({
+    omega: omega[at[k]],
+    turns: (mean(delays.map((own) => own[s])) * widths[s]) / (2 * Math.PI),
+  }));
 }
 
 /** Where to fit a filter whose resonators are far from its bands. Null for any other. */
 export function farWindowOf(whole: FitData, design: Design): Window | null {
   const usual = usualSpanOf(design);
-  if (design.fitSpan !== undefined || whole.omega.length < STEPS || whole.omega.every((omega) => Math.abs(omega) <= usual)) return null;
+  if (
+    design.fitSpan !== undefined ||
+    whole.omega.length < STEPS ||
+    whole.omega.every((omega) => Math.abs(omega) <= usual)
+  )
+    return null;
   const [, through] = twoPortTraces(within(whole, usual / SPANS.widest));
   if (through && largest(magnitudes(through)) > PASSING) return null;
   const steps = turnsOf(whole);
   const total = sum(steps.map(({ turns }) => turns));
   let left = total / 2;
   const { omega } = steps.find(({ turns }) => (left -= turns) <= 0) ?? steps[0];
-  return total > FAR.turns && Math.abs(omega) > FAR.share * usual ? { centre: Math.round(omega), span: SPANS.far * usual } : null;
+  return total > FAR.turns && Math.abs(omega) > FAR.share * usual
+    ? { centre: Math.round(omega), span: SPANS.far * usual }
+    : null;
 }
 
 export const widestSpanOf = (design: Design): number => design.fitSpan ?? SPANS.widest * usualSpanOf(design);

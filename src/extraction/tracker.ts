@@ -1,4 +1,5 @@
 import { valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { hzAt } from '../circuit/frequency-map.js';
 import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn } from '../circuit/parasitics.js';
 import type { Design } from '../design/design.js';
 import { inSystem } from '../sweep/renormalize.js';
@@ -24,7 +25,6 @@ import {
   phaseRises,
   remarksAbout,
   REVERSED,
-  wildRemarks,
 } from './trust/trust.js';
 import { withoutWildPoints } from './wild-points.js';
 
@@ -38,7 +38,7 @@ const FOLLOWED: Account = { tried: [], stop: 'the last sweep’s solutions still
 const UNFIT: Account = { tried: [], stop: 'the sweep could not be fitted' };
 
 /** The entries that are known to have been moved `since` the unit had these matrices. */
-interface KnownChange {
+export interface KnownChange {
   readonly entries: readonly Entry[];
   readonly since: readonly CouplingMatrix[];
   /** Where that should have led. */
@@ -63,7 +63,7 @@ export class Tracker {
     readonly design: Design,
     readonly straySigma?: number,
   ) {
-    this.#model = new Model(design, straySigma);
+    this.#model = new Model(design, { straySigma });
   }
 
   /**
@@ -74,16 +74,29 @@ export class Tracker {
     [this.#belief, this.#possible, this.#known] = [null, possible, known];
   }
 
+  /** Whether the last sweep needed no search. */
+  get wasFollowed(): boolean {
+    return this.account === FOLLOWED;
+  }
+
+  /** Gives a way back to how things stand now, for a sweep that turns out to be spoilt. */
+  undoer(): () => void {
+    const state = [this.#belief, this.#possible, this.#known, this.#window, this.#count] as const;
+    return () => void ([this.#belief, this.#possible, this.#known, this.#window, this.#count] = state);
+  }
+
   next(given: Sweep, change?: KnownChange): Extraction {
     const { design } = this;
     const sweep = inSystem(given, design.impedanceOhm);
     const whole = fitDataOf(traceSweepOf(sweep), design, widestSpanOf(design));
     const [usual, far] = [{ centre: 0, span: usualSpanOf(design) }, farWindowOf(whole, design)];
     // A filter that is being brought in is followed where it was, for as long as that will do.
-    const isNear = far && this.#window && Math.abs(far.centre - this.#window.centre) <= 1 && far.span === this.#window.span;
+    const isNear =
+      far && this.#window && Math.abs(far.centre - this.#window.centre) <= 1 && far.span === this.#window.span;
     const first = this.#fitted(sweep, whole, isNear ? this.#window! : (far ?? usual), change);
     // A resonator beyond the window may pass for a nearer one with weaker couplings.
-    const isSuspect = first.doubt?.kind === 'outside' || (first.matrix !== null && hasFarResonator(first.matrix, design));
+    const isSuspect =
+      first.doubt?.kind === 'outside' || (first.matrix !== null && hasFarResonator(first.matrix, design));
     const isCut = isSuspect && !far && whole.omega.some((omega) => Math.abs(omega) > usual.span);
     if (!isCut && (first.trusted || !far)) return first;
     const { account } = this;
@@ -96,13 +109,18 @@ export class Tracker {
   #fitted(sweep: Sweep, whole: FitData, window: Window, change?: KnownChange): Extraction {
     const { design } = this;
     const { data, wild } = withoutWildPoints(within(whole, window.span, window.centre));
-    const model = window.span === usualSpanOf(design) ? this.#model : new Model(shiftedTo(design, window.centre), this.straySigma);
+    const model =
+      window.span === usualSpanOf(design)
+        ? this.#model
+        : new Model(shiftedTo(design, window.centre), { straySigma: this.straySigma });
     const isSameWindow = window.centre === this.#window?.centre && window.span === this.#window.span;
-    const warnings = [...sweep.warnings, ...wildRemarks(wild, design)];
+    const { warnings } = sweep;
     this.account = UNFIT;
     const early = doubtAboutSweep(sweep, window.centre === 0 ? data : whole, design);
     if (early) return unfitted(early, warnings);
 
+    // Far from the bands the parasitics stand for other things than in them.
+    const known = window.centre === 0 ? this.#known : null;
     // A change that is to decide among solutions needs them all, and a followed one can slide into another.
     let belief = this.#belief && isSameWindow && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
     let [isDoubtful, reversed, count] = [false, false, this.#count];
@@ -110,29 +128,26 @@ export class Tracker {
     else {
       if (isConjugate(model, data)) return unfitted(CONJUGATE, warnings);
       const matrices = [...(change?.expected ? [change.expected] : []), ...this.#possible.slice(0, MOST_FOLLOWED)];
-      const hints = { matrices, parasitics: this.#known?.parasitics };
+      const hints = { matrices, parasitics: known?.parasitics };
       const found = search(model, data, hints);
       ({ isDoubtful, reversed, account: this.account } = found);
       count = found.solutions.length;
       if (count === 0) return unfitted(NO_FIT, warnings);
-      belief = believed(
-        reversed ? found.solutions : this.#survivors(found.solutions, change),
-        found.posterior,
-        this.#known,
-      );
+      belief = believed(reversed ? found.solutions : this.#survivors(found.solutions, change), found.posterior, known);
     }
     const { solutions, posterior } = belief;
     const doubt = doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ?? (reversed ? REVERSED : null);
     const extraction = fitted(design, solutions, {
       doubt,
       solutions: count,
+      wildHz: wild.map((omega) => hzAt(design, omega)),
       ambiguity: doubt ? null : ambiguityOf(solutions, design),
       warnings: [...warnings, ...(doubt ? [] : remarksAbout(solutions[0], sweep, design))],
     });
     if (!doubt) {
       [this.#belief, this.#window, this.#count] = [belief, window, count];
       this.#possible = [extraction.matrix, ...extraction.alternatives];
-      this.#known = knownFrom(solutions[0], UNIT_DRIFT);
+      if (window.centre === 0) this.#known = knownFrom(solutions[0], UNIT_DRIFT);
     }
     return extraction;
   }

@@ -76,6 +76,7 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
       .nullable(),
     goldenParasitics: parasitics.nullable().default(null),
     hardware: parasitics.default({}),
+    yardstick: z.object({ unloadedQ: numbers.length(order), feedLossDb: numbers, portCouplings: numbers }).optional(),
     lessons: z.array(
       z.object({
         id: z.int().optional(),
@@ -108,6 +109,7 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
         aim: perEntry.nullable(),
         planned: names.default([]),
         plannedFor: z.number().optional(),
+        isCounted: z.boolean().optional(),
         isAdrift: z.boolean().optional(),
       })
       .transform(withListedMoves)

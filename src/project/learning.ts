@@ -6,7 +6,7 @@ import { latestLessons, type Lesson } from '../tuning/learn/lesson.js';
 import { knowledgeSchema } from './knowledge-format.js';
 import { blobOf, type Blob, type Store } from './store.js';
 
-export type Learnt = Pick<DesignKnowledge, 'lessons' | 'hardware'>;
+export type Learnt = Pick<DesignKnowledge, 'lessons' | 'hardware' | 'yardstick'>;
 
 /** A choice of the golden unit. `of` says what it was; it is null for the choice of none. */
 export interface GoldenChoice {
@@ -21,8 +21,8 @@ export const learntTopic = (family: string, origin: Origin): string => `learnt/$
 export const goldenTopic = (family: string, origin: Origin): string => `golden/${family}/${origin}`;
 
 /** Knowledge is stored in parts, since most of them stay the same from one sweep to the next. */
-export function knowledgeBlobs({ memory, lessons, hardware, golden, goldenParasitics }: Knowledge): Blob[] {
-  return partsOf({ memory }, { lessons }, { hardware }, { golden, goldenParasitics });
+export function knowledgeBlobs({ memory, lessons, hardware, yardstick, golden, goldenParasitics }: Knowledge): Blob[] {
+  return partsOf({ memory }, { lessons }, { hardware, yardstick }, { golden, goldenParasitics });
 }
 
 const partsOf = (...parts: Partial<Knowledge>[]): Blob[] => parts.map((part) => blobOf(JSON.stringify(part)));
@@ -62,17 +62,21 @@ export class Learning {
 
   learnt(origin: Origin): Learnt {
     const entries = this.store.sound<{ knowledge: string[] }>(learntTopic(this.family, origin), 'what was learnt', 3);
-    const { lessons, hardware } =
+    const { lessons, hardware, yardstick } =
       entries.reduceRight<Knowledge | null>((found, { knowledge }) => found ?? this.read(knowledge), null) ??
       NO_KNOWLEDGE;
-    return { lessons, hardware };
+    return { lessons, hardware, yardstick };
   }
 
   /** `base` is what `now` was made from. What another station has learnt meanwhile stays. */
   keep(origin: Origin, now: Learnt, base: Learnt): void {
-    if (JSON.stringify([now.lessons, now.hardware]) === JSON.stringify([base.lessons, base.hardware])) return;
+    if (
+      JSON.stringify([now.lessons, now.hardware, now.yardstick]) ===
+      JSON.stringify([base.lessons, base.hardware, base.yardstick])
+    )
+      return;
     const lessons = mergedLessons(base.lessons, now.lessons, this.learnt(origin).lessons);
-    const blobs = partsOf({ lessons }, { hardware: now.hardware });
+    const blobs = partsOf({ lessons }, { hardware: now.hardware, yardstick: now.yardstick });
     this.store.add({ topic: learntTopic(this.family, origin), value: { knowledge: keysOf(blobs) }, blobs });
   }
 

@@ -1,13 +1,13 @@
 /** The report on a unit, from its events. */
 import type { Extraction } from '../extraction/extraction.js';
-import { extract } from '../extraction/tracker.js';
+import { examine } from '../diagnosis/diagnosis.js';
 import type { Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { describeMadeMove } from '../tuning/changes.js';
 import type { MadeMove } from '../tuning/learn/made-moves.js';
 import type { Measured, UnitReport } from '../verification/report.js';
 import { verdictOver, type AtTemperature } from '../verification/temperatures.js';
-import { hasMatrixLimits, verdictOf } from '../verification/verdict.js';
+import { verdictOf } from '../verification/verdict.js';
 import { isSameTarget, type Revision } from './designs.js';
 import { driftOf, warningsOn, type Family } from './family.js';
 import { storedFit, storedSweep } from './stored-sweep.js';
@@ -32,8 +32,8 @@ export function designBasis({ key, limits }: Revision): Record<string, string> {
   return { 'Design revision': brief(key), Limits: `as listed below, digest ${brief(limits)}` };
 }
 
-export function measured(sweep: Sweep, design: Design, fit = (): Extraction => extract(sweep, design)): Measured {
-  return { sweep, verdict: verdictOf(sweep, design, hasMatrixLimits(design) ? fit() : null) };
+export function measured(sweep: Sweep, design: Design, fit = (): Extraction => examine(sweep, design)): Measured {
+  return { sweep, verdict: verdictOf(sweep, design, fit()) };
 }
 
 function basisOf(
@@ -84,7 +84,7 @@ class Reader {
         extraction = storedFit(project.store, event);
         if (!extraction && event.fit) this.warnings.push(`The fit of sweep ${number} is damaged, and was made again.`);
       }
-      return (extraction ??= extract(sweep, design));
+      return (extraction ??= examine(sweep, design));
     };
     return { ...measured(sweep, design, fit), event, fit };
   }

@@ -43,6 +43,7 @@ export class Intake {
   /** The last live sweep, and for how many there has been no trusted fit. */
   #last: Sweep | null = null;
   #unfitted = 0;
+  #spoilt = 0;
   readonly #recalled = new WeakSet<Unit>();
 
   constructor(
@@ -60,6 +61,10 @@ export class Intake {
     const isSteady = (): boolean => this.#unfitted > MOST_UNSTEADY || (before !== null && isUnchanged(sweep, before));
     const { unit: expected, isVouched, logbook } = roster;
     let analysed = await this.#analyse(expected, taken, startedMs);
+    // A sweep that changed while it was taken is simply taken again, unless they all do.
+    const isSpoilt = analysed.measurement.verdict.faults.some(({ kind }) => kind === 'unsteady');
+    this.#spoilt = isSpoilt ? this.#spoilt + 1 : 0;
+    if (isSpoilt && this.#spoilt <= MOST_UNSTEADY && Number.isFinite(startedMs)) return;
     const seen = likenessOf(analysed.measurement, logbook.design);
     if (!seen.reading && !isVouched && isUnplugged(sweep, logbook.design)) return this.#unplugged(analysed, isSteady);
 

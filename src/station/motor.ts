@@ -46,7 +46,9 @@ export class Motor {
 
   /** By knob, as the motor has counted them. */
   get settings(): Record<string, number> {
-    return Object.fromEntries(this.station.design.knobs.map((knob) => [knob.name, significant(this.#settingOf(knob), 10)]));
+    return Object.fromEntries(
+      this.station.design.knobs.map((knob) => [knob.name, significant(this.#settingOf(knob), 10)]),
+    );
   }
 
   /** A move that has begun is finished first, so that it is known where the screw stands. */
@@ -75,7 +77,10 @@ export class Motor {
     if (this.#moves === this.mostMoves) return `its ${this.mostMoves} moves are used up`;
     const knob = station.design.knobs.find(({ name }) => name === move.knob)!;
     const setting = this.#settingOf(knob);
-    const command = significant(clamp(this.#backlash.commandFor(knob.name, move.change), knob.min - setting, knob.max - setting), 4);
+    const command = significant(
+      clamp(this.#backlash.commandFor(knob.name, move.change), knob.min - setting, knob.max - setting),
+      4,
+    );
     if (command * move.change <= 0) return `${knob.name} is at the end of its range`;
     tell(move, command);
     const change = Math.sign(command) * Math.min(Math.abs(command), Math.abs(move.change));
@@ -96,7 +101,11 @@ export class Motor {
     if (other) return `${other.knob} moved when ${knob.name} was to. Check which motor turns which screw`;
     const maySwallow = backlash.maySwallow(knob.name, command);
     const isLost = own?.change === 0;
-    backlash.learn(knob.name, command, isLost ? 0 : move.purpose === 'probe' ? null : (shown.find((each) => each.knob === knob.name)?.change ?? null));
+    backlash.learn(
+      knob.name,
+      command,
+      isLost ? 0 : move.purpose === 'probe' ? null : (shown.find((each) => each.knob === knob.name)?.change ?? null),
+    );
     const range = knob.max - knob.min < 1e6 ? knob.max - knob.min : MOST_SLACK.range;
     if (isLost && (!maySwallow || backlash.lostOn(knob.name) > MOST_SLACK.share * range))
       return `${knob.name} was driven by ${command} ${knob.unit}, and the sweep does not show it. Check its motor and its coupling`;

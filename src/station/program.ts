@@ -11,7 +11,11 @@ export function wordsOf(text: string, hasEscapes = process.platform !== 'win32')
   let [word, quote] = [null as string | null, ''];
   for (let k = 0; k < text.length; k++) {
     const letter = text[k];
-    const isEscape = hasEscapes && letter === '\\' && k + 1 < text.length && (quote === '' || (quote === '"' && '"\\$`'.includes(text[k + 1])));
+    const isEscape =
+      hasEscapes &&
+      letter === '\\' &&
+      k + 1 < text.length &&
+      (quote === '' || (quote === '"' && '"\\$`'.includes(text[k + 1])));
     if (isEscape) word = (word ?? '') + text[++k];
     else if (quote === letter) quote = '';
     else if (quote === '' && (letter === '"' || letter === "'")) [quote, word] = [letter, word ?? ''];
@@ -36,7 +40,9 @@ export class Program<Place extends string> {
     this.#words = wordsOf(text);
     const lacking = places.filter((place) => !this.#words.slice(1).some((word) => word.includes(`{${place}}`)));
     if (lacking.length > 0)
-      throw new InputError(`it needs a program, and then ${lacking.map((place) => `{${place}}`).join(' and ')} among its arguments`);
+      throw new InputError(
+        `it needs a program, and then ${lacking.map((place) => `{${place}}`).join(' and ')} among its arguments`,
+      );
   }
 
   /** Resolves when it has ended well. `signal` ends it early. */

@@ -29,7 +29,8 @@ export class RemoteAnalysis {
   ): Promise<{ result: T; knowledge: Knowledge }> {
     const worker = (this.#worker ??= new Remote(this.script, this.design));
     try {
-      if (this.#held?.knowledge !== from || this.#held.wish !== wish) await worker.call('resume', from, wish, this.hand);
+      if (this.#held?.knowledge !== from || this.#held.wish !== wish)
+        await worker.call('resume', from, wish, this.hand);
       const { result, knowledge } = await call(worker);
       this.#held = { knowledge: knowledge ?? from, wish };
       return { result, knowledge: this.#held.knowledge };

@@ -64,9 +64,16 @@ export class SolverLoop {
   }
 
   /** `mostRuns` counts the runs of this call. */
-  async tune(solve: (settings: Settings, number: number) => Promise<Capture>, mostRuns: number, tell: (run: Run) => void): Promise<SolverResult> {
+  async tune(
+    solve: (settings: Settings, number: number) => Promise<Capture>,
+    mostRuns: number,
+    tell: (run: Run) => void,
+  ): Promise<SolverResult> {
     const { logbook, unit } = this;
-    let why = unit.logged && !unit.logged.event.pass ? this.#planAfter(this.#tuner.next(unit.logged.sweep), unit.logged.event.applied) : null;
+    let why =
+      unit.logged && !unit.logged.event.pass
+        ? this.#planAfter(this.#tuner.next(unit.logged.sweep), unit.logged.event.applied)
+        : null;
     for (let count = 0; !this.#runs.at(-1)?.pass && why === null; count++) {
       if (count === mostRuns) {
         why = `its ${mostRuns} runs are used up. Add --resume to go on`;
@@ -92,7 +99,10 @@ export class SolverLoop {
     if (!isTrusted(extraction) || !advice) {
       const cause = extraction.doubt?.text ?? verdict.warnings.join(' ');
       if (!memory || ++this.#retreats > MOST_RETREATS) return `run ${this.#runs.length} gives no advice. ${cause}`;
-      this.#next = merged(memory.pending.length > 0 ? memory.pending : applied).map(({ knob, change }) => ({ knob, change: -change / 2 }));
+      this.#next = merged(memory.pending.length > 0 ? memory.pending : applied).map(({ knob, change }) => ({
+        knob,
+        change: -change / 2,
+      }));
       return null;
     }
     const probes = nextProbes(this.#tuner.sensitivity, memory!.held.values, this.#settingsAfter([]));
@@ -103,7 +113,10 @@ export class SolverLoop {
   #settingsAfter(changes: readonly Change[]): Settings {
     const last = this.#runs.at(-1)?.settings;
     return Object.fromEntries(
-      this.#design.knobs.map(({ name, value }) => [name, Number(((last?.[name] ?? value) + changeOf(changes, name)).toPrecision(12))]),
+      this.#design.knobs.map(({ name, value }) => [
+        name,
+        Number(((last?.[name] ?? value) + changeOf(changes, name)).toPrecision(12)),
+      ]),
     );
   }
 

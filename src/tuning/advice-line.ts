@@ -1,4 +1,6 @@
+import type { Fault } from '../diagnosis/fault.js';
 import type { Extraction } from '../extraction/extraction.js';
+import type { Verdict } from '../verification/verdict.js';
 import type { Advice } from './advice.js';
 import type { NextDimension } from './board-errors.js';
 import type { MadeMove } from './learn/made-moves.js';
@@ -19,10 +21,11 @@ export interface AdviceLine {
   readonly overEtchMm: number | null;
   readonly commonShiftHz: number | null;
   readonly nextBoard: NextDimension[];
+  readonly faults: Fault[];
   readonly warnings: string[];
 }
 
-export function adviceLine({ trusted, warnings }: Extraction, given: Advice | null): AdviceLine {
+export function adviceLine({ trusted, warnings }: Extraction, given: Advice | null, { faults }: Verdict): AdviceLine {
   const {
     advice = [],
     returnLossDb = null,
@@ -48,6 +51,7 @@ export function adviceLine({ trusted, warnings }: Extraction, given: Advice | nu
     overEtchMm,
     commonShiftHz,
     nextBoard,
-    warnings: [...warnings, ...notes],
+    faults,
+    warnings: [...new Set([...warnings, ...faults.map(({ text }) => text), ...notes])],
   };
 }

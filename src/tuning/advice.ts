@@ -1,5 +1,6 @@
 /** All that is told of a unit after a trusted sweep. */
 import { matrixOf } from '../circuit/coupling-matrix.js';
+import { isGrave } from '../diagnosis/fault.js';
 import { outcomeOf } from '../verification/limit-result.js';
 import type { Verdict } from '../verification/verdict.js';
 import { boardErrors, type BoardErrors } from './board-errors.js';
@@ -48,7 +49,7 @@ function optionsFrom(options: Option[], { moves, predictedReturnLossDb: returnLo
   return [{ moves: moves.length, returnLossDb }, ...further];
 }
 
-/** A unit that `isDone` is told no moves. */
+/** A unit that `isDone` is told no moves, and neither is one that is broken. */
 export function adviceOf(
   plan: Plan,
   { moves, ...steps }: Steps,
@@ -60,7 +61,8 @@ export function adviceOf(
   const { design } = sensitivity;
   const { outlook } = plan;
   const inHand = moves.filter(({ knob }) => knob === memory.active?.knob);
-  const advice = isDone ? [] : [...new Set([...inHand, ...moves])];
+  const isBroken = verdict.faults.some(isGrave);
+  const advice = isDone || isBroken ? [] : [...new Set([...inHand, ...moves])];
   const fails = verdict.limits.some((result) => outcomeOf(result) === 'fail');
   const now = matrixOf(design.order, design.entries, memory.held.values);
   const { returnLossDb } = steps;
@@ -76,6 +78,14 @@ export function adviceOf(
       canMeetLimits: true,
       options: [{ moves: 0, returnLossDb }, ...outlook.options.filter((option) => option.moves > 0)],
     }),
+    ...(isBroken && {
+      predictedReturnLossDb: returnLossDb,
+      predictedMatrix: now,
+      endMatrix: now,
+      reachableReturnLossDb: null,
+      canMeetLimits: false,
+      options: [],
+    }),
     ...(advice.length === 0 && fails && outlook.canMeetLimits && { canMeetLimits: false }),
     ...(plan.boardErrors ??= boardErrors(
       design,
@@ -89,12 +99,14 @@ export function adviceOf(
     shown: memory.shown ?? [],
     notes: [
       ...memory.notes,
-      ...sensitivity.knobs.filter((_, k) => sensitivity.isContrary(k)).map(
-        ({ name }) =>
-          `${name} keeps going the other way, so it is no longer advised. Check its curve, and that it is the right knob; then reset it.`,
-      ),
-      ...(isDone ? [] : outlook.notes),
-      ...(advice.length === 0 && !target.isGolden ? verdictNotes(verdict, outlook) : []),
+      ...sensitivity.knobs
+        .filter((_, k) => sensitivity.isContrary(k))
+        .map(
+          ({ name }) =>
+            `${name} keeps going the other way, so it is no longer advised. Check its curve, and that it is the right knob; then reset it.`,
+        ),
+      ...(isDone || isBroken ? [] : outlook.notes),
+      ...(advice.length === 0 && !isBroken && !target.isGolden ? verdictNotes(verdict, outlook) : []),
     ],
   };
 }

@@ -53,7 +53,8 @@ export function boardErrors(
     const row = rowOf(design, knob);
     const curve = localCurve(design, knob, goal[row]);
     if (!curve || design.knobs.findIndex((other) => other.curve && rowOf(design, other) === row) !== k) return [];
-    const offsetOf = (effect: number): number => curve.changeFor(effect / (sensitivity.gainOf(k, goal) * (knob.pulls?.[row] ?? 1)));
+    const offsetOf = (effect: number): number =>
+      curve.changeFor(effect / (sensitivity.gainOf(k, goal) * (knob.pulls?.[row] ?? 1)));
     return [
       { knob, row, curve, offsetOf, offset: offsetOf(values[row] - goal[row]), sigma: Math.abs(offsetOf(sigma[row])) },
     ];

@@ -1,7 +1,9 @@
 /** What is carried from one sweep to the next. It is plain data, and recordings store it under these keys. */
 import { InputError } from '../errors.js';
 import { isTrusted, type FittedExtraction } from '../extraction/extraction.js';
-import { extract } from '../extraction/tracker.js';
+import { examine } from '../diagnosis/diagnosis.js';
+import { isGrave } from '../diagnosis/fault.js';
+import type { Yardstick } from '../diagnosis/yardstick.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import type { Parasitics } from '../circuit/parasitics.js';
@@ -37,6 +39,8 @@ export interface UnitMemory {
   readonly plannedFor?: number;
   /** The unit has been tuned by other means since `held`, so the next reading is not compared with that. */
   readonly isAdrift?: boolean;
+  /** It has passed, and has its share in the yardstick. */
+  readonly isCounted?: boolean;
 }
 
 /** What holds for every unit of a design. */
@@ -45,6 +49,8 @@ export interface DesignKnowledge {
   readonly lessons: readonly Lesson[];
   /** The strays and slopes of the last unit. */
   readonly hardware: Parasitics;
+  /** What the units that passed were like. */
+  readonly yardstick?: Yardstick;
   readonly golden: CouplingMatrix | null;
   /** Null if they are not known, and are taken to be each unit's own. */
   readonly goldenParasitics: Parasitics | null;
@@ -66,8 +72,10 @@ export const goldenFrom = ({ matrix, parasitics }: FittedExtraction): Golden => 
 
 /** A good unit's sweep, to tune toward. */
 export function goldenOf(sweep: Sweep, design: Design): Golden {
-  const extraction = extract(sweep, design);
-  if (!isTrusted(extraction)) throw new InputError(`it cannot serve as a golden unit: ${extraction.doubt!.text}`);
+  const extraction = examine(sweep, design);
+  // A golden unit is the measure of its couplings, whatever the design says of them.
+  const fault = extraction.doubt ?? extraction.faults?.find((each) => isGrave(each) && each.kind !== 'coupling');
+  if (fault || !isTrusted(extraction)) throw new InputError(`it cannot serve as a golden unit: ${fault?.text}`);
   return goldenFrom(extraction);
 }
 

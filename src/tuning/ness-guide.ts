@@ -93,7 +93,8 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
     return { ...reading, done: true, text: `Resonator ${step} is on tune, and its delay is right.` };
   const coupling: Entry = [step - 1, step];
   const hasKnob = knobsOf(design).some(
-    ({ entry, twins = [], moves }) => moves !== 'next-board' && [entry, ...twins].some((each) => String(each) === String(coupling)),
+    ({ entry, twins = [], moves }) =>
+      moves !== 'next-board' && [entry, ...twins].some((each) => String(each) === String(coupling)),
   );
   if (!hasKnob) {
     const size = `${Math.round((100 * Math.abs(error)) / Math.abs(target.delaySeconds))} % too ${error > 0 ? 'long' : 'short'}`;

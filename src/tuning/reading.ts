@@ -28,13 +28,16 @@ const LEAST_SCATTER = 2e-5;
 /** Far off tune the parasitics are found anew after each move. Then only this much of an entry's uncertainty repeats. */
 const FAR_OFF = { detuning: 2, repeating: 0.08 };
 
+export const isFarOff = ({ values }: Pick<Reading, 'values'>, { order }: Design): boolean =>
+  values.slice(0, order).some((value) => Math.abs(value) > FAR_OFF.detuning);
+
 export function readingOf(extraction: FittedExtraction, design: Design): Reading {
   const { matrix, alternatives, ambiguity, parasitics } = extraction;
   const entriesOf = (each: CouplingMatrix): number[] => valuesAt(each, design.entries);
   const share = Math.max(0.05, Math.min(1, extraction.noiseRms / extraction.fitRms || 1));
   const sigma = entriesOf(extraction.heldSigma);
-  const isFarOff = matrix.some((row, k) => Math.abs(row[k]) > FAR_OFF.detuning);
-  const open = entriesOf(extraction.sigma).map((size) => (isFarOff ? Math.max(0, size - FAR_OFF.repeating) : 0));
+  const isFar = isFarOff({ values: entriesOf(matrix) }, design);
+  const open = entriesOf(extraction.sigma).map((size) => (isFar ? Math.max(0, size - FAR_OFF.repeating) : 0));
   return {
     values: entriesOf(matrix),
     sigma,

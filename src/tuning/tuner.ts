@@ -1,4 +1,6 @@
-import { isTrusted, type Extraction } from '../extraction/extraction.js';
+import { Examiner, type Diagnosed } from '../diagnosis/diagnosis.js';
+import { withUnit } from '../diagnosis/yardstick.js';
+import { isTrusted } from '../extraction/extraction.js';
 import { knownFrom, Tracker, UNIT_DRIFT } from '../extraction/tracker.js';
 import { matrixOf, valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
@@ -11,7 +13,7 @@ import { changeOf, checkKnobNames, merged, type Change } from './changes.js';
 import { NO_KNOWLEDGE, type Knowledge, type UnitMemory } from './knowledge.js';
 import { withMoves } from './learn/made-moves.js';
 import { Plan, type Steps } from './plan/plan.js';
-import { changedRows, readingOf, type Reading } from './reading.js';
+import { changedRows, isFarOff, readingOf, type Reading } from './reading.js';
 import { latestLessons, type Hand, type Lesson } from './learn/lesson.js';
 import { lessonBetween, reconsidered, review, shownChanges, unreportedMoves } from './learn/review.js';
 import { Sensitivity } from './learn/sensitivity.js';
@@ -34,7 +36,7 @@ export class Tuner {
   /** The knobs that have been at work since the plan was made. */
   #worked: number[] = [];
   #verdict: Verdict | null = null;
-  readonly #tracker: Tracker;
+  readonly #examiner: Examiner;
   readonly #target: readonly number[];
   readonly #digest: number;
 
@@ -49,13 +51,14 @@ export class Tuner {
       ...NO_KNOWLEDGE,
       ...knowledge,
     });
-    this.#tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
+    const tracker = golden ? new Tracker({ ...design, target: golden }, GOLDEN_STRAY_SIGMA) : new Tracker(design);
     this.#target = valuesAt(golden ?? design.target, design.entries);
     this.#digest = digestOf([wish, design.limits, design.knobs]);
     this.#sensitivity = new Sensitivity(design, lessons, memory ? unitOf(memory) : undefined);
-    const parasitics = memory?.held.parasitics ?? goldenParasitics;
+    const parasitics = memory && !isFarOff(memory.held, design) ? memory.held.parasitics : goldenParasitics;
     const known = parasitics ? knownFrom({ parasitics }, UNIT_DRIFT) : knownFrom({ parasitics: hardware }, UNIT_SPREAD);
-    this.#tracker.restart(memory && !memory.isAdrift ? this.#matrices(memory.held) : [], known);
+    this.#examiner = new Examiner(tracker);
+    tracker.restart(memory && !memory.isAdrift ? this.#matrices(memory.held) : [], known);
   }
 
   /** The same object for as long as nothing in it changes. */
@@ -71,7 +74,7 @@ export class Tuner {
   next(
     sweep: Sweep,
     applied: readonly Change[] = [],
-  ): { extraction: Extraction; verdict: Verdict; advice: Advice | null } {
+  ): { extraction: Diagnosed; verdict: Verdict; advice: Advice | null } {
     const { design } = this;
     checkKnobNames(applied, design);
     if (applied.length > 0) this.#report(applied);
@@ -79,16 +82,24 @@ export class Tuner {
     const entries = this.#sensitivity.knobs.flatMap(({ name, entry }) =>
       memory?.pending.some(({ knob }) => knob === name) ? [entry] : [],
     );
-    const extraction = this.#tracker.next(
+    const extraction = this.#examiner.next(
       sweep,
-      entries.length > 0 ? { entries, since: this.#matrices(memory!.baseline), expected: this.#expected(memory!) } : undefined,
+      entries.length > 0
+        ? { entries, since: this.#matrices(memory!.baseline), expected: this.#expected(memory!) }
+        : undefined,
+      this.#knowledge.yardstick,
     );
     const verdict = verdictOf(sweep, design, extraction);
-    return {
-      extraction,
-      verdict,
-      advice: isTrusted(extraction) ? this.advise(readingOf(extraction, design), verdict) : null,
-    };
+    if (!isTrusted(extraction)) return { extraction, verdict, advice: null };
+    const advice = this.advise(readingOf(extraction, design), verdict);
+    const { yardstick = null, memory: own } = this.#knowledge;
+    if (verdict.pass && verdict.faults.length === 0 && !own!.isCounted)
+      this.#knowledge = {
+        ...this.#knowledge,
+        yardstick: withUnit(yardstick, extraction, design),
+        memory: { ...own!, isCounted: true },
+      };
+    return { extraction, verdict, advice };
   }
 
   advise(now: Reading, verdict: Verdict): Advice {
@@ -172,10 +183,15 @@ export class Tuner {
     const lesson = { id, unit, ...(hand !== 'person' && { hand }), ...(inward && { inward }), ...seen };
     const sensitivity = new Sensitivity(design, latestLessons([...lessons, lesson]), unit);
     const { moves, notes } = review(sensitivity, now);
-    const shown = [...shownChanges(this.#sensitivity, lesson)].map(([k, change]) => ({ knob: sensitivity.knobs[k].name, change }));
+    const shown = [...shownChanges(this.#sensitivity, lesson)].map(([k, change]) => ({
+      knob: sensitivity.knobs[k].name,
+      change,
+    }));
     // Where the plausible matrices disagree on what moved, it may not be what the hardware did. A megahertz needs no learning.
-    const teaches = design.knobs.length > 0 && now.rivals.every(({ values }) => isSameStep(old.baseline, values, lesson));
-    if (teaches) [this.#sensitivity, this.#knowledge] = [sensitivity, { ...this.#knowledge, lessons: sensitivity.lessons }];
+    const teaches =
+      design.knobs.length > 0 && now.rivals.every(({ values }) => isSameStep(old.baseline, values, lesson));
+    if (teaches)
+      [this.#sensitivity, this.#knowledge] = [sensitivity, { ...this.#knowledge, lessons: sensitivity.lessons }];
     this.#replan({
       ...old,
       unit,
@@ -187,7 +203,9 @@ export class Tuner {
         reconsidered(this.#sensitivity, old.moves),
         moves.map((move) => (teaches ? { ...move, observation: id } : move)),
       ),
-      planned: old.planned.filter((name) => !moves.some(({ knob, change, reported }) => knob === name && change === reported)),
+      planned: old.planned.filter(
+        (name) => !moves.some(({ knob, change, reported }) => knob === name && change === reported),
+      ),
       notes,
       shown,
     });
@@ -228,9 +246,12 @@ export class Tuner {
     if (!begun) return false;
     const move = this.#steps.moves.find(({ knob }) => knob === begun.knob);
     const row = rows[knobs.findIndex(({ name }) => name === begun.knob)];
-    const [first, remaining] = [this.#plan.situation.reading, now].map(({ values }) => this.#plan!.end[row] - values[row]);
+    const [first, remaining] = [this.#plan.situation.reading, now].map(
+      ({ values }) => this.#plan!.end[row] - values[row],
+    );
     // A probe or a test has no end that a sweep could show. It stands until it is reported.
-    if (move && (['probe', 'test'].includes(move.purpose) || Math.abs(remaining) > COMPLETE * Math.abs(first))) return true;
+    if (move && (['probe', 'test'].includes(move.purpose) || Math.abs(remaining) > COMPLETE * Math.abs(first)))
+      return true;
     return (this.#complete(old, now, begun), false);
   }
 
@@ -238,7 +259,15 @@ export class Tuner {
   #complete(old: UnitMemory, now: Reading, finished: NonNullable<UnitMemory['finished']>): void {
     const seen = unreportedMoves(this.#sensitivity, lessonBetween(finished.baseline, now, []), now, [finished.knob]);
     const planned = old.planned.filter((name) => name !== finished.knob);
-    this.#replan({ ...old, held: now, baseline: now, moves: withMoves(finished.moves, seen), finished, planned, notes: [] });
+    this.#replan({
+      ...old,
+      held: now,
+      baseline: now,
+      moves: withMoves(finished.moves, seen),
+      finished,
+      planned,
+      notes: [],
+    });
   }
 
   /** Takes the first move in hand, unless the last plan `stands`, as when a unit is taken up where it was left. */
@@ -259,7 +288,9 @@ export class Tuner {
     const plan = (this.#plan = new Plan(situation));
     [this.#steps, this.#worked] = [plan.stepsFrom(held), []];
     const inHand = this.#steps.moves.find(({ knob }) => knob === active?.knob) ?? this.#steps.moves[0];
-    const hardware = knownFrom(held, UNIT_SPREAD)?.parasitics ?? {};
+    const hardware = isFarOff(held, this.design)
+      ? this.#knowledge.hardware
+      : (knownFrom(held, UNIT_SPREAD)?.parasitics ?? {});
     this.#knowledge = {
       ...this.#knowledge,
       hardware,
@@ -274,7 +305,9 @@ export class Tuner {
   /** The matrix that the reported changes should have led to. */
   #expected({ baseline: { values }, pending }: UnitMemory): CouplingMatrix {
     const sensitivity = this.#sensitivity;
-    const effects = sensitivity.knobs.map(({ name }, k) => sensitivity.curve(k, values).effectOf(changeOf(pending, name)));
+    const effects = sensitivity.knobs.map(({ name }, k) =>
+      sensitivity.curve(k, values).effectOf(changeOf(pending, name)),
+    );
     return matrixOf(this.design.order, this.design.entries, sensitivity.moved(values, effects));
   }
 

@@ -117,12 +117,14 @@ export function unitBlocks(unit: UnitReport, design: Design): Block[] {
   const warnings = [
     ...(conditions.simulated ? ['This unit is simulated.'] : []),
     ...verdict.warnings,
-    ...unit.extraction.warnings,
+    ...unit.extraction.warnings.filter((warning) => verdict.faults.every(({ text }) => text !== warning)),
   ];
+  const faults = verdict.faults.map(({ kind, sureness, text }) => [kind, sureness, text]);
   const rows = moves.map(({ number, knob, change }) => [String(number), knob, change]);
   return [
     { kind: 'title', text: 'Filter test report', mark: { word: verdict.pass ? 'PASS' : 'FAIL', isGood: verdict.pass } },
     { kind: 'table', rows: Object.entries(facts) },
+    ...section('Faults', { kind: 'table', heading: ['Fault', 'How surely', 'What was found'], rows: faults }),
     ...section('Warnings', { kind: 'list', items: warnings }),
     ...section('Limits', limitsTable(unit)),
     ...section('Traces', plot(unit, design, ['S11', 'S22'], -40), plot(unit, design, ['S21'], -80)),

@@ -1,6 +1,7 @@
 /** Several sweeps of one unit, at stated temperatures, as one verdict. */
 import type { Design } from '../design/design.js';
 import { resonanceHz } from '../circuit/frequency-map.js';
+import { isGrave } from '../diagnosis/fault.js';
 import { mean, slopeOf, sortedBy } from '../numeric/arrays.js';
 import { unjudged } from './limit-result.js';
 import type { Verdict } from './verdict.js';
@@ -25,7 +26,13 @@ export function verdictOver(all: readonly AtTemperature[], plain?: Verdict): Ver
   );
   const limits = [...(plain?.limits ?? []), ...named];
   const warnings = [...(plain?.warnings ?? []), ...all.flatMap(({ verdict }) => verdict.warnings)];
-  return { pass: limits.every(({ pass }) => pass), limits, warnings: [...new Set(warnings)] };
+  const faults = [...(plain?.faults ?? []), ...all.flatMap(({ verdict }) => verdict.faults)];
+  return {
+    pass: limits.every(({ pass }) => pass) && !faults.some(isGrave),
+    limits,
+    faults,
+    warnings: [...new Set(warnings)],
+  };
 }
 
 export const withoutTemperature = (name: string): string => name.replace(/ at \S+ °C$/, '');

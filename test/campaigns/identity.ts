@@ -2,7 +2,8 @@
  * Filters that are unplugged, worked on and plugged in again, and filters that are swapped. The hardware is the
  * simulator's, on other cables each time and behind connectors that do not repeat.
  */
-import { cascade, filterOf } from '../../drivers/simulator/test-set.js';
+import { filterOf } from '../../drivers/simulator/test-set.js';
+import { cascade } from '../../drivers/simulator/two-ports.js';
 import { complex, polar } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';

@@ -3,6 +3,7 @@ import { cleanUp } from '../support/product.js';
 import { boardsCampaign } from './boards.js';
 import { damageCampaign } from './damage.js';
 import { extractionCampaign, seriesCampaign } from './extraction.js';
+import { faultsCampaign } from './faults.js';
 import { fuzzCampaign } from './fuzz.js';
 import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
@@ -71,6 +72,10 @@ const CAMPAIGNS = {
   runs(count = 10, seed = 1) {
     const tally = runsCampaign(seed, count);
     return [tally, tally.passed === tally.units && tally.movesPerScrew.at(-1) <= 2.5];
+  },
+  faults(count = 1000, seed = 1) {
+    const tally = faultsCampaign(seed, count, console.log);
+    return [tally, tally.placed >= 0.95 * count && tally.misled === 0 && tally.falseAlarms <= 0.005 * count];
   },
   boards(count = 50, seed = 1) {
     const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));

@@ -159,7 +159,13 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
         </Button>
       </div>
       {state.simulator && !situation && (
-        <button type="button" class="primary simulate" onClick={({ detail }) => detail < 2 && void send({ type: 'simMove', move: { knob: move.knob, change: move.change } })}>
+        <button
+          type="button"
+          class="primary simulate"
+          onClick={({ detail }) =>
+            detail < 2 && void send({ type: 'simMove', move: { knob: move.knob, change: move.change } })
+          }
+        >
           Do it on the simulator
         </button>
       )}

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { isGrave } from '../../../src/diagnosis/fault.js';
 import { describeOptions } from '../../../src/tuning/changes.js';
 import type { Live } from '../connection.js';
 import { Button, fixed, knobLabel } from '../controls.js';
@@ -13,7 +14,10 @@ export function PlanList({ live, focus }: { live: Live; focus: Focus }): JSX.Ele
   // A choice of matrix that the advice does not depend on is in the status bar and the matrix view, and needs no warning.
   const settled = extraction?.ambiguity && !outlook?.isUndecided;
   const fitWarnings = extraction?.warnings.slice(extraction.doubt || settled ? 1 : 0) ?? [];
-  const warnings = [...(recording?.fault ? [recording.fault] : []), ...(outlook?.notes ?? []), ...fitWarnings];
+  const faults = state.verdict?.faults ?? [];
+  const all = [recording.fault ?? [], faults.map(({ text }) => text), outlook?.notes ?? [], fitWarnings].flat();
+  // The first grave fault stands in the place of the next move.
+  const warnings = [...new Set(all)].filter((text) => text !== faults.find(isGrave)?.text);
   return (
     <section class="card plan" aria-label="The plan">
       <h2>Plan</h2>

@@ -25,7 +25,12 @@ export function TuneView({ live }: { live: Live }): JSX.Element {
         </button>
       </TracePlot>
       <TracePlot live={live} parameter="S21" />
-      <Bars hasPlan={live.state.advice.length > 0 || !live.state.outlook} errors={errors} design={live.design} focus={focus} />
+      <Bars
+        hasPlan={live.state.advice.length > 0 || !live.state.outlook}
+        errors={errors}
+        design={live.design}
+        focus={focus}
+      />
     </>
   );
 }

@@ -44,6 +44,18 @@ export function SimulatorCard({ live, simulator }: { live: Live; simulator: Simu
       <div class="row">
         <Button command={{ type: 'simSwap' }}>Swap the filter, and say nothing</Button>
       </div>
+      <Field label="What is wrong with the unit or its sweep">
+        <select
+          value={simulator.planted ?? ''}
+          onChange={(event) => void send({ type: 'simPlant', fault: event.currentTarget.value || null })}
+        >
+          {['', ...simulator.plants].map((name) => (
+            <option key={name} value={name}>
+              {name || 'nothing'}
+            </option>
+          ))}
+        </select>
+      </Field>
       <Form submit="Inject" onSubmit={(text) => send({ type: 'simFault', fault: text('fault') })}>
         <Choice label="Fault" name="fault" options={simulator.faults} />
       </Form>

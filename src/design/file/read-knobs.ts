@@ -74,7 +74,10 @@ export function readKnobs(
     const [tuned, ...twins] = all.filter((entry, k) => indexOfEntry(all, entry) === k) as [Entry?, ...Entry[]];
     const named = board && designed.find((entry) => dimensionName(entry, order) === name.toLowerCase());
     if (named && all.some((each) => String(named) !== String(each)))
-      throw source.error([...path, 'tunes'], `on a board, ${name} is that dimension, and cannot tune ${names.join(' and ')}`);
+      throw source.error(
+        [...path, 'tunes'],
+        `on a board, ${name} is that dimension, and cannot tune ${names.join(' and ')}`,
+      );
     if (named && (given.unit ?? 'mm') !== 'mm') throw source.error([...path, 'unit'], 'a board’s dimensions are in mm');
     // A dimension of a board that is yet to be laid out.
     if (named && drawn.length === 0 && given.value === undefined) return [];
@@ -88,7 +91,10 @@ export function readKnobs(
     const unknown = names.find((_, k) => indexOfEntry(designed, all[k]) < 0);
     if (unknown) throw source.error([...path, 'tunes'], `${unknown} is not one of the design’s couplings`);
     if (twins.some((twin) => isResonator(twin) !== isResonator(entry)))
-      throw source.error([...path, 'tunes'], 'a knob tunes either resonators or couplings; what else it pulls is learnt');
+      throw source.error(
+        [...path, 'tunes'],
+        'a knob tunes either resonators or couplings; what else it pulls is learnt',
+      );
     const {
       probe,
       cost,
@@ -100,6 +106,22 @@ export function readKnobs(
     if (value < min || value > max) throw source.error([...path, 'value'], `${value} is not between min and max`);
     const curve = given.curve?.toSorted((a, b) => a[0] - b[0]);
     if (curve) checkCurve(source, name, entry, curve);
-    return [{ name, entry, value, unit, min, max, curve, step, probe, cost, moves, ...(twins.length > 0 && { twins }), ...(own && { isOnBoard: true }) }];
+    return [
+      {
+        name,
+        entry,
+        value,
+        unit,
+        min,
+        max,
+        curve,
+        step,
+        probe,
+        cost,
+        moves,
+        ...(twins.length > 0 && { twins }),
+        ...(own && { isOnBoard: true }),
+      },
+    ];
   });
 }

@@ -12,7 +12,7 @@ const LOSS_SIGMA = 1;
 /** Without its reflection, a feed's loss trades off against the last coupling and Q, and is tied to a measured one's. */
 const LOSS_DIFFERENCE_SIGMA = 0.01;
 
-export function feedLinesEffect(design: Design): Effect {
+export function feedLinesEffect(design: Design, isLossFree = false): Effect {
   const ports = range(0, portsOf(design).length);
   return {
     name: 'feeds',
@@ -26,7 +26,7 @@ export function feedLinesEffect(design: Design): Effect {
       const seen = ports.find((port) => hasReflection(data, port)) ?? 0;
       return ports.flatMap((port): Prior[] => {
         const loss = { index: 3 * port + 2, centre: 0, sigma: LOSS_SIGMA };
-        if (port === seen || hasReflection(data, port)) return [loss];
+        if (isLossFree || port === seen || hasReflection(data, port)) return [loss];
         const [index, relativeTo] = [port, seen].map((each) => 3 * each + 2).sort((a, b) => b - a);
         const tied = { index, relativeTo, centre: 0, sigma: LOSS_DIFFERENCE_SIGMA };
         if (data.traces.some((path) => passesOf(path, port) > 0)) return [loss, tied];

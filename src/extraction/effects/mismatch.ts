@@ -28,7 +28,7 @@ const UNSEEN = {
   ],
 };
 
-export function mismatchEffect(design: Design): Effect {
+export function mismatchEffect(design: Design, sigma = MISMATCH_SIGMA): Effect {
   // It is first looked for at the calibrated plane.
   const read: Effect['read'] = ({ parasitics, feeds }) =>
     parasitics.mismatch ?? feeds.flatMap(({ slope }) => [0, 0, 2 * slope]);
@@ -39,7 +39,7 @@ export function mismatchEffect(design: Design): Effect {
     priors: (estimate) =>
       read(estimate).map((own, index) =>
         index % 3 < 2
-          ? { index, centre: 0, sigma: MISMATCH_SIGMA }
+          ? { index, centre: 0, sigma }
           : { index, centre: own, sigma: Math.hypot(estimate.feeds[(index - 2) / 3].slope, LEAST_TURN_SIGMA) },
       ),
     differentiate(frame, at) {

@@ -44,6 +44,16 @@ export interface LocalPrior {
   readonly parasiticCost: number;
 }
 
+/** Priors that differ from the usual. */
+export interface ModelOptions {
+  /** How firmly the strays that the design names are held at the target's. */
+  readonly straySigma?: number;
+  /** For a connector that may be loose. */
+  readonly mismatchSigma?: number;
+  /** For a pad at a port whose reflection was not measured. */
+  readonly isFeedLossFree?: boolean;
+}
+
 export class Model {
   /** Roughly in multiplications. A search counts its budget in these, since it has no clock. */
   work = 0;
@@ -54,20 +64,19 @@ export class Model {
   readonly #problems = new Map<string, FitProblem>();
   readonly #tree: ReturnType<typeof strongestTree>;
 
-  /** `straySigma` says how firmly the strays that the design names are held at the target's. */
   constructor(
     readonly design: Design,
-    straySigma?: number,
+    { straySigma, mismatchSigma, isFeedLossFree }: ModelOptions = {},
   ) {
     this.#circuit = new Circuit(design);
     this.#tree = strongestTree(design.target);
-    this.plain = [entriesEffect(design, straySigma), lossesEffect(design), feedLinesEffect(design)];
+    this.plain = [entriesEffect(design, straySigma), lossesEffect(design), feedLinesEffect(design, isFeedLossFree)];
     const optional = [
       tapsEffect,
       slopeEffect,
       straysEffect,
       leakageEffect,
-      mismatchEffect,
+      (own: Design): Effect => mismatchEffect(own, mismatchSigma),
       thruEffect,
       guideEffect,
       crossingEffect,

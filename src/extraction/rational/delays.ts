@@ -47,7 +47,11 @@ export function coarseSlope(
   const ends = [range(0, reach), range(omega.length - reach, omega.length)].map((indices) => {
     const slope = (trace: ComplexVector): number => slopeOf(pickReal(x, indices), unwrappedPhase(trace));
     const [target] = model.along([path], expected.values, expected, pickReal(omega, indices));
-    const weight = Math.max(0.02, Math.min(...indices.map((k) => Math.abs(omega[k] - (design.centreOmega ?? 0)))) - PASSBAND_REACH) ** 2;
+    const weight =
+      Math.max(
+        0.02,
+        Math.min(...indices.map((k) => Math.abs(omega[k] - (design.centreOmega ?? 0)))) - PASSBAND_REACH,
+      ) ** 2;
     return { weight, slope: slope(target) - slope(pick(measured, indices)) };
   });
   if (isWary) return Math.max(0, Math.min(...ends.map(({ slope }) => slope)));

@@ -10,6 +10,10 @@ export const TRUST = {
   /** |S21|. A through line is above it even behind 10 dB of attenuators, and |S11| is below the second. */
   leastThrough: 0.2,
   mostThroughReflection: 0.3,
+  /** In Ω past the bands. A filter of low order may pass nearly everything within this. */
+  leastSkirt: 0.3,
+  /** An S21 that is nowhere this many times its noise has no phase to speak of. */
+  leastOverNoise: 10,
   /** |S21|, −30 dB. Open cables pass less than this. */
   mostOpenTransmission: 0.03,
 
@@ -29,8 +33,6 @@ export const TRUST = {
   mostStrain: 5,
   /** A coupling that the design does not name is worth a remark above this, where it begins to show in the return loss. */
   leastOddCrossing: 0.01,
-  /** So is a phase of S21's own above this, in radians: 2°. A good calibration leaves less. */
-  leastOddThru: 0.035,
 
   // Solutions.
   /** Fits whose costs, which count as a χ² does, differ by less than this fit equally well. */
@@ -91,9 +93,6 @@ export const TRUST = {
   /** δ. A resonator that is this lossy, and this many times as lossy as designed, is hardly one. */
   mostLoss: 0.5,
   mostLossRatio: 8,
-  /** One this many times as lossy as the others is worth a remark, if its δ is enough to matter. */
-  oddLossRatio: 3,
-  leastOddLoss: 0.01,
   /** S21 and S12 of a fair calibration agree within this, beside the noise. */
   mostNonReciprocity: 0.02,
 } as const;

@@ -13,7 +13,7 @@ import { aroundBands, usualSpanOf, twoPortTraces, type FitData } from '../fit-da
 import { couplingError } from '../posterior/workmanship.js';
 import type { Fit } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
-import { isNoiseOnly } from '../posterior/residual.js';
+import { isNoiseOnly, roughness } from '../posterior/residual.js';
 import { resonates, sideOfResonance } from '../resonances.js';
 import { TRUST } from './thresholds.js';
 
@@ -29,7 +29,8 @@ export interface Doubt {
     | 'outside'
     | 'uncertain'
     | 'reversed'
-    | 'conjugate';
+    | 'conjugate'
+    | 'fault';
   readonly text: string;
 }
 
@@ -67,7 +68,17 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
     return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
   }
   const [ownS11, ownS21, ownS22] = twoPortTraces(data);
-  const connection = doubtAboutConnection(ownS21!, [ownS11, ownS22].filter((trace) => trace !== null), data.x);
+  const connection = doubtAboutConnection(
+    ownS21!,
+    [ownS11, ownS22].filter((trace) => trace !== null),
+    data.x,
+  );
+  const reach = Math.min(design.bands[0][0] - omega[0], omega[omega.length - 1] - design.bands.at(-1)![1]);
+  if (connection?.kind === 'through' && reach < TRUST.leastSkirt)
+    return doubt(
+      'span',
+      `Everything passes, but the span hardly reaches past the passbands, so a filter in tune and a through line look alike. Sweep ${wanted} or more.`,
+    );
   const side = connection?.kind === 'open' ? sideOfResonance(data) : 0;
   if (side === 0) return connection;
   return doubt(
@@ -83,13 +94,21 @@ const wideningFor = (design: Design): string =>
   `Sweep ${WIDE_SWEEP.map((omega) => formatHz(hzAt(design, omega), 4)).join(' to ')}, with a calibration that covers it, or bring the resonators in with Ness’s method.`;
 
 /** Whether there is plainly no filter between the cables. */
-export function doubtAboutConnection(through: ComplexVector, ends: readonly ComplexVector[], frequency: Float64Array): Doubt | null {
+export function doubtAboutConnection(
+  through: ComplexVector,
+  ends: readonly ComplexVector[],
+  frequency: Float64Array,
+): Doubt | null {
   const [s21, reflections] = [magnitudes(through), ends.map(magnitudes)];
   const varies = (sizes: Float64Array): boolean => quantile(sizes, 0.98) - quantile(sizes, 0.02) > TRUST.leastVariation;
   const isMatched = reflections.every((sizes) => median(sizes) < TRUST.mostThroughReflection);
   if (median(s21) > TRUST.leastThrough && !varies(s21) && isMatched)
     return doubt('through', 'This looks like a through line: it passes every frequency. Connect the filter.');
-  if (quantile(s21, 0.99) < TRUST.mostOpenTransmission && !reflections.some(varies) && !ends.some((end) => resonates(end, frequency))) {
+  if (
+    quantile(s21, 0.99) < TRUST.mostOpenTransmission &&
+    !reflections.some(varies) &&
+    !ends.some((end) => resonates(end, frequency))
+  ) {
     return doubt(
       'open',
       'Nothing passes and nothing resonates: the cables look open, shorted or terminated. Connect the filter.',
@@ -100,10 +119,11 @@ export function doubtAboutConnection(through: ComplexVector, ends: readonly Comp
 
 /** A filter delays what it passes, so its phase falls with frequency. This looks at where S21 is strong. */
 export function phaseRises(data: FitData): boolean {
-  const { re, im } = twoPortTraces(data)[1]!;
+  const through = twoPortTraces(data)[1]!;
+  const { re, im } = through;
   let turn = 0;
   for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
-  return turn > 0;
+  return turn > 0 && largest(magnitudes(through)) > TRUST.leastOverNoise * roughness([through]);
 }
 
 export const CONJUGATE = doubt(
@@ -136,7 +156,10 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
     `${significant(deviationSize(design, entries[k], size), 2)} ${deviationUnit(entries[k])}`;
   if (outside !== undefined && residual.modelError <= 1.25 * TRUST.mostModelError) {
     const swept = [0, -1].map((end) => omegaAt(design, sweep.frequencyHz.at(end)!));
-    const remedy = -values[outside] > swept[0] && -values[outside] < swept[1] ? 'Raise fitSpan, or bring it in with Ness’s method.' : wideningFor(design);
+    const remedy =
+      -values[outside] > swept[0] && -values[outside] < swept[1]
+        ? 'Raise fitSpan, or bring it in with Ness’s method.'
+        : wideningFor(design);
     return doubt(
       'outside',
       `A resonator lies outside the fitted span, probably number ${outside + 1}, near ${formatHz(resonanceHz(design, values[outside]), 3)}. ${remedy}`,
@@ -198,27 +221,9 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
   );
 }
 
-/** `wild` has the Ω of each point that was left out. */
-export function wildRemarks(wild: readonly number[], design: Design): string[] {
-  if (wild.length === 0) return [];
-  const places = wild.slice(0, 3).map((omega) => formatHz(hzAt(design, omega), 6));
-  const [count, more] = [
-    wild.length === 1 ? 'One point does' : `${wild.length} points do`,
-    wild.length > 3 ? ' and more' : '',
-  ];
-  return [
-    `${count} not follow the rest, at ${places.join(', ')}${more}. The fit leaves out such bad readings; if they come again, look for interference or a loose cable.`,
-  ];
-}
-
 /** What is worth knowing, but no reason to withhold advice. */
 export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   const remarks: string[] = [];
-  const [thruRadians = 0] = fit.parasitics.thru ?? [];
-  if (Math.abs(thruRadians) > TRUST.leastOddThru)
-    remarks.push(
-      `S21 has a phase of its own, ${significant((-thruRadians * 180) / Math.PI, 2)}°, which the reflections do not show. The fit allows for it; check the length of the thru in the calibration kit.`,
-    );
   const isCrossed = Math.abs(fit.parasitics.crossing?.[2] ?? 0) > TRUST.leastOddCrossing;
   for (const pair of isCrossed ? crossingPairs(design, fit.parasitics) : [])
     remarks.push(
@@ -237,10 +242,5 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
       'The fit is poorer than most real filters give. The hardware may have a coupling that the design does not name; list it under "stray".',
     );
   }
-  const typical = median(fit.losses);
-  fit.losses.forEach((loss, k) => {
-    if (loss > TRUST.oddLossRatio * typical && loss > TRUST.leastOddLoss)
-      remarks.push(`Resonator ${k + 1} has a Q of ${significant(dissipation(design, loss), 2)}, far below the others.`);
-  });
   return remarks;
 }

@@ -5,7 +5,8 @@
  */
 import { clamp, range, sortedBy, sum } from '../../numeric/arrays.js';
 
-export type Slip = 'as told' | 'not made' | 'reversed' | 'another amount';
+/** A slip is a move that was made the wrong way, by another amount, or both. */
+export type Slip = 'as told' | 'not made' | 'slipped';
 
 /** The numbers that are learnt: the knob's gain on all units, this unit's own part of it, its bend, and then the pulls. */
 export const [GAIN, OWN_GAIN, BEND, PULLS] = [0, 1, 2, 3];
@@ -46,19 +47,16 @@ export interface Story {
 interface Told {
   readonly lesson: number;
   readonly slip: Slip;
+  /** What became of the move's sign, and whether its size was another. */
+  readonly sign: number;
+  readonly isOther: boolean;
   readonly earlier: Told | null;
 }
 
-/** The chance of each, and what it makes of the move: its sign, and the spread of its logarithm. */
-const SLIPS: readonly { slip: Slip; chance: number; sign: number; sigma: number }[] = [
-  { slip: 'as told', chance: 0.86, sign: 1, sigma: 0 },
-  { slip: 'not made', chance: 0.035, sign: 0, sigma: 0 },
-  { slip: 'reversed', chance: 0.025, sign: -1, sigma: 0 },
-  { slip: 'another amount', chance: 0.075, sign: 1, sigma: 0.8 },
-  { slip: 'another amount', chance: 0.005, sign: -1, sigma: 0.8 },
-];
-/** Who has slipped on a knob is this likely to slip on it again in the same way. */
-const REPEAT_CHANCE = 0.3;
+/** The chance of each way to slip. Who has slipped on a knob is likelier to slip on it `again` in the same way. */
+const CHANCES = { notMade: 0.035, reversed: 0.025, anotherAmount: 0.08, again: 0.3 };
+/** The spread of the logarithm of another amount. */
+const AMOUNT_SIGMA = 0.8;
 /** A unit's knob is mostly like the others', and now and then another part altogether. */
 const UNITS = [
   { chance: 0.98, sigma: 0.06 },
@@ -107,7 +105,8 @@ function updated(story: Story, sight: Sight, size: number, spread: number, chanc
   const [left, variance] = [sight.step - pulled, gain.variance + spread ** 2];
   const [along, rest] = [both / variance, noise + Math.max(0, pullVariance - both ** 2 / variance)];
   const usual = size * Math.exp(gain.mean);
-  let shift = left * usual > 0 && left ** 2 > rest ? (Math.log(left / usual) * variance) / (variance + rest / left ** 2) : 0;
+  let shift =
+    left * usual > 0 && left ** 2 > rest ? (Math.log(left / usual) * variance) / (variance + rest / left ** 2) : 0;
   for (let turn = 0, step = 1; size !== 0 && turn < 12 && Math.abs(step) > 1e-3; turn++) {
     const effect = usual * Math.exp(shift);
     const slope = effect + along;
@@ -137,16 +136,28 @@ function continued(story: Story, sight: Sight): Story[] {
   // Along an exponential curve, a long move does a little less than the slope at its middle says.
   const half = clamp((story.mean[BEND] * move.stride) / 2, -2, 2);
   const size = story.way * move.expected * (half / Math.sinh(half) || 1);
-  const last = story.told?.slip ?? 'as told';
-  return SLIPS.slice(0, move.maySlip ? undefined : 1).map(({ slip, chance, sign, sigma }) => {
-    const isRepeat = last !== 'as told' && slip === last && (sign >= 0 || sigma === 0);
-    const told = { lesson, slip, earlier: story.told };
-    return updated(story, sight, sign * size, Math.hypot(sigma, move.handSigma), isRepeat ? REPEAT_CHANCE : chance, told);
-  });
+  const earlier = story.told;
+  const chanceOf = (is: boolean, was: boolean | undefined, usual: number): number => {
+    const chance = move.maySlip ? (was ? CHANCES.again : usual) : 0;
+    return is ? chance : 1 - chance;
+  };
+  return [1, -1, 0].flatMap((sign) =>
+    (sign === 0 ? [false] : [false, true]).flatMap((isOther) => {
+      const how =
+        chanceOf(sign < 0, earlier?.sign === -1, CHANCES.reversed) *
+        chanceOf(isOther, earlier?.isOther, CHANCES.anotherAmount);
+      const chance = chanceOf(sign === 0, earlier?.sign === 0, CHANCES.notMade) * (sign === 0 ? 1 : how);
+      const slip = sign === 0 ? 'not made' : sign < 0 || isOther ? 'slipped' : 'as told';
+      const spread = Math.hypot(isOther ? AMOUNT_SIGMA : 0, move.handSigma);
+      return chance > 0
+        ? updated(story, sight, sign * size, spread, chance, { lesson, slip, sign, isOther, earlier })
+        : [];
+    }),
+  );
 }
 
 export class Account {
-  /** Once the ways are weighed: the likeliest first, and the weights add up to 1. */
+  /** Once the ways are weighed: the likeliest of the likelier way first, and the weights add up to 1. */
   stories: readonly Story[];
 
   constructor(priors: readonly Normal[]) {
@@ -156,7 +167,10 @@ export class Account {
 
   /** One number, over all stories. */
   marginal(index: number): Normal {
-    return mixed(this.stories, ({ mean, covariance }) => ({ mean: mean[index], variance: covariance[index * (mean.length + 1)] }));
+    return mixed(this.stories, ({ mean, covariance }) => ({
+      mean: mean[index],
+      variance: covariance[index * (mean.length + 1)],
+    }));
   }
 
   /** What the units so far have in common goes on. The new one's knob may go either way, until `weighWays` is called. */
@@ -164,13 +178,16 @@ export class Account {
     const { stories } = this;
     const n = stories[0].mean.length;
     const weights = stories.map(({ logWeight }) => Math.exp(logWeight));
-    const mean = range(0, n).map((i) => (i === OWN_GAIN ? 0 : sum(stories.map((each, s) => weights[s] * each.mean[i]))));
+    const mean = range(0, n).map((i) =>
+      i === OWN_GAIN ? 0 : sum(stories.map((each, s) => weights[s] * each.mean[i])),
+    );
     const covariance = new Array<number>(n * n).fill(0);
     stories.forEach((each, s) => {
       for (let i = 0; i < n; i++)
         for (let j = 0; j < n && i !== OWN_GAIN; j++)
           if (j !== OWN_GAIN)
-            covariance[i * n + j] += weights[s] * (each.covariance[i * n + j] + (each.mean[i] - mean[i]) * (each.mean[j] - mean[j]));
+            covariance[i * n + j] +=
+              weights[s] * (each.covariance[i * n + j] + (each.mean[i] - mean[i]) * (each.mean[j] - mean[j]));
     });
     this.stories = (hasKnob ? [1, -1] : [1]).flatMap((way) =>
       UNITS.slice(0, hasKnob ? undefined : 1).map(({ chance, sigma }) => ({
@@ -201,10 +218,12 @@ export class Account {
 
   /** `chance` is that of the expected way, with all that is known. */
   weighWays(chance: number): void {
-    const totals = new Map([1, -1].map((way) => [way, this.#logWeightOf(way) - Math.log(way > 0 ? chance : 1 - chance)]));
+    const totals = new Map(
+      [1, -1].map((way) => [way, this.#logWeightOf(way) - Math.log(way > 0 ? chance : 1 - chance)]),
+    );
     this.stories = sortedBy(
       this.stories.map((story) => ({ ...story, logWeight: story.logWeight - totals.get(story.way)! })),
-      ({ logWeight }) => -logWeight,
+      ({ logWeight, way }) => -Math.exp(logWeight) - Number(way > 0 === chance > 0.5),
     );
   }
 

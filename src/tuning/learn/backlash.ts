@@ -32,7 +32,8 @@ export class Backlash {
   /** What to ask of the motor, for the screw to move by `change`. */
   commandFor(knob: string, change: number): number {
     const { way = 0, gone = 0 } = this.#screws.get(knob) ?? {};
-    const left = way === 0 ? 0 : way === Math.sign(change) ? this.slackOf(knob) - gone : Math.min(gone, this.slackOf(knob));
+    const left =
+      way === 0 ? 0 : way === Math.sign(change) ? this.slackOf(knob) - gone : Math.min(gone, this.slackOf(knob));
     return change + Math.sign(change) * Math.max(0, left);
   }
 
@@ -44,11 +45,18 @@ export class Backlash {
     const gone = (old.way === way ? old.gone : 0) + Math.abs(command);
     if (shown === 0) {
       // All that is known is that there is more slack than this, so the next try goes half as far again.
-      return void this.#screws.set(knob, { way, gone, slack: Math.max(this.slackOf(knob), 1.5 * gone), precision: Number.MIN_VALUE });
+      return void this.#screws.set(knob, {
+        way,
+        gone,
+        slack: Math.max(this.slackOf(knob), 1.5 * gone),
+        precision: Number.MIN_VALUE,
+      });
     }
     const weight = isFromFlank && shown !== null ? (MOVE_ERROR * shown) ** -2 : 0;
     const precision = old.precision + weight;
-    const slack = weight ? (old.precision * old.slack + weight * Math.max(0, gone - Math.abs(shown!))) / precision : old.slack;
+    const slack = weight
+      ? (old.precision * old.slack + weight * Math.max(0, gone - Math.abs(shown!))) / precision
+      : old.slack;
     this.#screws.set(knob, { way, gone: Infinity, slack, precision });
   }
 

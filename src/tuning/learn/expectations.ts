@@ -32,8 +32,8 @@ export interface Expectation {
 const CURVE = { gain: 0.2, bend: 0.08 };
 /** Without a curve, a kind of knob is known to a factor of three, and its members differ by the second figure. */
 const PITCH = { shared: 1.2, own: 0.25 };
-/** A turn moves a resonator by about half a bandwidth, and a coupling by 6 %. Other knobs do that in an eighth of their range. */
-const PER_TURN = { resonator: 0.9, coupling: 0.06, turnsInRange: 8 };
+/** A turn moves a resonator by about this share of its frequency, and a coupling by 6 %. Other knobs do that in an eighth of their range. */
+const PER_TURN = { resonator: 0.012, coupling: 0.06, turnsInRange: 8 };
 /** A resonator is half a wavelength long. A coupling changes by its own size over about this share of a wavelength. */
 const COUPLING_REACH = 1 / 30;
 /** A screw bites harder as it goes in: by this much, in the logarithm, over so many turns. */
@@ -72,7 +72,11 @@ function pullOn(design: Design, knob: Knob, from: Entry, to: Entry, kin: string 
     return { mean: 0, own: isScrew(knob) ? sigma / 2 : own, shared: { kin: `${kin} pull`, sigma, sign } };
   }
   if (from.some((node) => node === 0 || node > design.order)) return { mean: 0, own: LOADING.atPort };
-  return { mean: 0, own: LOADING.own, shared: { kin: `${kin} pull`, sigma: LOADING.shared, sign: inwardOf(design, from) } };
+  return {
+    mean: 0,
+    own: LOADING.own,
+    shared: { kin: `${kin} pull`, sigma: LOADING.shared, sign: inwardOf(design, from) },
+  };
 }
 
 function pullsOf(design: Design, knob: Knob, kin: string | null): Map<number, Unknown> {
@@ -80,11 +84,16 @@ function pullsOf(design: Design, knob: Knob, kin: string | null): Map<number, Un
   const pulls = new Map<number, Unknown>();
   for (const row of range(0, design.entries.length).filter((each) => each !== ownRow)) {
     const to = design.entries[row];
-    const found = row < design.designed ? entriesOf(knob).flatMap((from) => pullOn(design, knob, from, to, kin) ?? []) : [];
+    const found =
+      row < design.designed ? entriesOf(knob).flatMap((from) => pullOn(design, knob, from, to, kin) ?? []) : [];
     const drawn = (knob.pulls?.[row] ?? 0) / (knob.pulls?.[ownRow] ?? 1);
     if (knob.twins?.some((twin) => String(twin) === String(to)))
       pulls.set(row, { mean: inwardOf(design, to) * inwardOf(design, knob.entry), own: PULL.ofTwin });
-    else if (found.length > 1) pulls.set(row, { mean: drawn, own: Math.hypot(...found.flatMap(({ own, shared }) => [own, shared?.sigma ?? 0])) });
+    else if (found.length > 1)
+      pulls.set(row, {
+        mean: drawn,
+        own: Math.hypot(...found.flatMap(({ own, shared }) => [own, shared?.sigma ?? 0])),
+      });
     else if (found.length > 0 || drawn !== 0) pulls.set(row, { own: 0, ...found.at(0), mean: drawn });
   }
   return pulls;
@@ -110,10 +119,10 @@ export function expectationOf(design: Design, knob: Knob): Expectation {
     own,
     shared: { kin: `${kin} ${what}`, sigma: shared, sign: 1 },
   });
+  const perShareOfFrequency = (2 * design.centerHz) / design.bandwidthHz;
   const common = { kin, inward, gain: unknown('gain', 0, PITCH), pulls: pullsOf(design, knob, kin) };
   if (Object.hasOwn(MM_IN, knob.unit)) {
     const wavelengths = (MM_IN[knob.unit] * design.centerHz) / LIGHT_MM_PER_SECOND;
-    const perShareOfFrequency = (2 * design.centerHz) / design.bandwidthHz;
     return {
       ...common,
       pitch: inward * wavelengths * (tunesResonator ? 2 * perShareOfFrequency : size / COUPLING_REACH),
@@ -122,8 +131,14 @@ export function expectationOf(design: Design, knob: Knob): Expectation {
     };
   }
   const span = knob.max - knob.min;
-  const turn = isScrew(knob) ? (/^turn/i.test(knob.unit) ? 1 : 360) : span > 0 && span < 1e6 ? span / PER_TURN.turnsInRange : 1;
-  const perTurn = tunesResonator ? PER_TURN.resonator : PER_TURN.coupling * size;
+  const turn = isScrew(knob)
+    ? /^turn/i.test(knob.unit)
+      ? 1
+      : 360
+    : span > 0 && span < 1e6
+      ? span / PER_TURN.turnsInRange
+      : 1;
+  const perTurn = tunesResonator ? PER_TURN.resonator * perShareOfFrequency : PER_TURN.coupling * size;
   return {
     ...common,
     pitch: (inward * perTurn) / turn,
@@ -138,8 +153,12 @@ const pullSigmas = new WeakMap<Knob, number[]>();
 export function pullSigmasOf(design: Design, knob: Knob): readonly number[] {
   if (!pullSigmas.has(knob)) {
     const { pulls } = expectationOf(design, knob);
-    const sigmaOf = ({ mean, own, shared }: Unknown): number => Math.hypot(knob.pulls ? 0 : mean, own, shared?.sigma ?? 0);
-    pullSigmas.set(knob, design.entries.map((_, row) => sigmaOf(pulls.get(row) ?? { mean: 0, own: 0 })));
+    const sigmaOf = ({ mean, own, shared }: Unknown): number =>
+      Math.hypot(knob.pulls ? 0 : mean, own, shared?.sigma ?? 0);
+    pullSigmas.set(
+      knob,
+      design.entries.map((_, row) => sigmaOf(pulls.get(row) ?? { mean: 0, own: 0 })),
+    );
   }
   return pullSigmas.get(knob)!;
 }

@@ -31,9 +31,9 @@ export function priorOf(unknown: Unknown, testimonies: readonly Testimony[]): No
 }
 
 /** Like knobs go as believed, or all the other way, or each its own way. On a first unit, these are the chances. */
-const FIRST_WAYS = [0.6, 0.15, 0.25];
+const FIRST_WAYS = [0.5, 0.15, 0.35];
 /** A curve says which way its knob goes. Three reversals in a row outweigh this chance that it is wrong. */
-const CURVE_WAYS = [0.994, 0.006, 0];
+const CURVE_WAYS = [0.996, 0.004, 0];
 /** A later unit differs from the last as if this many of two earlier ones had. */
 const CHANGED_UNITS = 0.06;
 /** No way is ever quite certain. */

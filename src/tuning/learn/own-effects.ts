@@ -45,10 +45,16 @@ export function ownEffects({ rows, on }: Pulls, step: Step): Map<number, Normal>
     if (asked.includes(k)) return Math.abs(mean) / Math.sqrt(variance) / PLAIN_SIGMAS.asked;
     // Of two entries that pull each other, the one that moved is that which the other's pull cannot explain.
     const pulled = on[rows[k]].reduce(
-      (total, pull) => total + (effects.has(pull.k) ? 0 : (pull.mean ** 2 + pull.variance) * seen[rows[pull.k]] ** 2 * Number(rows[pull.k] !== rows[k])),
+      (total, pull) =>
+        total +
+        (effects.has(pull.k)
+          ? 0
+          : (pull.mean ** 2 + pull.variance) * seen[rows[pull.k]] ** 2 * Number(rows[pull.k] !== rows[k])),
       0,
     );
-    return Math.abs(mean) < leastUnreported ? 0 : Math.abs(mean) / Math.sqrt(variance + pulled / PLAIN_SIGMAS.unasked) / PLAIN_SIGMAS.unasked;
+    return Math.abs(mean) < leastUnreported
+      ? 0
+      : Math.abs(mean) / Math.sqrt(variance + pulled / PLAIN_SIGMAS.unasked) / PLAIN_SIGMAS.unasked;
   };
   for (;;) {
     for (let turn = 0; turn < 2; turn++) for (const k of effects.keys()) effects.set(k, restOf(k));

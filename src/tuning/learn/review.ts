@@ -20,9 +20,15 @@ const SURE = 0.9;
 
 export function lessonBetween(before: Reading, after: Reading, changes: Lesson['changes']): Lesson {
   const [old, strays] = [before, after].map(({ parasitics }) => parasitics.strays ?? []);
-  const wander = largest([0, ...range(0, Math.max(old.length, strays.length)).map((k) => Math.abs((strays[k] ?? 0) - (old[k] ?? 0)))]);
+  const wander = largest([
+    0,
+    ...range(0, Math.max(old.length, strays.length)).map((k) => Math.abs((strays[k] ?? 0) - (old[k] ?? 0))),
+  ]);
   const scatter = after.values.map((_, row) =>
-    Math.hypot(scatterBetween(before, after, row), wander * WANDER[row < after.unloadedQ.length ? 'resonator' : 'coupling']),
+    Math.hypot(
+      scatterBetween(before, after, row),
+      wander * WANDER[row < after.unloadedQ.length ? 'resonator' : 'coupling'],
+    ),
   );
   return { changes, before: before.values, after: after.values, sigma: scatter, scatter };
 }
@@ -36,7 +42,9 @@ export function shownChanges(sensitivity: Sensitivity, lesson: Lesson, more: Par
     reported: sensitivity.reportedIn(lesson),
     ...more,
   });
-  return new Map([...effects].map(([k, { mean }]) => [k, significant(sensitivity.curve(k, before).changeFor(mean), 2)]));
+  return new Map(
+    [...effects].map(([k, { mean }]) => [k, significant(sensitivity.curve(k, before).changeFor(mean), 2)]),
+  );
 }
 
 /** What a reported move comes to. */
@@ -47,7 +55,13 @@ function doneIn(sensitivity: Sensitivity, lesson: Lesson, k: number): number {
 }
 
 /** The moves that nobody reported. Those of the knobs that were `asked` for need not be as plain. */
-export function unreportedMoves(sensitivity: Sensitivity, lesson: Lesson, after: Reading, asked: readonly string[], leastUnreported = LEAST_UNREPORTED[after.parasitics.strays ? 'parasitic' : 'bare']): Done[] {
+export function unreportedMoves(
+  sensitivity: Sensitivity,
+  lesson: Lesson,
+  after: Reading,
+  asked: readonly string[],
+  leastUnreported = LEAST_UNREPORTED[after.parasitics.strays ? 'parasitic' : 'bare'],
+): Done[] {
   const { knobs } = sensitivity;
   const reported = sensitivity.reportedIn(lesson);
   const shown = shownChanges(sensitivity, lesson, {
@@ -80,7 +94,10 @@ function noteOn(sensitivity: Sensitivity, lesson: Lesson, k: number): string[] {
     slip === 'not made'
       ? `was reported as changed, but ${entryLabel(entry, design.order)} did not move. The change was not made, or ${sensitivity.isKnown(k, lesson.before) ? 'not on this knob' : 'was too small to see'}`
       : `seems to have been changed ${how}: the sweep shows ${done} ${unit}, not ${claim} ${unit}`;
-  const doubt = chance < SURE && slip !== 'not made' ? ' Or else this knob differs from what was believed; its next move will tell.' : '';
+  const doubt =
+    chance < SURE && slip !== 'not made'
+      ? ' Or else this knob differs from what was believed; its next move will tell.'
+      : '';
   return [`${name} ${text}.${doubt}`];
 }
 
@@ -101,5 +118,8 @@ export function review(sensitivity: Sensitivity, after: Reading): { moves: Done[
     const guess = unmade.length > 0 ? ` Was ${knob} changed instead of ${unmade.join(' or ')}?` : '';
     return `No change was reported for ${label}, but it moved.${guess}`;
   });
-  return { moves: [...told, ...others], notes: [...reported.flatMap((k) => noteOn(sensitivity, lesson, k)), ...remarks] };
+  return {
+    moves: [...told, ...others],
+    notes: [...reported.flatMap((k) => noteOn(sensitivity, lesson, k)), ...remarks],
+  };
 }

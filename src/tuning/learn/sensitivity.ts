@@ -22,7 +22,7 @@ export interface Vagueness {
 }
 
 /** A knob is known if it is no vaguer than this. Else its next move is a probe. */
-const KNOWN = { wrongWay: 0.05, sigma: 0.45 };
+const KNOWN = { wrongWay: 0.04, sigma: 0.45 };
 /** Each time through the lessons, the knobs have more of each other's word, and their pulls are better known. */
 const PASSES = 3;
 /** Beyond where its slope has changed by this factor, a learnt curve goes on straight. */
@@ -142,7 +142,9 @@ export class Sensitivity {
     const values = design.entries.map(([i, j]) => design.target[i][j]);
     const counted = this.hasCurve(k) ? undefined : this.lessons.length === 0 ? 1 : this.lessons.at(-1)!.inward;
     const like = knobs.flatMap(({ entry, unit }, other) =>
-      isResonator(entry) && unit === knobs[k].unit && (other === k || !(this.hasCurve(k) && isResonator(knobs[k].entry)))
+      isResonator(entry) &&
+      unit === knobs[k].unit &&
+      (other === k || !(this.hasCurve(k) && isResonator(knobs[k].entry)))
         ? [Math.sign(this.curve(other, values).effectOf(1e-3))]
         : [],
     );
@@ -166,7 +168,11 @@ export class Sensitivity {
     const knob = this.knobs[k];
     const [curve, own] = [localCurve(this.design, knob, value), knob.pulls?.[this.rows[k]] ?? 1];
     if (!curve) return straightCurve(this.#expected[k].pitch);
-    return { ...curve, effectOf: (change) => own * curve.effectOf(change), changeFor: (effect) => curve.changeFor(effect / own) };
+    return {
+      ...curve,
+      effectOf: (change) => own * curve.effectOf(change),
+      changeFor: (effect) => curve.changeFor(effect / own),
+    };
   }
 
   #shape(k: number, values: readonly number[]): { base: LocalCurve; factor: number; bend: number } {
@@ -197,7 +203,10 @@ export class Sensitivity {
     );
     const travelOf = (other: number): number =>
       this.#expected[other].inward * this.#expected[other].travel(gains.length > 0 ? clamp(median(gains), 0.1, 10) : 1);
-    const places = lessons.length > 0 ? like.map((other) => (lessons[0].before[rows[other]] - targetOf(other)) / travelOf(other)) : [];
+    const places =
+      lessons.length > 0
+        ? like.map((other) => (lessons[0].before[rows[other]] - targetOf(other)) / travelOf(other))
+        : [];
     return { origin: targetOf(k) + (places.length > 0 ? mean(places) * travelOf(k) : 0), travel: travelOf(k) };
   }
 
@@ -226,7 +235,9 @@ export class Sensitivity {
       members: range(0, knobs.length).filter((k) => kinOf(k) === kin),
       ways: new Ways(typeof kin === 'number'),
     }));
-    const earlier = new Set(lessons.flatMap((lesson) => (unit !== undefined && lesson.unit === unit ? [] : [lesson.unit])));
+    const earlier = new Set(
+      lessons.flatMap((lesson) => (unit !== undefined && lesson.unit === unit ? [] : [lesson.unit])),
+    );
     for (const name of [...earlier, unit ?? null]) {
       const own = lessons.filter((lesson) => lesson.unit === name);
       accounts.forEach((account, track) => account.beginUnit(track < knobs.length));
@@ -234,7 +245,10 @@ export class Sensitivity {
       const moved = new Set(own.flatMap((lesson) => this.reportedIn(lesson)));
       for (const { members, ways } of kins)
         ways
-          .weigh(members.map((k) => accounts[k].wayNats), members.some((k) => moved.has(k)))
+          .weigh(
+            members.map((k) => accounts[k].wayNats),
+            members.some((k) => moved.has(k)),
+          )
           .forEach((chance, m) => accounts[members[m]].weighWays(chance));
       for (const account of accounts.slice(knobs.length)) account.weighWays(1);
     }
@@ -251,14 +265,24 @@ export class Sensitivity {
     const { before, after, sigma, changes, vouched, hand = 'person' } = lesson;
     const seen = after.map((value, row) => value - before[row]);
     const reported = this.reportedIn(lesson);
-    const effects = ownEffects(this.pulls, { seen, scatter: lesson.scatter ?? sigma.map((size) => size ?? 0), reported });
+    const effects = ownEffects(this.pulls, {
+      seen,
+      scatter: lesson.scatter ?? sigma.map((size) => size ?? 0),
+      reported,
+    });
     const smear = SMEAR * largest(seen.map(Math.abs));
     return this.#tracks.map(({ row, k, pullers }) => {
       const movers = [...effects.keys()].filter((other) => this.rows[other] === row);
       const isMoved = k !== null && reported.includes(k);
-      if (sigma[row] === null || movers.length > Number(isMoved) || !(isMoved || pullers.some((other) => effects.has(other))))
+      if (
+        sigma[row] === null ||
+        movers.length > Number(isMoved) ||
+        !(isMoved || pullers.some((other) => effects.has(other)))
+      )
         return null;
-      const blur = this.pulls.on[row].map((pull) => (pull.mean ** 2 + pull.variance) * (effects.get(pull.k)?.variance ?? 0));
+      const blur = this.pulls.on[row].map(
+        (pull) => (pull.mean ** 2 + pull.variance) * (effects.get(pull.k)?.variance ?? 0),
+      );
       const sight = {
         lesson: this.lessons.indexOf(lesson),
         step: seen[row],

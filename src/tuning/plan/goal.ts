@@ -1,7 +1,14 @@
 /** What one unit is tuned for, as residuals of its own fitted model: its limits, or the response of a golden unit. */
 import type { Design } from '../../design/design.js';
 import { acrossBands, type Band } from '../../circuit/frequency-map.js';
-import { emptyTraces, ResponseModel, returnLossDb, rippleGrid, type Build, type Traces } from '../../circuit/response.js';
+import {
+  emptyTraces,
+  ResponseModel,
+  returnLossDb,
+  rippleGrid,
+  type Build,
+  type Traces,
+} from '../../circuit/response.js';
 import { linspace, sum } from '../../numeric/arrays.js';
 import { toDb } from '../../numeric/complex-vector.js';
 import { tolerancesOf, traceLimitsOf, type TraceLimit } from '../../verification/limits.js';

@@ -61,7 +61,9 @@ export function boundsOf(states: readonly KnobState[]): Bounds {
   const ends = states.map(({ curve, isKnown, least, most }) => {
     if (!isKnown) return [-LONGEST_EFFECT, LONGEST_EFFECT].map((effect) => (most > least ? effect : 0));
     const reach = [-LONGEST_EFFECT, LONGEST_EFFECT].map((effect) => curve.changeFor(effect));
-    return [least, most].map((change) => change && curve.effectOf(clamp(change, Math.min(0, ...reach), Math.max(0, ...reach))));
+    return [least, most].map(
+      (change) => change && curve.effectOf(clamp(change, Math.min(0, ...reach), Math.max(0, ...reach))),
+    );
   });
   return { lower: ends.map((pair) => Math.min(...pair)), upper: ends.map((pair) => Math.max(...pair)) };
 }

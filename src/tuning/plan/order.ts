@@ -1,4 +1,4 @@
-import { range } from '../../numeric/arrays.js';
+import { maxBy, range } from '../../numeric/arrays.js';
 import { rmsOf, type Goal } from './goal.js';
 import type { Sensitivity } from '../learn/sensitivity.js';
 
@@ -15,12 +15,15 @@ export function helpfulOrder(
   sensitivity: Sensitivity,
   start: readonly number[],
   effects: readonly number[],
+  tolerances: readonly number[],
 ): number[] {
   const order: number[] = [];
   let values = start;
   for (let waiting = range(0, effects.length).filter((k) => effects[k] !== 0); waiting.length > 0;) {
     const nowDb = goal.returnLossDb(values);
-    const offers = waiting
+    // Far off, no single move shows in the response. The largest goes first, since a trim would be lost in its error.
+    const isFar = !goal.isMean && nowDb < TELLING_DB;
+    const offers = (isFar ? [maxBy(waiting, (k) => Math.abs(effects[k]) / tolerances[k])] : waiting)
       .map((k) => ({
         k,
         moved: sensitivity.moved(
@@ -30,7 +33,7 @@ export function helpfulOrder(
       }))
       .map((offer) => ({ ...offer, rms: rmsOf(goal.residuals(offer.moved)) }))
       .sort((a, b) => a.rms - b.rms)
-      .slice(0, goal.isMean || nowDb < TELLING_DB ? 1 : LOOKED_AT);
+      .slice(0, goal.isMean ? 1 : LOOKED_AT);
     const next =
       offers.find(({ moved }) => offers.length > 1 && goal.returnLossDb(moved) >= nowDb - UNSEEN_DB) ?? offers[0];
     order.push(next.k);

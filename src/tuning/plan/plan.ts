@@ -93,7 +93,9 @@ export class Plan {
       effects.some(Boolean) &&
       !strategy.isUndecided;
     this.end = isTooCoarse ? reading.values : sensitivity.moved(reading.values, effects);
-    const order = isTooCoarse ? [] : helpfulOrder(goal, sensitivity, reading.values, effects);
+    const order = isTooCoarse
+      ? []
+      : helpfulOrder(goal, sensitivity, reading.values, effects, strategy.sizing.tolerances);
     const { last } = situation;
     this.#order = last?.stands ? sortedBy(order, (k) => last.knobs.indexOf(states[k].knob.name)) : order;
     const isSettled = reach !== null && this.#order.every((k) => states[k].isKnown);
@@ -102,7 +104,8 @@ export class Plan {
     const areKnown = states.every(({ isKnown, least, most }) => isKnown || most === least);
     const isOpen = !reach || (canMeet ? !isSettled : !areKnown || (reach.mayPass && goal.excessDb(reach.values) > 0));
     const fallsShort = isShort && (!isOpen || this.#order.length === 0);
-    const leavesTrims = isSettled && !fallsShort && !goal.isMean && this.#order.length > 0 && goal.excessDb(this.end) > 0;
+    const leavesTrims =
+      isSettled && !fallsShort && !goal.isMean && this.#order.length > 0 && goal.excessDb(this.end) > 0;
     this.outlook = {
       reachableReturnLossDb: isSettled ? goal.returnLossDb(reach.values) : null,
       canMeetLimits: isOpen ? null : canMeet,
@@ -124,12 +127,14 @@ export class Plan {
   stepsFrom(now: Reading, disturbed: readonly number[] = []): Steps {
     const { sensitivity, target } = this.situation;
     const { design } = sensitivity;
-    const { goal, isUndecided, sizing } = this.strategy;
+    const { goal, isUndecided, sizing, spares } = this.strategy;
     const states = knobStates(this.situation, now.values);
-    const order = [...new Set([...disturbed, ...this.#order])];
+    const order = [...new Set([...disturbed, ...this.#order, ...spares.keys()])];
     const wanted = this.end.map((value, row) => value - now.values[row]);
     const effects =
-      now === this.situation.reading ? this.strategy.effects : restore(sensitivity, wanted, boundsOf(states), order);
+      now === this.situation.reading
+        ? this.strategy.effects
+        : restore(sensitivity, wanted, boundsOf(states), [...new Set([...disturbed, ...this.#order])]);
     const test = isUndecided ? this.#testMove(states, now) : null;
     const steps = [
       ...(test ? [test] : []),
@@ -138,7 +143,9 @@ export class Plan {
         // Screws on different entries can be told apart, so they are probed together.
         const isSecond =
           !state.isKnown && k !== order.find((other) => !states[other].isKnown && states[other].row === state.row);
-        const change = state.isKnown ? doable(state, state.curve.changeFor(effects[k])) : sizing.probeOf(state, effects[k]);
+        const change = state.isKnown
+          ? doable(state, state.curve.changeFor(effects[k]))
+          : sizing.probeOf(state, effects[k] || (spares.get(k) ?? 0));
         return change === 0 || k === test?.k || isSecond ? [] : [{ k, change }];
       }),
     ];
@@ -157,7 +164,13 @@ export class Plan {
       lastDb = goal.returnLossDb(values);
       const purpose =
         step === test ? 'test' : !isKnown ? 'probe' : this.#compensates(row, now) ? 'compensate' : 'restore';
-      const state = reasonFor(design, knob.entry, now.values[row], target.values[row], this.end[row]);
+      const state = reasonFor(
+        design,
+        knob.entry,
+        now.values[row],
+        target.values[row],
+        spares.has(k) ? target.values[row] : this.end[row],
+      );
       const reason = {
         restore: state,
         compensate: `${state}, to make up for what no knob can mend`,
@@ -200,7 +213,9 @@ export class Plan {
     if (k < 0 || (states[k].knob.moves !== 'both' && withheld.includes(testMove.entry))) return null;
     const { curve, row, isKnown } = states[k];
     const effect = (Math.sign(target.values[row] - now.values[row]) || 1) * TEST_DETUNING;
-    const change = isKnown ? doable(states[k], curve.changeFor(effect)) : this.strategy.sizing.probeOf(states[k], effect);
+    const change = isKnown
+      ? doable(states[k], curve.changeFor(effect))
+      : this.strategy.sizing.probeOf(states[k], effect);
     return change === 0 ? null : { k, change };
   }
 

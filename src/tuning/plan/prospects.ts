@@ -2,7 +2,7 @@
  * The one objective of planning: the expected cost to a pass, in moves. It is taken over draws of the knobs' slopes, of
  * their pulls and of the hand. Where no pass can be had, each decibel that is left has a price instead.
  */
-import { clamp, mean, range } from '../../numeric/arrays.js';
+import { clamp, largest, mean, range } from '../../numeric/arrays.js';
 import { Random } from '../../numeric/random.js';
 import { HANDS } from '../learn/lesson.js';
 import type { Trial } from './fewest-moves.js';
@@ -20,10 +20,14 @@ const DB_PER_ROUND = 4;
 /** What is still to pay for a unit that is left at some excess over its limits. */
 export type Price = (excessDb: number) => number;
 
-/** A further round weighs more, the more knobs there are to get right. `plan` is one that would pass. */
-export function priceOfFailing(plan: Trial): Price {
+/**
+ * A further round weighs more, the more knobs there are to get right. And who makes many moves between two sweeps shows that a
+ * sweep costs them as much as those. `plan` is one that would pass.
+ */
+export function priceOfFailing(plan: Trial, { sensitivity: { lessons, unit } }: Situation): Price {
+  const sweep = largest([1, ...lessons.flatMap((lesson) => (lesson.unit === unit ? lesson.changes.length : []))]) - 1;
   const count = Math.max(1, plan.set.length);
-  const round = (Math.max(1, plan.cost) / count) * (1 + 0.3 * count + 0.06 * count ** 2);
+  const round = (Math.max(1, plan.cost) / count) * (1 + sweep + 0.3 * count + 0.06 * count ** 2);
   // The model is good to about half a decibel, so a pass is in doubt within that of the limit.
   return (db) => round * (clamp(0.5 + db, 0, 1) + Math.max(0, db) / DB_PER_ROUND);
 }
@@ -44,7 +48,9 @@ export class Prospects {
       const { sigma } = sensitivity.vagueness(k, reading.values, usual[k]);
       const slope = sensitivity.isKnown(k, reading.values) ? sigma : PROBED_SIGMA;
       const pulls = sensitivity.pulls.on.flatMap((on, other) =>
-        on.flatMap((pull) => (pull.k === k && pull.variance > 0 ? [{ row: other, sigma: USUAL_PULL * Math.sqrt(pull.variance) }] : [])),
+        on.flatMap((pull) =>
+          pull.k === k && pull.variance > 0 ? [{ row: other, sigma: USUAL_PULL * Math.sqrt(pull.variance) }] : [],
+        ),
       );
       return [{ row, sigma: Math.hypot(slope, HANDS[hand].sigma) }, ...pulls];
     });

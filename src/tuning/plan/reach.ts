@@ -14,7 +14,7 @@ import type { Situation } from './situation.js';
 /** Room for the hand's error and the model's, where the knobs allow twice as much. */
 export const MARGIN_DB = 1;
 /** Short of the limits: the last of the best that is not worth its moves, the least gain that is worth any, and a decibel's worth. */
-export const SHORT = { slackDb: 0.25, leastGainDb: 0.5, price: 0.1, movesPerDb: 20 };
+export const SHORT = { slackDb: 0.25, leastGainDb: 0.5, price: 0.1, movesPerDb: 10 };
 /** A limit that the sweep misses and the model meets is tightened, by no more than noise and model error can explain. */
 const MOST_TIGHTENING_DB = 1.5;
 /** Short of the limits the response has many minima, and the target is often a saddle, so this many starts are scattered. */

@@ -18,13 +18,15 @@ const NORMAL = [-3.75, -2.367, -1.154, 0, 1.154, 2.367, 3.75].map((z, k) => ({
 /** An entry's tolerance is the error that alone uses up this share of a limit: about 1 dB. */
 const TOLERATED_SHARE = 0.1;
 /** It costs a move to leave an entry this much further off. A resonator then nears the end of the sweep. */
-const HARMFUL = { resonator: 1.5, shareOfCoupling: 0.25 };
-/** A move's effect can be told to this much, beside what its neighbours do meanwhile. */
-const BLUR = { resonator: 0.03, coupling: 0.004 };
+const HARMFUL = { resonator: 2, shareOfCoupling: 0.2 };
+/** A move's effect can be told to no better than this. Its neighbours' moves add their pull. */
+const BLUR = { resonator: 0.015, coupling: 0.002 };
+/** They add no more than this many times that, since a large move of theirs begins with a probe too. */
+const MOST_PULL = 4;
 /** However well a slope is learnt, a move errs by the first share. One that errs by the second is still of some use. */
 const MOVE_ERROR = { least: 0.07, most: 0.7 };
 /** A cut that goes too far, and cannot be undone, costs this many moves. */
-const RUIN = 6;
+const RUIN = 2.5;
 /** The shares of a move that are tried. One is taken over the whole move only if it saves this much of a move. */
 const SHARES = [1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3];
 const LEAST_SAVING = 0.1;
@@ -41,16 +43,18 @@ export class Sizing {
   constructor(
     readonly situation: Situation,
     readonly tolerances: readonly number[],
+    /** What the plan wants of each knob. */
+    readonly effects: readonly number[],
   ) {}
 
-  /** For a knob that is known: the part of its effect to go for. `effects` are those of all knobs. */
-  effectOf(state: KnobState, effects: readonly number[]): number {
-    const wanted = effects[state.k];
-    const pulls = this.situation.sensitivity.pulls.on[state.row];
+  /** For a knob that is known: the part of its effect to go for. */
+  effectOf(state: KnobState): number {
+    const wanted = this.effects[state.k];
     // Where a knob should end depends on how the others will pull its entry.
-    const aimSigma = Math.sqrt(sum(pulls.map(({ k, variance }) => variance * effects[k] ** 2))) / Math.abs(wanted);
+    const aimSigma = this.#pulledBy(state) / Math.abs(wanted);
     const cost = (share: number): number =>
-      this.#movesLeft(state, wanted, share * wanted, Math.min(aimSigma, MOVE_ERROR.most)) + (share < 1 ? LEAST_SAVING : 0);
+      this.#movesLeft(state, wanted, share * wanted, Math.min(aimSigma, MOVE_ERROR.most)) +
+      (share < 1 ? LEAST_SAVING : 0);
     return wanted && wanted * minBy(SHARES, cost);
   }
 
@@ -59,7 +63,7 @@ export class Sizing {
     const { knob, curve } = state;
     const sizes = knob.probe
       ? [knob.probe]
-      : PROBE_SIZES.map((size) => Math.max(knob.step, Math.abs(curve.changeFor(size * blurOf(state)))));
+      : PROBE_SIZES.map((size) => Math.max(knob.step, Math.abs(curve.changeFor(size * this.#blurOf(state)))));
     const way = Math.sign(curve.changeFor(wanted)) || 1;
     const changes = sizes.flatMap((size) => [doable(state, way * size), doable(state, -way * size)]).filter(Boolean);
     return minBy([...new Set(changes)], (change) => this.#movesLeft(state, wanted, curve.effectOf(change))) ?? 0;
@@ -71,12 +75,14 @@ export class Sizing {
     const { k, knob } = state;
     const { wrongWay, bias, sigma } = sensitivity.vagueness(k, reading.values, effect);
     const [i, j] = knob.entry;
-    const harmful = i === j ? HARMFUL.resonator : HARMFUL.shareOfCoupling * (Math.abs(sensitivity.design.target[i][j]) + 0.1);
+    const harmful =
+      i === j ? HARMFUL.resonator : HARMFUL.shareOfCoupling * (Math.abs(sensitivity.design.target[i][j]) + 0.1);
     const isOneWay = knob.moves !== 'both';
     const spread = Math.hypot(sigma, HANDS[hand].sigma, isOneWay ? aimSigma : 0);
+    const blur = this.#blurOf(state);
     const costAt = (actual: number): number => {
       const left = Math.abs(wanted - actual);
-      const vague = Math.min(sigma + 2 * wrongWay, blurOf(state) / Math.abs(actual));
+      const vague = Math.min(sigma + 2 * wrongWay, blur / Math.abs(actual));
       const error = Math.min(MOVE_ERROR.most, Math.hypot(MOVE_ERROR.least, vague));
       const misses = (left / this.tolerances[k]) ** 2;
       const isLost = isOneWay && (wanted - actual) * actual < 0;
@@ -90,6 +96,20 @@ export class Sizing {
       }),
     );
   }
-}
 
-const blurOf = ({ knob }: KnobState): number => BLUR[isResonator(knob.entry) ? 'resonator' : 'coupling'];
+  /** One standard deviation of what the plan's other moves do to a knob's entry. */
+  #pulledBy({ row }: KnobState): number {
+    return Math.sqrt(
+      sum(this.situation.sensitivity.pulls.on[row].map(({ k, variance }) => variance * this.effects[k] ** 2)),
+    );
+  }
+
+  #blurOf(state: KnobState): number {
+    const least = BLUR[isResonator(state.knob.entry) ? 'resonator' : 'coupling'];
+    return Math.hypot(
+      least,
+      this.situation.reading.scatter[state.row],
+      Math.min(this.#pulledBy(state), MOST_PULL * least),
+    );
+  }
+}

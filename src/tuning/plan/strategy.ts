@@ -26,6 +26,8 @@ export interface Strategy {
     readonly mayPass: boolean;
   } | null;
   readonly sizing: Sizing;
+  /** Knobs outside the plan that are to be probed along with it, and the effect that would bring each to its target. */
+  readonly spares: ReadonlyMap<number, number>;
   /** The limits that the fitted response misses now. */
   readonly missed: readonly string[];
   /** Whether it matters which of the matrices that fit is the unit's. */
@@ -82,7 +84,7 @@ export function strategyFor(situation: Situation): Strategy {
   const stands = last !== null && last.stands && kept.length > 0;
   const isShort = best.excessDb > 0 || wish === 'best';
   const aimDb = isShort ? best.excessDb + rules.slackDb : Math.max(-MARGIN_DB, best.excessDb / 2);
-  const mustMove = mayPass && now.excessDb > (isShort ? 0 : aimDb);
+  const mustMove = isShort ? mayPass && now.excessDb > 0 : now.excessDb > aimDb;
   let chosen = now;
   if (stands) chosen = search.trialOf(toward(last.values, kept));
   // With a solver a run is all that costs, however many dimensions change.
@@ -91,9 +93,18 @@ export function strategyFor(situation: Situation): Strategy {
     const standing = kept.length > 0 ? search.refined(kept, toward(last!.values, kept)) : null;
     const plan = search.cheapest(standing && standing.excessDb <= aimDb ? standing : best, aimDb);
     const isForPass = mayPass && wish === 'fewest';
-    const price: Price = isForPass ? priceOfFailing(plan) : (db) => rules.movesPerDb * db;
+    const price: Price = isForPass ? priceOfFailing(plan, situation) : (db) => rules.movesPerDb * db;
+    // A probe is not lost in the errors of other moves, so nothing is gained by putting it off.
+    const probes = plan.set.filter((k) => !states[k].isKnown);
     const others = isForPass
-      ? otherSets(search, plan, Math.min(now.excessDb - rules.leastGainDb, plan.excessDb + Math.min(MOST_UNSURE_DB, 1.5 * prospects.spreadDb(plan))))
+      ? otherSets(
+          search,
+          plan,
+          Math.min(
+            now.excessDb - rules.leastGainDb,
+            plan.excessDb + Math.min(MOST_UNSURE_DB, 1.5 * prospects.spreadDb(plan)),
+          ),
+        ).filter(({ set }) => probes.every((k) => set.includes(k)))
       : mayPass || target.isGolden
         ? []
         : [now, ...smallerMoves(search, plan)];
@@ -104,22 +115,39 @@ export function strategyFor(situation: Situation): Strategy {
   const missedAt = (own: readonly number[]): string[] =>
     [...whole.excessByLimit(own)].flatMap(([name, db]) => (db > 0 ? [name] : []));
   const missed = missedAt(values);
-  const sizing = new Sizing(situation, tolerancesAt(search.problem.goal, situation, sensitivity.moved(values, chosen.effects)));
+  const sizing = new Sizing(
+    situation,
+    tolerancesAt(search.problem.goal, situation, sensitivity.moved(values, chosen.effects)),
+    chosen.effects,
+  );
   if (!holdsForRivals(goal, situation, chosen.effects)) {
     const isAgreed = (row: number): boolean =>
       !reading.ambiguity!.withheld.includes(entryName(design.entries[row], design.order));
     const isClear = (row: number): boolean => Math.abs(target.values[row] - values[row]) > 2 * reading.sigma[row];
     const agreed = chosen.set.filter((k) => isAgreed(sensitivity.rows[k]) && isClear(sensitivity.rows[k]));
-    return { effects: toward(target.values, agreed), goal, missed, sizing, reach: null, isUndecided: true, trials: [] };
+    return {
+      effects: toward(target.values, agreed),
+      goal,
+      missed,
+      sizing,
+      spares: new Map(),
+      reach: null,
+      isUndecided: true,
+      trials: [],
+    };
   }
+  // A plan that rests on probes will change, and may then need any knob that is off. Probed now, it costs no round of its own.
+  const isOpen = chosen.set.some((k) => !states[k].isKnown);
+  const spares = search.free.filter(
+    (k) => isOpen && !states[k].isKnown && chosen.effects[k] === 0 && Math.abs(restoring[k]) > sizing.tolerances[k],
+  );
   const reached = sensitivity.moved(values, best.excessDb < now.excessDb ? best.effects : stay);
   return {
-    effects: states.map((state, k) =>
-      stands || !state.isKnown ? chosen.effects[k] : sizing.effectOf(state, chosen.effects),
-    ),
+    effects: states.map((state, k) => (stands || !state.isKnown ? chosen.effects[k] : sizing.effectOf(state))),
     goal,
     missed,
     sizing,
+    spares: new Map(spares.map((k) => [k, restoring[k]])),
     reach: { values: reached, missed: missedAt(reached), mayPass },
     isUndecided: false,
     trials,
@@ -140,7 +168,7 @@ function roomAround(
       upper: restoring.map((effect, k) => clamp(effect + FARTHEST * sizes[k], 0, allowed.upper[k])),
     },
     // The way in from far off has to be gone, and must not count as dear.
-    scales: sizes.map((size, k) => Math.max(size, 2 * restoring[k] ** 2 / size)),
+    scales: sizes.map((size, k) => Math.max(size, (2 * restoring[k] ** 2) / size)),
   };
 }
 
@@ -155,7 +183,9 @@ function otherSets(search: MoveSearch, plan: Trial, mostDb: number): Trial[] {
     search.trials.filter(({ cost, excessDb }) => cost > 0 && excessDb <= reachDb),
     ({ cost, excessDb }) => cost + excessDb / 1e3,
   );
-  return offers.filter((offer, k) => offer !== plan && offers.slice(0, k).every(({ excessDb }) => excessDb > offer.excessDb));
+  return offers.filter(
+    (offer, k) => offer !== plan && offers.slice(0, k).every(({ excessDb }) => excessDb > offer.excessDb),
+  );
 }
 
 function smallerMoves(search: MoveSearch, { set, effects }: Trial): Trial[] {
