@@ -7,7 +7,8 @@ import { interpretMatrix, type MatrixChoices } from '../design/matrices/matrix-f
 import { readMatrixTable } from '../design/matrices/matrix-table.js';
 import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designFileOf, readExample } from '../project/design-file.js';
-import { identify, OrderNeeded, type Identified } from '../identification/identify.js';
+import { identify, type Identified } from '../identification/identify.js';
+import { OrderNeeded } from '../identification/rough-band.js';
 import { checkWritable, readBytes, writeWhole } from '../project/files.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { readInput, type SweepOptions } from './inputs.js';

@@ -1,5 +1,5 @@
 import type { Design } from '../design/design.js';
-import { omegaAt } from '../circuit/frequency-map.js';
+import { omegaAt, type FrequencyMap } from '../circuit/frequency-map.js';
 import { range, spreadIndices, sum } from '../numeric/arrays.js';
 import { pick, pickReal, type ComplexVector } from '../numeric/complex-vector.js';
 import { TWO_PORT_PATHS, valuesOn, type Trace, type TraceSweep } from '../sweep/trace.js';
@@ -26,7 +26,9 @@ export function usualSpanOf(design: Design): number {
   return design.fitSpan ?? DEFAULT_SPAN * Math.max(1, ...design.bands.flat().map(Math.abs));
 }
 
-export function fitDataOf(sweep: TraceSweep, design: Design, span = usualSpanOf(design)): FitData {
+export function fitDataOf(sweep: TraceSweep, design: Design): FitData;
+export function fitDataOf(sweep: TraceSweep, map: FrequencyMap, span: number): FitData;
+export function fitDataOf(sweep: TraceSweep, design: FrequencyMap, span = usualSpanOf(design as Design)): FitData {
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
   const traces = sweep.traces.flatMap(({ to, from, values }) => {

@@ -38,7 +38,7 @@ export interface Window {
 }
 
 /** How far the reflections' phase turns near each of some places, apart from the cables'. */
-function turnsOf(data: FitData): { omega: number; turns: number }[] {
+export function turnsOf(data: FitData): { omega: number; x: number; turns: number }[] {
   const { omega, x } = data;
   const at = spreadIndices(omega.length, STEPS + 1);
   const steps = range(1, at.length).filter((k) => x[at[k]] > x[at[k - 1]]);
@@ -51,6 +51,7 @@ function turnsOf(data: FitData): { omega: number; turns: number }[] {
   });
   return steps.map((k, s) => ({
     omega: omega[at[k]],
+    x: x[at[k]],
     turns: (mean(delays.map((own) => own[s])) * widths[s]) / (2 * Math.PI),
   }));
 }

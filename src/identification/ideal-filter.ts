@@ -22,14 +22,16 @@ export interface Ideal {
 }
 
 const GRID = linspace(-2.5, 2.5, 2001);
-/** |S21| without loss. A band's edge is taken at the first, and a dip below the second parts two bands. */
-const LEVELS = { edge: 0.5, between: 0.1 };
+/** |S21| without loss: at the edge of one band and of one among several, where the stopbands may be shallow, and in a dip that parts two. */
+const LEVELS = { edge: 0.5, edgeOfSeveral: 0.85, between: 0.25 };
+/** Between two zeros a filter may pass again, over less than this share of its widest band. */
+const NARROWEST_SHARE = 0.25;
 /** As a share of where it passes, how far within that a band's edge can lie: of one band, and of one among several. */
 const MOST_INSET = [0.45, 0.18];
 /** Filters are specified within these, and a predistorted one is given the least. */
-const RETURN_LOSS_DB = { least: 16, most: 26 };
+const RETURN_LOSS_DB = { least: 16, usual: 21, most: 26 };
 /** A zero that is farther off shapes the passband no more than a stray does, and one deeper in the plane is none of the filter's. */
-const ZERO = { farthest: 4, farthestOfSeveral: 1.4, mostImaginary: 1.1, offAxis: 0.12, clearance: 0.03 };
+const ZERO = { farthest: 3, farthestOfSeveral: 1.4, mostImaginary: 1.1, offAxis: 0.12, clearance: 0.03 };
 
 /** The measured filter without its loss, and that loss as δ. */
 export function withoutLoss({ modes }: RationalModel): { matrix: CouplingMatrix; loss: number } {
@@ -39,18 +41,19 @@ export function withoutLoss({ modes }: RationalModel): { matrix: CouplingMatrix;
   return { matrix: realRows(lossy), loss: -mean(modes.map((_, k) => lossy.im[(k + 1) * (lossy.size + 1)])) };
 }
 
-/** Where a lossless filter passes half of the voltage. With `isOne`, from the first such place to the last. */
+/** Where a lossless filter passes. With `isOne`, from the first such place to the last. */
 export function passing(matrix: CouplingMatrix, isOne = false): Band[] {
   const sizes = magnitudes(response(matrix, 1e-6, GRID)[1]);
   const bands: [number, number][] = [];
   let least = 0;
   GRID.forEach((omega, k) => {
     least = Math.min(least, sizes[k]);
-    if (sizes[k] < LEVELS.edge) return;
+    if (sizes[k] < LEVELS[isOne ? 'edge' : 'edgeOfSeveral']) return;
     if (bands.length === 0 || (least < LEVELS.between && !isOne)) bands.push([omega, omega]);
     [bands.at(-1)![1], least] = [omega, 1];
   });
-  return bands;
+  const widest = Math.max(...bands.map(([low, high]) => high - low));
+  return bands.filter(([low, high]) => high - low >= NARROWEST_SHARE * widest);
 }
 
 /** The mean of |S11|² over the middle of the bands, as a return loss. */
@@ -152,4 +155,14 @@ export function idealFor(
   );
   const share = clamp((portStrength(measured) - weakest) / (strongest - weakest), 0, 1);
   return passingAt(edges, { ...loose, returnLossDb: Math.round(least + share * (most - least)) });
+}
+
+/** A filter that is far off tune passes nowhere, or anywhere. Its band is where its resonators are, and as wide as its ports are coupled for. */
+export function idealOfCouplings(measured: CouplingMatrix, zeros: readonly Complex[]): Ideal {
+  const order = measured.length - 2;
+  const usual = { bands: [[-1, 1] as Band], orders: [order], zeros: [], returnLossDb: RETURN_LOSS_DB.usual };
+  const half = portStrength(measured) / portStrength(matrixOf(usual));
+  const centre = -mean(range(1, order + 1).map((k) => measured[k][k]));
+  const outside = zeros.filter(({ re, im }) => im !== 0 || Math.abs(re - centre) > (1 + ZERO.clearance) * half);
+  return { ...usual, bands: [[centre - half, centre + half]], zeros: outside };
 }

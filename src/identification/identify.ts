@@ -1,6 +1,10 @@
 /** A design from a sweep alone: what the filter was meant to be, and how surely each part of that is known. */
 import { InputError } from '../errors.js';
+import { examine } from '../diagnosis/diagnosis.js';
+import { isGrave } from '../diagnosis/fault.js';
+import { fitDataOf } from '../extraction/fit-data.js';
 import { extract } from '../extraction/tracker.js';
+import { withoutWildPoints } from '../extraction/wild-points.js';
 import { entryName, indexOfEntry } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { DESIGN_FORMAT } from '../design/file/design-schema.js';
@@ -10,19 +14,23 @@ import { foldedCouplings } from '../circuit/topology.js';
 import { minBy, range, sortedBy } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { inSystem } from '../sweep/renormalize.js';
-import type { Sweep } from '../sweep/sweep.js';
+import { pickPoints, type Sweep } from '../sweep/sweep.js';
+import { traceSweepOf } from '../sweep/trace.js';
 import { formatHz } from '../sweep/units.js';
 import { parseDesign } from '../synthesis/parse-design.js';
 import {
   designedZeros,
   idealFor,
+  idealOfCouplings,
   meanReturnLossDb,
   ordersOf,
   passing,
   withoutLoss,
   type Ideal,
 } from './ideal-filter.js';
-import { LEAST_RMS, MOST_FOUND_ORDER, POLE_GAIN, PoleSearch, roughBand, type Poles } from './poles.js';
+import { LEAST_RMS, MOST_FOUND_ORDER, POLE_GAIN, PoleSearch, type Poles } from './poles.js';
+import { isPredistorted, matchedKeys } from './matched-band.js';
+import { OrderNeeded, roughBand } from './rough-band.js';
 import { likeliestCascade } from './likely-cascade.js';
 import { nameOf, proposalsFor, type Proposal } from './topologies.js';
 
@@ -45,11 +53,10 @@ export interface Identified {
   readonly warnings: readonly string[];
 }
 
-/** The sweep alone does not settle the order. */
-export class OrderNeeded extends InputError {}
-
 /** A filter that reflects more than this, on average and without its loss, may hide a resonator outside its band. */
 const FAR_OFF_DB = 4;
+/** In Ω of the rough band. What passes over less is one resonance, and no band. */
+const NARROWEST_BAND = 0.5;
 /** Above this mean return loss, the bands' edges are those of the design. */
 const IN_TUNE_DB = 12;
 /** In Ω. Bands and zeros that are this near to their mirror images were meant to be. */
@@ -63,6 +70,9 @@ const LATER_TRY = 1.15;
 const CASCADE_GAIN = 1.3;
 /** Without a loss to speak of, the target is lossless. */
 const MOST_Q = 1e5;
+
+const PREDISTORTED =
+  'This looks like a predistorted filter: it is flat with its loss, and badly matched on purpose. The design that was written is an ordinary one, so tune toward a golden unit, or give the designer’s matrix.';
 
 const digits = (value: number, count: number): number => Number(value.toPrecision(count));
 const thousandths = (omega: number): number => Math.round(1000 * omega) / 1000 + 0;
@@ -119,8 +129,15 @@ function designText(
     },
   };
   const bare = new DesignSource(`center: ${file.center}\nbandwidth: ${file.bandwidth}\n`, name);
-  const written = (more: object): string =>
-    bare.edited(Object.entries({ ...file, ...more }).map(([key, value]) => [[key], value]));
+  const textOf = (keys: object): string => bare.edited(Object.entries(keys).map(([key, value]) => [[key], value]));
+  // A zero in Ω that happens to look like the centre in GHz would be warned of, so it is then written in Hz.
+  const inHz = file.synthesis.zeros.map((zero) =>
+    typeof zero === 'number' ? formatHz(hzAt({ centerHz, bandwidthHz }, zero), 7) : zero,
+  );
+  const synthesis = parseDesign(textOf(file), name).warnings?.length
+    ? { ...file.synthesis, zeros: inHz }
+    : file.synthesis;
+  const written = (more: object): string => textOf({ ...file, synthesis, ...more });
   // A symmetric target lacks the diagonal couplings, which the same filter has as soon as it is off tune.
   const { order, entries } = parseDesign(written({}), name);
   const stray = foldedCouplings(range(0, order + 2)).filter(
@@ -138,7 +155,8 @@ function guessesOf(
 ): Guess[] {
   const { order, bands, unloadedQ, specification } = design;
   const { zeros, returnLossDb } = specification!;
-  const hz = (omega: number): string => formatHz(hzAt(design, omega), 4);
+  const hz = (omega: number): string =>
+    formatHz(hzAt(design, omega), 3 + Math.ceil(Math.log10(design.centerHz / design.bandwidthHz)));
   const isInTune = matchDb > IN_TUNE_DB;
   const pairs = zeros.filter(({ im }) => im > 0).length;
   const places = [
@@ -156,7 +174,7 @@ function guessesOf(
       what: bands.length > 1 ? 'Bands' : 'Band',
       value: bands.map(([low, high]) => `${hz(low)} to ${hz(high)}`).join('; '),
       sureness: isInTune ? 'likely' : 'a guess',
-      why: `this is where the unit passes now${isInTune ? '' : ', and it is off tune'}; put in the specification’s if you have it`,
+      why: `${isInTune ? 'this is where the unit is matched' : matchDb < FAR_OFF_DB ? 'the unit is far off tune, so this is where its resonators are, and as wide as its ports are coupled for' : 'this is where the unit passes now, and it is off tune'}; put in the specification’s if you have it`,
     },
     {
       what: 'Zeros',
@@ -168,7 +186,7 @@ function guessesOf(
       what: 'Return loss',
       value: `${returnLossDb} dB`,
       sureness: 'a guess',
-      why: 'it is what the ports’ couplings would give',
+      why: `it is what the ports’ couplings would give${design.limits.returnLossDb ? `; the limit is this unit’s own ${String(design.limits.returnLossDb)} dB` : ''}`,
     },
     {
       what: 'Unloaded Q',
@@ -188,11 +206,30 @@ function guessesOf(
   ];
 }
 
+function withoutSpikes(sweep: Sweep): Sweep {
+  const { frequencyHz } = sweep;
+  const data = fitDataOf(traceSweepOf(sweep), { centerHz: frequencyHz.at(-1)!, bandwidthHz: 1 }, Infinity);
+  if (data.omega.length !== frequencyHz.length) return sweep;
+  const { wild } = withoutWildPoints({ ...data, omega: frequencyHz });
+  return wild.length === 0
+    ? sweep
+    : pickPoints(
+        sweep,
+        range(0, frequencyHz.length).filter((k) => !wild.includes(frequencyHz[k])),
+      );
+}
+
+/** What is made of a sweep under a design: whether advice can be given on it, and what is wrong. */
+export function judgement(sweep: Sweep, design: Design): Pick<Identified, 'trusted' | 'fitRms' | 'warnings'> {
+  const { trusted, fitRms, warnings, faults = [] } = examine(sweep, design);
+  return { trusted: trusted && !faults.some(isGrave), fitRms, warnings };
+}
+
 /** Throws `OrderNeeded` for a filter that is too far off tune to be counted. */
 export function identify(given: Sweep, name: string, order?: number): Identified {
   const impedanceOhm = given.referenceOhm[0] === given.referenceOhm[1] ? given.referenceOhm[0] : 50;
-  const sweep = inSystem(given, impedanceOhm);
-  const rough = roughBand(sweep);
+  const sweep = withoutSpikes(inSystem(given, impedanceOhm));
+  const rough = roughBand(sweep, order !== undefined);
   const search = new PoleSearch(sweep, rough);
   const poles = search.poles(order);
   if (!poles)
@@ -201,24 +238,31 @@ export function identify(given: Sweep, name: string, order?: number): Identified
     );
   const { matrix, loss } = withoutLoss(poles.model);
   const split = passing(matrix);
-  if (split.length === 0) throw new InputError(`no filter of ${poles.order} resonators explains the sweep`);
+  if (passing(matrix, true).length === 0 && !order)
+    throw new OrderNeeded(`${poles.order} resonators show, but they pass nothing, so their number has to be given`);
   const isSplit =
     split.length > 1 && Math.min(...ordersOf(poles.model, split)) > 1 && meanReturnLossDb(matrix, split) > FAR_OFF_DB;
   const edges: Band[] = isSplit ? split : passing(matrix, true);
-  const matchDb = meanReturnLossDb(matrix, edges);
-  if (!order && matchDb < FAR_OFF_DB)
+  const matchDb = edges.length > 0 ? meanReturnLossDb(matrix, edges) : 0;
+  const isFlat = edges.length > 0 && isPredistorted(matrix, loss, edges);
+  const isFarOff = !isFlat && (matchDb < FAR_OFF_DB || edges.at(-1)![1] - edges[0][0] < NARROWEST_BAND);
+  if (!order && isFarOff)
     throw new OrderNeeded(
       `the filter is far off tune. ${poles.order} resonators show, but more may lie outside the band, so their number has to be given`,
     );
 
-  const sets = [...search.zeros(poles), []].map((found) => designedZeros(found, loss, edges));
+  const sets = [...search.zeros(poles), []].map((found) =>
+    designedZeros(found, loss, isFarOff ? idealOfCouplings(matrix, []).bands : edges),
+  );
   const distinct = sets.filter((zeros, k) => sets.findIndex((other) => other.length === zeros.length) === k);
   const floorRms = Math.hypot(poles.model.rms, LEAST_RMS);
-  const tries: (Pick<Identified, 'text' | 'design' | 'trusted' | 'fitRms' | 'warnings'> & { rank: number })[] = [];
+  const tries: { text: string; design: Design; rank: number }[] = [];
   let fault: unknown;
   const textsFor = (zeros: readonly Complex[]): string[] => {
     try {
-      const ideal = idealFor(matrix, edges, ordersOf(poles.model, edges), zeros);
+      const ideal = isFarOff
+        ? idealOfCouplings(matrix, zeros)
+        : idealFor(matrix, edges, ordersOf(poles.model, edges), zeros);
       const [even, uneven] = [true, false].map((isEven) =>
         designText(ideal, isEven, rough, dissipation(rough, loss), name, impedanceOhm),
       );
@@ -232,8 +276,8 @@ export function identify(given: Sweep, name: string, order?: number): Identified
   const fitsWithin = (share: number): boolean => tries.some(({ rank }) => rank < share * floorRms);
   const attempt = (text: string, handicap: number): void => {
     const design = parseDesign(text, name);
-    const { trusted, fitRms, warnings } = extract(sweep, design);
-    tries.push({ text, design, trusted, fitRms, warnings, rank: (fitRms ?? 1) * handicap + Number(!trusted) });
+    const { trusted, fitRms } = extract(sweep, design);
+    tries.push({ text, design, rank: (fitRms ?? 1) * handicap + Number(!trusted) });
   };
   for (const zeros of distinct) {
     if (tries.length >= MOST_TRIES || fitsWithin(GOOD_FIT)) break;
@@ -246,8 +290,20 @@ export function identify(given: Sweep, name: string, order?: number): Identified
     folded.design.specification!.zeros.length > 0 &&
     likeliestCascade(sweep, folded.text, folded.design);
   if (cascade) attempt(cascade, CASCADE_GAIN);
-  const { rank, ...best } = minBy(tries, (each) => each.rank);
-  const guesses = guessesOf(best.design, poles, order !== undefined, matchDb, rank < GOOD_FIT * floorRms);
+  const chosen = minBy(tries, (each) => each.rank);
+  const text = new DesignSource(chosen.text, name).edited(
+    Object.entries(matchedKeys(sweep, chosen.design)).map(([key, value]) => [[key], value]),
+  );
+  const design = parseDesign(text, name);
+  const judged = judgement(given, design);
+  const best = { text, design, ...judged, warnings: [...judged.warnings, ...(isFlat ? [PREDISTORTED] : [])] };
+  const guesses = guessesOf(
+    design,
+    poles,
+    order !== undefined,
+    isFarOff ? 0 : matchDb,
+    chosen.rank < GOOD_FIT * floorRms,
+  );
   const heading = [
     'Started from a sweep.',
     ...guesses.map(({ what, sureness, why }) => `${what} (${sureness}): ${why}.`),

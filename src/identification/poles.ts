@@ -3,20 +3,16 @@ import { InputError } from '../errors.js';
 import { evenPoints, fitDataOf, type FitData } from '../extraction/fit-data.js';
 import { fitRational, type RationalModel, type RationalOptions } from '../extraction/rational/rational-model.js';
 import type { Design } from '../design/design.js';
+import type { Mode } from '../circuit/forms/realization.js';
 import type { FrequencyMap } from '../circuit/frequency-map.js';
-import { largest, minBy, quantile } from '../numeric/arrays.js';
-import type { Complex } from '../numeric/complex.js';
-import { magnitudes } from '../numeric/complex-vector.js';
-import { has, type Sweep } from '../sweep/sweep.js';
+import { minBy } from '../numeric/arrays.js';
+import { abs2, type Complex } from '../numeric/complex.js';
+import type { Sweep } from '../sweep/sweep.js';
 import { traceSweepOf } from '../sweep/trace.js';
 import { parseDesign } from '../synthesis/parse-design.js';
 import { zeroSets } from './zeros.js';
 
 export const MOST_FOUND_ORDER = 24;
-/** As a share of the peak of |S21|. Above it is a passband or its upper skirt. */
-const PASSING = 0.2;
-/** A filter passes at least this, and somewhere no more than this share of it. */
-const FILTER = { leastPeak: 0.01, mostFloor: 0.25 };
 /** In Ω of the rough band. */
 const SPAN = 2.2;
 /** A resonator that is there lowers the residual by at least this factor. One that soaks up model error does less. */
@@ -25,41 +21,17 @@ export const POLE_GAIN = 1.9;
 export const LEAST_RMS = 0.001;
 /** A fit this poor lacks more than one resonator, however little the next one gains. */
 const MOST_RMS = 0.014;
+/** Of a pole that only soaks up an error: the ports' part in its width, and that width. */
+const SOAKING = { mostShare: 0.15, leastWidth: 0.1 };
 const WAYS: readonly RationalOptions[] = [
   { extraPoles: 0, degree: 1, delay: 'mean' },
   { extraPoles: 2, degree: 0, delay: 'least' },
 ];
 
-/** From the lowest frequency that passes to the highest. */
-export function roughBand(sweep: Sweep): FrequencyMap {
-  if (!(has(sweep, 'S21') || has(sweep, 'S12')) || !(has(sweep, 'S11') || has(sweep, 'S22')))
-    throw new InputError('a start from a sweep needs a transmission and a reflection, such as S21 and S11');
-  const sizes = magnitudes(sweep.s[has(sweep, 'S21') ? 'S21' : 'S12']);
-  const peak = largest(sizes);
-  if (peak < FILTER.leastPeak)
-    throw new InputError('nothing passes from port to port, so no passband can be found; is the filter connected?');
-  if (quantile(sizes, 0.03) > FILTER.mostFloor * peak)
-    throw new InputError('the sweep shows no stopband; connect the filter, and sweep about three times its bandwidth');
-  // A second passband is not part of the filter. It lies beyond a stopband of more than a fifth of the frequency.
-  const passing = [...sweep.frequencyHz].filter((_, k) => sizes[k] > PASSING * peak);
-  const groups = passing.reduce<number[][]>(
-    (all, hz, k) => (k > 0 && hz < 1.2 * passing[k - 1] ? all.at(-1)!.push(hz) : all.push([hz]), all),
-    [],
-  );
-  const isWithin = (group: number[]): boolean =>
-    group[0] > sweep.frequencyHz[0] && group.at(-1)! < sweep.frequencyHz.at(-1)!;
-  const group = groups.find((each) => isWithin(each) && each.length >= 8);
-  if (!group)
-    throw new InputError(
-      groups.some(isWithin)
-        ? 'the passband has too few points; sweep about three times its width'
-        : 'the passband runs past the end of the sweep; sweep about three times its width',
-    );
-  const [lowHz, highHz] = [group[0], group.at(-1)!];
-  const centerHz = Math.sqrt(lowHz * highHz);
-  if (highHz - lowHz > 0.8 * centerHz)
-    throw new InputError('the passband is too wide for a filter of coupled resonators');
-  return { centerHz, bandwidthHz: highHz - lowHz };
+/** A pole that lies beyond what is fitted, or is broad and hardly reaches the ports, only takes up a cable's ripple or a slope. */
+function isResonator({ pole, source, load }: Mode): boolean {
+  const share = (abs2(source) + abs2(load)) / pole.im;
+  return Math.abs(pole.re) < SPAN && pole.im < SPAN && (share > SOAKING.mostShare || pole.im < SOAKING.leastWidth);
 }
 
 export interface Poles {
@@ -90,13 +62,13 @@ export class PoleSearch {
       const isFound =
         rms(order) < MOST_RMS &&
         [1, 2, 3].every((more) => rms(order) < POLE_GAIN ** (0.5 + more / 2) * rms(order + more));
-      if (isFound && rms(order) < least) return at(order);
+      if (isFound && rms(order) < least) return at(Math.max(1, this.#model(order).modes.filter(isResonator).length));
     }
     return null;
   }
 
   zeros({ order, model }: Poles): Complex[][] {
-    return zeroSets(model, this.#data(order).data, LEAST_RMS / 2);
+    return zeroSets(model, this.#data(order).data);
   }
 
   #data(order: number): { design: Design; data: FitData } {

@@ -2,20 +2,20 @@
 import { twoPortTraces, type FitData } from '../extraction/fit-data.js';
 import { Numerator } from '../extraction/rational/numerator.js';
 import type { RationalModel } from '../extraction/rational/rational-model.js';
-import { largest, quantile, range, sum, sumOfSquares, timesEach } from '../numeric/arrays.js';
-import { abs2, type Complex } from '../numeric/complex.js';
-import { magnitudes, turned, type ComplexVector } from '../numeric/complex-vector.js';
+import { inner } from '../extraction/rational/pole-basis.js';
+import { largest, quantile, range, timesEach } from '../numeric/arrays.js';
+import { add, complex, div, mul, scale, sub, ZERO, type Complex } from '../numeric/complex.js';
+import { at, magnitudes, tabulate, turned, type ComplexVector } from '../numeric/complex-vector.js';
 
 /**
- * Zeros can show in a stopband that lies far below the passband's model error. So S21 is also fitted as it is read, in dB: to
- * this `share` of its level, a quarter of a dB. The level is the highest of these `neighbours` on each side, or a null would
- * count for too much. A fit that misses by under `mostMisfit` times that, rms, explains the trace.
+ * Zeros can show in a stopband that lies far below the passband's model error. So S21 is fitted as it is read, in dB: to this
+ * `share` of its level. The level is the highest of these `neighbours` on each side, or a null would count for too much.
  */
-const LEVEL = { share: 0.03, neighbours: 4, mostMisfit: 1 };
+const LEVEL = { share: 0.01, neighbours: 4 };
 /** −180 dB, below any analyzer's. It keeps the weights finite where a file has rounded S21 to nothing. */
 const LEAST_NOISE = 1e-9;
-/** Zeros are added until S21 is fitted this nearly as well as with all that there can be. */
-const ENOUGH_ZEROS = 1.1;
+/** Zeros are added until more would lower the misfit by less than this factor, or its square for those from so many `ahead` on. A misfit below `good` times the tolerance counts as none. */
+const ENOUGH = { gain: 1.5, good: 0.3, ahead: 3 };
 
 /** From the smoothest tenth of the trace. In white noise, a tenth of the second differences are under 0.8 of its rms. */
 function noiseOf({ re, im }: ComplexVector): number {
@@ -33,39 +33,56 @@ function weightsByLevel(s21: ComplexVector): Float64Array {
   });
 }
 
-interface ZeroFits {
-  /** The weighted rms that is left with no zero, with one, and so on. */
-  readonly misfits: number[];
-  zerosOf(count: number): Complex[];
+/** The shape that a direct path from port to port adds to S21: the determinant of the ports' block of A⁻¹. */
+function leakageOf({ modes }: RationalModel, omega: Float64Array): ComplexVector {
+  return tabulate(omega.length, (k) => {
+    let [first, through, second] = [complex(0, 1), ZERO, complex(0, 1)];
+    for (const { pole, source, load } of modes) {
+      const [a, b] = [source, load].map((each) => div(each, sub(complex(omega[k]), pole)));
+      [first, through, second] = [add(first, mul(a, source)), add(through, mul(a, load)), add(second, mul(b, load))];
+    }
+    return sub(mul(first, second), mul(through, through));
+  });
 }
 
-function zeroFits(
-  s21: ComplexVector,
-  poles: readonly Complex[],
-  omega: Float64Array,
-  weights?: Float64Array,
-): ZeroFits {
-  const [re, im] = [s21.re, s21.im].map((part) => (weights ? timesEach(part, weights) : part));
-  const numeratorOf = (count: number): Numerator => new Numerator(poles, omega, count, weights);
-  const terms = numeratorOf(Math.max(0, poles.length - 2)).coefficients({ re, im });
-  const whole = sumOfSquares(re) + sumOfSquares(im);
-  return {
-    misfits: terms.map((_, m) => Math.sqrt(Math.max(0, whole - sum(terms.slice(0, m + 1).map(abs2))) / omega.length)),
-    zerosOf: (count) => numeratorOf(count).zeros(terms.slice(0, count + 1)),
-  };
-}
+const partOf = (vector: ComplexVector, along: ComplexVector): Complex =>
+  scale(inner(along, vector), 1 / (inner(along, along).re || 1));
+const less = (vector: ComplexVector, other: ComplexVector, times: Complex): ComplexVector =>
+  tabulate(vector.re.length, (k) => sub(at(vector, k), mul(times, at(other, k))));
 
-/** The zeros in Ω, for each number of them that is worth a try, the likeliest first. A misfit of `floor` counts as none. */
-export function zeroSets({ modes, feeds }: RationalModel, data: FitData, floor: number): Complex[][] {
+/** Less its parts along some vectors, which are orthogonal to each other. */
+const beside = (vector: ComplexVector, others: readonly ComplexVector[]): ComplexVector =>
+  others.reduce((left, other) => less(left, other, partOf(left, other)), vector);
+
+/**
+ * The zeros in Ω, apart from any leakage, for each number of them that is worth a try, the likeliest first. Strays and slopes
+ * only add zeros that lie far off.
+ */
+export function zeroSets(model: RationalModel, data: FitData): Complex[][] {
   const { omega, x } = data;
-  const s21 = turned(twoPortTraces(data)[1]!, x, feeds[0].slope + feeds[1].slope);
-  const poles = modes.map(({ pole }) => pole);
-  const linear = zeroFits(s21, poles, omega);
-  const least = Math.hypot(linear.misfits.at(-1)!, floor);
-  const enough = linear.misfits.findIndex((misfit) => Math.hypot(misfit, floor) < ENOUGH_ZEROS * least);
-  const counts = [0, 1, -1, -2, -3, -4].map((more) => enough + more).filter((m) => m >= 0 && m < linear.misfits.length);
-  // Leakage makes zeros of its own deep in the stopband, so the fit by level counts only if it needs no more of them.
-  const byLevel = zeroFits(s21, poles, omega, weightsByLevel(s21));
-  const fewest = byLevel.misfits.slice(0, enough + 1).findIndex((misfit) => misfit < LEVEL.mostMisfit);
-  return [...(fewest < 0 ? [] : [byLevel.zerosOf(fewest)]), ...counts.map((count) => linear.zerosOf(count))];
+  const measured = turned(twoPortTraces(data)[1]!, x, model.feeds[0].slope + model.feeds[1].slope);
+  const weights = weightsByLevel(measured);
+  const weighted = ({ re, im }: ComplexVector): ComplexVector => ({
+    re: timesEach(re, weights),
+    im: timesEach(im, weights),
+  });
+  const [s21, leakage] = [measured, leakageOf(model, omega)].map(weighted);
+  // Leakage through a mode of the housing grows toward that mode.
+  const sloped = { re: timesEach(leakage.re, omega), im: timesEach(leakage.im, omega) };
+  const poles = model.modes.map(({ pole }) => pole);
+  const fits = range(0, Math.max(1, poles.length - 1)).map((count) => {
+    const numerator = new Numerator(poles, omega, count, weights);
+    const [own, flat, slanted] = [s21, leakage, sloped].map((each) => beside(each, numerator.functions));
+    const slope = partOf(own, beside(slanted, [flat]));
+    const level = partOf(less(own, slanted, slope), flat);
+    const [left, rest] = [less(less(own, slanted, slope), flat, level), less(less(s21, sloped, slope), leakage, level)];
+    const misfit = Math.hypot(Math.sqrt(inner(left, left).re / omega.length), ENOUGH.good);
+    return { misfit, zeros: () => numerator.zeros(numerator.coefficients(rest)) };
+  });
+  const enough = fits.findIndex(({ misfit }, count) =>
+    fits
+      .slice(count + 1)
+      .every((more, k) => misfit < more.misfit * ENOUGH.gain ** (1 + Math.min(k, ENOUGH.ahead) / ENOUGH.ahead)),
+  );
+  return [0, 1, 2, -1, -2, -3].flatMap((more) => (fits[enough + more] ? [fits[enough + more].zeros()] : []));
 }

@@ -10,6 +10,7 @@ import { killCampaign } from './kills.js';
 import { movesCampaign, pageCampaign } from './moves.js';
 import { runsCampaign, screwsCampaign } from './screws.js';
 import { soak } from './soak.js';
+import { startsCampaign } from './starts.js';
 import { roundsCampaign, tuningCampaign } from './tuning.js';
 
 const heapMb = () => (
@@ -76,6 +77,12 @@ const CAMPAIGNS = {
   faults(count = 1000, seed = 1) {
     const tally = faultsCampaign(seed, count, console.log);
     return [tally, tally.placed >= 0.95 * count && tally.misled === 0 && tally.falseAlarms <= 0.005 * count];
+  },
+  starts(count = 200, seed = 1) {
+    const [all, withoutStrays] = [undefined, ['taps', 'slope', 'leakage', 'mismatch']].map((effects) =>
+      startsCampaign(seed, count, console.log, effects),
+    );
+    return [{ all, withoutStrays }, all.order >= 0.95 * count && all.zeros >= 0.8 * count];
   },
   boards(count = 50, seed = 1) {
     const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));

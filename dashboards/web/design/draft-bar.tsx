@@ -3,7 +3,7 @@ import { send, sendFiles, type Live } from '../connection.js';
 import { localTime, sentence } from '../controls.js';
 import { useFetched } from '../fetched.js';
 import { goTo, STEPS, type Place } from '../places.js';
-import { draftSource, draftsPutAside, replaceDraft, useDraft } from './draft.js';
+import { draftSource, draftsPutAside, isDraftDue, replaceDraft, useDraft } from './draft.js';
 import { Action, TextDownload } from './fields.js';
 
 type View = keyof typeof STEPS.Design;
@@ -38,7 +38,8 @@ function EarlierDrafts(): JSX.Element | null {
 
 /** Below each view of the design: what is wrong with the draft, and the ways to use it. */
 export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Element {
-  const { text, isChanged, isReady, fault, checked } = useDraft(live);
+  const { text, isChanged, fault, checked, ...draft } = useDraft(live);
+  const isReady = !(isDraftDue.use() && place === 'identify') && draft.isReady;
   const source = draftSource.use();
   const use = async (then = source): Promise<void> => {
     if (then && !(await send({ type: 'disconnect' }))) return;

@@ -15,6 +15,8 @@ const KEEPING_MS = 300;
 export const draftText = new Store<string | null>(null);
 /** Gives the station the sweeps that the draft was started from, once it has the draft. */
 export const draftSource = new Store<(() => Promise<unknown>) | null>(null);
+/** A sweep is on show that has given no draft, or none yet. */
+export const isDraftDue = new Store(false);
 const checking = new Job('check');
 const checkedText = new Store('');
 let asked = '';
@@ -70,6 +72,7 @@ export function replaceDraft(text: string | null): void {
   kept = undefined;
   draftText.set(text);
   draftSource.set(null);
+  isDraftDue.set(false);
   void keep(true).then(() => draftsPutAside.set(draftsPutAside.value + 1));
 }
 

@@ -1,11 +1,12 @@
 import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
 import type { State } from '../../protocol.js';
 import { fetchExport, isDesignFile, openFiles, send, type Live } from '../connection.js';
 import { Card, Field, FilePicker, Form, sentence, Table } from '../controls.js';
 import { goTo } from '../places.js';
 import { Store } from '../store.js';
 import { topologyEdits } from './couplings-view.js';
-import { draftSource, replaceDraft, useDraft } from './draft.js';
+import { draftSource, isDraftDue, replaceDraft, useDraft } from './draft.js';
 import { Action, JobState } from './fields.js';
 import { Job } from './jobs.js';
 import { ResponsePlot } from './response-plot.js';
@@ -18,11 +19,16 @@ interface Start {
 }
 
 const identifying = new Job('identify');
+const judging = new Job('judge');
 const start = new Store<Start | null>(null);
 
 async function startFrom(given: Start, order?: number): Promise<void> {
   start.set(given);
   identifying.clear();
+  judging.clear();
+  // The draft is of the sweep before. It is put aside, so that it cannot be taken for this one's.
+  replaceDraft(null);
+  isDraftDue.set(true);
   goTo('identify');
   const found = await identifying.run(given.bytes, given.name, order);
   if (!found) return;
@@ -71,6 +77,13 @@ export function IdentifyView({ live }: { live: Live }): JSX.Element {
     <span class={sureness === 'a guess' ? 'warn' : ''}>{sureness}</span>,
     sentence(why),
   ]);
+  const { result: judged } = judging.use();
+  const isCorrected = result !== null && draft.isChanged && draft.text !== result.text;
+  useEffect(
+    () => void (isCorrected && draft.isReady && judging.run(result.sweep, draft.text)),
+    [draft.text, draft.isReady],
+  );
+  const verdict = !isCorrected ? result : judged?.text === draft.text ? judged : null;
   const topology = JSON.stringify(draft.valueAt(['synthesis', 'topology']));
   return (
     <>
@@ -78,9 +91,22 @@ export function IdentifyView({ live }: { live: Live }): JSX.Element {
         {!given && <p>A filter that is roughly in tune needs nothing typed. Drop its sweep here.</p>}
         <JobState job={identifying} />
         {rows && <Table label="Guesses" heading={['What', 'Found', 'How surely', 'Why']} rows={rows} />}
-        {result && !result.trusted && (
-          <p class="banner bad">The sweep does not fit this design well enough for advice. {result.warnings[0]}</p>
+        {verdict && !verdict.trusted && (
+          <p class="banner bad">The sweep does not fit this design well enough for advice. {verdict.warnings[0]}</p>
         )}
+        {isCorrected && (
+          <p role="status" data-testid="judged">
+            {!verdict
+              ? 'Fitting the corrected design…'
+              : verdict.trusted && `The corrected design fits, to ${verdict.fitRms!.toPrecision(2)} rms.`}
+          </p>
+        )}
+        {verdict?.trusted &&
+          verdict.warnings.map((warning) => (
+            <p key={warning} class="banner warn">
+              {warning}
+            </p>
+          ))}
         {result && result.proposals.length > 1 && (
           <div class="row">
             <span>It may be built as</span>

@@ -5,7 +5,8 @@ import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
 import type { Design } from '../../../src/design/design.js';
 import { DesignError } from '../../../src/design/file/design-edits.js';
 import { DesignSource } from '../../../src/design/file/design-source.js';
-import { identify, OrderNeeded, type Identified } from '../../../src/identification/identify.js';
+import { identify, judgement, type Identified } from '../../../src/identification/identify.js';
+import { OrderNeeded } from '../../../src/identification/rough-band.js';
 import { designWithBoard, layOutIn } from '../../../src/layout/drawn-design.js';
 import { finished, type Layout } from '../../../src/layout/lay-out.js';
 import { nextLayout } from '../../../src/layout/next-layout.js';
@@ -81,6 +82,10 @@ const JOBS = {
     const sweep = parseSweep(bytes, file);
     return { ...identify(sweep, file.replace(/\.\w+$/, '').slice(0, 100), order), sweep };
   },
+  judge: (sweep: Sweep, text: string): ReturnType<typeof judgement> & { text: string } => ({
+    ...judgement(sweep, opened(text).design),
+    text,
+  }),
 };
 
 export type Jobs = typeof JOBS;

@@ -28,6 +28,12 @@ const MEAN: readonly Stage[] = [[2, 12]];
 /** The fine stages hardly ever gain this much, so a set that is further off is not given them. */
 const MOST_FINE_GAIN_DB = 2.5;
 
+/**
+ * A plan of more knobs than this is made anew after its first moves, so one knob fewer is not worth a search: another pass is
+ * made only if the last cut the cost to this share, and only one set of each cost is tried.
+ */
+const [FEW_KNOBS, LEAST_PROGRESS] = [10, 0.6];
+
 export class MoveSearch {
   readonly free: readonly number[];
   /** All that have been tried. */
@@ -83,13 +89,15 @@ export class MoveSearch {
         if (trial.excessDb <= aimDb) [champion, high] = [trial.cost < champion.cost ? trial : champion, middle];
         else low = middle + 1;
       }
-      if (champion === before) break;
+      if (champion === before || (champion.set.length > FEW_KNOBS && champion.cost > LEAST_PROGRESS * before.cost))
+        break;
     }
     return champion;
   }
 
   /** Tries some sets whose cost lies between those of two trials, to show what further moves would buy. */
   tryBetween(cheap: Trial, dear: Trial): void {
+    if (this.trials.some(({ cost }) => cost > cheap.cost && cost < dear.cost)) return;
     const attempts = this.#attemptsBelow(dear, cheap.cost);
     for (const k of new Set([0, attempts.length >> 2, attempts.length >> 1])) attempts[k]?.(Infinity);
   }
@@ -111,7 +119,7 @@ export class MoveSearch {
         const [first, second] = sortedBy(starts, ({ rms }) => rms);
         const best = this.#attempt(first.set, first.start, aimDb);
         const isClose = best.excessDb > aimDb && best.excessDb < aimDb + MOST_FINE_GAIN_DB;
-        return isClose && second
+        return isClose && second && first.set.length <= FEW_KNOBS
           ? minBy([best, this.#attempt(second.set, second.start, aimDb)], ({ excessDb }) => excessDb)
           : best;
       });

@@ -20,12 +20,13 @@ const DB_PER_ROUND = 4;
 /** What is still to pay for a unit that is left at some excess over its limits. */
 export type Price = (excessDb: number) => number;
 
-/**
- * A further round weighs more, the more knobs there are to get right. And who makes many moves between two sweeps shows that a
- * sweep costs them as much as those. `plan` is one that would pass.
- */
-export function priceOfFailing(plan: Trial, { sensitivity: { lessons, unit } }: Situation): Price {
-  const sweep = largest([1, ...lessons.flatMap((lesson) => (lesson.unit === unit ? lesson.changes.length : []))]) - 1;
+/** In moves. Who makes many between two sweeps shows that a sweep costs them as much as those. */
+export const priceOfSweep = ({ sensitivity: { lessons, unit } }: Situation): number =>
+  largest([1, ...lessons.flatMap((lesson) => (lesson.unit === unit ? lesson.changes.length : []))]) - 1;
+
+/** A further round weighs more, the more knobs there are to get right. `plan` is one that would pass. */
+export function priceOfFailing(plan: Trial, situation: Situation): Price {
+  const sweep = priceOfSweep(situation);
   const count = Math.max(1, plan.set.length);
   const round = (Math.max(1, plan.cost) / count) * (1 + sweep + 0.3 * count + 0.06 * count ** 2);
   // The model is good to about half a decibel, so a pass is in doubt within that of the limit.

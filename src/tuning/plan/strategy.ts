@@ -6,7 +6,7 @@ import type { MoveSearch, Trial } from './fewest-moves.js';
 import { rmsOf, type Goal } from './goal.js';
 import { boundsOf, knobStates, type KnobState } from './knob-state.js';
 import type { Problem } from './optimize.js';
-import { priceOfFailing, Prospects, type Price } from './prospects.js';
+import { priceOfFailing, priceOfSweep, Prospects, type Price } from './prospects.js';
 import { MARGIN_DB, reachOf, SHORT } from './reach.js';
 import type { Reading } from '../reading.js';
 import { restore } from './restore.js';
@@ -94,7 +94,8 @@ export function strategyFor(situation: Situation): Strategy {
     const plan = search.cheapest(standing && standing.excessDb <= aimDb ? standing : best, aimDb);
     const isForPass = mayPass && wish === 'fewest';
     const price: Price = isForPass ? priceOfFailing(plan, situation) : (db) => rules.movesPerDb * db;
-    // A probe is not lost in the errors of other moves, so nothing is gained by putting it off.
+    // A probe is not lost in the errors of other moves, so nothing is gained by putting it off. And more margin is
+    // worth no more moves than the sweep that it may save.
     const probes = plan.set.filter((k) => !states[k].isKnown);
     const others = isForPass
       ? otherSets(
@@ -104,7 +105,7 @@ export function strategyFor(situation: Situation): Strategy {
             now.excessDb - rules.leastGainDb,
             plan.excessDb + Math.min(MOST_UNSURE_DB, 1.5 * prospects.spreadDb(plan)),
           ),
-        ).filter(({ set }) => probes.every((k) => set.includes(k)))
+        ).filter(({ set, cost }) => cost < plan.cost + priceOfSweep(situation) && probes.every((k) => set.includes(k)))
       : mayPass || target.isGolden
         ? []
         : [now, ...smallerMoves(search, plan)];

@@ -1,0 +1,59 @@
+/** Designs that are started from one sweep of a copper filter in tune, against what its designer meant. */
+import { hzAt, omegaAt } from '../../src/circuit/frequency-map.js';
+import { identify } from '../../src/identification/identify.js';
+import { range, sortedBy } from '../../src/numeric/arrays.js';
+import { Random } from '../../src/numeric/random.js';
+import { plantedHardware } from '../support/hardware.js';
+import { detuned, plantedSweep } from '../support/planted.js';
+import { randomDesign } from '../support/random-designs.js';
+
+const KINDS = ['in line', 'folded', 'cascade', 'multi-band'];
+
+/** It has taps, slopes, strays, leakage and mismatch, a bandwidth of 1 to 10 %, and a span of 1.7 to 4 bandwidths. */
+export function copperInTune(seed, effects) {
+  const random = new Random(seed);
+  const design = randomDesign(KINDS[seed % KINDS.length], random, 0.01 * 10 ** random.uniform());
+  const options = {
+    noise: 1e-4,
+    span: random.uniform(1.7, 4),
+    points: 801,
+    hardware: plantedHardware(design, random, effects),
+  };
+  return { design, sweep: plantedSweep(design, detuned(design, random, 0.005, 0.005), random, options) };
+}
+
+/** A zero is found if it is within a twentieth of the bandwidth, or twice that for each bandwidth that it lies further out. */
+function hasZeros(found, design) {
+  const [own, meant] = [found, design].map((each) =>
+    sortedBy(
+      each.specification.zeros.map(({ re }) => omegaAt(design, hzAt(each, re))),
+      (omega) => omega,
+    ),
+  );
+  const holds =
+    own.length === meant.length &&
+    own.every((omega, k) => Math.abs(omega - meant[k]) < 0.1 * Math.max(1, meant[k] ** 2));
+  return { holds, text: [own, meant].map((zeros) => zeros.map((omega) => omega.toFixed(2)).join(' ')).join(' for ') };
+}
+
+/** Strays as large as a cross coupling really move the zeros, so `effects` can leave them out. */
+export function startsCampaign(firstSeed, count, onMiss = () => {}, effects = undefined) {
+  const tally = { filters: count, order: 0, zeros: 0, trusted: 0 };
+  for (const seed of range(firstSeed, firstSeed + count)) {
+    const { design, sweep } = copperInTune(seed, effects);
+    try {
+      const found = identify(sweep, 'found');
+      const [hasOrder, zeros] = [found.design.order === design.order, hasZeros(found.design, design)];
+      tally.order += Number(hasOrder);
+      tally.zeros += Number(hasOrder && zeros.holds);
+      tally.trusted += Number(found.trusted);
+      if (!hasOrder || !zeros.holds)
+        onMiss(
+          `${seed}: order ${found.design.order} of ${design.order}; zeros ${zeros.text}; ${found.fitRms?.toFixed(4)}`,
+        );
+    } catch (error) {
+      onMiss(`${seed}: order ${design.order}; ${error.message}`);
+    }
+  }
+  return tally;
+}
