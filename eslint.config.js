@@ -11,6 +11,7 @@ const LAYERS = [
   'synthesis',
   'board',
   'extraction',
+  'diagnosis',
   'identification',
   'verification',
   'tuning',
@@ -52,7 +53,7 @@ export default defineConfig(
     ),
   ),
   forbid(['calibration/**'], folders([...LAYERS.slice(LAYERS.indexOf('synthesis')), 'drivers', 'dashboards']), system),
-  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction', 'verification', 'tuning', 'layout'])),
+  forbid(['drivers/**'], folders(['cli', 'dashboards', 'extraction', 'diagnosis', 'verification', 'tuning', 'layout'])),
   forbid(['src/cli/!(main).ts'], {
     regex: '^\\./program\\.js$',
     message: 'The program loads the commands, not the other way round.',

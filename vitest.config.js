@@ -11,7 +11,8 @@ const SHIFT = [
   'test/verification/production.test.ts',
   'test/browser/shift.test.ts',
 ];
-const FITS = ['test/extraction/{extraction,hard}.test.ts'];
+const FITS = ['test/extraction/{extraction,hard}.test.ts', 'test/diagnosis/*.test.ts', 'test/identification/*.test.ts'];
+const LOOPS = ['test/cli/tune.test.ts', 'test/tuning/{moves,screws}.test.ts'];
 
 export default {
   test: {
@@ -22,12 +23,13 @@ export default {
           ...shared,
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**', 'test/package/**', ...SHIFT, ...FITS],
+          exclude: ['test/interop/**', 'test/package/**', ...SHIFT, ...FITS, ...LOOPS],
           globalSetup: 'test/support/find-browser.ts',
         },
       },
       { test: { ...shared, name: 'shift', include: SHIFT, globalSetup: 'test/support/find-browser.ts' } },
       { test: { ...shared, name: 'fits', include: FITS } },
+      { test: { ...shared, name: 'loops', include: LOOPS } },
       { test: { ...shared, name: 'interop', include: ['test/interop/*.test.ts'] } },
       { test: { ...shared, name: 'package', include: ['test/package/*.test.ts'], testTimeout: 400_000 } },
     ],

@@ -1,5 +1,5 @@
 import type { Design } from '../../src/design/design.js';
-import { sweepPlanFor } from '../../src/station/sweep-plan.js';
+import { firstPlanFor } from '../../src/station/sweep-plan.js';
 import { Channel } from './channel.js';
 import type { SimulatedInstrument } from './instrument.js';
 import { LOOPBACK, type Listener } from './listen.js';
@@ -48,7 +48,7 @@ export async function startSimulator(
   const testSet = new TestSet(design, seed);
   testSet.plant(plant ?? null);
   const channel = new Channel(testSet, timeScale);
-  const { segments } = sweepPlanFor(design);
+  const { segments } = firstPlanFor(design);
   channel.set({ startHz: segments[0].startHz, stopHz: segments.at(-1)!.stopHz, points: 401, ifBandwidthHz: 10e3 });
   [channel.calSet, channel.corrected] = [{ name: 'Factory' }, true];
   if (model === 'e5062a') {

@@ -30,14 +30,15 @@ export class ResponseModel {
     this.#circuit = new Circuit(wiring);
   }
 
-  /** For a two-port. With `derivatives`, also those of the traces by each entry that has a place there. */
+  /** For a two-port. With `derivatives`, also those of the traces by each entry that has a place there. `into` is overwritten. */
   evaluate(
     values: ArrayLike<number>,
     build: Build,
     omega: Float64Array,
     derivatives?: readonly (Traces | null)[],
+    into?: Traces,
   ): Traces {
-    const [s11, s21, s22] = this.along(TWO_PORT_PATHS, values, build, omega, derivatives);
+    const [s11, s21, s22] = this.along(TWO_PORT_PATHS, values, build, omega, derivatives, into);
     return [s11, s21, s22];
   }
 
@@ -48,7 +49,8 @@ export class ResponseModel {
     { losses, parasitics }: Build,
     omega: Float64Array,
     derivatives?: readonly (readonly ComplexVector[] | null)[],
-  ): ComplexVector[] {
+    traces: readonly ComplexVector[] = paths.map(() => zeros(omega.length)),
+  ): readonly ComplexVector[] {
     const circuit = this.#circuit;
     const { order, entries } = this.wiring;
     const map = this.wiring as FrequencyMap;
@@ -58,7 +60,6 @@ export class ResponseModel {
       parasitics,
     };
     const x = parasitics.mismatch ? omega.map((value) => (hzAt(map, value) - map.centerHz) / map.bandwidthHz) : omega;
-    const traces = paths.map(() => zeros(omega.length));
     for (let from = 0; from < omega.length; from += BLOCK) {
       const count = circuit.solve(state, omega, x, from);
       paths.forEach((path, t) => {

@@ -2,7 +2,7 @@
 import { checkThru, GUIDED_CHECK_PROMPT, ownCalibration } from '../../calibration/guided.js';
 import { Disturbed } from '../../drivers/scpi/session.js';
 import { InputError } from '../errors.js';
-import { sweepPlanFor } from '../station/sweep-plan.js';
+import { firstPlanFor } from '../station/sweep-plan.js';
 import { atTheBench, PLAIN_PLAN, type AnalyzerSession } from './at-the-bench.js';
 import { print, remark } from './output.js';
 import { designNamed } from './settings.js';
@@ -30,7 +30,7 @@ export async function calibrateOnAnalyzer(
     const kit = required(options.kit, method, '--kit');
     return atTheBench(
       resource,
-      sweepPlanFor(designNamed(required(options.design, method, '--design')).design),
+      firstPlanFor(designNamed(required(options.design, method, '--design')).design),
       (bench) => guide(bench, [first, second], kit),
     );
   }

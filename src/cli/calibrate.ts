@@ -10,7 +10,7 @@ import { isCorrected } from '../sweep/capture.js';
 import { readCapture } from '../project/capture-text.js';
 import { checkWritable, readBytes, readSweep, writeWhole } from '../project/files.js';
 import { sweepFilesIn } from '../station/replay-items.js';
-import { sweepPlanFor } from '../station/sweep-plan.js';
+import { firstPlanFor } from '../station/sweep-plan.js';
 import { parseDecimal } from '../sweep/text.js';
 import { parseQuantity, TIME_UNITS } from '../sweep/units.js';
 import { atTheBench } from './at-the-bench.js';
@@ -61,7 +61,7 @@ export async function run(
   const resource = required(options.instrument, method, '--instrument or --standards');
   await atTheBench(
     resource,
-    sweepPlanFor(designNamed(required(options.design, method, '--design')).design),
+    firstPlanFor(designNamed(required(options.design, method, '--design')).design),
     async ({ analyzer, signal, ask }) => {
       remark('Type b and Enter to go back a step.');
       while (!wizard.result) {

@@ -8,11 +8,13 @@ import { extract } from '../extraction/tracker.js';
 import { dimensionMm, dimensionName, isComplete } from '../design/board.js';
 import { boardAsWritten } from '../design/file/board-file.js';
 import { designedEntries, type Design } from '../design/design.js';
+import { MAX_DESIGN_BYTES } from '../design/file/design-source.js';
 import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designWithBoard, layOutIn } from '../layout/drawn-design.js';
 import { finished, type Layout, type Work } from '../layout/lay-out.js';
 import { nextLayout } from '../layout/next-layout.js';
-import { checkWritable, writeWhole } from '../project/files.js';
+import { withDimensions } from '../layout/set-dimensions.js';
+import { checkWritable, readBytes, writeWhole } from '../project/files.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { readingOf } from '../tuning/reading.js';
 import { traceLimitsOf } from '../verification/limits.js';
@@ -23,6 +25,7 @@ import { designNamed, sweepInputOf } from './settings.js';
 
 interface Options extends SweepOptions {
   readonly measured?: string;
+  readonly dimensions?: string;
   readonly out?: string;
   readonly files?: string;
   readonly force?: boolean;
@@ -53,8 +56,10 @@ function shortfall(design: Design, predictedDb: number): string[] {
 }
 
 export function run(name: string, options: Options): void {
-  const { design, source } = designNamed(name);
-  const { measured, out, files, force = false } = options;
+  const { design: given, source } = designNamed(name);
+  const { measured, dimensions, out, files, force = false } = options;
+  const design =
+    dimensions === undefined ? given : withDimensions(given, readBytes(dimensions, MAX_DESIGN_BYTES), dimensions);
   if (out !== undefined) checkWritable(out, force);
   const work = measured === undefined ? layOutIn(source, design) : correction(design, measured, options);
   if (!work) return raiseStatus(EXIT.failed);

@@ -2,7 +2,7 @@ import { correctCapture } from '../../calibration/correct-capture.js';
 import { correctionWarning } from '../sweep/capture.js';
 import { captureText } from '../project/capture-text.js';
 import { checkWritable, writeWhole } from '../project/files.js';
-import { sweepPlanFor } from '../station/sweep-plan.js';
+import { firstPlanFor } from '../station/sweep-plan.js';
 import { mergeFlipped } from '../sweep/sweep.js';
 import { atTheBench } from './at-the-bench.js';
 import type { SweepOptions } from './inputs.js';
@@ -19,7 +19,7 @@ interface Options extends SweepOptions {
 
 export async function run(options: Options): Promise<void> {
   const { out, force = false } = options;
-  const plan = sweepPlanFor(designNamed(options.design).design);
+  const plan = firstPlanFor(designNamed(options.design).design);
   const calibrations = calibrationsOf(options);
   checkWritable(out, force);
   await atTheBench(options.instrument, plan, async ({ analyzer, signal, ask }) => {

@@ -253,6 +253,12 @@ command(
   [...SWEEP_INPUT, 'force'],
 )
   .option('--measured <file>', 'a sweep of the design’s board, from the bench or a field solver')
+  .addOption(
+    new Option(
+      '--dimensions <file>',
+      'draw the design’s board with these settings of its knobs, as "tune" writes them',
+    ).conflicts('measured'),
+  )
   .option('--out <file>', 'write the design with its complete board')
   .option('--files <folder>', 'write Gerber, DXF, SVG, a KiCad footprint, an openEMS model and the design');
 

@@ -11,7 +11,7 @@ import { DESIGN_FORMAT } from '../design/file/design-schema.js';
 import { DesignSource } from '../design/file/design-source.js';
 import { dissipation, hzAt, omegaAt, type Band, type FrequencyMap } from '../circuit/frequency-map.js';
 import { foldedCouplings } from '../circuit/topology.js';
-import { minBy, range, sortedBy } from '../numeric/arrays.js';
+import { minBy, range, sortedBy, sum } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { inSystem } from '../sweep/renormalize.js';
 import { pickPoints, type Sweep } from '../sweep/sweep.js';
@@ -55,7 +55,7 @@ export interface Identified {
 
 /** A filter that reflects more than this, on average and without its loss, may hide a resonator outside its band. */
 const FAR_OFF_DB = 4;
-/** In Ω of the rough band. What passes over less is one resonance, and no band. */
+/** In Ω of the rough band. What passes over less is single resonances, unless it is several bands that are in tune. */
 const NARROWEST_BAND = 0.5;
 /** Above this mean return loss, the bands' edges are those of the design. */
 const IN_TUNE_DB = 12;
@@ -245,7 +245,8 @@ export function identify(given: Sweep, name: string, order?: number): Identified
   const edges: Band[] = isSplit ? split : passing(matrix, true);
   const matchDb = edges.length > 0 ? meanReturnLossDb(matrix, edges) : 0;
   const isFlat = edges.length > 0 && isPredistorted(matrix, loss, edges);
-  const isFarOff = !isFlat && (matchDb < FAR_OFF_DB || edges.at(-1)![1] - edges[0][0] < NARROWEST_BAND);
+  const isNarrow = sum(edges.map(([low, high]) => high - low)) < NARROWEST_BAND;
+  const isFarOff = !isFlat && (matchDb < FAR_OFF_DB || (isNarrow && (!isSplit || matchDb < IN_TUNE_DB)));
   if (!order && isFarOff)
     throw new OrderNeeded(
       `the filter is far off tune. ${poles.order} resonators show, but more may lie outside the band, so their number has to be given`,

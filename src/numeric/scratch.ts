@@ -25,3 +25,9 @@ export function scratchCopy(values: Float64Array): Float64Array {
   copy.set(values);
   return copy;
 }
+
+/** For one place in the code that needs a large array again and again: gives a zeroed one, which holds until the next call. */
+export function reusedArray(): (length: number) => Float64Array {
+  let kept = new Float64Array(0);
+  return (length) => (length > kept.length ? (kept = new Float64Array(length)) : kept.subarray(0, length).fill(0));
+}

@@ -48,6 +48,10 @@ export function sweepPlanFor(design: Design, reachHz?: readonly [number, number]
   };
 }
 
+/** For a unit as it arrives, and so for a calibration: the wide span, if the design says that its screws are out. */
+export const firstPlanFor = (design: Design): SweepPlan =>
+  sweepPlanFor(design, design.manufacturing.screwsOutHz === undefined ? undefined : wideReachHz(design));
+
 /** What has to be swept to find resonators that are far off. */
 export const wideReachHz = (design: Design): [number, number] => [
   Math.floor(hzAt(design, WIDE_SWEEP[0]) / grainOf(design)) * grainOf(design),

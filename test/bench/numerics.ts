@@ -1,6 +1,7 @@
 /** Timed on the built code, in one thread. */
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { Examiner } from '../../dist/src/diagnosis/diagnosis.js';
 import { extract, Tracker } from '../../dist/src/extraction/tracker.js';
 import { synthesize } from '../../dist/src/synthesis/synthesize.js';
 import { readingOf } from '../../dist/src/tuning/reading.js';
@@ -197,7 +198,22 @@ export function advice() {
       `a new plan, 16 poles, ${name}`,
       medianMs(10, () => new Tuner(design).advise(readingOf(extraction, design), verdict)),
       'ms',
-      200,
+      95,
     );
   }
+}
+
+export function diagnosis() {
+  const sweeps = drifting(quad, 150, new Random(7));
+  const steps = [new Tracker(quad), new Examiner(new Tracker(quad))];
+  // They take turns, so that a slow spell of the machine slows both. The first 50 sweeps warm them up.
+  const turns = sweeps.map((sweep) => steps.map((step) => medianMs(1, () => step.next(sweep), 0))).slice(50);
+  const [aloneMs, bothMs] = steps.map((_, k) => median(turns.map((times) => times[k])));
+  report(
+    'what diagnosis adds to a tracked fit, 16 poles',
+    100 * (bothMs / aloneMs - 1),
+    '%',
+    20,
+    `${aloneMs.toFixed(1)} and ${bothMs.toFixed(1)} ms`,
+  );
 }

@@ -7,6 +7,7 @@ import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import {
+  confirmMove,
   downloaded,
   drop,
   expectAccessible,
@@ -14,6 +15,7 @@ import {
   goTo,
   inSituation,
   launchBrowser,
+  moveOnShow,
   openPage,
   press,
 } from '../support/browser.js';
@@ -125,7 +127,7 @@ test('from a specification to a Gerber, a simulated tuning and a passing report'
 });
 
 test('from an analyzer with an unknown filter to advice on its screws, which then go in or out', async () => {
-  const { page } = await firstScreen();
+  const { station, page } = await firstScreen();
   const simulator = await startSimulator(readExample('cavity-8').design, { timeScale: 0.3, seed: 2 });
   later(() => simulator.close());
   await page.getByLabel('VISA resource').fill(simulator.resource);
@@ -137,18 +139,17 @@ test('from an analyzer with an unknown filter to advice on its screws, which the
   await page.getByLabel('screw8 tunes').waitFor();
   await press(page, 'Tune toward this');
   await page.getByRole('list', { name: 'State' }).getByText('my-filter').waitFor();
-  const action = () => page.getByTestId('action').innerText();
-  await expect.poll(action).toMatch(/^screw\d: (increase|decrease) by/);
-  for (let probes = 0; probes < 10; probes++) {
-    await expect.poll(action).toMatch(/^screw\d: /);
-    const [, number, way, turns] = /^screw(\d): (increase|decrease) by ([\d.]+) turn/.exec(await action()) ?? [];
-    if (!number) break;
-    const { name } = simulator.testSet.design.knobs.find(({ entry }) => String(entry) === `${number},${number}`);
-    simulator.testSet.filter.change(name, way === 'increase' ? Number(turns) : -turns);
+  const { filter, design } = simulator.testSet;
+  for (let moves = 0; moves < 3; moves++) {
+    const text = await moveOnShow(page);
+    expect(text).toMatch(/^screw\d:?\s+(in|out) by [\d.]+ turn/);
+    const [, number, way, turns] = /^screw(\d):?\s+(in|out) by ([\d.]+)/.exec(text);
+    const { name } = design.knobs.find(({ entry }) => String(entry) === `${number},${number}`);
+    filter.change(name, way === 'in' ? Number(turns) : -turns);
     await freshSweep(page);
-    await page.keyboard.press('d');
+    await confirmMove(page);
     await freshSweep(page);
   }
-  await expect.poll(() => page.getByTestId('plan').innerText()).toMatch(/screw\d (in|out) by [\d.]+ turn/);
+  expect((await station.state()).moves).toHaveLength(3);
   expect(page.problems).toEqual([]);
 });

@@ -4,6 +4,7 @@ import { mean, range, sortedBy } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
+import { changeOf } from '../../src/tuning/changes.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { plantedSweep, plantedUnit } from '../support/planted.js';
 import { denseReturnLossDb } from '../support/reference.js';
@@ -19,6 +20,21 @@ const SLIPS = [
   ({ knob, change }, like) => ({ knob: like(knob), change }),
 ];
 
+/** A hand errs by a tenth and a curve by a fifth, and the least slip is by a factor of two. */
+const TRUE_WITHIN = 1.5;
+
+/** Each of `rounds` has the moves that were really `done`, and the `numbers` that its rows got in the list. */
+function truthOf(list, rounds) {
+  const wrong = rounds.flatMap(({ done, numbers }) => {
+    const rows = list.filter(({ number }) => numbers.includes(number));
+    return [...new Set([...done, ...rows].map(({ knob }) => knob))].flatMap((knob) => {
+      const [real, listed] = [done, rows].map((moves) => changeOf(moves, knob));
+      return real === listed || Math.abs(Math.log(listed / real)) < Math.log(TRUE_WITHIN) ? [] : { knob, real, listed };
+    });
+  });
+  return { wrongRows: wrong, addedRows: list.filter(({ reported }) => reported === null).length };
+}
+
 /** With `oneAtATime`, as on the page: the first move, its report, and the next sweep. Else the whole plan each round. */
 export function follow(board, random, { slipChance = 0, oneAtATime = false, mostRounds = 20, onRound }) {
   const { design } = board;
@@ -29,20 +45,26 @@ export function follow(board, random, { slipChance = 0, oneAtATime = false, most
     random.choice(design.knobs.filter((knob) => knob.name !== name && knob.name[0] === name[0])).name;
   const frequencyHz = frequenciesOf(sweepPlanFor(design).segments);
   const startDb = returnLossOf(board);
-  let [applied, moves] = [[], 0];
+  const history = [];
+  let [applied, moves, list] = [[], 0, []];
   for (let rounds = 0; ; rounds++) {
     const { advice, verdict } = tuner.next(
       plantedSweep(design, board.matrix(), random, { unit, frequencyHz }),
       applied,
     );
+    const known = list.map(({ number }) => number);
+    list = tuner.knowledge.memory?.moves ?? [];
+    history.at(-1)?.numbers.push(...list.flatMap(({ number }) => (known.includes(number) ? [] : number)));
     onRound?.(returnLossOf(board), advice);
     applied = advice?.advice.slice(0, oneAtATime ? 1 : undefined) ?? [];
     if (applied.length === 0 || rounds === mostRounds)
-      return { moves, rounds, passes: verdict.pass, startDb, endDb: returnLossOf(board) };
-    for (const move of applied) {
+      return { moves, rounds, passes: verdict.pass, startDb, endDb: returnLossOf(board), ...truthOf(list, history) };
+    const done = applied.map((move) => {
       const { knob, change } = random.uniform() < slipChance ? random.choice(SLIPS)(move, like) : move;
-      board.change(knob, change * random.uniform(0.9, 1.1));
-    }
+      return { knob, change: change * random.uniform(0.9, 1.1) };
+    });
+    for (const { knob, change } of done) board.change(knob, change);
+    history.push({ done, numbers: [] });
     moves += applied.length;
   }
 }
@@ -76,6 +98,8 @@ export function movesCampaign(firstSeed, count, slipChance, onCase = () => {}) {
     meanRounds: mean(results.map(({ rounds }) => rounds)),
     passed: results.filter(({ passes }) => passes).length,
     worse: results.filter(({ startDb, endDb }) => endDb < startDb).length,
+    trueLists: results.filter(({ wrongRows }) => wrongRows.length === 0).length,
+    addedRows: results.reduce((total, { addedRows }) => total + addedRows, 0),
   };
 }
 

@@ -35,11 +35,19 @@ const CAMPAIGNS = {
   series: (count = 500, seed = 1) => judgedFits(seriesCampaign(seed, count, 20, tellMiss), 0.985),
   moves(count = 200, seed = 1) {
     const [careful, slipping] = [0, 0.2].map((chance) =>
-      movesCampaign(seed, count, chance, (board) => board.passes || console.log(JSON.stringify(board))),
+      movesCampaign(
+        seed,
+        count,
+        chance,
+        (board) => (board.passes && board.wrongRows.length === 0) || console.log(JSON.stringify(board)),
+      ),
     );
     return [
       { careful, slipping },
-      careful.movesPerWrongKnob <= 1.3 && slipping.passed >= 0.99 * count && careful.worse + slipping.worse === 0,
+      careful.movesPerWrongKnob <= 1.3 &&
+        slipping.passed >= 0.99 * count &&
+        slipping.trueLists >= 0.99 * count &&
+        careful.worse + slipping.worse + careful.addedRows === 0,
     ];
   },
   page(count = 20, seed = 1) {

@@ -132,7 +132,8 @@ test('advise learns from --applied, passes that on with --learnt, and writes the
   ]);
   expect(readFileSync(path('next.csv'), 'utf8')).toMatch(/^g2,mm,1,0,0\.3\d+,0\.6/m);
   expect((await gaptune('advise', path('1.s2p'), ...design, '--learnt', path('unit'))).stdout).toMatch(
-    /g2 +narrow by 0\.(39|40)/,
+    // The curve alone gives 0.28, and the truth is 0.4. One move is not believed in full.
+    /g2 +narrow by 0\.(3[7-9]|4)/,
   );
 });
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { examine } from '../../src/diagnosis/diagnosis.js';
 import { Posterior } from '../../src/extraction/posterior/posterior.js';
 import { analyseResidual } from '../../src/extraction/posterior/residual.js';
 import { extract, Tracker } from '../../src/extraction/tracker.js';
@@ -122,7 +123,7 @@ describe('what the bench adds is allowed for', () => {
     ...Object.fromEntries(names.map((name) => [name, mul(point[name], polar(1, radians))])),
   });
   const fitted = (change, within = 0.003) => {
-    const got = extract(mapSweep(sweep, change), design);
+    const got = examine(mapSweep(sweep, change), design);
     expect([got.trusted, got.fitRms]).toEqual([true, expect.closeTo(1e-3, 4)]);
     expect(largestDifference(got.matrix, truth)).toBeLessThan(within);
     return got;

@@ -186,7 +186,7 @@ test('a knob that keeps going the wrong way keeps its sign, and in the end is no
 
 describe('the moves made', () => {
   const design = gapped();
-  const gainOf = ({ lessons }) => new Sensitivity(design, lessons).ownGain(1);
+  const gainOf = ({ lessons }) => new Sensitivity(design, lessons).gainOf(1, valuesAt(design.target, design.entries));
 
   /** 0.1 mm was made, and reported as 0.14. */
   function misreported() {

@@ -91,19 +91,21 @@ describe('learning', () => {
     const { unit, advice } = afterFirstMove((offsets) => (offsets[1] -= 0.1), 0.7);
     expect(movesOf(advice)).toEqual([['g2', expect.closeTo(-0.2, 1.6)]]);
     const next = unitOf(gapped(), [0, 0.3, 0, 0], { gain: 0.7, knowledge: { lessons: unit.tuner.knowledge.lessons } });
-    expect(movesOf(next.next())).toEqual([['g2', expect.closeTo(-0.3, 1.5)]]);
+    // The curve alone gives −0.21. One move of one unit is not believed in full, since hands err and units differ.
+    expect(movesOf(next.next())).toEqual([['g2', expect.closeTo(-0.29, 1.5)]]);
   });
 
   test.each([
     ['not made', () => {}, /g2 was reported as changed, but resonator 2 did not move/],
     ['made on the wrong knob', (offsets) => (offsets[2] -= 0.1), /Was g3 changed instead of g2/],
     ['made the wrong way', (offsets) => (offsets[1] += 0.1), /g2 seems to have been changed the wrong way/],
-    ['half made', (offsets) => (offsets[1] -= 0.05), /only in part: the sweep shows -0.05 mm, not -0.1 mm/],
-    ['made twice', (offsets) => (offsets[1] -= 0.2), /too far: the sweep shows -0.2 mm/],
-  ])('a change that was %s is pointed out, and not learnt', (_, act, note) => {
+    ['half made', (offsets) => (offsets[1] -= 0.05), /only in part: the sweep shows -0.05\d? mm, not -0.1 mm/],
+    ['made twice', (offsets) => (offsets[1] -= 0.2), /too far: the sweep shows -0.(19|2) mm/],
+  ])('a change that was %s is pointed out, and not taken for the knob’s slope', (_, act, note) => {
     const { unit, advice } = afterFirstMove(act);
     expect(advice.notes.join(' ')).toMatch(note);
-    expect(unit.tuner.knowledge.lessons.flatMap(({ changes }) => changes)).toEqual([]);
+    const { sensitivity } = unit.tuner;
+    expect(sensitivity.gainOf(1, sensitivity.lessons[0].after)).toBeCloseTo(1, 0.8);
   });
 
   test('an unknown knob is refused by name', () => {
@@ -179,8 +181,8 @@ test.each([
   [{ '2-2': -0.2 }, /^Lower resonator 2/],
   [{ '1-2': 1.1 }, /^Weaken coupling 1-2/],
   [{ '1-2': 0.8 }, /^Strengthen coupling 1-2/],
-])('Ness’s method, through a cable, on the error %j', (error, text) => {
-  const design = gapped();
+  [{ '1-2': 0.75 }, /no knob moves coupling 1-2, so go on/, gapped()],
+])('Ness’s method, through a cable, on the error %j', (error, text, design = designOf({ couplings: COUPLINGS })) => {
   const random = new Random(1);
   const unit = plantedUnit(design, random, 5e-9);
   const shorted = (step) =>

@@ -60,7 +60,7 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
         {conditions && ['off', 'interpolated', 'changed'].includes(conditions.correction.state) && (
           <p class="banner warn">Correction: {conditions.correction.text}.</p>
         )}
-        {verdict?.warnings.map((warning) => (
+        {[...(verdict?.faults ?? []).map(({ text }) => text), ...(verdict?.warnings ?? [])].map((warning) => (
           <p key={warning} class="banner warn">
             {warning}
           </p>

@@ -11,7 +11,7 @@ export function predicted(
   estimate: Estimate,
   { omega, x }: Omit<FitData, 'traces'>,
   paths: readonly Path[],
-): ComplexVector[] {
+): readonly ComplexVector[] {
   const traces = responseModelOf(design).along(paths, estimate.values, estimate, omega);
   traces.forEach(({ re, im }, t) => {
     const { phase, slope, curve, nepers } = feedOn(estimate, paths[t]);

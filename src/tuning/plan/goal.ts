@@ -11,12 +11,14 @@ import {
 } from '../../circuit/response.js';
 import { linspace, sum } from '../../numeric/arrays.js';
 import { toDb } from '../../numeric/complex-vector.js';
+import { reusedArray, scratch } from '../../numeric/scratch.js';
 import { tolerancesOf, traceLimitsOf, type TraceLimit } from '../../verification/limits.js';
 import { ceilingOn, constraintsFor, toleranceOn, type Constraint, type Derivative } from './constraints.js';
 
 /** Two units whose traces agree within this, rms, are alike: it moves a return loss of 20 dB by under 1 dB. */
 const GOLDEN_TOLERANCE = 0.008;
 
+const columnsOf = reusedArray();
 const models = new WeakMap<Design, ResponseModel>();
 
 export function modelOf(design: Design): ResponseModel {
@@ -30,6 +32,7 @@ export class Goal {
   readonly #omega: Float64Array;
   readonly #places: { from: number; at: number; weight: number }[] = [];
   readonly #derivatives: Traces[] = [];
+  #traces?: Traces;
   #ripples?: Float64Array;
 
   /** With `isMean`, the residuals count by their rms, and else by the largest. A limit may have a weight other than 1. */
@@ -62,14 +65,14 @@ export class Goal {
     return this.#evaluate(values, build).residuals;
   }
 
-  /** The residuals, and their derivatives by each of the entries in `rows`. The other entries get none. */
+  /** The residuals, and their derivatives by each of the entries in `rows`. The other entries get none. They hold until the next call. */
   linearize(values: readonly number[], rows: readonly number[]): { residuals: Float64Array; columns: Float64Array[] } {
     const wanted = values.map((_, row) =>
       rows.includes(row) ? (this.#derivatives[row] ??= emptyTraces(this.#omega.length)) : null,
     );
     const { residuals, derivatives } = this.#evaluate(values, this.build, wanted);
     const columns: Float64Array[] = [];
-    const all = new Float64Array(rows.length * residuals.length);
+    const all = columnsOf(rows.length * residuals.length);
     rows.forEach((row, r) => {
       const column = (columns[row] = all.subarray(r * residuals.length, (r + 1) * residuals.length));
       derivatives.forEach((derivative, c) => derivative(wanted[row]!, row, column, this.#places[c].at));
@@ -107,8 +110,14 @@ export class Goal {
     build: Build,
     wanted?: (Traces | null)[],
   ): { residuals: Float64Array; derivatives: Derivative[] } {
-    const traces = modelOf(this.design).evaluate(values, build, this.#omega, wanted);
-    const residuals = new Float64Array(2 * this.size);
+    const traces = modelOf(this.design).evaluate(
+      values,
+      build,
+      this.#omega,
+      wanted,
+      (this.#traces ??= emptyTraces(this.#omega.length)),
+    );
+    const residuals = scratch(2 * this.size);
     const derivatives = this.constraints.map((constraint, c) =>
       constraint.residuals(traces, this.#places[c].from, values, residuals, this.#places[c].at),
     );

@@ -1,7 +1,7 @@
 /** The best that a given set of knobs can do for a goal. */
 import { clamp, range, sumOfSquares } from '../../numeric/arrays.js';
 import { minimize, normalEquations, type NormalEquations } from '../../numeric/least-squares.js';
-import { scratch } from '../../numeric/scratch.js';
+import { reusedArray, scratch } from '../../numeric/scratch.js';
 import type { Goal } from './goal.js';
 import { expanded, restricted, type Bounds } from './restore.js';
 import type { Sensitivity } from '../learn/sensitivity.js';
@@ -28,7 +28,9 @@ export type LinearProblem = Omit<Problem, 'sensitivity'> & {
 /** A norm of a high power stands in for the largest residual, and is smooth. One of a low power has fewer minima. */
 export type Stage = readonly [power: number, iterations: number];
 
-/** The residuals, and their derivatives by the effects of the knobs in `set`. */
+const columnsOf = reusedArray();
+
+/** The residuals, and their derivatives by the effects of the knobs in `set`. They hold until the next call. */
 export function linearized(
   { goal, sensitivity, values }: LinearProblem,
   set: readonly number[],
@@ -37,7 +39,7 @@ export function linearized(
   const links = set.map((k) => sensitivity.links[k]);
   const rows = [...new Set(links.flatMap((link) => link.map(({ row }) => row)))];
   const { residuals, columns } = goal.linearize(sensitivity.moved(values, effects), rows);
-  const all = new Float64Array(set.length * residuals.length);
+  const all = columnsOf(set.length * residuals.length);
   const byKnob = links.map((link, a) => {
     const column = all.subarray(a * residuals.length, (a + 1) * residuals.length);
     for (const { row, gain } of link)
@@ -76,14 +78,14 @@ export function optimize(
   const n = set.length;
   const effectsOf = (x: Float64Array): number[] => expanded(x, set, start.length);
   const ridge = (x: Float64Array): number => price * sumOfSquares(x.map((effect, a) => effect / scales[set[a]]));
-  const weights = new Float64Array(goal.size);
+  const weights = scratch(goal.size);
   const turns: Turns = { at: new Int32Array(goal.size), cos: scratch(goal.size), sin: scratch(goal.size) };
 
   /** The square of the norm. It leaves its derivative by each residual's square in `weights`. */
   const normSquared = (residuals: Float64Array, power: number): number => {
     let total = power > 2 ? enough ** power / 4 : 0;
     for (let d = 0; d < goal.size; d++) {
-      const square = residuals[2 * d] ** 2 + residuals[2 * d + 1] ** 2;
+      const square = residuals[2 * d] * residuals[2 * d] + residuals[2 * d + 1] * residuals[2 * d + 1];
       let weight = 1 / goal.size;
       for (let k = 2; k < power; k += 2) weight *= square;
       total += (weights[d] = weight) * square;

@@ -106,7 +106,11 @@ export function subsetsByCost(
       }
     }
     const taken = new Map<bigint, Partial>();
-    for (const { parent, k, gain } of offers[cost].sort((a, b) => b.gain - a.gain)) {
+    // Only the first few are taken, so they are not sorted.
+    for (const left = offers[cost]; left.length > 0;) {
+      let best = 0;
+      for (let a = 1; a < left.length; a++) if (left[a].gain > left[best].gain) best = a;
+      const [{ parent, k, gain }] = left.splice(best, 1);
       const key = withKnob(parent.key, k);
       if (!taken.has(key)) taken.set(key, grown(parent, k, gain, model));
       if (taken.size === BEAM) break;
