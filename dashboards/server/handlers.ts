@@ -167,9 +167,9 @@ const HANDLERS: Handlers = {
   simChange: ({ knob, change }, bench) => simulatorOf(bench).change(knob, change),
   simMove({ move }, bench) {
     const { station } = bench;
-    // A second click, or one on a page that is behind, names a move that is no longer the next.
+    // A second click, or one on a page that is behind, names a move that is no longer the next. Noise alone changes it a little.
     const next = station.advice?.advice.at(0);
-    if (next?.knob !== move.knob || next.change !== move.change) return;
+    if (next?.knob !== move.knob || Math.abs(next.change - move.change) > Math.abs(move.change) / 2) return;
     simulatorOf(bench).change(move.knob, move.change);
     station.report([move]);
   },

@@ -194,6 +194,47 @@ test('the keys, the needle and the highlights work, and a second window shows th
   expect([...page.problems, ...second.problems]).toEqual([]);
 });
 
+test('a fault takes the place of the move, is marked on the board, and goes with its cause', async () => {
+  const { page } = await livePage(['--design', 'cavity-8']);
+  const plant = async (name) => {
+    await goTo(page, 'Connect');
+    await page.getByLabel('What is wrong with the unit').selectOption(name);
+    await goTo(page, 'Tune');
+  };
+  await plant('attenuation');
+  await page.getByText(/Port \d has [\d.]+ dB of loss/).waitFor();
+  await inSituation(page, 'move');
+  await plant('isolator');
+  await page.getByTestId('move').getByText('an isolator or an amplifier').waitFor();
+  await plant('');
+  await inSituation(page, 'move');
+
+  const simulator = await startSimulator(readExample('cavity-8').design, { plant: 'low-q' });
+  later(() => simulator.close());
+  const broken = await openPage(
+    browser,
+    (await startStation('--design', 'cavity-8', '--instrument', simulator.resource)).url,
+  );
+  const [, number] = /Resonator (\d)/.exec(await broken.getByTestId('move').getByText('has a Q of').innerText());
+  expect(await broken.locator('.board .fault[data-entry]').first().getAttribute('data-entry')).toBe(
+    `${number}-${number}`,
+  );
+  await expectAccessible(broken, 'fault');
+  await goTo(broken, 'Verify');
+  await broken.getByText(`Resonator ${number} has a Q of`).waitFor();
+  expect([...page.problems, ...broken.problems]).toEqual([]);
+});
+
+test('screws that are out get advice at once, and a double click makes one move', async () => {
+  const { station, page } = await livePage(['--design', 'screws-out']);
+  expect(await action(page)).toMatch(/^\S+: in by [\d.]+ turn/);
+  await expectAccessible(page, 'screws out');
+  await page.getByRole('button', { name: 'Do it on the simulator' }).dblclick();
+  await expect.poll(async () => (await station.state()).moves.length).toBeGreaterThan(0);
+  await freshSweep(page);
+  expect([(await station.state()).moves.length, page.problems]).toEqual([1, []]);
+});
+
 test('a plot zooms both ways, scales itself, takes markers, finds a band, and exports', async () => {
   const { page } = await livePage(['--design', scratch()('small.json', JSON.stringify(SMALL))]);
   const [card, plot] = [page.getByRole('region', { name: 'S21' }), page.getByRole('img', { name: 'Plot of S21' })];
