@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useErrorBoundary, useState } from 'preact/hooks';
 import { messageOf } from '../../src/errors.js';
-import { openFiles, useStation, type Live } from './connection.js';
+import { useStation, type Live } from './connection.js';
 import { needleOf, useKeys, useTone } from './hands-free.js';
 import { IdentityBar } from './identity-bar.js';
 import { situationOf } from './situation.js';
@@ -10,7 +10,7 @@ import { TuneView } from './tune/tune-view.js';
 import { BoardView } from './design/board-view.js';
 import { CouplingsView } from './design/couplings-view.js';
 import { DraftBar } from './design/draft-bar.js';
-import { useKeptDraft } from './design/draft.js';
+import { openInPlaceOfDraft, useKeptDraft } from './design/draft.js';
 import { FileView } from './design/file-view.js';
 import { IdentifyView, startFromFiles } from './design/identify-view.js';
 import { KnobsView } from './design/knobs-view.js';
@@ -163,7 +163,7 @@ export function App(): JSX.Element {
   }, [notice]);
   const onDrop = (event: DragEvent): void => {
     event.preventDefault();
-    void (place === 'start' || place === 'identify' ? startFromFiles : openFiles)(
+    void (place === 'start' || place === 'identify' ? startFromFiles : openInPlaceOfDraft)(
       Array.from(event.dataTransfer?.files ?? []),
     );
   };

@@ -11,6 +11,7 @@ import { packedSweep, sweepFacts } from '../project/stored-sweep.js';
 import { brief, reportOf } from '../project/unit-report.js';
 import { isSelected, type MadeUnit, type Selection } from '../verification/production.js';
 import type { Measured, UnitReport } from '../verification/report.js';
+import { asMeasuredAt } from '../design/temperature.js';
 import { driftPpmPerC, verdictOver, withoutTemperature } from '../verification/temperatures.js';
 import { failedLimits, verdictOf, worstReturnLossOf } from '../verification/verdict.js';
 import { readInput, type SweepInput } from './inputs.js';
@@ -141,7 +142,7 @@ export function judgeFiles(
   files: readonly string[],
   { design, input, basis, serial, before, temperatures }: FileTerms,
 ): Judged {
-  const each = files.map((file) => reportOnFile(file, input, design, basis));
+  const each = files.map((file, k) => reportOnFile(file, input, asMeasuredAt(design, temperatures?.[k]), basis));
   const whole = temperatures ? overTemperatures(each, temperatures, design) : each[0];
   const report = { ...whole, serial: serial ?? whole.serial, before };
   const { values, sigma, hasRivals } = sweepFacts(report.verdict, report.extraction, design);

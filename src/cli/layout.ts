@@ -18,6 +18,7 @@ import { checkWritable, readBytes, writeWhole } from '../project/files.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { readingOf } from '../tuning/reading.js';
 import { traceLimitsOf } from '../verification/limits.js';
+import { missesOf, targetResults } from '../verification/target-results.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { readInput, type SweepOptions } from './inputs.js';
 import { print, printJson, remark, signed, table, warningLines } from './output.js';
@@ -65,7 +66,11 @@ export function run(name: string, options: Options): void {
   if (!work) return raiseStatus(EXIT.failed);
   const layout = finished(work, (doing) => process.stderr.isTTY && remark(doing));
   const { board, target, predictedReturnLossDb, secondPassbandHz } = layout;
-  const warnings = [...shortfall(design, predictedReturnLossDb), ...layout.warnings];
+  const warnings = [
+    ...missesOf(targetResults(design)),
+    ...shortfall(design, predictedReturnLossDb),
+    ...layout.warnings,
+  ];
 
   const outputs =
     files === undefined

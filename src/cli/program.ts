@@ -243,6 +243,7 @@ command(
   .option('--csv <file>', 'write the matrix as CSV')
   .option('--out <file>', 'write a complete design file')
   .option('--plot <file>', 'write the response as SVG')
+  .option('--energy <file>', 'write each resonator’s stored energy against frequency as CSV')
   .option('--solution <number>', 'which of a cascade’s solutions to use', integer(1, 1e6), 1);
 
 command(

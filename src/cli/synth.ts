@@ -2,10 +2,10 @@ import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { designLoss, type Design } from '../design/design.js';
-import { hzAt } from '../circuit/frequency-map.js';
+import { hzAt, omegaAt } from '../circuit/frequency-map.js';
 import { couplingsByName, matrixCsv } from '../design/matrices/matrix-text.js';
-import { responseSweep } from '../circuit/response.js';
-import { linspace } from '../numeric/arrays.js';
+import { responseSweep, rippleGrid } from '../circuit/response.js';
+import { largest, linspace } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { designFileOf, type DesignFile } from '../project/design-file.js';
 import { checkWritable, writeWhole } from '../project/files.js';
@@ -16,10 +16,16 @@ import { fixed, formatHz, significant } from '../sweep/units.js';
 import { analyse } from '../synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../synthesis/band-table.js';
 import { dimensionsOf, type Dimensions } from '../synthesis/dimensions.js';
+import { offerText } from '../synthesis/mask/meet-mask.js';
 import { synthesizeIn } from '../synthesis/parse-design.js';
+import { rankedTopologies, type RankedTopology } from '../synthesis/ranked-topologies.js';
+import { storedJoulesPerWatt } from '../synthesis/stored-energy.js';
+import type { Synthesis } from '../synthesis/synthesize.js';
 import { pictureSvg } from '../verification/html.js';
 import { decibelAxes, inGHz, linePlot } from '../verification/picture.js';
-import { print, printJson, signed, table } from './output.js';
+import { leastUnloadedQ, missesOf, targetResults } from '../verification/target-results.js';
+import { EXIT, raiseStatus } from './exit.js';
+import { print, printJson, signed, table, warningLines } from './output.js';
 import { designNamed } from './settings.js';
 
 interface Options {
@@ -27,6 +33,7 @@ interface Options {
   readonly csv?: string;
   readonly out?: string;
   readonly plot?: string;
+  readonly energy?: string;
   readonly solution: number;
   readonly force?: boolean;
   readonly json?: boolean;
@@ -35,7 +42,9 @@ interface Options {
 export function run(name: string, options: Options): void {
   const designFile = designNamed(name);
   const { design, source } = designFile;
-  const synthesis = design.specification ? synthesizeIn(source, design.specification) : analyse(design.target);
+  const synthesis: Synthesis = design.specification
+    ? synthesizeIn(source, design.specification)
+    : analyse(design.target);
   const solutions = [synthesis.matrix, ...synthesis.alternatives];
   const matrix = solutions[options.solution - 1];
   if (!matrix) throw new InputError(`--solution: this topology has ${solutions.length}`);
@@ -46,6 +55,7 @@ export function run(name: string, options: Options): void {
     csv: () => matrixCsv(matrix),
     out: () => completeDesign(designFile, matrix),
     plot: () => plotOf(matrix, design),
+    energy: () => energyCsv(matrix, design),
   };
   const outputs = Object.entries(writers).flatMap(([flag, write]) => {
     const path = options[flag as keyof typeof writers];
@@ -54,13 +64,69 @@ export function run(name: string, options: Options): void {
   for (const { path } of outputs) checkWritable(path, options.force ?? false);
   for (const { path, content } of outputs) writeWhole(path, content, options.force);
 
+  const results = targetResults(design, matrix);
+  const [misses, leastQ] = [missesOf(results), leastUnloadedQ(design, matrix)];
+  const energies = storedJoulesPerWatt(matrix, design, rippleGrid(design.bands, design.order, 24)).map(largest);
+  const topologies = design.specification?.method === 'mask' ? rankedTopologies(design.specification) : undefined;
   if (options.json)
-    printJson({ ...synthesis, matrix, alternatives: solutions.filter((other) => other !== matrix), bands, dimensions });
+    printJson({
+      ...synthesis,
+      matrix,
+      alternatives: solutions.filter((other) => other !== matrix),
+      center: design.centerHz,
+      bandwidth: design.bandwidthHz,
+      bands,
+      dimensions,
+      limits: results,
+      leastUnloadedQ: leastQ,
+      storedEnergyJoulesPerWatt: energies,
+      topologies,
+      warnings: misses,
+    });
   else
     print(
       `${design.name}: ${orderOf(matrix)} poles, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}`,
-      ...describe(matrix, bands, dimensions),
+      ...warningLines(misses),
+      ...choicesOf(synthesis, topologies),
+      ...describe(matrix, bands, dimensions, energies),
+      '',
+      `Resonator ${energies.indexOf(largest(energies)) + 1} stores the most, and so limits the power.`,
+      ...(leastQ === null ? [] : [`This matrix keeps its limits down to a Q of ${significant(leastQ, 3)}.`]),
     );
+  if (misses.length > 0) raiseStatus(EXIT.failed);
+}
+
+/** For a mask: the orders beside the one that was taken, and the ways to build it. */
+function choicesOf({ offers, matrix }: Synthesis, topologies: readonly RankedTopology[] = []): string[] {
+  if (!offers) return [];
+  const { binding } = offers.find(({ poles }) => poles === orderOf(matrix))!;
+  return [
+    offers.map(offerText).join(' · '),
+    `The margin is set by the ${binding.join('; ')}.`,
+    '',
+    ...table([
+      ['topology, easiest first', 'cross couplings', 'negative', 'spread', 'solutions that a sweep cannot tell apart'],
+      ...topologies.map((each) => [
+        each.name,
+        each.crossCouplings,
+        each.negative,
+        fixed(each.spread, 1),
+        each.solutions,
+      ]),
+    ]),
+  ];
+}
+
+function energyCsv(matrix: CouplingMatrix, design: Design): string {
+  const frequencyHz = frequenciesOf(sweepPlanFor(design).segments);
+  const energies = storedJoulesPerWatt(
+    matrix,
+    design,
+    frequencyHz.map((hz) => omegaAt(design, hz)),
+  );
+  const heading = ['Frequency (Hz)', ...energies.map((_, k) => `Resonator ${k + 1} (J/W)`)];
+  const rows = Array.from(frequencyHz, (hz, k) => [hz, ...energies.map((own) => significant(own[k], 5))]);
+  return [heading, ...rows].map((row) => `${row.join()}\n`).join('');
 }
 
 function responseOf(matrix: CouplingMatrix, design: Design): Sweep {
@@ -88,7 +154,7 @@ function completeDesign({ design, source }: DesignFile, matrix: CouplingMatrix):
       format: source.data.format,
       name: design.name,
       ...source.plain(),
-      bands: design.bands,
+      bands: source.plain().bands ?? design.bands,
       couplings: couplingsByName(matrix),
     },
     { aliasDuplicateObjects: false },
@@ -101,6 +167,7 @@ function describe(
   matrix: CouplingMatrix,
   bands: readonly BandFigures[],
   { resonatorsHz, k, externalQ, nessDelaysSeconds, knobs }: Dimensions,
+  energies: readonly number[],
 ): string[] {
   const couplings = Object.entries(couplingsByName(matrix)).map(([entry, value]) => [
     entry,
@@ -129,8 +196,13 @@ function describe(
     table([['entry', 'M', ''], ...couplings]),
     table([['band', 'return loss', 'insertion loss', 'delay variation', 'isolation to the next'], ...bandRows]),
     table([
-      ['resonator', 'frequency', 'Ness delay'],
-      ...resonatorsHz.map((hz, n) => [n + 1, formatHz(hz), `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns`]),
+      ['resonator', 'frequency', 'Ness delay', 'most stored energy'],
+      ...resonatorsHz.map((hz, n) => [
+        n + 1,
+        formatHz(hz),
+        `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns`,
+        `${significant(energies[n] * 1e9, 3)} nJ/W`,
+      ]),
     ]),
     ...(knobs.length > 0 ? [table([['knob', 'setting on its curve', ''], ...knobRows])] : []),
   ].flatMap((lines) => ['', ...lines]);

@@ -50,6 +50,15 @@ export interface Limits {
   readonly bandEdges?: { readonly dropDb: number; readonly withinHz: number };
   readonly resonatorHz?: number;
   readonly couplingPercent?: number;
+  /** The limits on the traces hold over all of it. */
+  readonly temperature?: Temperature;
+}
+
+/** The target and the bench are at 25 °C. */
+export interface Temperature {
+  readonly fromCelsius: number;
+  readonly toCelsius: number;
+  readonly ppmPerDegree: number;
 }
 
 export interface Segment {
@@ -91,7 +100,18 @@ export interface Cascade {
 
 export type Form = 'folded' | 'transversal' | 'wheel' | Cascade;
 
-export type Specification = {
+/** What a customer asks for. Synthesis chooses all the rest. */
+export interface Mask extends FrequencyMap {
+  readonly bands: readonly Band[];
+  readonly limits: Limits;
+  readonly unloadedQ?: number;
+  readonly mostZeros: number;
+}
+
+export type Specification = GivenRoots | { readonly method: 'mask'; readonly topology: Form; readonly mask: Mask };
+
+/** The designer has chosen the order and the zeros. */
+export type GivenRoots = {
   readonly topology: Form;
   readonly returnLossDb: number;
   readonly zeros: readonly Complex[];

@@ -6,7 +6,7 @@ import { fitDataOf } from '../extraction/fit-data.js';
 import { extract } from '../extraction/tracker.js';
 import { withoutWildPoints } from '../extraction/wild-points.js';
 import { entryName, indexOfEntry } from '../circuit/coupling-matrix.js';
-import type { Design } from '../design/design.js';
+import type { Design, GivenRoots } from '../design/design.js';
 import { DESIGN_FORMAT } from '../design/file/design-schema.js';
 import { DesignSource } from '../design/file/design-source.js';
 import { dissipation, hzAt, omegaAt, type Band, type FrequencyMap } from '../circuit/frequency-map.js';
@@ -32,7 +32,7 @@ import { LEAST_RMS, MOST_FOUND_ORDER, POLE_GAIN, PoleSearch, type Poles } from '
 import { isPredistorted, matchedKeys } from './matched-band.js';
 import { OrderNeeded, roughBand } from './rough-band.js';
 import { likeliestCascade } from './likely-cascade.js';
-import { nameOf, proposalsFor, type Proposal } from './topologies.js';
+import { nameOf, proposalsFor, type Proposal } from '../synthesis/topologies.js';
 
 export interface Guess {
   readonly what: string;
@@ -154,7 +154,7 @@ function guessesOf(
   fitsWell: boolean,
 ): Guess[] {
   const { order, bands, unloadedQ, specification } = design;
-  const { zeros, returnLossDb } = specification!;
+  const { zeros, returnLossDb } = specification as GivenRoots;
   const hz = (omega: number): string =>
     formatHz(hzAt(design, omega), 3 + Math.ceil(Math.log10(design.centerHz / design.bandwidthHz)));
   const isInTune = matchDb > IN_TUNE_DB;
@@ -288,7 +288,7 @@ export function identify(given: Sweep, name: string, order?: number): Identified
   const folded = minBy(tries, (each) => each.rank);
   const cascade =
     !fitsWithin(1) &&
-    folded.design.specification!.zeros.length > 0 &&
+    (folded.design.specification as GivenRoots).zeros.length > 0 &&
     likeliestCascade(sweep, folded.text, folded.design);
   if (cascade) attempt(cascade, CASCADE_GAIN);
   const chosen = minBy(tries, (each) => each.rank);
@@ -313,6 +313,6 @@ export function identify(given: Sweep, name: string, order?: number): Identified
     ...best,
     text: `${heading.map((line) => `# ${line}\n`).join('')}${best.text}`,
     guesses,
-    proposals: proposalsFor(best.design.order, best.design.specification!.zeros),
+    proposals: proposalsFor(best.design.order, (design.specification as GivenRoots).zeros),
   };
 }

@@ -10,12 +10,12 @@ import { Likelihood } from '../extraction/posterior/likelihood.js';
 import { Model } from '../extraction/posterior/model.js';
 import { Posterior } from '../extraction/posterior/posterior.js';
 import { DesignSource } from '../design/file/design-source.js';
-import type { Design } from '../design/design.js';
+import type { Design, GivenRoots } from '../design/design.js';
 import { minBy, spreadIndices } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { traceSweepOf } from '../sweep/trace.js';
 import { parseDesign } from '../synthesis/parse-design.js';
-import { cascadesLike } from './topologies.js';
+import { cascadesLike } from '../synthesis/topologies.js';
 
 const MOST_CASCADES = 36;
 /** The right one starts near its minimum. */
@@ -24,7 +24,7 @@ const MOST_STEPS = 10;
 /** Of the cascades that hold a folded design's zeros, the text of the one that suits the sweep best. */
 export function likeliestCascade(sweep: Sweep, text: string, folded: Design): string | undefined {
   const { order, name } = folded;
-  const { zeros } = folded.specification!;
+  const { zeros } = folded.specification as GivenRoots;
   const data = evenPoints(fitDataOf(traceSweepOf(sweep), folded), folded);
   const model = fitRational(data, folded, zeros.length, { extraPoles: 0, degree: 1, delay: 'mean' });
   // A zero and its mirror image make a quadruplet, and any other a triplet.

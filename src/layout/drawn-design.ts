@@ -46,11 +46,14 @@ export function designWithBoard(
 ): string {
   const dimensions = designedEntries(design).map((entry) => dimensionName(entry, design.order));
   const knobs = Object.keys(source.data.knobs).filter((name) => dimensions.includes(name.toLowerCase()));
+  const { couplings, board: given, derived: earlier } = source.data;
+  const derived = [...new Set([...earlier, ...(couplings ? [] : ['couplings']), ...(given?.line ? [] : ['line'])])];
   return source.edited([
     [['format'], source.data.format],
     [['name'], design.name],
-    ...(source.data.couplings ? [] : [[['couplings'], couplingsByName(target)] as const]),
+    ...(couplings ? [] : [[['couplings'], couplingsByName(target)] as const]),
     ...knobs.map((name) => [['knobs', name, 'value'], undefined] as const),
     [['board'], boardAsWritten(board)],
+    [['derived'], derived.length > 0 ? derived : undefined],
   ]);
 }

@@ -6,6 +6,7 @@ import type { Sweep } from '../sweep/sweep.js';
 import { describeMadeMove } from '../tuning/changes.js';
 import type { MadeMove } from '../tuning/learn/made-moves.js';
 import type { Measured, UnitReport } from '../verification/report.js';
+import { asMeasuredAt } from '../design/temperature.js';
 import { verdictOver, type AtTemperature } from '../verification/temperatures.js';
 import { verdictOf } from '../verification/verdict.js';
 import { isSameTarget, type Revision } from './designs.js';
@@ -86,7 +87,7 @@ class Reader {
       }
       return (extraction ??= examine(sweep, design));
     };
-    return { ...measured(sweep, design, fit), event, fit };
+    return { ...measured(sweep, asMeasuredAt(design, event.temperatureC), fit), event, fit };
   }
 }
 

@@ -19,7 +19,8 @@ import type { Origin } from '../sweep/capture.js';
 import type { Change } from '../tuning/changes.js';
 import { NO_GOLDEN, unplanned, type Golden } from '../tuning/knowledge.js';
 import { readingOf } from '../tuning/reading.js';
-import { isPlainlyNoFilter } from '../verification/verdict.js';
+import { asMeasuredAt } from '../design/temperature.js';
+import { verdictOf, isPlainlyNoFilter } from '../verification/verdict.js';
 import { isUnchanged, type Likeness } from './likeness.js';
 import { Unit, type Measurement } from './unit.js';
 
@@ -110,7 +111,9 @@ export class Logbook extends Family {
 
   /** The event that a measurement would be. */
   eventOf(unit: Unit, measurement: Measurement, how: Entering): { event: Swept; blobs: Blob[] } {
-    const { capture, verdict, extraction, file } = measurement;
+    const { capture, extraction, file } = measurement;
+    const judged = asMeasuredAt(this.design, how.temperatureC);
+    const verdict = judged === this.design ? measurement.verdict : verdictOf(capture.sweep, judged, extraction);
     const [traces, fit] = [tracesBlob(capture.sweep), blobOf(JSON.stringify(extraction))];
     const knowledge = how.isAside ? [] : knowledgeBlobs(unit.knowledge);
     const { mounting, isAside, temperatureC, applied = [] } = how;

@@ -1,4 +1,5 @@
 import { MAX_POWER_DBM, type Design, type Segment } from '../design/design.js';
+import { overTemperature } from '../design/temperature.js';
 import { hzAt } from '../circuit/frequency-map.js';
 import { WIDE_SWEEP } from '../extraction/trust/trust.js';
 import { linspace } from '../numeric/arrays.js';
@@ -19,7 +20,11 @@ const WIDE_POINTS_PER_BAND = 100;
 export function sweepPlanFor(design: Design, reachHz?: readonly [number, number]): SweepPlan {
   const { bands, sweep, limits } = design;
   const reach = (skirt: number): [number, number] => {
-    const edges = [bands[0][0] - skirt, bands.at(-1)![1] + skirt, ...limits.rejection.flatMap(({ band }) => band)];
+    const edges = [
+      bands[0][0] - skirt,
+      bands.at(-1)![1] + skirt,
+      ...limits.rejection.flatMap(({ band }) => overTemperature(design, band)),
+    ];
     const grain = grainOf(design);
     return [
       Math.floor(hzAt(design, Math.min(...edges)) / grain) * grain,

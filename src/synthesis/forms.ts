@@ -39,7 +39,7 @@ export function inForm(transversal: CouplingMatrix, form: Form, zeros: readonly 
 }
 
 /** The strongest coupling between resonators over the weakest. One range of spacings has to give them all. */
-function couplingSpread(matrix: CouplingMatrix): number {
+export function couplingSpread(matrix: CouplingMatrix): number {
   const sizes = couplingsOf(matrix)
     .filter(([i, j]) => i > 0 && j <= orderOf(matrix))
     .map(([i, j]) => Math.abs(matrix[i][j]));

@@ -36,17 +36,23 @@ export function ratioAt({ reflectionZeros, zeros }: Omit<FilteringFunction, 'gai
 }
 
 /** The roots of A + weight·B, for monic A and B that are given by their roots. */
-function rootsOfSum(a: readonly Complex[], b: readonly Complex[], weight: Complex): Complex[] {
-  const starts = a.map(({ re, im }, k) => complex(re + 1e-3 * Math.sin(7 * k + 1), im + (k % 2 ? 0.03 : -0.02)));
+function rootsOfSum(
+  a: readonly Complex[],
+  b: readonly Complex[],
+  weight: Complex,
+  near?: readonly Complex[],
+): Complex[] {
+  const starts =
+    near ?? a.map(({ re, im }, k) => complex(re + 1e-3 * Math.sin(7 * k + 1), im + (k % 2 ? 0.03 : -0.02)));
   return aberth(starts, (z) => {
     const part = mul(weight, div(productAt(b, z), productAt(a, z)));
     return div(add(ONE, part), add(logDerivativeAt(a, z), mul(part, logDerivativeAt(b, z))));
   });
 }
 
-/** The roots of F + jP/gain. Each is a pole of S or the mirror image of one. Needs real reflection zeros. */
-export function modeRoots({ reflectionZeros, zeros, gain }: FilteringFunction): Complex[] {
-  return rootsOfSum(reflectionZeros, zeros, complex(0, 1 / gain));
+/** The roots of F + jP/gain. Each is a pole of S or the mirror image of one. Needs real reflection zeros. They are found sooner from `near` ones. */
+export function modeRoots({ reflectionZeros, zeros, gain }: FilteringFunction, near?: readonly Complex[]): Complex[] {
+  return rootsOfSum(reflectionZeros, zeros, complex(0, 1 / gain), near);
 }
 
 /** The poles of S, as the upper roots of FF* + PP*∕gain². Works for any reflection zeros. */

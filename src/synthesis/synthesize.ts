@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { MAX_ORDER } from '../circuit/wiring.js';
-import { type Specification } from '../design/design.js';
+import type { GivenRoots, Specification } from '../design/design.js';
 import type { Band } from '../circuit/frequency-map.js';
 import { response } from '../circuit/response.js';
 import { largest, linspace, sum } from '../numeric/arrays.js';
@@ -10,6 +10,7 @@ import { magnitudes } from '../numeric/complex-vector.js';
 import { equalize, type Shape } from './equalize.js';
 import { equiripple } from './equiripple.js';
 import { inForm, zeroCapacity } from './forms.js';
+import { meetMask, type Offer } from './mask/meet-mask.js';
 import { epsilonOf, filteringFunction, inS, ratioAt, rootPairs, type FilteringFunction } from './polynomials.js';
 import { evenRipple, pooledRoots, type PooledRoots } from './transform.js';
 import { transversal } from './transversal.js';
@@ -27,10 +28,12 @@ export interface Synthesis {
   readonly zeros: [number, number][];
   readonly reflectionZeros: [number, number][];
   readonly transformed?: PooledRoots;
+  /** For a mask. */
+  readonly offers?: readonly Offer[];
 }
 
 export function synthesize(specification: Specification): Synthesis {
-  const { shape, transformed } = approximate(specification);
+  const { shape, ...more } = shapeOf(specification);
   const { matrix: start, poles } = transversal(shape);
   const [matrix, ...alternatives] = inForm(start, specification.topology, shape.zeros);
   for (const solution of [matrix, ...alternatives]) checkAgainst(shape, solution);
@@ -43,11 +46,19 @@ export function synthesize(specification: Specification): Synthesis {
     E: inS(poles),
     zeros: rootPairs(shape.zeros),
     reflectionZeros: rootPairs(shape.reflectionZeros),
-    transformed,
+    ...more,
   };
 }
 
-function approximate(specification: Specification): { shape: FilteringFunction; transformed?: PooledRoots } {
+export function shapeOf(
+  specification: Specification,
+): { shape: FilteringFunction } & Pick<Synthesis, 'transformed' | 'offers'> {
+  return specification.method === 'mask'
+    ? meetMask(specification.mask, specification.topology)
+    : approximate(specification);
+}
+
+function approximate(specification: GivenRoots): { shape: FilteringFunction; transformed?: PooledRoots } {
   const { zeros, returnLossDb, topology } = specification;
   const order =
     specification.method === 'roots'

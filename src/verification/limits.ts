@@ -1,5 +1,6 @@
 /** The one set of limits. The verdict, the plan, the yield and the page all take theirs from here. */
 import { designLoss, forBand, type Design, type Limits } from '../design/design.js';
+import { overTemperature, rangeText } from '../design/temperature.js';
 import { acrossBands, hzAt, isolationBands, type Band } from '../circuit/frequency-map.js';
 import { response, rippleGrid, worstReturnLossDb } from '../circuit/response.js';
 import { largest, range } from '../numeric/arrays.js';
@@ -31,7 +32,8 @@ const leastLossDb = (design: Design, band: Band): number => Math.min(...lossDb(d
 
 /** The design's limits. Where it names none for a figure, its target's own figure stands in, with an allowance. */
 export function limitsOf(design: Design): Limits {
-  const { target, bands, limits, order } = design;
+  const { target, limits, order } = design;
+  const bands = design.bands.map((band) => overTemperature(design, band));
   const loss = designLoss(design);
   const insertionLoss = (band: Band): number => largest(lossDb(design, rippleGrid([band], order)));
   return {
@@ -42,7 +44,9 @@ export function limitsOf(design: Design): Limits {
       limits.insertionLossDb ?? (loss ? bands.map((band) => tenth(1.25 * insertionLoss(band) + 0.5)) : undefined),
     isolationDb:
       limits.isolationDb ??
-      isolationBands(bands).map((gap) => tenth(Math.min(leastLossDb(design, gap) - 3, DEEPEST_DEFAULT_DB))),
+      isolationBands(design.bands).map((gap) =>
+        tenth(Math.min(leastLossDb(design, overTemperature(design, gap)) - 3, DEEPEST_DEFAULT_DB)),
+      ),
   };
 }
 
@@ -64,6 +68,9 @@ function listed(design: Design): TraceLimit[] {
   const { bands } = design;
   const limits = limitsOf(design);
   const list: TraceLimit[] = [];
+  const heat = limits.temperature ? `, ${rangeText(limits.temperature)}` : '';
+  // The limits of one band share the very same span, and so their points.
+  const spans = new Map(bands.map((band) => [band, overTemperature(design, band)]));
   const add = (
     kind: Exclude<TraceLimit['kind'], 'edge'>,
     name: string,
@@ -72,8 +79,12 @@ function listed(design: Design): TraceLimit[] {
     parameter: TraceLimit['parameter'] = 'S21',
   ): void => {
     const bound = ['insertion loss', 'ripple', 'delay variation'].includes(kind) ? 'max' : 'min';
+    const own =
+      kind === 'stopband'
+        ? { name, band }
+        : { name: name + heat, band: spans.get(band) ?? overTemperature(design, band) };
     if (limit !== undefined)
-      list.push({ kind, name, band, parameter, bound, limit, unit: kind === 'delay variation' ? 'ns' : 'dB' });
+      list.push({ kind, ...own, parameter, bound, limit, unit: kind === 'delay variation' ? 'ns' : 'dB' });
   };
   bands.forEach((band, k) => {
     const suffix = bands.length > 1 ? `, band ${k + 1}` : '';

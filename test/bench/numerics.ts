@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { Examiner } from '../../dist/src/diagnosis/diagnosis.js';
 import { extract, Tracker } from '../../dist/src/extraction/tracker.js';
+import { parseDesign as builtDesign } from '../../dist/src/synthesis/parse-design.js';
 import { synthesize } from '../../dist/src/synthesis/synthesize.js';
 import { readingOf } from '../../dist/src/tuning/reading.js';
 import { Tuner } from '../../dist/src/tuning/tuner.js';
@@ -38,6 +39,44 @@ export function synthesis() {
     'ms',
     500,
   );
+}
+
+/** Each run has another Q, so that none is answered from the last. */
+export function masks() {
+  const steep = {
+    bands: [['1920 MHz', '1980 MHz']],
+    limits: {
+      returnLoss: 20,
+      insertionLoss: 2,
+      rejection: [
+        { from: '1700 MHz', to: '1916 MHz', atLeast: 60 },
+        { from: '1984 MHz', to: '2200 MHz', atLeast: 60 },
+      ],
+    },
+  };
+  const paper = {
+    center: triple.centerHz,
+    bandwidth: triple.bandwidthHz,
+    bands: triple.bands,
+    limits: {
+      returnLoss: 20,
+      insertionLoss: 5,
+      isolation: 24,
+      rejection: [
+        [-3, -1.3],
+        [1.3, 3],
+      ].map(([from, to]) => ({ from, to, atLeast: 35 })),
+    },
+  };
+  for (const [name, keys, q, mostMs] of [
+    ['one band', steep, 6000, 1000],
+    ['the paper’s three bands', paper, 240, 5000],
+  ]) {
+    let order;
+    const text = (k) => JSON.stringify({ ...keys, unloadedQ: q + k, synthesis: { method: 'mask', mostZeros: 4 } });
+    const ms = medianMs(3, (k) => ({ order } = builtDesign(text(k), name)));
+    report(`a mask of ${name}`, ms, 'ms', mostMs, `${order} poles`);
+  }
 }
 
 /** The baseline: the normal equations of one Gauss-Newton step, by dense elimination and plain sums. */

@@ -46,8 +46,12 @@ async function firstScreen() {
   return { station, page };
 }
 
-async function tuneOnSimulator(page) {
-  for (let moves = 0; moves < 30; moves++) {
+async function fill(page, fields) {
+  for (const [label, text] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(text);
+}
+
+async function tuneOnSimulator(page, most = 30) {
+  for (let moves = 0; moves < most; moves++) {
     await inSituation(page, 'move', 'tuned');
     if ((await page.getByTestId('move').getAttribute('data-situation')) === 'tuned') return moves;
     await press(page, 'Do it on the simulator');
@@ -97,20 +101,66 @@ test('a filter that is far off is asked for its order', async () => {
   expect(page.problems).toEqual([]);
 });
 
+test('from an empty mask to a simulated unit that passes it, hot and cold', async () => {
+  const { station, page } = await firstScreen();
+  await page.getByRole('link', { name: 'type it in' }).click();
+  expect(await page.getByLabel('Band 1 from').inputValue()).toBe('');
+  await expectAccessible(page, 'blank mask');
+  await fill(page, { Name: '007', 'Unloaded Q': '3000', 'Band 1 from': '1.71 GHz', 'Band 1 to': '1785' });
+  await press(page, 'Add a rejection');
+  await fill(page, {
+    'Rejection 1 from': '1840',
+    'Rejection 1 to': '1880',
+    'Rejection 1 dB': '45',
+    'Insertion loss, most dB': '1',
+  });
+  await fill(page, { 'Coldest, °C': '-30', 'Hottest, °C': '70', 'Drift, ppm/°C': '-18' });
+  const margins = page.getByLabel('Margins');
+  await margins.getByRole('row', { name: /^rejection, 1.84 GHz to 1.88 GHz, −30 to 70 °C 45 dB/ }).waitFor();
+  const before = await page.getByTestId('offers').innerText();
+
+  const plot = page.getByRole('img', { name: 'Plot of Response' });
+  const [from, to, floor, top] = (await plot.getAttribute('aria-description')).match(/-?\d+\.\d+/g).map(Number);
+  const { x, y, width, height } = await plot.locator('.u-over').boundingBox();
+  const at = (ghz) => [x + (width * (ghz - from)) / (to - from), y + (height * (top + 45)) / (top - floor)];
+  await page.mouse.move(...at(1.84));
+  await page.mouse.down();
+  await page.mouse.move(...at(1.81));
+  await page.mouse.up();
+  await margins.getByRole('row', { name: /^rejection, 1.8(09|1)\d* GHz/ }).waitFor();
+  expect(await page.getByTestId('offers').innerText()).not.toBe(before);
+  await expectAccessible(page, 'mask');
+
+  await press(page, 'Try it on the simulator');
+  await page.getByRole('list', { name: 'State' }).getByText('007').waitFor();
+  expect(await tuneOnSimulator(page, 60)).toSatisfy((moves) => moves > 0 && moves < 60);
+  const { pass, limits } = (await station.state()).verdict;
+  expect([pass, limits[0].fromHz / 1e6, page.problems]).toEqual([true, expect.closeTo(1710 / 1.00099, 2), []]);
+});
+
 test('from a specification to a Gerber, a simulated tuning and a passing report', async () => {
   const { page } = await firstScreen();
   await page.getByRole('link', { name: 'type it in' }).click();
-  await press(page, 'New filter');
-  for (const [label, text] of Object.entries({ 'Band 1 from': '2380', 'Band 1 to': '2500', 'Band 1 poles': '5' }))
-    await page.getByLabel(label).fill(text);
+  await fill(page, { 'Unloaded Q': '200', 'Band 1 from': '2380', 'Band 1 to': '2500', 'Most zeros': '0' });
+  await press(page, 'Add a rejection');
+  await page.getByTestId('offers').waitFor();
+  await press(page, 'Edit it as bands and zeros');
+  await fill(page, { 'Band 1 poles': '4', 'Return loss, dB': '20' });
   await goTo(page, 'Design', 'Limits & sweep');
   await page.getByLabel('Return loss, least dB').fill('16');
+  await press(page, 'Remove rejection 1');
   await goTo(page, 'Design', 'Board');
   await press(page, 'Choose a substrate');
   await press(page, 'Lay it out');
   await press(page, 'Stop');
   await press(page, 'Lay it out');
   const gerber = page.getByRole('link', { name: 'Gerber, top' });
+  await gerber.waitFor({ timeout: 90_000 });
+  // The couplings that this layout chose do not outlast the order that they came from.
+  await goTo(page, 'Design', 'Specification');
+  await fill(page, { 'Band 1 poles': '5' });
+  await goTo(page, 'Design', 'Board');
+  await press(page, 'Lay it out');
   await gerber.waitFor({ timeout: 90_000 });
   expect(String(await downloaded(page, gerber)).match(/G36/g)).toHaveLength(5);
   await expectAccessible(page, 'laid out');

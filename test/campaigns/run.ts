@@ -7,6 +7,7 @@ import { faultsCampaign } from './faults.js';
 import { fuzzCampaign } from './fuzz.js';
 import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
+import { masksCampaign } from './masks.js';
 import { movesCampaign, pageCampaign } from './moves.js';
 import { runsCampaign, screwsCampaign } from './screws.js';
 import { soak } from './soak.js';
@@ -91,6 +92,10 @@ const CAMPAIGNS = {
       startsCampaign(seed, count, console.log, effects),
     );
     return [{ all, withoutStrays }, all.order >= 0.95 * count && all.zeros >= 0.8 * count];
+  },
+  masks(count = 300, seed = 1) {
+    const tally = masksCampaign(seed, count, console.log);
+    return [tally, tally.met === count];
   },
   boards(count = 50, seed = 1) {
     const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));

@@ -6,6 +6,7 @@ import { formatHz } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed } from '../controls.js';
 import { CopperDrawing } from '../tune/copper-drawing.js';
+import { withoutLayout } from './derived.js';
 import { draftText, useDraft } from './draft.js';
 import { Action, FaultAt, Input, JobState, TextDownload } from './fields.js';
 import { Job } from './jobs.js';
@@ -30,7 +31,6 @@ const FILES = {
   'openems.py': 'openEMS',
   'board.yaml': 'Its design',
 };
-const CHOSEN = ['loops', 'taps', 'side', 'feed'].map((key): Edit => [['board', key], undefined]);
 
 const layingOut = new Job('layOut');
 
@@ -99,7 +99,7 @@ export function BoardView({ live }: { live: Live }): JSX.Element {
         ))}
         <FaultAt draft={draft} path={['board']} />
         <div class="row">
-          <Action class="primary" disabled={doing !== null} act={() => layOut(CHOSEN)}>
+          <Action class="primary" disabled={doing !== null} act={() => layOut(withoutLayout(valueAt(['derived'])))}>
             {valueAt(['board', 'loops']) ? 'Lay it out anew' : 'Lay it out'}
           </Action>
           {isComplete(board) && !drawn && (

@@ -15,11 +15,10 @@ const TOPOLOGY = ['synthesis', 'topology'];
 const CASCADE = 'cascade';
 const OWN = 'as in the table';
 
-/** Another topology has other couplings and other strays. */
+/** Another topology has other couplings. */
 export const topologyEdits = (topology: unknown): Edit[] => [
   [TOPOLOGY, topology],
   [['couplings'], undefined],
-  [['stray'], undefined],
 ];
 
 function Topology({ draft }: { draft: Draft }): JSX.Element {
@@ -113,7 +112,10 @@ export function CouplingsView({ live }: { live: Live }): JSX.Element {
         {valueAt(['synthesis']) !== undefined && <Topology draft={draft} />}
         <Table label="Couplings" heading={['Entry', 'Normalised', 'That is', 'Remove']} rows={rows} />
         <FaultAt draft={draft} path={['couplings']} />
-        <Form submit="Add" onSubmit={(text) => edit(...withValue(text('entry'), 0.01))}>
+        <Form
+          submit="Add"
+          onSubmit={(text) => edit(...withValue(text('entry').trim(), table[text('entry').trim()] ?? 0.01))}
+        >
           <Field label="Another entry">
             <input name="entry" required size={6} placeholder="1-4" />
           </Field>

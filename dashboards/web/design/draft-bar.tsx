@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { missesOf } from '../../../src/verification/target-results.js';
 import { send, sendFiles, type Live } from '../connection.js';
 import { localTime, sentence } from '../controls.js';
 import { useFetched } from '../fetched.js';
@@ -8,9 +9,11 @@ import { Action, TextDownload } from './fields.js';
 
 type View = keyof typeof STEPS.Design;
 
-function viewOf([key, inner]: readonly string[]): View {
+function viewOf([key, inner]: readonly string[], isMask: boolean): View {
+  if (isMask && (['bands', 'temperature'].includes(key) || ['rejection', 'returnLoss'].includes(inner)))
+    return 'design';
   if (key === 'couplings' || key === 'stray' || inner === 'topology') return 'couplings';
-  if (key === 'limits' || key === 'sweep') return 'limits';
+  if (['limits', 'sweep', 'temperature'].includes(key)) return 'limits';
   if (key === 'knobs' || key === 'board') return key;
   return ['synthesis', 'center', 'bandwidth', 'unloadedQ', 'name'].includes(key) ? 'design' : 'file';
 }
@@ -52,7 +55,8 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
     replaceDraft(null);
     goTo('tune');
   };
-  const view = fault && viewOf(fault.path);
+  const view = fault && viewOf(fault.path, draft.valueAt(['synthesis', 'method']) === 'mask');
+  const miss = checked && missesOf(checked.results).at(0);
   return (
     <div class="row draft">
       <Action class="primary" disabled={!isReady} act={() => use()}>
@@ -61,9 +65,15 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
       <Action disabled={!isReady} act={() => use(() => send({ type: 'simulate' }))}>
         Try it on the simulator
       </Action>
-      <TextDownload name="design.yaml" text={text}>
-        Download
-      </TextDownload>
+      {fault ? (
+        <button type="button" disabled>
+          Download
+        </button>
+      ) : (
+        <TextDownload name="design.yaml" text={text}>
+          Download
+        </TextDownload>
+      )}
       <Action disabled={!isChanged} act={() => replaceDraft(null)}>
         Undo all edits
       </Action>
@@ -71,6 +81,10 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
       {view ? (
         <a class="bad" href={`#${view}`}>
           {view === place ? sentence(fault.reason) : `There is a fault under ${STEPS.Design[view]}.`}
+        </a>
+      ) : miss ? (
+        <a class="bad" href="#design">
+          {miss}
         </a>
       ) : (
         <span>{checked?.design.warnings?.[0] ?? (isChanged ? 'The station does not have these edits yet.' : '')}</span>

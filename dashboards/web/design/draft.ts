@@ -2,8 +2,9 @@
 import { useEffect, useMemo } from 'preact/hooks';
 import { parseDocument } from 'yaml';
 import { editedText, type Edit, type Path } from '../../../src/design/file/design-edits.js';
-import { ask, type Live } from '../connection.js';
+import { ask, isDesignFile, openFiles, type Live } from '../connection.js';
 import { Store } from '../store.js';
+import { withConsequences } from './derived.js';
 import { Job } from './jobs.js';
 import type { Fault } from './worker.js';
 import type { Checked } from './worker.js';
@@ -49,7 +50,10 @@ export function useDraft({ designText }: Live): Draft {
     fault,
     valueAt: (path) =>
       path.reduce((node, key) => (node as Record<PropertyKey, unknown> | null)?.[key], plain) ?? undefined,
-    edit: (...edits) => void (plain && draftText.set(editedText(document, edits))),
+    edit: (...edits) =>
+      void (
+        plain && draftText.set(editedText(document, withConsequences((plain as { derived?: unknown }).derived, edits)))
+      ),
   };
 }
 
@@ -94,4 +98,10 @@ export function useKeptDraft(isOnline: boolean): void {
     const timer = setTimeout(() => void ((kept !== undefined || text !== null) && keep(false)), KEEPING_MS);
     return () => clearTimeout(timer);
   }, [text, isOnline]);
+}
+
+/** A draft would hide a design that is among the files, so it is put aside. */
+export async function openInPlaceOfDraft(files: readonly File[]): Promise<void> {
+  if (files.some(isDesignFile) && draftText.value !== null) replaceDraft(null);
+  await openFiles(files);
 }

@@ -9,9 +9,22 @@ import type { Job } from './jobs.js';
 /** A number stays one, and nothing takes the key out. */
 export const typed = (text: string): unknown =>
   text.trim() === '' ? undefined : Number.isFinite(Number(text)) ? Number(text) : text;
-export const wordsIn = (text: string): string[] => text.split(/[\s;]+|,\s/).filter(Boolean);
+/** A comma parts two figures of three digits or more, as in "1680,1815". In others it marks decimals. */
+export const wordsIn = (text: string): string[] =>
+  text
+    .split(/\s+(?!\w?hz\b)|;|,\s|(?<=\d{3}),(?=\d{3})/i)
+    .map((word) => word.trim())
+    .filter(Boolean);
 export const typedList = (text: string): unknown[] | undefined =>
   wordsIn(text).length > 0 ? wordsIn(text).map(typed) : undefined;
+/** One figure, or one for each band with semicolons between. */
+export function perBand(text: string): unknown {
+  const figures = text
+    .split(';')
+    .map((part) => typed(part.trim()))
+    .filter((figure) => figure !== undefined);
+  return figures.length > 1 ? figures : figures[0];
+}
 const shown = (value: unknown): string =>
   Array.isArray(value) ? value.join('; ') : String((value as string | number | undefined) ?? '');
 
@@ -45,6 +58,8 @@ interface InputProps {
   readonly label: string;
   /** In a table, whose heading is its label. */
   readonly isBare?: boolean;
+  /** Shows no fault, as a field should not that has yet to be filled in. */
+  readonly isQuiet?: boolean;
   readonly size?: number;
   readonly hint?: string;
   /** In the place of the key's own. */
@@ -59,6 +74,7 @@ export function Input({
   path,
   label,
   isBare,
+  isQuiet,
   size = 8,
   hint,
   options,
@@ -66,7 +82,7 @@ export function Input({
   editsFor,
 }: InputProps): JSX.Element {
   const [own, setOwn] = useState<string | null>(null);
-  const reason = reasonAt(draft, path);
+  const reason = isQuiet ? null : reasonAt(draft, path);
   const change = (text: string): void => draft.edit(...(editsFor?.(text) ?? [[path, typed(text)] as const]));
   const common = { 'aria-label': label, 'aria-invalid': reason !== null };
   return (

@@ -6,7 +6,7 @@ import { Card, Field, FilePicker, Form, sentence, Table } from '../controls.js';
 import { goTo } from '../places.js';
 import { Store } from '../store.js';
 import { topologyEdits } from './couplings-view.js';
-import { draftSource, isDraftDue, replaceDraft, useDraft } from './draft.js';
+import { draftSource, isDraftDue, openInPlaceOfDraft, replaceDraft, useDraft } from './draft.js';
 import { Action, JobState } from './fields.js';
 import { Job } from './jobs.js';
 import { ResponsePlot } from './response-plot.js';
@@ -41,7 +41,7 @@ const bytesOf = async (content: Blob | Response): Promise<Uint8Array> => new Uin
 /** Sweeps that come without a design. The last of them is the filter as it is now. */
 export async function startFromFiles(files: readonly File[]): Promise<void> {
   if (files.some(isDesignFile)) {
-    await openFiles(files);
+    await openInPlaceOfDraft(files);
     return goTo('tune');
   }
   const last = files.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true })).at(-1);
@@ -114,7 +114,10 @@ export function IdentifyView({ live }: { live: Live }): JSX.Element {
               <Action
                 key={name}
                 class={JSON.stringify(own) === topology ? 'chosen' : ''}
-                act={() => [draft.edit(...topologyEdits(own)), typeof own === 'string' || goTo('couplings')]}
+                act={() => [
+                  draft.edit(...topologyEdits(own), [['stray'], undefined]),
+                  typeof own === 'string' || goTo('couplings'),
+                ]}
               >
                 {name}
               </Action>

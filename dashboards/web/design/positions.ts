@@ -10,8 +10,8 @@ function hzIn(value: unknown): number {
 }
 
 export const mapOf = ({ valueAt, checked }: Draft): FrequencyMap => ({
-  centerHz: hzIn(valueAt(['center'])) || checked!.design.centerHz,
-  bandwidthHz: hzIn(valueAt(['bandwidth'])) || checked!.design.bandwidthHz,
+  centerHz: hzIn(valueAt(['center'])) || (checked?.design.centerHz ?? NaN),
+  bandwidthHz: hzIn(valueAt(['bandwidth'])) || (checked?.design.bandwidthHz ?? NaN),
 });
 
 /** What cannot be read stays as it was typed. */
@@ -22,28 +22,44 @@ export function megahertz(position: unknown, map: FrequencyMap): string {
     : String(significant(hz / 1e6, 7));
 }
 
-export const inMegahertz = (text: string): string => `${text} MHz`;
+/** A figure that has a unit of its own keeps it. */
+export const inMegahertz = (text: string): string => (/hz\s*$/i.test(text) ? text.trim() : `${text} MHz`);
+
+/** A list as far as the draft has one there. Its text may be anything while it is being typed. */
+export function listAt<T>({ valueAt }: Draft, ...path: PropertyKey[]): T[] {
+  const value = valueAt(path);
+  return Array.isArray(value) ? (value as T[]) : [];
+}
+
+/** Bands as the fields show them. */
+export const bandsAt = (draft: Draft, ...path: string[]): string[][] =>
+  listAt(draft, ...path).map((_, k) => [0, 1].map((end) => megahertz(draft.valueAt([...path, k, end]), mapOf(draft))));
 
 /** New bands have a new centre and bandwidth. So all else that is given in Ω is first pinned to its frequency. */
 export function bandEdits(draft: Draft, bands: readonly (readonly string[])[]): Edit[] {
   const map = mapOf(draft);
   const pinned = (position: unknown): unknown =>
     typeof position === 'number' ? inMegahertz(megahertz(position, map)) : position;
-  const listAt = <T>(...path: string[]): T[] => (draft.valueAt(path) as T[] | undefined) ?? [];
-  const [low, high] = [bands[0][0], bands.at(-1)![1]].map(Number);
+  const isMask = draft.valueAt(['synthesis', 'method']) === 'mask';
+  const [low, high] = [bands[0][0], bands.at(-1)![1]].map((text) => hzIn(inMegahertz(text)) / 1e6);
   const isBand = low > 0 && high > low && high - low < Math.sqrt(low * high);
   return [
-    [['synthesis', 'bands'], bands.map((band) => band.map(inMegahertz))],
-    [['synthesis', 'zeros'], listAt('synthesis', 'zeros').map(pinned)],
-    [['bands'], undefined],
-    ...listAt<object>('limits', 'rejection').flatMap((_, k) =>
+    [isMask ? ['bands'] : ['synthesis', 'bands'], bands.map((band) => band.map(inMegahertz))],
+    ...(isMask
+      ? []
+      : ([
+          [['synthesis', 'zeros'], listAt(draft, 'synthesis', 'zeros').map(pinned)],
+          [['bands'], undefined],
+        ] as Edit[])),
+    ...listAt(draft, 'limits', 'rejection').flatMap((_, k) =>
       ['from', 'to'].map((end): Edit => [
         ['limits', 'rejection', k, end],
         pinned(draft.valueAt(['limits', 'rejection', k, end])),
       ]),
     ),
-    ...(isBand ? Object.entries({ center: Math.sqrt(low * high), bandwidth: high - low }) : []).map(
-      ([key, mhz]): Edit => [[key], inMegahertz(String(significant(mhz, 9)))],
-    ),
+    ...(isBand && draft.valueAt(['center']) !== undefined
+      ? Object.entries({ center: Math.sqrt(low * high), bandwidth: high - low })
+      : []
+    ).map(([key, mhz]): Edit => [[key], inMegahertz(String(significant(mhz, 9)))]),
   ];
 }

@@ -6,7 +6,7 @@ import { linspace } from '../../../src/numeric/arrays.js';
 import { decibels } from '../../../src/numeric/complex-vector.js';
 import type { Sweep } from '../../../src/sweep/sweep.js';
 import { traceLimitsOf } from '../../../src/verification/limits.js';
-import type { Content } from '../plots/content.js';
+import type { Content, LimitLine } from '../plots/content.js';
 import { Plot } from '../plots/plot.js';
 import { idealTraces } from '../plots/traces.js';
 
@@ -15,12 +15,15 @@ interface Props {
   /** To lay beside the target, with its name. */
   readonly beside?: readonly [label: string, sweep: Sweep];
   readonly faded?: boolean;
+  /** In the place of the design's own. */
+  readonly limits?: readonly LimitLine[];
 }
 
 function contentOf({ design, beside }: Props): Content {
+  const reach = [design.bands[0][0] - 1.5, design.bands.at(-1)![1] + 1.5];
+  for (const { band } of design.limits.rejection) reach.push(band[0] - 0.3, band[1] + 0.3);
   const frequencyHz =
-    beside?.[1].frequencyHz ??
-    linspace(hzAt(design, design.bands[0][0] - 1.5), hzAt(design, design.bands.at(-1)![1] + 1.5), 1601);
+    beside?.[1].frequencyHz ?? linspace(hzAt(design, Math.min(...reach)), hzAt(design, Math.max(...reach)), 1601);
   const [s11, s21] = idealTraces(design, design.target, frequencyHz).map(decibels);
   const [label, { s } = { s: null }] = beside ?? [];
   const own = s
@@ -42,7 +45,7 @@ function contentOf({ design, beside }: Props): Content {
       { label: 'S11 target', colour: s ? '--target' : '--memory', dash: [2, 3], values: s11 },
     ],
     limits: beside ? [] : limits,
-    range: [-80, 1],
+    range: [Math.min(-80, ...limits.map(({ level }) => level - 15)), 1],
     xUnit: 'GHz',
     yUnit: 'dB',
   };
@@ -50,5 +53,12 @@ function contentOf({ design, beside }: Props): Content {
 
 export function ResponsePlot(props: Props): JSX.Element {
   const content = useMemo(() => contentOf(props), [props.design, props.beside?.[1]]);
-  return <Plot title="Response" content={content} faded={props.faded} isTransmission />;
+  return (
+    <Plot
+      title="Response"
+      content={{ ...content, limits: props.limits ?? content.limits }}
+      faded={props.faded}
+      isTransmission
+    />
+  );
 }

@@ -1,11 +1,14 @@
 import type { JSX } from 'preact';
 import { MAX_BANDS } from '../../../src/design/design.js';
 import { timesPowerOfTen } from '../../../src/sweep/units.js';
+import { offerText } from '../../../src/synthesis/mask/meet-mask.js';
+import { isMissed } from '../../../src/verification/target-results.js';
 import type { Live } from '../connection.js';
 import { Card, Field, fixed, Table } from '../controls.js';
 import { replaceDraft, useDraft, type Draft } from './draft.js';
 import { Action, FaultAt, Input, typed, wordsIn } from './fields.js';
-import { bandEdits, inMegahertz, mapOf, megahertz } from './positions.js';
+import { MaskFields, maskLines } from './mask-fields.js';
+import { bandEdits, bandsAt, inMegahertz, listAt, mapOf, megahertz } from './positions.js';
 import { ResponsePlot } from './response-plot.js';
 import type { Checked } from './worker.js';
 
@@ -15,21 +18,23 @@ function withUnit(draft: Draft, key: string): string | undefined {
   return typeof value === 'number' && value >= 1e5 ? `${timesPowerOfTen(value, -6)} MHz` : undefined;
 }
 
-const BLANK = `format: 1
+export const BLANK_MASK = `format: 1
 name: my-filter
-center: 2400 MHz
-bandwidth: 120 MHz
-unloadedQ: 200
-synthesis: {method: equiripple, bands: [[-1, 1]], orders: [4], returnLoss: 20}
+bands: [[' MHz', ' MHz']]
+synthesis: {method: mask, mostZeros: 2}
+limits: {returnLoss: 20}
 `;
 
-function equirippleOf({ design: { bands, order, specification }, zeros }: Checked): object {
+function equirippleOf({ design: { bands, order, specification }, zeros, bands: figures }: Checked): object {
   const short = (value: number): number => Number(value.toFixed(5));
   return {
     method: 'equiripple',
     bands: bands.map((band) => band.map(short)),
     orders: bands.map((_, k) => Math.floor((order + k) / bands.length)),
-    returnLoss: specification?.returnLossDb ?? 20,
+    returnLoss:
+      specification && 'returnLossDb' in specification
+        ? specification.returnLossDb
+        : Math.ceil(figures[0].returnLossDb),
     zeros: zeros.map(([re, im]) => (short(im) === 0 ? short(re) : [short(re), short(im)])),
     topology: specification?.topology ?? 'folded',
   };
@@ -37,11 +42,10 @@ function equirippleOf({ design: { bands, order, specification }, zeros }: Checke
 
 function Equiripple({ draft }: { draft: Draft }): JSX.Element {
   const map = mapOf(draft);
-  const listAt = <T,>(key: string): T[] => (draft.valueAt(['synthesis', key]) as T[] | undefined) ?? [];
   const [bands, orders, zeros] = [
-    listAt<unknown[]>('bands').map((band) => band.map((edge) => megahertz(edge, map))),
-    listAt<number>('orders'),
-    listAt('zeros'),
+    bandsAt(draft, 'synthesis', 'bands'),
+    listAt<number>(draft, 'synthesis', 'orders'),
+    listAt(draft, 'synthesis', 'zeros'),
   ];
   const withBands = (own: string[][], poles: number[]): void =>
     draft.edit(...bandEdits(draft, own), [['synthesis', 'orders'], poles]);
@@ -116,9 +120,18 @@ function Equiripple({ draft }: { draft: Draft }): JSX.Element {
 
 export function SpecificationView({ live }: { live: Live }): JSX.Element {
   const draft = useDraft(live);
-  const { checked, valueAt, edit } = draft;
+  const { valueAt, edit } = draft;
   const method = valueAt(['synthesis', 'method']);
-  const startAnew = (): void => replaceDraft(BLANK);
+  const isMask = method === 'mask';
+  // A mask that has not been met yet is not to be shown with the filter from before it.
+  const checked = isMask && !draft.checked?.offers ? null : draft.checked;
+  const startAnew = (): void => replaceDraft(BLANK_MASK);
+  const byHand = (): void =>
+    edit(
+      [['center'], valueAt(['center']) ?? `${checked!.design.centerHz / 1e6} MHz`],
+      [['bandwidth'], valueAt(['bandwidth']) ?? `${checked!.design.bandwidthHz / 1e6} MHz`],
+      [['synthesis'], equirippleOf(checked!)],
+    );
   const rows = checked?.bands.map((band, k) => [
     k + 1,
     `${fixed(band.returnLossDb, 1)} dB`,
@@ -130,19 +143,29 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
     <>
       <Card title="Specification">
         <div class="row">
-          <Input draft={draft} size={22} label="Name" path={['name']} />
+          <Input
+            draft={draft}
+            size={22}
+            label="Name"
+            path={['name']}
+            editsFor={(text) => [[['name'], text || undefined]]}
+          />
           <Input draft={draft} size={6} label="Unloaded Q" path={['unloadedQ']} hint="no loss" />
           <Action act={startAnew}>New filter</Action>
+          {method !== 'equiripple' && (
+            <Action disabled={!draft.isReady} act={byHand}>
+              Edit it as bands and zeros
+            </Action>
+          )}
         </div>
-        {method === 'equiripple' && checked ? (
+        {isMask ? (
+          <MaskFields draft={draft} />
+        ) : method === 'equiripple' && checked ? (
           <Equiripple draft={draft} />
         ) : (
           <div class="row">
             <Input draft={draft} label="Centre" path={['center']} size={14} value={withUnit(draft, 'center')} />
             <Input draft={draft} label="Bandwidth" path={['bandwidth']} value={withUnit(draft, 'bandwidth')} />
-            <Action disabled={!draft.isReady} act={() => edit([['synthesis'], equirippleOf(checked!)])}>
-              Edit it as bands and zeros
-            </Action>
           </div>
         )}
         <FaultAt draft={draft} path={['synthesis']} />
@@ -164,9 +187,35 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
           </p>
         )}
       </Card>
-      {checked ? <ResponsePlot design={checked.design} faded={draft.fault !== null} /> : <Card title="Response" />}
-      <Card title="The target in each band">
-        {rows && (
+      {checked ? (
+        <ResponsePlot
+          design={checked.design}
+          faded={draft.fault !== null}
+          limits={isMask ? maskLines(draft) : undefined}
+        />
+      ) : (
+        <Card title="Response">
+          <p>It is drawn once the mask has a band and a span to reject.</p>
+        </Card>
+      )}
+      <Card title="The target">
+        {checked?.offers && <p data-testid="offers">{checked.offers.map(offerText).join(' · ')}</p>}
+        {checked && (
+          <Table
+            label="Margins"
+            heading={['Limit', 'Asked', 'The target', 'Margin']}
+            rows={checked.results.map((result) => [
+              result.name,
+              `${result.limit} ${result.unit}`,
+              `${fixed(result.value)} ${result.unit}`,
+              <span class={isMissed(result) ? 'bad' : ''}>
+                {fixed(result.margin)}
+                {isMissed(result) && ', missed'}
+              </span>,
+            ])}
+          />
+        )}
+        {rows && !isMask && (
           <Table
             label="Figures of each band"
             heading={['Band', 'Return loss, lossless', 'Insertion loss', 'Delay variation', 'Isolation to the next']}

@@ -15,8 +15,11 @@ import { parseSweep } from '../../../src/sweep/parse-sweep.js';
 import type { Sweep } from '../../../src/sweep/sweep.js';
 import { analyse } from '../../../src/synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../../../src/synthesis/band-table.js';
+import type { Offer } from '../../../src/synthesis/mask/meet-mask.js';
 import { designFrom, synthesizeIn } from '../../../src/synthesis/parse-design.js';
 import type { Reading } from '../../../src/tuning/reading.js';
+import type { LimitResult } from '../../../src/verification/limit-result.js';
+import { targetResults } from '../../../src/verification/target-results.js';
 
 export interface Fault {
   /** The design's key, if it has one. */
@@ -34,6 +37,10 @@ export interface Checked {
   readonly zeros: [number, number][];
   /** Those of the specification's topology. */
   readonly solutions: CouplingMatrix[];
+  /** The target against the design's limits. */
+  readonly results: LimitResult[];
+  /** For a mask. */
+  readonly offers?: readonly Offer[];
 }
 
 export type Drawn = Layout & { readonly text: string; readonly files: Record<string, string>; readonly sweep: Sweep };
@@ -61,6 +68,8 @@ const JOBS = {
       bands: bandTable(design.target, design),
       zeros: (synthesis ?? analyse(design.target)).zeros,
       solutions: synthesis ? [synthesis.matrix, ...synthesis.alternatives].slice(0, MOST_SOLUTIONS) : [],
+      results: targetResults(design),
+      offers: synthesis?.offers,
     };
   },
   layOut(text: string): Drawn {

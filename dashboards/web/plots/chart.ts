@@ -1,6 +1,7 @@
 /** uPlot, with limit lines, markers, and a zoom that lasts through new data. */
 import uPlot from 'uplot';
 import type { Content } from './content.js';
+import { HANDLE_SIZE, makeDraggable } from './handles.js';
 import { bandwidthReading, markerReadings } from './markers.js';
 
 const MOST_MARKERS = 6;
@@ -140,6 +141,7 @@ export class Chart {
         ],
         ready: [
           (plot) => {
+            makeDraggable(plot, () => this.#content.limits ?? []);
             plot.over.addEventListener('pointerdown', () => (wasDragged = false));
             plot.over.addEventListener('wheel', (event) => {
               event.preventDefault();
@@ -187,9 +189,13 @@ export class Chart {
     ctx.setLineDash([]);
     Object.assign(ctx, { strokeStyle: this.#colour('--limit'), lineWidth: 3 * ratio, lineCap: 'square' });
     ctx.beginPath();
-    for (const { from, to, level } of limits) {
+    for (const { from, to, level, drag } of limits) {
       ctx.moveTo(...at(from, level));
       ctx.lineTo(...at(to, level));
+      for (const [left, top] of drag ? [at(from, level), at(to, level)] : []) {
+        ctx.moveTo(left, top - (HANDLE_SIZE * ratio) / 2);
+        ctx.lineTo(left, top + (HANDLE_SIZE * ratio) / 2);
+      }
     }
     ctx.stroke();
     Object.assign(ctx, { strokeStyle: this.#colour('--dim'), lineWidth: ratio / 2 });

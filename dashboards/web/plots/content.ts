@@ -8,11 +8,19 @@ export interface Line {
   readonly values: ArrayLike<number | null>;
 }
 
+export interface LimitLine {
+  readonly from: number;
+  readonly to: number;
+  readonly level: number;
+  /** Makes its ends handles. It hears where one of them was dragged to: 0 is `from`, and 1 is `to`. */
+  readonly drag?: (end: number, x: number) => void;
+}
+
 export interface Content {
   readonly x: ArrayLike<number>;
   /** The first is on top, and has the markers. */
   readonly lines: readonly Line[];
-  readonly limits?: readonly { from: number; to: number; level: number }[];
+  readonly limits?: readonly LimitLine[];
   readonly range?: readonly [number, number];
   readonly xUnit: string;
   readonly yUnit: string;

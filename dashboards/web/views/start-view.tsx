@@ -3,6 +3,8 @@ import { send, type Live } from '../connection.js';
 import { Card, Field, FilePicker, Form, localTime } from '../controls.js';
 import { startFromAnalyzer, startFromFiles } from '../design/identify-view.js';
 import { goTo } from '../places.js';
+import { replaceDraft } from '../design/draft.js';
+import { BLANK_MASK } from '../design/specification-view.js';
 import { ResourceFields, resourceIn } from './resource-fields.js';
 
 const DEMONSTRATION = 'triple-band-board';
@@ -57,7 +59,11 @@ export function StartView({ live: { state, design, last } }: { live: Live }): JS
         </p>
         <FilePicker label="A sweep or a design file" multiple onFiles={startFromFiles} />
         <p>
-          With only a specification, <a href="#design">type it in</a>, and have it laid out as a board.
+          With only a specification,{' '}
+          <a href="#design" onClick={() => replaceDraft(BLANK_MASK)}>
+            type it in
+          </a>
+          , and have it laid out as a board.
         </p>
       </Card>
       <Card title="An analyzer">

@@ -12,7 +12,8 @@ import {
   type Entry,
 } from '../../circuit/coupling-matrix.js';
 import { MAX_ORDER } from '../../circuit/wiring.js';
-import { MAX_POWER_DBM, type Design, type Limits, type Specification, type SweepWishes } from '../design.js';
+import { MAX_POWER_DBM, type Design, type Limits, type Mask, type Specification, type SweepWishes } from '../design.js';
+import { overTemperature } from '../temperature.js';
 import { readBoard } from './board-file.js';
 import { readKnobs } from './read-knobs.js';
 import { doubtsAbout } from './design-doubts.js';
@@ -108,6 +109,7 @@ function readSpecification(source: DesignSource): Specification | undefined {
   const roots = (list: readonly (Position | [number, number])[]): Complex[] =>
     list.map((root) => (Array.isArray(root) ? complex(...root) : complex(omegaOf(source, root))));
   const { topology } = given;
+  if (given.method === 'mask') return { method: 'mask', topology, mask: readMask(source, given.mostZeros) };
   if (given.method === 'roots') {
     return {
       method: 'roots',
@@ -139,6 +141,26 @@ function readSpecification(source: DesignSource): Specification | undefined {
     zeros: roots(given.zeros),
     equalize: given.equalize,
   };
+}
+
+function readMask(source: DesignSource, mostZeros: number): Mask {
+  const { bands: given, unloadedQ } = source.data;
+  const bands: Band[] = given ? readBands(source, ['bands'], given) : [[-1, 1]];
+  const limits = readLimits(source, bands.length);
+  if (limits.returnLossDb === undefined)
+    throw source.error(['limits', 'returnLoss'], 'is missing; a mask needs the least return loss');
+  if (limits.rejection.length === 0 && limits.isolationDb === undefined)
+    throw source.error(['limits', 'rejection'], 'is missing; a mask needs a span to reject');
+  const mask = { ...mapOf(source), bands, limits, unloadedQ, mostZeros };
+  limits.rejection.forEach(({ band }, k) => {
+    const [from, to] = overTemperature(mask, band);
+    if (bands.map((own) => overTemperature(mask, own)).some(([low, high]) => from <= high && to >= low))
+      throw source.error(
+        ['limits', 'rejection', k],
+        `reaches into a passband${limits.temperature ? ', once both have drifted with the temperature' : ''}`,
+      );
+  });
+  return mask;
 }
 
 function readTarget(
@@ -187,7 +209,9 @@ function readTarget(
 }
 
 function readLimits(source: DesignSource, bandCount: number): Limits {
-  const { limits } = source.data;
+  const { limits, temperature } = source.data;
+  if (temperature && temperature.from > temperature.to)
+    throw source.error(['temperature'], '"from" must not be above "to"');
   for (const key of ['returnLoss', 'insertionLoss', 'ripple', 'groupDelayVariation', 'isolation'] as const) {
     const figure = limits[key];
     const count = key === 'isolation' ? bandCount - 1 : bandCount;
@@ -210,6 +234,11 @@ function readLimits(source: DesignSource, bandCount: number): Limits {
     bandEdges: limits.bandEdges && { dropDb: limits.bandEdges.drop, withinHz: limits.bandEdges.within },
     resonatorHz: limits.resonator,
     couplingPercent: limits.coupling,
+    temperature: temperature && {
+      fromCelsius: temperature.from,
+      toCelsius: temperature.to,
+      ppmPerDegree: temperature.ppmPerDegree,
+    },
   };
 }
 

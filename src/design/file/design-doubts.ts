@@ -29,7 +29,7 @@ export function doubtsAbout(source: DesignSource): string[] {
   const lists: [Path, unknown][] = [
     [['bands'], bands],
     ...Object.entries(synthesis ?? {})
-      .filter(([key]) => /bands|zeros/i.test(key))
+      .filter(([key, list]) => /bands|zeros/i.test(key) && Array.isArray(list))
       .map(([key, list]): [Path, unknown] => [['synthesis', key], list]),
     ...limits.rejection.map(({ from, to }, k): [Path, unknown] => [
       ['limits', 'rejection', k],

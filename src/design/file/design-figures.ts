@@ -82,6 +82,10 @@ export const decibels = (least: number, most: number): Typed =>
 export const dbm = figure(factors({ dbm: 1 }), '"-10 dBm"');
 export const ohms = figure(factors({ ω: 1, ohm: 1, ohms: 1 }), '"50 Ω"').pipe(z.number().positive());
 export const percent = figure(factors({ '%': 1 }), '"2 %"').pipe(z.number().positive());
+export const celsius = figure(factors({ '°c': 1, c: 1 }), '"-30 °C"').pipe(z.number().min(-273.15).max(500));
+export const ppmPerDegree = figure(factors({ ppm: 1, 'ppm/°c': 1, 'ppm/k': 1 }), '-18').pipe(
+  z.number().min(-1000).max(1000),
+);
 export const millimetres = figure(MILLIMETRES, '"1.2 mm"');
 export const length = millimetres.pipe(z.number().positive());
 

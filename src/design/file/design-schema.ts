@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { boardSchema } from './board-schema.js';
 import { versioned } from './checked-file.js';
 import {
+  celsius,
   centerFrequency,
   count,
   dbm,
@@ -16,6 +17,7 @@ import {
   percent,
   position,
   positive,
+  ppmPerDegree,
   seconds,
 } from './design-figures.js';
 import { MAX_ORDER } from '../../circuit/wiring.js';
@@ -71,8 +73,9 @@ const synthesis = z.discriminatedUnion(
       zeros: roots.default([]),
       equalize: z.boolean().default(false),
     }),
+    z.strictObject({ method: z.literal('mask'), topology, mostZeros: count(0, MAX_ORDER).default(2) }),
   ],
-  'must be transform, roots or equiripple',
+  'must be transform, roots or equiripple, or mask',
 );
 
 const knob = z.strictObject({
@@ -145,6 +148,7 @@ export const designSchema = z.strictObject({
   fitSpan: positive.optional(),
   knobs: z.record(z.string(), knob).default({}),
   limits: limits.prefault({}),
+  temperature: z.strictObject({ from: celsius, to: celsius, ppmPerDegree }).optional(),
   sweep: sweep.prefault({}),
   layout: z
     .strictObject({
@@ -154,6 +158,7 @@ export const designSchema = z.strictObject({
     })
     .optional(),
   board: boardSchema.optional(),
+  derived: z.array(z.enum(['couplings', 'line'])).default([]),
   manufacturing: z
     .strictObject({
       etch: length.optional(),
@@ -170,7 +175,7 @@ export type DesignFile = z.output<typeof designSchema>;
 export type Position = z.output<typeof position>;
 
 export function designJsonSchema(): object {
-  return { title: 'gaptune design', ...z.toJSONSchema(designSchema, { io: 'input' }) };
+  return { title: 'gaptune design', ...z.toJSONSchema(designSchema, { io: 'input' }), required: [] };
 }
 
 let keys: ReadonlySet<string> | undefined;

@@ -4,7 +4,7 @@ import { decodeText, linesOf } from '../../sweep/text.js';
 import { DesignError, editedText, type Edit, type Path } from './design-edits.js';
 import { expectation, firstFault } from './design-faults.js';
 import { designSchema, type DesignFile } from './design-schema.js';
-import { commasWithinNumbers, normaliseTyping, withCommasHeld } from './design-typing.js';
+import { commasWithinNumbers, normaliseTyping, withBandPlace, withCommasHeld } from './design-typing.js';
 
 export const MAX_DESIGN_BYTES = 2 ** 20;
 
@@ -49,12 +49,12 @@ export class DesignSource {
     this.data = parsed.data;
   }
 
-  /** The file's content in the schema's spelling, with no defaults filled in. */
+  /** The file's content in the schema's spelling, with no defaults filled in but the centre and the bandwidth. */
   plain(): Record<string, unknown> {
     if (!isMap(this.#document.contents))
       throw errorAt(this.file, 1, 'a design is a set of keys, such as "center: 3.56 GHz"');
     try {
-      return this.#document.toJS() as Record<string, unknown>;
+      return withBandPlace(this.#document.toJS() as Record<string, unknown>);
     } catch (error) {
       throw errorAt(this.file, undefined, `not valid YAML or JSON: ${messageOf(error)}`);
     }

@@ -1,8 +1,9 @@
 /** Brings a design as it was typed to the schema's spelling, in its document, so that errors keep their lines. */
 import { isMap, isScalar, isSeq, visit, type Document, type Pair, type Scalar, type YAMLMap } from 'yaml';
+import { largest } from '../../numeric/arrays.js';
 import { groupedNumber } from '../../sweep/text.js';
 import { formatHz } from '../../sweep/units.js';
-import { frequency, MILLIMETRES, splitFigure } from './design-figures.js';
+import { frequency, MILLIMETRES, position, splitFigure } from './design-figures.js';
 import { designKeys } from './design-schema.js';
 
 /** Stands for a comma within a number while YAML, for which a comma ends a value, reads the text. */
@@ -121,4 +122,17 @@ export function normaliseTyping(document: Document): void {
   const knobs = document.get('knobs');
   for (const { value } of isMap(knobs) ? knobs.items : []) if (isMap(value)) toKnobUnit(value);
   toHertzBandwidth(document);
+}
+
+/** Bands in hertz stand for the centre and the bandwidth: their outer edges are then at Ω = ±1. */
+export function withBandPlace(plain: Record<string, unknown>): Record<string, unknown> {
+  const bands = plain.bands ?? (plain.synthesis as { bands?: unknown } | null)?.bands;
+  if (plain.center !== undefined || plain.bandwidth !== undefined || !Array.isArray(bands)) return plain;
+  const edges = bands.flat().map((edge) => position.safeParse(edge).data);
+  if (edges.some((edge) => typeof edge === 'number')) return plain;
+  const hz = edges.map((edge) => (typeof edge === 'object' ? edge.hz : NaN));
+  const [lowHz, highHz] = [-largest(hz.map((each) => -each)), largest(hz)];
+  // Edges that make no span are refused by name later on, so any place will do for them.
+  const [center, bandwidth] = highHz > lowHz ? [Math.sqrt(lowHz * highHz), highHz - lowHz] : [1e9, 1e8];
+  return { center: `${center} Hz`, bandwidth: `${bandwidth} Hz`, ...plain };
 }

@@ -149,7 +149,8 @@ export function limitsGoal(design: Design, build: Build, feedLossDb: number, per
   const { bands, order } = design;
   const grids = new Map<Band, Float64Array>();
   const gridOf = ({ band, kind }: TraceLimit): Float64Array => {
-    const count = bands.includes(band) ? (perRipple * order) / bands.length : kind === 'stopband' ? 1 : 1.5 * perRipple;
+    const isPassband = !['isolation', 'rejection', 'stopband'].includes(kind);
+    const count = isPassband ? (perRipple * order) / bands.length : kind === 'stopband' ? 1 : 1.5 * perRipple;
     if (!grids.has(band)) grids.set(band, acrossBands([band], Math.ceil(count) + 1));
     return grids.get(band)!;
   };
