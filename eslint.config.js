@@ -32,7 +32,7 @@ const folders = (names) => ({
 const system = { regex: '^node:', message: 'This folder touches no file, socket or clock.' };
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', '**/*.generated.ts'] },
   js.configs.recommended,
   {
     files: ['**/*.{ts,tsx}'],

@@ -22,8 +22,8 @@ export function megahertz(position: unknown, map: FrequencyMap): string {
     : String(significant(hz / 1e6, 7));
 }
 
-/** A figure that has a unit of its own keeps it. */
-export const inMegahertz = (text: string): string => (/hz\s*$/i.test(text) ? text.trim() : `${text} MHz`);
+/** A figure that has a unit of its own keeps it, and so does an expression. */
+export const inMegahertz = (text: string): string => (/hz|cent|bandwidth/i.test(text) ? text.trim() : `${text} MHz`);
 
 /** A list as far as the draft has one there. Its text may be anything while it is being typed. */
 export function listAt<T>({ valueAt }: Draft, ...path: PropertyKey[]): T[] {

@@ -4,6 +4,7 @@ import { decodeText, linesOf } from '../../sweep/text.js';
 import { DesignError, editedText, type Edit, type Path } from './design-edits.js';
 import { expectation, firstFault } from './design-faults.js';
 import { designSchema, type DesignFile } from './design-schema.js';
+import { withExpressions } from './expressions.js';
 import { commasWithinNumbers, normaliseTyping, withBandPlace, withCommasHeld } from './design-typing.js';
 
 export const MAX_DESIGN_BYTES = 2 ** 20;
@@ -49,15 +50,18 @@ export class DesignSource {
     this.data = parsed.data;
   }
 
-  /** The file's content in the schema's spelling, with no defaults filled in but the centre and the bandwidth. */
+  /** The file's content in the schema's spelling, with its expressions worked out, and no defaults filled in but the centre and the bandwidth. */
   plain(): Record<string, unknown> {
     if (!isMap(this.#document.contents))
       throw errorAt(this.file, 1, 'a design is a set of keys, such as "center: 3.56 GHz"');
+    let given: Record<string, unknown>;
     try {
-      return withBandPlace(this.#document.toJS() as Record<string, unknown>);
+      given = this.#document.toJS() as Record<string, unknown>;
     } catch (error) {
       throw errorAt(this.file, undefined, `not valid YAML or JSON: ${messageOf(error)}`);
     }
+    const refuse = this.error.bind(this);
+    return withExpressions(withBandPlace(withExpressions(given, false, refuse)), true, refuse);
   }
 
   /** The text with these values put in, or taken out where they are undefined. Comments and all other keys stay. */
