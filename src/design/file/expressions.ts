@@ -41,7 +41,8 @@ function valueOf(node: MathNode, math: MathJsInstance, hz: Readonly<Record<strin
   const { fn, args } = node as OperatorNode;
   const operation = node.type === 'OperatorNode' && OPERATIONS.find((name) => name === fn);
   if (!operation) throw new InputError('only + - * / and brackets are allowed');
-  return (math[operation] as (...values: MathType[]) => MathType)(...args.map((each) => valueOf(each, math, hz)));
+  const values = args.map((each) => valueOf(each, math, hz));
+  return Reflect.apply(math[operation], undefined, values) as MathType;
 }
 
 function workedOut(text: string, hz: Readonly<Record<string, number | undefined>>): number | string {
