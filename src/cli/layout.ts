@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { boardFiles } from '../board/files/board-files.js';
 import { copperOf } from '../board/files/copper.js';
+import { NO_LAUNCHES } from '../board/files/order.js';
 import { inPlace, InputError, messageOf } from '../errors.js';
 import { isTrusted } from '../extraction/extraction.js';
 import { extract } from '../extraction/tracker.js';
@@ -17,8 +18,6 @@ import { withDimensions } from '../layout/set-dimensions.js';
 import { checkWritable, readBytes, writeWhole } from '../project/files.js';
 import { fixed, formatHz } from '../sweep/units.js';
 import { readingOf } from '../tuning/reading.js';
-import { traceLimitsOf } from '../verification/limits.js';
-import { missesOf, targetResults } from '../verification/target-results.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { readInput, type SweepOptions } from './inputs.js';
 import { print, printJson, remark, signed, table, warningLines } from './output.js';
@@ -42,18 +41,15 @@ function correction(design: Design, file: string, options: Options): Work<Layout
     );
   const extraction = extract(sweep, design);
   if (isTrusted(extraction)) return nextLayout(design, readingOf(extraction, design));
-  if (options.json) printJson({ board: null, predictedReturnLossDb: null, warnings: extraction.warnings });
+  if (options.json)
+    printJson({
+      board: null,
+      predictedReturnLossDb: null,
+      predictedInsertionLossDb: null,
+      warnings: extraction.warnings,
+    });
   remark([`${file}: no correction, since the fit is not trusted`, ...warningLines(extraction.warnings)].join('\n'));
   return null;
-}
-
-function shortfall(design: Design, predictedDb: number): string[] {
-  const leastDb = Math.min(
-    ...traceLimitsOf(design).flatMap(({ kind, limit }) => (kind === 'return loss' ? [limit] : [])),
-  );
-  return predictedDb < leastDb
-    ? [`The drawing gives ${fixed(predictedDb, 1)} dB of return loss, short of the limit of ${fixed(leastDb, 1)} dB.`]
-    : [];
 }
 
 export function run(name: string, options: Options): void {
@@ -65,14 +61,11 @@ export function run(name: string, options: Options): void {
   const work = measured === undefined ? layOutIn(source, design) : correction(design, measured, options);
   if (!work) return raiseStatus(EXIT.failed);
   const layout = finished(work, (doing) => process.stderr.isTTY && remark(doing));
-  const { board, target, predictedReturnLossDb, secondPassbandHz } = layout;
-  const warnings = [
-    ...missesOf(targetResults(design)),
-    ...shortfall(design, predictedReturnLossDb),
-    ...layout.warnings,
-  ];
+  const { board, target, predictedReturnLossDb, predictedInsertionLossDb, secondPassbandHz, misses } = layout;
+  const { widthMm, heightMm, pads } = copperOf(board, files !== undefined);
+  const warnings = [...misses, ...layout.warnings, ...(files !== undefined && pads.length === 0 ? [NO_LAUNCHES] : [])];
 
-  const outputs =
+  const outputs: [path: string, content: string | Uint8Array][] =
     files === undefined
       ? []
       : Object.entries(boardFiles(board, design)).map(([file, text]) => [join(files, file), text]);
@@ -91,19 +84,20 @@ export function run(name: string, options: Options): void {
   for (const [path] of outputs) checkWritable(path, force);
   for (const [path, content] of outputs) writeWhole(path, content, force);
 
+  if (misses.length > 0) raiseStatus(EXIT.failed);
   if (options.json)
     return printJson({
       board: boardAsWritten(board),
       predictedReturnLossDb,
+      predictedInsertionLossDb,
       secondPassbandHz,
       couplings: couplingsByName(target),
       warnings,
     });
-  const { widthMm, heightMm } = copperOf(board);
   const before = measured !== undefined && isComplete(design.board) ? design.board : null;
   print(
     `${design.name}: ${design.order} loops of ${board.sideMm} mm with a line of ${board.lineMm} mm, on ${fixed(widthMm, 0)} × ${fixed(heightMm, 0)} mm`,
-    `  Predicted return loss: ${fixed(predictedReturnLossDb, 1)} dB${board.allowanceMm ? `, once each gap is ${board.allowanceMm} mm wider` : ''}. The second passband is near ${formatHz(secondPassbandHz, 3)}.`,
+    `  Predicted return loss: ${fixed(predictedReturnLossDb, 1)} dB${board.allowanceMm ? `, once each gap is ${board.allowanceMm} mm wider` : ''}; insertion loss: ${fixed(predictedInsertionLossDb, 1)} dB. The second passband is near ${formatHz(secondPassbandHz, 3)}.`,
     ...warningLines(warnings),
     ...table(
       designedEntries(design).map((entry) => [

@@ -261,7 +261,10 @@ command(
     ).conflicts('measured'),
   )
   .option('--out <file>', 'write the design with its complete board')
-  .option('--files <folder>', 'write Gerber, DXF, SVG, a KiCad footprint, an openEMS model and the design');
+  .option(
+    '--files <folder>',
+    'write a zip to order from, DXF, SVG, a KiCad footprint, an openEMS model and the design',
+  );
 
 command(
   'predict <design>',

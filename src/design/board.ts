@@ -119,7 +119,8 @@ export interface BoardFault {
   readonly cause: string;
 }
 
-function clearanceMm(a: readonly Point[], b: readonly Point[]): number {
+/** Between the boxes around two sets of points. */
+export function clearanceMm(a: readonly Point[], b: readonly Point[]): number {
   const apart = (key: keyof Point): number => {
     const [first, second] = [a, b].map((points) => points.map((point) => point[key]));
     return Math.max(Math.min(...first) - Math.max(...second), Math.min(...second) - Math.max(...first));

@@ -1,5 +1,5 @@
 /** From a specification and a substrate to a drawing, and from a sweep of that board to the next. */
-import { sweepOf, TERMS } from '../board/condensed.js';
+import { HIGHEST_RATIO, sweepOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { drawingOf, loopKindFor, onTarget, usualGapMm, withUsualTaps } from '../board/first-drawing.js';
 import { PairTable } from '../board/pair-table.js';
@@ -11,7 +11,12 @@ import { faultOf, isComplete, type Board, type PartialBoard } from '../design/bo
 import { isResonator, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { designedEntries, type Design } from '../design/design.js';
 import { hzAt } from '../circuit/frequency-map.js';
-import { returnLossDb, rippleGrid } from '../circuit/response.js';
+import { responseSweep, returnLossDb, rippleGrid, type Losses } from '../circuit/response.js';
+import { decibels } from '../numeric/complex-vector.js';
+import type { Sweep } from '../sweep/sweep.js';
+import { judged } from '../verification/limit-result.js';
+import { gridOf, isMissed, missesOf, targetResults } from '../verification/target-results.js';
+import { traceResults } from '../verification/trace-limits.js';
 import { mean, minBy, sortedBy } from '../numeric/arrays.js';
 import { BoardFitter } from './board-fit.js';
 import { tuneDrawing, type FilterState, type Tuned } from './tune-drawing.js';
@@ -22,6 +27,9 @@ export interface Layout {
   readonly target: CouplingMatrix;
   /** Once any allowance has been cut. */
   readonly predictedReturnLossDb: number;
+  readonly predictedInsertionLossDb: number;
+  /** A sentence for each limit that the target or the drawing misses. */
+  readonly misses: readonly string[];
   readonly secondPassbandHz: number;
   readonly warnings: readonly string[];
 }
@@ -47,17 +55,33 @@ function* reported(rounds: Generator<Tuned, Tuned>): Work<Tuned> {
   }
 }
 
-function resultOf(design: Design, model: FieldModel, tuned: Board, predictedDb?: number): Layout {
-  const frequencyHz = rippleGrid(design.bands, design.order).map((omega) => hzAt(design, omega));
-  const { S11, S21, S22 } = sweepOf(
-    model.solve(rounded(tuned), TERMS.whole),
-    frequencyHz,
-    conditionsOf(tuned, design),
-  ).s;
+/** Of a corrected drawing, the field model knows less than the first board has shown. Its return loss is then given, with that board's losses. */
+function resultOf(
+  design: Design,
+  model: FieldModel,
+  tuned: Board,
+  shown?: { returnLossDb: number; losses: Losses },
+): Layout {
+  const circuit = shown ? null : model.solve(rounded(tuned), TERMS.whole);
+  const sweepAt = (frequencyHz: Float64Array): Sweep =>
+    shown
+      ? responseSweep(design.target, shown.losses, design, frequencyHz)
+      : sweepOf(circuit!, frequencyHz, conditionsOf(tuned, design));
+  const { S11, S21, S22 } = sweepAt(rippleGrid(design.bands, design.order).map((omega) => hzAt(design, omega))).s;
+  const results = traceResults(
+    sweepAt(gridOf(design).filter((hz) => hz <= HIGHEST_RATIO * design.centerHz)),
+    design,
+  ).map((result) =>
+    shown && result.name.startsWith('return loss') ? judged(result, shown.returnLossDb, null) : result,
+  );
+  const ofTarget = targetResults(design).filter(isMissed);
+  const ofDrawing = results.filter(({ name }) => ofTarget.every((missed) => missed.name !== name));
   return {
     board: rounded(withGapsWider(tuned, -tuned.allowanceMm)),
     target: design.target,
-    predictedReturnLossDb: predictedDb ?? returnLossDb([S11, S21, S22]),
+    predictedReturnLossDb: shown?.returnLossDb ?? returnLossDb([S11, S21, S22]),
+    predictedInsertionLossDb: -Math.min(...decibels(S21)),
+    misses: [...missesOf(ofTarget), ...missesOf(ofDrawing, 'The drawing')],
     secondPassbandHz: model.resonanceHz(mean(tuned.loops.map(({ gapMm }) => gapMm)), true),
     warnings: checkValidity(tuned, design),
   };
@@ -149,7 +173,7 @@ export function* corrected(design: Design, board: Board, measured: FilterState):
   const { fit, returnLossDb: predictedDb } = yield* reported(
     tuneDrawing(fitter, fitter.fit(board), designedEntries(design), measured),
   );
-  return resultOf(design, model, fit.board, predictedDb);
+  return resultOf(design, model, fit.board, { returnLossDb: predictedDb, losses: measured.losses });
 }
 
 export function finished<T>(work: Work<T>, show: (doing: string) => void = () => {}): T {

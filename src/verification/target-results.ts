@@ -17,7 +17,8 @@ const POINTS = { perPole: 24, skirts: 801 };
 const ROUNDING = 0.005;
 const Q_RANGE = [1, 1e7];
 
-function gridOf(design: Design): Float64Array {
+/** Fine enough to judge each limit. */
+export function gridOf(design: Design): Float64Array {
   const { bands, order } = design;
   const omega = [
     ...acrossBands([...new Set(traceLimitsOf(design).map(({ band }) => band))], POINTS.perPole * order + 1),

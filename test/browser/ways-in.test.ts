@@ -1,6 +1,7 @@
 /** From the first screen to advice, with no file edited and no terminal. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { strFromU8, unzipSync } from 'fflate';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
 import { Random } from '../../src/numeric/random.js';
@@ -154,7 +155,7 @@ test('from a specification to a Gerber, a simulated tuning and a passing report'
   await press(page, 'Lay it out');
   await press(page, 'Stop');
   await press(page, 'Lay it out');
-  const gerber = page.getByRole('link', { name: 'Gerber, top' });
+  const gerber = page.getByRole('link', { name: 'Zip to order from' });
   await gerber.waitFor({ timeout: 90_000 });
   // The couplings that this layout chose do not outlast the order that they came from.
   await goTo(page, 'Design', 'Specification');
@@ -162,7 +163,10 @@ test('from a specification to a Gerber, a simulated tuning and a passing report'
   await goTo(page, 'Design', 'Board');
   await press(page, 'Lay it out');
   await gerber.waitFor({ timeout: 90_000 });
-  expect(String(await downloaded(page, gerber)).match(/G36/g)).toHaveLength(5);
+  const [loops, groundPads] = [5, 4];
+  expect(strFromU8(unzipSync(await downloaded(page, gerber))['board-F_Cu.gbr']).match(/G36/g)).toHaveLength(
+    loops + groundPads,
+  );
   await expectAccessible(page, 'laid out');
   await press(page, 'Try it on the simulator');
   await page.getByRole('list', { name: 'State' }).getByText('my-filter').waitFor();

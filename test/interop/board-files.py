@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import xml.etree.ElementTree as xml
+import zipfile
 
 import ezdxf
 import sexpdata
@@ -43,10 +44,14 @@ svg = xml.parse(f"{folder}/board.svg").getroot()
 assert [svg.get("width"), svg.get("height")] == [f"{size}mm" for size in svg.get("viewBox").split()[2:]]
 footprint = sexpdata.load(open(f"{folder}/filter.kicad_mod"))
 pads = [corners(within(within(pad, "primitives")[0], "gr_poly")[0], *within(pad, "at")[0][1:]) for pad in within(footprint, "pad")]
+archive = zipfile.ZipFile(f"{folder}/board.zip")
 print(json.dumps({
     "dxf": figures(layers["COPPER"]),
     "svg": figures([[tuple(map(float, at)) for at in re.findall(r"(\S+),(\S+)", each.get("points"))] for each in svg.findall("{*}polygon")]),
     "kicad": figures(pads + [corners(each) for each in within(footprint, "fp_poly") if within(each, "layer")[0][1] == "F.Cu"]),
     "gerber": gerber("board-F_Cu.gbr"),
-    "edges": [figures(layers["OUTLINE"]), gerber("board-Edge_Cuts.gbr"), gerber("board-B_Cu.gbr")],
+    "edges": [figures(layers["OUTLINE"]), gerber("board-Edge_Cuts.gbr"), gerber("board-B_Cu.gbr"), gerber("board-F_Mask.gbr")],
+    "holes": gerber("board.drl"),
+    "bottomMask": gerber("board-B_Mask.gbr"),
+    "zipped": [name for name in archive.namelist() if archive.read(name) == open(f"{folder}/{name}", "rb").read()],
 }))

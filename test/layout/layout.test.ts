@@ -150,3 +150,35 @@ test('the commands go from a specification to files, a prediction, and one next 
   expect(readFileSync(path('a.yaml'), 'utf8')).toBe(readFileSync(path('b.yaml'), 'utf8'));
   expect(readFileSync(path('a.yaml'), 'utf8')).not.toBe(readFileSync(drawn, 'utf8'));
 });
+
+test('a feed that would cross a loop on its way to the edge is refused, and a drawing that misses a limit fails', async () => {
+  const path = scratch();
+  const loops = [
+    { x: 0, y: 0, facing: 'bottom', gap: 2 },
+    { x: 11, y: 8, facing: 'top', gap: 2 },
+    { x: 0, y: 16, facing: 'right', gap: 2 },
+  ];
+  const board = {
+    substrate: { permittivity: 2.2, height: 0.8 },
+    side: 10,
+    line: 1,
+    feed: { width: 2, length: 3 },
+    loops,
+    taps: [3, 3],
+  };
+  const couplings = { 'S-1': 1.08, '1-2': 1.03, '2-3': 1.03, '3-L': 1.08 };
+  const design = path(
+    'd.json',
+    JSON.stringify({ center: 3.4e9, bandwidth: 2e8, unloadedQ: 200, couplings, board, limits: { insertionLoss: 0.3 } }),
+  );
+  expect(await gaptune('layout', design, '--files', path('out'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('the feed of loop 1 would run into loop 3'),
+  });
+  expect(await gaptune('layout', design)).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(
+      /The target misses the limit on the insertion loss[^]*The drawing misses the limit on the return loss/,
+    ),
+  });
+});

@@ -8,7 +8,7 @@ import { Card, fixed } from '../controls.js';
 import { CopperDrawing } from '../tune/copper-drawing.js';
 import { withoutLayout } from './derived.js';
 import { draftText, useDraft } from './draft.js';
-import { Action, FaultAt, Input, JobState, TextDownload } from './fields.js';
+import { Action, FaultAt, Input, JobState, Download } from './fields.js';
 import { Job } from './jobs.js';
 import { ResponsePlot } from './response-plot.js';
 import type { Drawn } from './worker.js';
@@ -22,9 +22,7 @@ const PROCESS = {
   line: ['Line, mm', 'chosen'],
 };
 const FILES = {
-  'board-F_Cu.gbr': 'Gerber, top',
-  'board-B_Cu.gbr': 'Gerber, ground',
-  'board-Edge_Cuts.gbr': 'Gerber, outline',
+  'board.zip': 'Zip to order from',
   'board.dxf': 'DXF',
   'board.svg': 'SVG',
   'filter.kicad_mod': 'KiCad',
@@ -39,8 +37,9 @@ export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
     <>
       <p data-testid="drawn">
         Predicted return loss <b>{fixed(drawn.predictedReturnLossDb, 1)} dB</b>
-        {drawn.board.allowanceMm > 0 && ', once the gaps are cut'}. The second passband is near{' '}
-        {formatHz(drawn.secondPassbandHz, 3)}.
+        {drawn.board.allowanceMm > 0 && ', once the gaps are cut'}, and insertion loss{' '}
+        {fixed(drawn.predictedInsertionLossDb, 1)} dB. The second passband is near {formatHz(drawn.secondPassbandHz, 3)}
+        .
       </p>
       {drawn.warnings.map((warning) => (
         <p key={warning} class="banner warn">
@@ -49,9 +48,9 @@ export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
       ))}
       <div class="row">
         {Object.entries(FILES).map(([name, label]) => (
-          <TextDownload key={name} name={name} text={drawn.files[name]}>
+          <Download key={name} name={name} content={drawn.files[name]}>
             {label}
-          </TextDownload>
+          </Download>
         ))}
       </div>
     </>

@@ -5,7 +5,7 @@ import { localTime, sentence } from '../controls.js';
 import { useFetched } from '../fetched.js';
 import { goTo, STEPS, type Place } from '../places.js';
 import { draftSource, draftsPutAside, isDraftDue, replaceDraft, useDraft } from './draft.js';
-import { Action, TextDownload } from './fields.js';
+import { Action, Download } from './fields.js';
 
 type View = keyof typeof STEPS.Design;
 
@@ -70,9 +70,9 @@ export function DraftBar({ live, place }: { live: Live; place: Place }): JSX.Ele
           Download
         </button>
       ) : (
-        <TextDownload name="design.yaml" text={text}>
+        <Download name="design.yaml" content={text}>
           Download
-        </TextDownload>
+        </Download>
       )}
       <Action disabled={!isChanged} act={() => replaceDraft(null)}>
         Undo all edits

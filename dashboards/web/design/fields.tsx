@@ -157,9 +157,21 @@ export function JobState({
   );
 }
 
-export function TextDownload({ name, text, children }: { name: string; text: string; children: string }): JSX.Element {
+export function Download({
+  name,
+  content,
+  children,
+}: {
+  name: string;
+  content: string | Uint8Array;
+  children: string;
+}): JSX.Element {
+  const escaped =
+    typeof content === 'string'
+      ? encodeURIComponent(content)
+      : Array.from(content, (byte) => `%${byte.toString(16).padStart(2, '0')}`).join('');
   return (
-    <a class="button" download={name} href={`data:application/octet-stream,${encodeURIComponent(text)}`}>
+    <a class="button" download={name} href={`data:application/octet-stream,${escaped}`}>
       {children}
     </a>
   );

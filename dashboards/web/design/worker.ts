@@ -1,5 +1,7 @@
 /** Synthesis, layout and a start from a sweep take a while, so they run here, with the same code as the commands. */
 import { boardFiles } from '../../../src/board/files/board-files.js';
+import { copperOf } from '../../../src/board/files/copper.js';
+import { NO_LAUNCHES } from '../../../src/board/files/order.js';
 import { messageOf } from '../../../src/errors.js';
 import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
 import type { Design } from '../../../src/design/design.js';
@@ -43,7 +45,11 @@ export interface Checked {
   readonly offers?: readonly Offer[];
 }
 
-export type Drawn = Layout & { readonly text: string; readonly files: Record<string, string>; readonly sweep: Sweep };
+export type Drawn = Layout & {
+  readonly text: string;
+  readonly files: Record<string, string | Uint8Array>;
+  readonly sweep: Sweep;
+};
 
 const MOST_SOLUTIONS = 24;
 const tell = (message: Message): void => postMessage(message);
@@ -56,7 +62,12 @@ function opened(text: string): { source: DesignSource; design: Design } {
 function drawn(source: DesignSource, design: Design, layout: Layout): Drawn {
   const text = designWithBoard(source, design, layout);
   const files = { ...boardFiles(layout.board, design), 'board.yaml': text };
-  return { ...layout, text, files, sweep: predictedSweep(layout.board, design) };
+  const warnings = [
+    ...layout.misses,
+    ...layout.warnings,
+    ...(copperOf(layout.board).pads.length > 0 ? [] : [NO_LAUNCHES]),
+  ];
+  return { ...layout, warnings, text, files, sweep: predictedSweep(layout.board, design) };
 }
 
 const JOBS = {

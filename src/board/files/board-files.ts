@@ -1,17 +1,18 @@
 /** The files that describe a board, by name. */
 import { DxfWriter, LWPolylineFlags, point2d, Units } from '@tarikjabiri/dxf';
+import { strToU8, zipSync } from 'fflate';
 import type { Board, Point } from '../../design/board.js';
 import type { Design } from '../../design/design.js';
 import { copperOf, edgeOf, type Copper } from './copper.js';
-import { gerberCopper, gerberProfile } from './gerber.js';
 import { kicadFootprint } from './kicad.js';
 import { openEmsScript } from './openems.js';
+import { orderFiles } from './order.js';
 
 function dxfOf(copper: Copper): string {
   const drawing = new DxfWriter();
   drawing.setUnits(Units.Millimeters);
   for (const [layerName, colour, outlines] of [
-    ['COPPER', 1, copper.outlines],
+    ['COPPER', 1, [...copper.outlines, ...copper.pads]],
     ['OUTLINE', 7, [edgeOf(copper)]],
   ] as const) {
     drawing.addLayer(layerName, colour, 'Continuous');
@@ -25,22 +26,22 @@ function dxfOf(copper: Copper): string {
 }
 
 /** Seen from above, with the copper black. It prints at its true size. */
-function svgOf({ widthMm, heightMm, outlines }: Copper): string {
+function svgOf({ widthMm, heightMm, outlines, pads }: Copper): string {
   const corner = ({ xMm, yMm }: Point): string => `${xMm},${Number((heightMm - yMm).toFixed(6))}`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${widthMm}mm" height="${heightMm}mm" viewBox="0 0 ${widthMm} ${heightMm}">`,
     `<rect width="${widthMm}" height="${heightMm}" fill="white" stroke="gray" stroke-width="0.1"/>`,
-    ...outlines.map((points) => `<polygon points="${points.map(corner).join(' ')}"/>`),
+    ...[...outlines, ...pads].map((points) => `<polygon points="${points.map(corner).join(' ')}"/>`),
     '</svg>\n',
   ].join('\n');
 }
 
-export function boardFiles(board: Board, design: Design): Record<string, string> {
+export function boardFiles(board: Board, design: Design): Record<string, string | Uint8Array> {
   const copper = copperOf(board);
+  const order = orderFiles(board, copper);
   return {
-    'board-F_Cu.gbr': gerberCopper('L1,Top', copper.outlines),
-    'board-B_Cu.gbr': gerberCopper('L2,Bot', [edgeOf(copper)]),
-    'board-Edge_Cuts.gbr': gerberProfile(edgeOf(copper)),
+    'board.zip': zipSync(Object.fromEntries(Object.entries(order).map(([name, text]) => [name, strToU8(text)]))),
+    ...order,
     'board.dxf': dxfOf(copper),
     'board.svg': svgOf(copper),
     'filter.kicad_mod': kicadFootprint(copperOf(board, false)),

@@ -1,4 +1,4 @@
-/** A footprint for KiCad 6 and later, whose y runs down. Its pads 1 and 2 are the feeds, each with its loop. */
+/** A footprint for KiCad 6 and later, whose y runs down. Its pads 1 and 2 are the feeds, each with its loop. No pour may come near them. */
 import type { Point } from '../../design/board.js';
 import { edgeOf, type Copper } from './copper.js';
 
@@ -27,6 +27,7 @@ export function kicadFootprint(copper: Copper): string {
     polygon(edgeOf(copper), 'F.Mask'),
     `(fp_rect (start ${number(-centre.xMm)} ${number(-centre.yMm)}) (end ${number(centre.xMm)} ${number(centre.yMm)}) (layer "F.CrtYd") (width 0.05) (fill none))`,
     ...pads,
+    `(zone (net 0) (net_name "") (layer "F.Cu") (hatch edge 0.5) (keepout (tracks allowed) (vias not_allowed) (pads allowed) (copperpour not_allowed) (footprints allowed)) (polygon ${points(edgeOf(copper), centre)}))`,
   ];
   return `(footprint "filter" (version 20211014) (generator gaptune)\n${items.map((item) => `  ${item}\n`).join('')})\n`;
 }
