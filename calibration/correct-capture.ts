@@ -1,4 +1,4 @@
-import { inPlace } from '../src/errors.js';
+import { inPlace, InputError } from '../src/errors.js';
 import { isCorrected, type Capture } from '../src/sweep/capture.js';
 import { applyCalibration, type Calibration } from './calibration.js';
 
@@ -10,6 +10,8 @@ export interface NamedCalibration {
 /** Applies calibrations in turn, from the analyzer toward the filter, and says so in the capture's conditions. */
 export function correctCapture(capture: Capture, calibrations: readonly NamedCalibration[]): Capture {
   if (calibrations.length === 0) return capture;
+  if (capture.sweep.more)
+    throw new InputError('a calibration of two ports cannot correct a sweep of more; calibrate on the analyzer');
   const { correction } = capture.conditions;
   const sweep = calibrations.reduce(
     (raw, { name, calibration }) => inPlace(name, () => applyCalibration(calibration, raw, isCorrected(correction))),

@@ -25,7 +25,7 @@ export function entryErrors(live: Live): EntryError[] {
   const { extraction } = state;
   return designedEntries(design).map((entry) => {
     const [i, j] = entry;
-    const name = entryName(entry, design.order);
+    const name = entryName(entry, design);
     const isKnown =
       isCurrent(live) &&
       state.end !== null &&

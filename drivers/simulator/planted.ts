@@ -67,7 +67,7 @@ export function plant(name: Plant, design: Design, filter: SimulatedFilter, rand
       case 'reversed-coupling': {
         const entry = crossCoupling(design, random);
         const times = name === 'missing-coupling' ? 0 : -random.uniform(0.4, 1);
-        return { where: entryName(entry, design.order), damage: { coupling: { entry, times } } };
+        return { where: entryName(entry, design), damage: { coupling: { entry, times } } };
       }
       case 'spurious-mode': {
         const [centre, width, depth] = [

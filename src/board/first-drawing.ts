@@ -112,7 +112,7 @@ export function onTarget(start: Board, design: Design, model: FieldModel, free: 
       if (isTap && step === 3 && ratio * TAP_SHORTFALL * Math.abs(mm) > farthestTapMm(board)) {
         const [needed, least] = [target, matrix].map((own) => (1 / (fraction * own[i][j] ** 2)).toFixed(1));
         throw new InputError(
-          `coupling ${entryName([i, j], order)} cannot be made: it needs an external Q of ${needed}, and a tap at the loop's corner gives ${least}. Take a narrower line, a thinner substrate or a narrower band`,
+          `coupling ${entryName([i, j], { order })} cannot be made: it needs an external Q of ${needed}, and a tap at the loop's corner gives ${least}. Take a narrower line, a thinner substrate or a narrower band`,
         );
       }
       const decayMm = 0.7 * board.substrate.heightMm + 0.5 * mm;

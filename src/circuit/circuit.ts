@@ -1,8 +1,8 @@
 /** A circuit with its parasitics, solved a block of frequencies at a time: its traces, and the fields behind them. */
-import type { Path } from '../sweep/trace.js';
+import { traceIndex, type Path } from '../sweep/trace.js';
 import type { Entry } from './coupling-matrix.js';
 import { Network } from './network.js';
-import { crossingPairs, leakagePairs, nearPairs, slopeGroups, slopeShare, type Parasitics } from './parasitics.js';
+import { crossingPairs, leakagePairs, nearPairs, slopeGroups, slopesOf, type Parasitics } from './parasitics.js';
 import { nodesOf, portsOf, type Node, type Wiring } from './wiring.js';
 import { ADDRESS, BLOCK, kernel, SLOT, workspace } from './workspace.js';
 
@@ -15,10 +15,7 @@ export interface CircuitState {
 }
 
 /** Where a path's slot begins in the workspace's `traces`. A circuit is reciprocal, so both ways share one. */
-export function traceSlot(to: number, from: number): number {
-  const high = Math.max(to, from);
-  return ((high * (high + 1)) / 2 + Math.min(to, from)) * SLOT;
-}
+export const traceSlot = (to: number, from: number): number => traceIndex({ to, from }) * SLOT;
 
 export class Circuit {
   readonly nodes: readonly Node[];
@@ -91,7 +88,7 @@ export class Circuit {
       strays ?? [],
       crossing?.[2] ?? [],
     );
-    const slopes = taps || slope ? this.groups.map((group, e) => slopeShare(parasitics, group) * values[e]) : [];
+    const slopes = taps || slope ? slopesOf(wiring, values, parasitics, this.groups) : [];
     network.load(all, losses, slopes);
   }
 }

@@ -1,6 +1,6 @@
 import { range } from '../numeric/arrays.js';
 
-/** Symmetric, with N + 2 rows: the source, resonators 1 to N, and the load. */
+/** Symmetric. A plain filter’s has N + 2 rows: the source, resonators 1 to N, and the load. */
 export type CouplingMatrix = number[][];
 
 /** A place in the matrix, with i ≤ j. */
@@ -34,17 +34,25 @@ export function indexOfEntry(entries: readonly Entry[], [i, j]: Entry): number {
   return entries.findIndex(([a, b]) => a === i && b === j);
 }
 
-export function nodeName(node: number, order: number): string {
-  return node === 0 ? 'S' : node === order + 1 ? 'L' : String(node);
+/** What names the rows of a matrix. A plain filter has no `nodes`. */
+export interface Rows {
+  readonly order: number;
+  readonly nodes?: readonly { readonly name: string }[];
 }
 
-export function entryName(entry: Entry, order: number): string {
-  return entry.map((node) => nodeName(node, order)).join('-');
+export function nodeName(node: number, { order, nodes }: Rows): string {
+  return nodes?.[node].name ?? (node === 0 ? 'S' : node === order + 1 ? 'L' : String(node));
+}
+
+export function entryName(entry: Entry, rows: Rows): string {
+  return entry.map((node) => nodeName(node, rows)).join('-');
 }
 
 /** "resonator 3" or "coupling 1-2". */
-export function entryLabel(entry: Entry, order: number): string {
-  return isResonator(entry) ? `resonator ${entry[0]}` : `coupling ${entryName(entry, order)}`;
+export function entryLabel(entry: Entry, rows: Rows): string {
+  const [i, j] = entry;
+  if (i !== j) return `coupling ${entryName(entry, rows)}`;
+  return i > 0 && i <= rows.order ? `resonator ${i}` : `the susceptance at ${nodeName(i, rows)}`;
 }
 
 export function resonatorEntries(order: number): Entry[] {

@@ -1,7 +1,7 @@
 /** What real hardware has beyond the coupling matrix of its design. */
 import { range } from '../numeric/arrays.js';
-import { indexOfEntry, isResonator, matrixOf, type CouplingMatrix, type Entry } from './coupling-matrix.js';
-import { neighboursOf, nodesOf, portsOf, type Wiring } from './wiring.js';
+import { indexOfEntry, isResonator, type CouplingMatrix, type Entry } from './coupling-matrix.js';
+import { matrixIn, matrixWith, neighboursOf, portsOf, susceptanceRows, type Wiring } from './wiring.js';
 
 /** Those that every real filter has. They go with it from one bench to the next. */
 export const HARDWARE_PARASITICS = ['taps', 'slope', 'strays', 'leakage'] as const;
@@ -11,7 +11,7 @@ export type Parasitic = (typeof PARASITICS)[number];
 /**
  * One that is absent is not part of the model. Below, x = (f − f₀)/B.
  * - `taps`: for each port, how much its couplings grow per unit of Ω, as a share of themselves.
- * - `slope`: the same, for all other couplings.
+ * - `slope`: the same, for all other couplings; then how much each of a network's susceptances grows per unit of Ω.
  * - `strays`: a coupling for each of `nearPairs`.
  * - `leakage`: a coupling for each of `leakagePairs`.
  * - `mismatch`: for each port, the real and imaginary part of a reflection Γ down its feed line, and the radians θ by
@@ -66,7 +66,8 @@ export function leakagePairs(wiring: Wiring): Entry[] {
 export function parasiticSizes(wiring: Wiring): Record<Parasitic, number> {
   const ports = portsOf(wiring).length;
   const [strays, leakage] = [nearPairs(wiring).length, leakagePairs(wiring).length];
-  return { taps: ports, slope: 1, strays, leakage, mismatch: 3 * ports, thru: 2, guide: ports, crossing: 3 };
+  const slope = 1 + susceptanceRows(wiring).length;
+  return { taps: ports, slope, strays, leakage, mismatch: 3 * ports, thru: 2, guide: ports, crossing: 3 };
 }
 
 /** Just the parasitics with these names. */
@@ -93,9 +94,6 @@ export function slopeShare({ taps, slope }: Parasitics, group: number): number {
   return group === NO_SLOPE ? 0 : ((group === COMMON_SLOPE ? slope?.[0] : taps?.[group]) ?? 0);
 }
 
-export const matrixIn = (wiring: Wiring, entries: readonly Entry[], values: ArrayLike<number>): CouplingMatrix =>
-  matrixOf(nodesOf(wiring).length - 2, entries, values);
-
 /** The design's entries with the strays, the leakage and the crossing. */
 export function wholeMatrix(wiring: Wiring, values: readonly number[], parasitics: Parasitics): CouplingMatrix {
   const { strays, leakage, crossing = [] } = parasitics;
@@ -111,9 +109,19 @@ export function wholeMatrix(wiring: Wiring, values: readonly number[], parasitic
   );
 }
 
-/** How much each coupling grows per unit of Ω. Null if none does. */
+/** How much each entry grows per unit of Ω. */
+export function slopesOf(
+  wiring: Wiring,
+  values: readonly number[],
+  parasitics: Parasitics,
+  groups: readonly number[] = slopeGroups(wiring),
+): number[] {
+  const slopes = groups.map((group, k) => slopeShare(parasitics, group) * values[k] + 0);
+  if (wiring.nodes) susceptanceRows(wiring).forEach((row, k) => (slopes[row] = parasitics.slope?.[k + 1] ?? 0));
+  return slopes;
+}
+
+/** Null if no entry grows. */
 export function slopeMatrix(wiring: Wiring, values: readonly number[], parasitics: Parasitics): CouplingMatrix | null {
-  if (!parasitics.taps && !parasitics.slope) return null;
-  const slopes = slopeGroups(wiring).map((group, k) => slopeShare(parasitics, group) * values[k] + 0);
-  return matrixIn(wiring, wiring.entries, slopes);
+  return parasitics.taps || parasitics.slope ? matrixWith(wiring, slopesOf(wiring, values, parasitics)) : null;
 }

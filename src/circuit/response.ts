@@ -1,16 +1,23 @@
-import { largest } from '../numeric/arrays.js';
+import { largest, range } from '../numeric/arrays.js';
 import { magnitudes, toDb, zeros, type ComplexVector } from '../numeric/complex-vector.js';
-import { makeSweep, type Sweep } from '../sweep/sweep.js';
-import { TWO_PORT_PATHS, type Path } from '../sweep/trace.js';
+import { sweepOfTraces, type Sweep } from '../sweep/sweep.js';
+import { parameterName, pathsAmong, traceIndex, type Path } from '../sweep/trace.js';
 import { Circuit, traceSlot } from './circuit.js';
-import { couplingsOf, orderOf, resonatorEntries, valuesAt, type CouplingMatrix } from './coupling-matrix.js';
+import {
+  couplingsOf,
+  orderOf,
+  resonatorEntries,
+  valuesAt,
+  type CouplingMatrix,
+  type Entry,
+} from './coupling-matrix.js';
 import { acrossBands, hzAt, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
 import { slopeShare, type Parasitics } from './parasitics.js';
-import type { Wiring } from './wiring.js';
+import { portsOf, type Node, type Wiring } from './wiring.js';
 import { BLOCK, workspace } from './workspace.js';
 
-/** S11, S21 and S22, in that order. A trace's index is also the number of times that its wave passes port 2. */
-export type Traces = readonly [ComplexVector, ComplexVector, ComplexVector];
+/** One for each pair of ports, in the order of `pathsAmong`: for a two-port, S11, S21 and S22. */
+export type Traces = readonly ComplexVector[];
 
 /** δ for each resonator, or one for all. */
 export type Losses = number | readonly number[];
@@ -23,14 +30,16 @@ export interface Build {
 
 /** The response of one design's wiring, for any values of its entries. */
 export class ResponseModel {
+  readonly paths: readonly Path[];
   readonly #circuit: Circuit;
 
   /** Without a frequency map it cannot have a mismatch. */
   constructor(readonly wiring: Wiring & Partial<FrequencyMap>) {
     this.#circuit = new Circuit(wiring);
+    this.paths = pathsAmong(this.#circuit.ports.length);
   }
 
-  /** For a two-port. With `derivatives`, also those of the traces by each entry that has a place there. `into` is overwritten. */
+  /** With `derivatives`, also those of the traces by each entry that has a place there. `into` is overwritten. */
   evaluate(
     values: ArrayLike<number>,
     build: Build,
@@ -38,8 +47,7 @@ export class ResponseModel {
     derivatives?: readonly (Traces | null)[],
     into?: Traces,
   ): Traces {
-    const [s11, s21, s22] = this.along(TWO_PORT_PATHS, values, build, omega, derivatives, into);
-    return [s11, s21, s22];
+    return this.along(this.paths, values, build, omega, derivatives, into);
   }
 
   /** The same for any paths. */
@@ -98,35 +106,51 @@ export function copyInto(
   }
 }
 
-export function emptyTraces(length: number): Traces {
-  return [zeros(length), zeros(length), zeros(length)];
+export function emptyTraces(length: number, ports = 2): Traces {
+  return pathsAmong(ports).map(() => zeros(length));
 }
 
-export function response(matrix: CouplingMatrix, losses: Losses, omega: Float64Array): Traces {
-  const entries = [...resonatorEntries(orderOf(matrix)), ...couplingsOf(matrix)];
-  const model = new ResponseModel({ order: orderOf(matrix), entries, designed: entries.length });
-  return model.evaluate(valuesAt(matrix, entries), { losses, parasitics: {} }, omega);
+/** The wiring of just what a matrix has. Without `nodes` it is a plain filter's. */
+export function wiringOf(matrix: CouplingMatrix, nodes?: readonly Node[]): Wiring {
+  const order = nodes ? nodes.filter(({ kind }) => kind === 'resonator').length : orderOf(matrix);
+  const others = [0, ...range(order + 1, matrix.length)].filter((node) => matrix[node][node] !== 0);
+  const designed = [...resonatorEntries(order), ...couplingsOf(matrix)];
+  return {
+    order,
+    nodes,
+    entries: [...designed, ...others.map((node): Entry => [node, node])],
+    designed: designed.length,
+  };
 }
 
-export function responseSweep(
-  matrix: CouplingMatrix,
-  losses: Losses,
-  map: FrequencyMap,
-  frequencyHz: Float64Array,
-): Sweep {
-  const [S11, S21, S22] = response(
-    matrix,
-    losses,
-    frequencyHz.map((hz) => omegaAt(map, hz)),
+export function response(matrix: CouplingMatrix, losses: Losses, omega: Float64Array, nodes?: readonly Node[]): Traces {
+  const wiring = wiringOf(matrix, nodes);
+  return new ResponseModel(wiring).evaluate(valuesAt(matrix, wiring.entries), { losses, parasitics: {} }, omega);
+}
+
+/** What says where a matrix lies in frequency, and what its rows are. */
+type Setting = FrequencyMap & Pick<Wiring, 'nodes'>;
+
+export function responseSweep(matrix: CouplingMatrix, losses: Losses, map: Setting, frequencyHz: Float64Array): Sweep {
+  const omega = frequencyHz.map((hz) => omegaAt(map, hz));
+  const traces = response(matrix, losses, omega, map.nodes);
+  const paths = pathsAmong(portsOf({ order: 1, nodes: map.nodes }).length);
+  return sweepOfTraces(
+    frequencyHz,
+    paths.flatMap(({ to, from }, t) =>
+      [
+        { to, from },
+        { to: from, from: to },
+      ].map((path) => [parameterName(path), traces[t]] as const),
+    ),
   );
-  return makeSweep(frequencyHz, { S11, S21, S12: S21, S22 });
 }
 
-/** The group delay of S11 (trace 0), S21 (1) or S22 (2). */
+/** The group delay of one of the `Traces`. */
 export function groupDelaySeconds(
   matrix: CouplingMatrix,
   losses: Losses,
-  map: FrequencyMap,
+  map: Setting,
   frequencyHz: Float64Array,
   trace = 1,
 ): Float64Array {
@@ -137,6 +161,7 @@ export function groupDelaySeconds(
         matrix,
         losses,
         frequencyHz.map((hz) => omegaAt(map, hz) + offset),
+        map.nodes,
       )[trace],
   );
   return frequencyHz.map((hz, k) => {
@@ -153,11 +178,21 @@ export function rippleGrid(bands: readonly Band[], order: number, perRipple = 12
   return acrossBands(bands, Math.ceil((perRipple * order) / bands.length) + 1);
 }
 
-export function returnLossDb([s11, , s22]: Traces): number {
-  return -toDb(Math.max(largest(magnitudes(s11)), largest(magnitudes(s22))));
+/** The worst at port 1 and at the port of each band, for traces that have as many points in each. Without `bandPorts` that is port 2. */
+export function returnLossDb(traces: Traces, bandPorts: readonly number[] = [1]): number {
+  const count = traces[0].re.length / bandPorts.length;
+  const own = bandPorts.map((port, k) =>
+    largest(magnitudes(traces[traceIndex({ to: port, from: port })]).subarray(k * count, (k + 1) * count)),
+  );
+  return -toDb(Math.max(largest(magnitudes(traces[0])), ...own));
 }
 
-/** The worst over the bands and both ports. */
-export function worstReturnLossDb(matrix: CouplingMatrix, losses: Losses, bands: readonly Band[]): number {
-  return returnLossDb(response(matrix, losses, rippleGrid(bands, orderOf(matrix))));
+/** The worst over the bands and their ports. */
+export function worstReturnLossDb(
+  matrix: CouplingMatrix,
+  losses: Losses,
+  bands: readonly Band[],
+  { nodes, bandPorts }: Pick<Wiring, 'nodes'> & { readonly bandPorts?: readonly number[] } = {},
+): number {
+  return returnLossDb(response(matrix, losses, rippleGrid(bands, orderOf(matrix)), nodes), bandPorts);
 }

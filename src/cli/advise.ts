@@ -109,7 +109,7 @@ export function run(file: string, options: Options): void {
   if (record === undefined && amendments.length > 0)
     throw new InputError('--correct, --take-back and --reset need --record');
   for (const path of nextBoard) checkWritable(path, options.force ?? false);
-  const input = sweepInputOf([file], options);
+  const input = sweepInputOf([file], options, design);
   const capture = orFailure(() => readInput(file, input));
   if ('error' in capture) return printFailure(file, capture.error, json);
   const project = record === undefined ? Project.inMemory() : openRecord(record, designFile);

@@ -2,8 +2,9 @@ import { availableParallelism } from 'node:os';
 import type { Extraction } from '../extraction/extraction.js';
 import type { Account } from '../extraction/search/search.js';
 import { entryName } from '../circuit/coupling-matrix.js';
+import { nodesOf } from '../circuit/wiring.js';
 import type { Design } from '../design/design.js';
-import { deviation, deviationSize, deviationUnit } from '../design/deviation.js';
+import { deviation, deviationSize, deviationUnit, unadvisedWord } from '../design/deviation.js';
 import { range } from '../numeric/arrays.js';
 import { Remote } from '../station/worker-calls.js';
 import { fixed, significant } from '../sweep/units.js';
@@ -28,7 +29,7 @@ export async function run(
   const { design } = designNamed(options.design);
   const job = {
     design,
-    input: sweepInputOf(files, options),
+    input: sweepInputOf(files, options, design),
     track: options.track ?? false,
     explain: options.explain ?? false,
   };
@@ -37,7 +38,7 @@ export async function run(
     bar.around(k + 1, () => {
       if ('error' in outcome) return printFailure(files[k], outcome.error, options.json);
       if (!outcome.trusted) raiseStatus(EXIT.failed);
-      if (options.json) printJson({ file: files[k], ...outcome });
+      if (options.json) printJson({ file: files[k], nodes: nodesOf(design).map(({ name }) => name), ...outcome });
       else print(...describe(files[k], outcome, design), ...(outcome.search ? explanation(outcome.search) : []));
     });
   const cores = availableParallelism() - Number(files.length < LONG_BATCH);
@@ -80,9 +81,9 @@ function describe(file: string, extraction: Extraction, design: Design): string[
     const off =
       k < design.designed
         ? `${signed(deviation(design, entry, value, target))} ± ${significant(deviationSize(design, entry, spread), 2)} ${deviationUnit(entry)}`
-        : 'stray';
+        : unadvisedWord(design, entry);
     return [
-      entryName(entry, design.order),
+      entryName(entry, design),
       signed(value, 4),
       significant(spread, 2),
       signed(target, 4),

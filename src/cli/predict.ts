@@ -49,7 +49,7 @@ export function run(
         const curve = knob.pulls && localCurve(design, knob, knob.drawnEntry!);
         const perMm = curve ? (curve.effectOf(1e-3) - curve.effectOf(-1e-3)) / 2e-3 : 0;
         const moved = knob.pulls?.flatMap((pull, row) =>
-          pull ? [[entryName(entries[row], order), pull * perMm] as const] : [],
+          pull ? [[entryName(entries[row], { order }), pull * perMm] as const] : [],
         );
         return moved ? [[knob.name, Object.fromEntries(moved)] as const] : [];
       }),
@@ -62,7 +62,7 @@ export function run(
     ...table([
       ['entry', 'drawn', 'target'],
       ...entries.map(([i, j], row) => [
-        entryName([i, j], order),
+        entryName([i, j], { order }),
         signed(values[row], 3),
         signed(design.target[i][j], 3),
       ]),

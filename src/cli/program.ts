@@ -43,6 +43,10 @@ const OPTIONS = {
     new Option('--calibration <file>', 'apply a calibration; repeat it for a chain').argParser(repeated),
   ports: () => new Option('--ports <a,b>', 'the two ports to take from a larger file').argParser(portPair),
   flipped: () => new Option('--flipped <file>', 'a sweep of the filter turned round, for S12 and S22'),
+  also: () =>
+    new Option('--also <file>', 'a two-port sweep of a multiplexer’s next channel; repeat it for each').argParser(
+      repeated,
+    ),
   golden: () => new Option('--golden <file>', 'tune toward the sweep of a good unit'),
   record: () => new Option('--record <folder>', 'keep the project in this folder, new or empty at first'),
   learnt: () => new Option('--learnt <folder>', 'start from what another project has learnt of the knobs'),
@@ -158,7 +162,13 @@ command(
   [...SWEEP_INPUT, 'force'],
 ).option('--out <file>', 'write the sweep as Touchstone 1, or as CSV if the name ends in .csv');
 
-command('extract <files...>', 'fit the coupling matrix', () => import('./extract.js'), ['design'], SWEEP_INPUT)
+command(
+  'extract <files...>',
+  'fit the coupling matrix',
+  () => import('./extract.js'),
+  ['design'],
+  ['also', ...SWEEP_INPUT],
+)
   .option('--track', 'the files are successive sweeps of one unit')
   .option('--explain', 'say what the search tried, and why it stopped');
 
@@ -167,7 +177,7 @@ command(
   'say which knob to change, which way and by how much',
   () => import('./advise.js'),
   ['design'],
-  ['golden', 'record', 'learnt', 'lot', 'operator', ...SWEEP_INPUT, 'force'],
+  ['golden', 'record', 'learnt', 'lot', 'operator', 'also', ...SWEEP_INPUT, 'force'],
 )
   .option('--applied <changes>', 'what was changed since the recording’s last sweep, like g2=-0.1,s1-2=0.05', repeated)
   .option('--correct <move>', 'what a move of the list really was, like 3=-0.1', repeated)
@@ -212,7 +222,7 @@ command(
   'judge sweeps, or each unit of a project, against the limits',
   () => import('./verify.js'),
   ['design'],
-  [...SWEEP_INPUT, 'force'],
+  ['also', ...SWEEP_INPUT, 'force'],
 )
   .option('--report <file>', 'write a report: PDF if the name ends in .pdf, or else HTML')
   .option('--csv <file>', 'write a summary with a row for each unit')

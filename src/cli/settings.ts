@@ -3,7 +3,9 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { MAX_CALIBRATION_BYTES, parseCalibration } from '../../calibration/calibration-file.js';
 import { replacedIn, type NamedCalibration } from '../../calibration/correct-capture.js';
-import { inPlace } from '../errors.js';
+import { portsOf } from '../circuit/wiring.js';
+import type { Design } from '../design/design.js';
+import { inPlace, InputError } from '../errors.js';
 import { exampleNames, readDesignFile, readExample, type DesignFile } from '../project/design-file.js';
 import { Family } from '../project/family.js';
 import { readBytes, writeWhole } from '../project/files.js';
@@ -33,10 +35,15 @@ export function calibrationsOf({ calibration = [] }: SweepOptions): NamedCalibra
   return chain.filter((each) => !replaced.includes(each));
 }
 
-export function sweepInputOf(files: readonly string[], options: SweepOptions): SweepInput {
-  const { ports, flipped } = options;
-  requireOne(files, { flipped });
-  return { ports, flipped, calibrations: calibrationsOf(options) };
+export function sweepInputOf(files: readonly string[], options: SweepOptions, design?: Design): SweepInput {
+  const { ports, flipped, also } = options;
+  requireOne(files, { flipped, also });
+  const others = design ? portsOf(design).length - 2 : 0;
+  if (also && also.length > others)
+    throw new InputError(
+      `--also is for the further channels of a multiplexer, and this design has ${others || 'none'}`,
+    );
+  return { ports, flipped, also, calibrations: calibrationsOf(options), ...(others > 0 && { multiplexer: design }) };
 }
 
 export interface KnowledgeOptions extends SweepOptions {
@@ -65,7 +72,7 @@ export function teach(
     project.close();
   }
   if (path === undefined) return {};
-  const capture = readInput(path, { ports, calibrations });
+  const capture = readInput(path, { ports, calibrations, ...(design.bandPorts && { multiplexer: design }) });
   const [golden, of] = [inPlace(path, () => goldenOf(capture.sweep, design)), `the file ${basename(path)}`];
   if (originOf(capture) === 'simulated')
     remark(`${path} is a simulated sweep, so it is the golden unit of simulated units alone.`);

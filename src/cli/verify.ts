@@ -52,12 +52,12 @@ export async function run(paths: string[], options: Options): Promise<void> {
   const { report: reportPath, csv, temperatures, json, force = false } = options;
   const files = paths.flatMap(expanded);
   checkFlags(files, options);
-  const input = sweepInputOf(files, options);
+  const input = sweepInputOf(files, options, design);
   const basis = designBasis(Project.inMemory().designs.identify(designFile));
   const before =
     options.before === undefined
       ? undefined
-      : measured(readInput(options.before, { ...input, flipped: undefined }).sweep, design);
+      : measured(readInput(options.before, { ...input, flipped: undefined, also: undefined }).sweep, design);
   const terms = { design, input, basis, before, temperatures, serial: options.serial };
 
   const [rows, reports, damage] = [[] as CsvUnit[], [] as UnitReport[], new Set<string>()];

@@ -1,3 +1,4 @@
+import { mean } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import type { PartialBoard, Side } from './board.js';
 import type { Parasitics } from '../circuit/parasitics.js';
@@ -46,7 +47,7 @@ export interface Limits {
   readonly rippleDb?: PerBand;
   readonly delayVariationSeconds?: PerBand;
   readonly isolationDb?: PerBand;
-  readonly rejection: readonly { readonly band: Band; readonly atLeastDb: number }[];
+  readonly rejection: readonly { readonly band: Band; readonly atLeastDb: number; readonly port?: number }[];
   readonly bandEdges?: { readonly dropDb: number; readonly withinHz: number };
   readonly resonatorHz?: number;
   readonly couplingPercent?: number;
@@ -132,7 +133,10 @@ export interface Design extends FrequencyMap, Wiring {
   /** Absent for a lossless target. */
   readonly unloadedQ?: number;
   readonly impedanceOhm: number;
+  /** In ascending order. */
   readonly bands: readonly Band[];
+  /** For a multiplexer, the port that each band leads to. Ports count from 0, which is the common one. */
+  readonly bandPorts?: readonly number[];
   readonly target: CouplingMatrix;
   readonly fitSpan?: number;
   /** Where the bands lie, if not about Ω = 0. Only the fit of a filter that is far off sets it. */
@@ -160,4 +164,19 @@ export function designedEntries(design: Design): Entry[] {
 
 export function forBand(figure: PerBand | undefined, band: number): number | undefined {
   return typeof figure === 'object' ? figure[band] : figure;
+}
+
+export const portOfBand = ({ bandPorts }: Pick<Design, 'bandPorts'>, band: number): number => bandPorts?.[band] ?? 1;
+
+/** Half the span of a port's bands, in Ω. */
+function halfWidthAt({ bands, bandPorts }: Design, port: number): number {
+  const edges = bands.filter((_, k) => bandPorts?.[k] === port).flat();
+  return (edges.at(-1)! - edges[0]) / 2;
+}
+
+/** The size of a channel's entries against those of a filter that fills Ω = ±1. What is said of a filter's entries holds for a multiplexer's in this unit. */
+export function entryScaleOf(design: Design): number {
+  return design.bandPorts
+    ? Math.min(1, mean([...new Set(design.bandPorts)].map((port) => halfWidthAt(design, port))))
+    : 1;
 }

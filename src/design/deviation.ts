@@ -38,6 +38,11 @@ export function shownSize(design: Design, entry: Entry, amount: number): number 
 export function describeDeviation(design: Design, entry: Entry, amount: number): string {
   const [above, below] = isResonator(entry) ? ['high', 'low'] : ['strong', 'weak'];
   const size = shownSize(design, entry, Math.abs(amount));
-  if (size === 0) return `${entryLabel(entry, design.order)} is where it should end`;
-  return `${entryLabel(entry, design.order)} is ${size} ${deviationUnit(entry)} ${amount > 0 ? above : below}`;
+  if (size === 0) return `${entryLabel(entry, design)} is where it should end`;
+  return `${entryLabel(entry, design)} is ${size} ${deviationUnit(entry)} ${amount > 0 ? above : below}`;
+}
+
+/** What an entry is that is fitted but never advised on. */
+export function unadvisedWord({ target }: Design, [i, j]: Entry): string {
+  return i === j ? 'susceptance' : target[i][j] === 0 ? 'stray' : 'held';
 }

@@ -16,7 +16,7 @@ export interface LocalCurve {
 export function knobsOf(design: Design): readonly Knob[] {
   if (design.knobs.length > 0) return design.knobs;
   return designedEntries(design).map((entry) => ({
-    name: entryName(entry, design.order),
+    name: entryName(entry, design),
     entry,
     value: 0,
     unit: deviationUnit(entry),

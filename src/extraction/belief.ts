@@ -7,6 +7,7 @@
 import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn, type Parasitic } from '../circuit/parasitics.js';
 import { minBy } from '../numeric/arrays.js';
 import { RARE_PARASITICS } from './effects/effect.js';
+import { holding } from './held-hardware.js';
 import type { Estimate, Fit } from './posterior/estimate.js';
 import { Evidence } from './posterior/evidence.js';
 import type { KnownParasitics } from './posterior/model.js';
@@ -50,7 +51,8 @@ export function believed(solutions: readonly Solution[], posterior: Posterior, k
   const reported = solutions.map((solution, k): Solution => {
     const names = k === 0 || paid.length === 0 ? paid : own;
     const starts = k === 0 ? [Evidence.of(posterior, chosen).meanWith(names)] : [];
-    return refitted(solution, names, starts, posterior.with({ known }), staysBare ? Infinity : MOST_LOSS);
+    const held = holding(model.design, solution.values);
+    return refitted(solution, names, starts, posterior.with({ known, held }), staysBare ? Infinity : MOST_LOSS);
   });
   const isIdeal = paid.length === 0 && Evidence.of(posterior, reported[0]).isIdeal;
   const spread = spreadOf(solutions, model.design);
@@ -70,7 +72,8 @@ function refitted(
   mostLoss: number,
 ): Solution {
   const { model, data, known } = posterior;
-  if (!known && names.length === parasiticsIn(solution.parasitics).length) return solution;
+  if (!known && posterior.held.length === 0 && names.length === parasiticsIn(solution.parasitics).length)
+    return solution;
   const start = minBy([model.withOnly(solution, names), ...others], (each) => posterior.rms(each));
   const fit = posterior.fit(start, names, solution.residual);
   // The parasitics that stay must not swell to stand in for those that go.

@@ -1,9 +1,9 @@
 import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { dissipation, omegaAt } from '../circuit/frequency-map.js';
-import { matrixIn, slopeMatrix, wholeMatrix, type Parasitics } from '../circuit/parasitics.js';
-import type { Build, Traces } from '../circuit/response.js';
-import { TWO_PORT_PATHS } from '../sweep/trace.js';
+import { slopeMatrix, wholeMatrix, type Parasitics } from '../circuit/parasitics.js';
+import { matrixWith } from '../circuit/wiring.js';
+import { responseModelOf, type Build, type Traces } from '../circuit/response.js';
 import { describeAmbiguity, type Ambiguity } from './trust/ambiguity.js';
 import { predicted } from './posterior/predicted.js';
 import type { Solution } from './search/solutions.js';
@@ -83,7 +83,7 @@ export function fitted(
   findings: Omit<Findings, 'trusted' | 'alternatives'>,
 ): FittedExtraction {
   const { doubt, ambiguity, solutions } = findings;
-  const asMatrix = (values: readonly number[]): CouplingMatrix => matrixIn(design, design.entries, values);
+  const asMatrix = (values: readonly number[]): CouplingMatrix => matrixWith(design, values);
   return {
     trusted: doubt === null,
     solutions,
@@ -141,6 +141,5 @@ export function throughFeeds(
     omega: frequencyHz.map((hz) => omegaAt(design, hz)),
     x: frequencyHz.map((hz) => (hz - centerHz) / bandwidthHz),
   };
-  const [s11, s21, s22] = predicted(design, estimate, points, TWO_PORT_PATHS);
-  return [s11, s21, s22];
+  return predicted(design, estimate, points, responseModelOf(design).paths);
 }

@@ -1,5 +1,6 @@
 import type { Design } from '../design/design.js';
 import { omegaAt, type FrequencyMap } from '../circuit/frequency-map.js';
+import { portsOf } from '../circuit/wiring.js';
 import { range, spreadIndices, sum } from '../numeric/arrays.js';
 import { pick, pickReal, type ComplexVector } from '../numeric/complex-vector.js';
 import { TWO_PORT_PATHS, valuesOn, type Trace, type TraceSweep } from '../sweep/trace.js';
@@ -13,13 +14,18 @@ const BUSY_SPAN = 1.3;
 /** Far off tune they are spread this many times as wide, and are narrower too. */
 const FAR_DENSITY = 3;
 
+export interface FitTrace extends Trace {
+  /** What each point's misfit is multiplied by. Absent where all are 1. */
+  readonly weights?: Float64Array;
+}
+
 /** The part of a sweep that is fitted. */
 export interface FitData {
   readonly omega: Float64Array;
   /** (f − f₀)/B, in which a feed line's phase is linear. */
   readonly x: Float64Array;
   /** One for each pair of ports that was measured, with `to` ≥ `from`. Both ways of a path are averaged. */
-  readonly traces: readonly Trace[];
+  readonly traces: readonly FitTrace[];
 }
 
 export function usualSpanOf(design: Design): number {
@@ -31,7 +37,10 @@ export function fitDataOf(sweep: TraceSweep, map: FrequencyMap, span: number): F
 export function fitDataOf(sweep: TraceSweep, design: FrequencyMap, span = usualSpanOf(design as Design)): FitData {
   const omega = sweep.frequencyHz.map((hz) => omegaAt(design, hz));
   const x = sweep.frequencyHz.map((hz) => (hz - design.centerHz) / design.bandwidthHz);
+  const ports = portsOf({ order: 1, nodes: (design as Partial<Design>).nodes }).length;
   const traces = sweep.traces.flatMap(({ to, from, values }) => {
+    // What passes between two channels is too faint to add anything, and a file may have more ports than the design.
+    if (Math.max(to, from) >= ports || (to !== from && to * from > 0)) return [];
     const back = to === from ? null : valuesOn(sweep.traces, { to: from, from: to });
     if (to < from) return back ? [] : [{ to: from, from: to, values }];
     return [{ to, from, values: back ? average(values, back) : values }];
@@ -53,7 +62,11 @@ export function subset({ omega, x, traces }: FitData, indices: readonly number[]
   return {
     omega: pickReal(omega, indices),
     x: pickReal(x, indices),
-    traces: traces.map((trace) => ({ ...trace, values: pick(trace.values, indices) })),
+    traces: traces.map((trace) => ({
+      ...trace,
+      values: pick(trace.values, indices),
+      ...(trace.weights && { weights: pickReal(trace.weights, indices) }),
+    })),
   };
 }
 
@@ -125,10 +138,21 @@ export function twoPortTraces({ traces }: FitData): (ComplexVector | null)[] {
   return TWO_PORT_PATHS.map((path) => valuesOn(traces, path));
 }
 
+export const reflectionsOf = ({ traces }: FitData): ComplexVector[] =>
+  traces.flatMap(({ to, from, values }) => (to === from ? [values] : []));
+
+export const transmissionsOf = ({ traces }: FitData): ComplexVector[] =>
+  traces.flatMap(({ to, from, values }) => (to === from ? [] : [values]));
+
 export const hasReflection = ({ traces }: FitData, port: number): boolean =>
   valuesOn(traces, { to: port, from: port }) !== null;
 
 /** The number of complex values. */
 export function sizeOf({ omega, traces }: FitData): number {
   return omega.length * traces.length;
+}
+
+/** Whether it has what a free rational model of a two-port needs: S21 and a reflection. */
+export function isRational(data: FitData): boolean {
+  return transmissionsOf(data).length === 1 && reflectionsOf(data).length > 0;
 }

@@ -5,6 +5,7 @@ import { choleskySolve } from '../numeric/cholesky.js';
 import type { Belief } from './belief.js';
 import { USUAL_PARASITICS } from './effects/effect.js';
 import { coarsePoints, evenly, sizeOf, type FitData } from './fit-data.js';
+import { holding } from './held-hardware.js';
 import { distance, type Fit } from './posterior/estimate.js';
 import { Evidence } from './posterior/evidence.js';
 import { Likelihood } from './posterior/likelihood.js';
@@ -42,11 +43,11 @@ export function followed(belief: Belief, whole: FitData): Belief | null {
   const olds = belief.solutions.slice(0, MOST_FOLLOWED);
   const fits: Fit[] = [];
   for (const old of olds) {
-    const startRms = coarse.rms(old);
+    const [startRms, held] = [coarse.rms(old), holding(model.design, old.values)];
     const course = { ...CATCHING_UP, startRms, steps: startRms < LINEAR_RMS ? 1 : CATCHING_UP.steps };
-    const near = startRms < 2 * old.residual.rms ? old : coarse.descend(old, course).estimate;
+    const near = startRms < 2 * old.residual.rms ? old : coarse.with({ held }).descend(old, course).estimate;
     if (!(distance(near, old) < LONGEST_STEP)) return null;
-    const fit = posterior.fit(near, [], old.residual);
+    const fit = posterior.with({ held }).fit(near, [], old.residual);
     if (fits.length === 0 && hasWorsened(fit, searched)) return null;
     fits.push(withOpenSigma(fit, old));
   }

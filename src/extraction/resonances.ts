@@ -12,7 +12,7 @@ import {
   sumOfSquares,
 } from '../numeric/arrays.js';
 import { magnitudes, unwrappedPhase, type ComplexVector } from '../numeric/complex-vector.js';
-import { twoPortTraces, usualSpanOf, within, type FitData } from './fit-data.js';
+import { reflectionsOf, transmissionsOf, usualSpanOf, within, type FitData } from './fit-data.js';
 import { TRUST } from './trust/thresholds.js';
 
 /** As multiples of the usual span: about a filter that is far off, and the most that is looked at, eight bandwidths. */
@@ -27,9 +27,6 @@ const PASSING = 0.3;
 const BEND = { resonant: 0.3, nearby: 0.008 };
 /** And then a parabola explains all but this share of it, which is not so of a cable's ripple. */
 const MOST_RIPPLE = 0.15;
-
-const reflectionsOf = ({ traces }: FitData): ComplexVector[] =>
-  traces.flatMap(({ to, from, values }) => (to === from ? [values] : []));
 
 /** A part of a sweep, in Ω. */
 export interface Window {
@@ -65,8 +62,8 @@ export function farWindowOf(whole: FitData, design: Design): Window | null {
     whole.omega.every((omega) => Math.abs(omega) <= usual)
   )
     return null;
-  const [, through] = twoPortTraces(within(whole, usual / SPANS.widest));
-  if (through && largest(magnitudes(through)) > PASSING) return null;
+  const near = within(whole, usual / SPANS.widest);
+  if (transmissionsOf(near).some((through) => largest(magnitudes(through)) > PASSING)) return null;
   const steps = turnsOf(whole);
   const total = sum(steps.map(({ turns }) => turns));
   let left = total / 2;

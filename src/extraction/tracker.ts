@@ -1,14 +1,18 @@
 import { valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { hzAt } from '../circuit/frequency-map.js';
 import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn } from '../circuit/parasitics.js';
+import { hungResonators } from '../circuit/wiring.js';
 import type { Design } from '../design/design.js';
+import { isNotch } from '../design/notch.js';
 import { inSystem } from '../sweep/renormalize.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { traceSweepOf } from '../sweep/trace.js';
 import { believed, type Belief } from './belief.js';
+import { weightedByDepth } from './depth-weights.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
 import { conjugated, fitDataOf, usualSpanOf, within, type FitData } from './fit-data.js';
 import { followed, MOST_FOLLOWED } from './following.js';
+import { grownFrom, ORDER_OF_ZEROS } from './held-hardware.js';
 import type { Fit } from './posterior/estimate.js';
 import { Model, type KnownParasitics } from './posterior/model.js';
 import { couplingError } from './posterior/workmanship.js';
@@ -88,7 +92,8 @@ export class Tracker {
   next(given: Sweep, change?: KnownChange): Extraction {
     const { design } = this;
     const sweep = inSystem(given, design.impedanceOhm);
-    const whole = fitDataOf(traceSweepOf(sweep), design, widestSpanOf(design));
+    const even = fitDataOf(traceSweepOf(sweep), design, widestSpanOf(design));
+    const whole = isNotch(design) ? weightedByDepth(even) : even;
     const [usual, far] = [{ centre: 0, span: usualSpanOf(design) }, farWindowOf(whole, design)];
     // A filter that is being brought in is followed where it was, for as long as that will do.
     const isNear =
@@ -133,16 +138,26 @@ export class Tracker {
       ({ isDoubtful, reversed, account: this.account } = found);
       count = found.solutions.length;
       if (count === 0) return unfitted(NO_FIT, warnings);
-      belief = believed(reversed ? found.solutions : this.#survivors(found.solutions, change), found.posterior, known);
+      const earlier = change?.since ?? this.#possible;
+      const grown = grownFrom(earlier, change?.entries ?? [], found.solutions[0], found.posterior);
+      if (grown) count = grown.length;
+      const kept = grown ?? (reversed ? found.solutions : this.#survivors(found.solutions, change));
+      belief = believed(kept, found.posterior, known);
     }
     const { solutions, posterior } = belief;
     const doubt = doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ?? (reversed ? REVERSED : null);
+    // Whichever zero is whose, a resonator moves the passbands alike. So no advice is withheld, and sigma covers them all.
+    const areOrders = solutions.length > 1 && hungResonators(design).length > 1;
     const extraction = fitted(design, solutions, {
       doubt,
       solutions: count,
       wildHz: wild.map((omega) => hzAt(design, omega)),
-      ambiguity: doubt ? null : ambiguityOf(solutions, design),
-      warnings: [...warnings, ...(doubt ? [] : remarksAbout(solutions[0], sweep, design))],
+      ambiguity: doubt || areOrders ? null : ambiguityOf(solutions, design),
+      warnings: [
+        ...warnings,
+        ...(doubt ? [] : remarksAbout(solutions[0], sweep, design)),
+        ...(!doubt && areOrders ? [ORDER_OF_ZEROS] : []),
+      ],
     });
     if (!doubt) {
       [this.#belief, this.#window, this.#count] = [belief, window, count];

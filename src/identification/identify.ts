@@ -143,7 +143,7 @@ function designText(
   const stray = foldedCouplings(range(0, order + 2)).filter(
     (entry) => entry[1] - entry[0] - 1 <= zeros.length && indexOfEntry(entries, entry) < 0,
   );
-  return written({ stray: stray.length > 0 ? stray.map((entry) => entryName(entry, order)) : undefined });
+  return written({ stray: stray.length > 0 ? stray.map((entry) => entryName(entry, { order })) : undefined });
 }
 
 function guessesOf(

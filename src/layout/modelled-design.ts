@@ -65,7 +65,7 @@ export function modelled(given: Design, alternatives: readonly CouplingMatrix[] 
     const ratio = plain[i][j] / target[i][j];
     if (!(ratio > 0) || Math.abs(plain[i][j] - target[i][j]) > MOST_MISS * Math.max(0.3, Math.abs(target[i][j])))
       warnings.push(
-        `As the board is drawn, coupling ${entryName([i, j], design.order)} is ${plain[i][j].toFixed(2)}, where the design has ${target[i][j].toFixed(2)}. Check the loops’ places and facings.`,
+        `As the board is drawn, coupling ${entryName([i, j], design)} is ${plain[i][j].toFixed(2)}, where the design has ${target[i][j].toFixed(2)}. Check the loops’ places and facings.`,
       );
   }
   const fitter = new BoardFitter(design, model);

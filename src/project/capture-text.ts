@@ -1,6 +1,6 @@
 /** A sweep as a Touchstone file whose comments say how it was taken, so that a later report can say so too. */
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import type { PortPair } from '../sweep/columns.js';
+import type { PortChoice } from '../sweep/columns.js';
 import { decodeText, linesOf } from '../sweep/text.js';
 import { formatTouchstone } from '../sweep/touchstone.js';
 import { CORRECTION_STATES, type Capture, type Conditions } from '../sweep/capture.js';
@@ -43,7 +43,7 @@ export function conditionsIn(head: Uint8Array, fallbackTime: string): Conditions
   };
 }
 
-export function readCapture(path: string, ports?: PortPair): Capture {
+export function readCapture(path: string, ports?: PortChoice): Capture {
   const sweep = readSweep(path, ports);
   return onFile(path, () => {
     const stats = statSync(path);

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorAt, InputError, messageOf } from '../errors.js';
-import type { PortPair } from '../sweep/columns.js';
+import type { PortChoice } from '../sweep/columns.js';
 import { MAX_SWEEP_BYTES, parseSweep } from '../sweep/parse-sweep.js';
 import type { Sweep } from '../sweep/sweep.js';
 
@@ -46,8 +46,8 @@ export function readBytes(path: string, mostBytes: number): Uint8Array {
   });
 }
 
-/** Reads Touchstone, CITIfile or a table. `ports` picks two ports of a larger file. */
-export function readSweep(path: string, ports?: PortPair): Sweep {
+/** Reads Touchstone, CITIfile or a table. `ports` picks two ports of a larger file, or 'all'. */
+export function readSweep(path: string, ports?: PortChoice): Sweep {
   return parseSweep(readBytes(path, MAX_SWEEP_BYTES), path, ports);
 }
 

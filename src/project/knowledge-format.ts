@@ -70,10 +70,7 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
   };
 
   return z.object({
-    golden: z
-      .array(numbers.length(order + 2))
-      .length(order + 2)
-      .nullable(),
+    golden: z.array(numbers.length(design.target.length)).length(design.target.length).nullable(),
     goldenParasitics: parasitics.nullable().default(null),
     hardware: parasitics.default({}),
     yardstick: z.object({ unloadedQ: numbers.length(order), feedLossDb: numbers, portCouplings: numbers }).optional(),

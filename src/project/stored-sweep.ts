@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
 import { valuesAt } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
+import type { ComplexVector } from '../numeric/complex-vector.js';
 import type { Capture } from '../sweep/capture.js';
 import { PARAMETERS, perParameter, type Sweep } from '../sweep/sweep.js';
 import { significant } from '../sweep/units.js';
@@ -12,11 +13,15 @@ import type { SweepFacts, Swept } from './unit-events.js';
 
 export const newKey = (): string => randomBytes(8).toString('hex');
 
+/** `more` names the parameters that follow the four of two ports. */
+type Heading = Pick<Sweep, 'missing' | 'referenceOhm' | 'warnings'> & { readonly more?: readonly string[] };
+
 /** A line of JSON, then the frequencies and each parameter's real and imaginary parts, as little-endian float64. */
-export function packedSweep({ frequencyHz, s, missing, referenceOhm, warnings }: Sweep): Buffer {
-  const columns = [frequencyHz, ...PARAMETERS.flatMap((name) => [s[name].re, s[name].im])];
+export function packedSweep({ frequencyHz, s, more, missing, referenceOhm, warnings }: Sweep): Buffer {
+  const traces = [...PARAMETERS.map((name) => s[name]), ...Object.values(more ?? {})];
+  const columns = [frequencyHz, ...traces.flatMap(({ re, im }) => [re, im])];
   return Buffer.concat([
-    Buffer.from(`${JSON.stringify({ missing, referenceOhm, warnings })}\n`),
+    Buffer.from(`${JSON.stringify({ missing, referenceOhm, warnings, more: more && Object.keys(more) })}\n`),
     ...columns.map(({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength)),
   ]);
 }
@@ -34,12 +39,15 @@ export function storedSweep(store: Store, { traces }: Swept): Sweep | null {
   if (!bytes) return null;
   const start = bytes.indexOf('\n') + 1;
   const all = new Float64Array(Uint8Array.from(bytes.subarray(start)).buffer);
-  const points = all.length / (1 + 2 * PARAMETERS.length);
+  const { more = [], ...facts } = JSON.parse(bytes.toString('utf8', 0, start)) as Heading;
+  const points = all.length / (1 + 2 * (PARAMETERS.length + more.length));
   const column = (k: number): Float64Array => all.slice(k * points, (k + 1) * points);
+  const trace = (k: number): ComplexVector => ({ re: column(1 + 2 * k), im: column(2 + 2 * k) });
   return {
-    ...(JSON.parse(bytes.toString('utf8', 0, start)) as Pick<Sweep, 'missing' | 'referenceOhm' | 'warnings'>),
+    ...facts,
     frequencyHz: column(0),
-    s: perParameter((_, k) => ({ re: column(1 + 2 * k), im: column(2 + 2 * k) })),
+    s: perParameter((_, k) => trace(k)),
+    ...(more.length > 0 && { more: Object.fromEntries(more.map((name, k) => [name, trace(PARAMETERS.length + k)])) }),
   };
 }
 

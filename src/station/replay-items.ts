@@ -12,7 +12,7 @@ import { isProject, Project } from '../project/project.js';
 import { storedSweep } from '../project/stored-sweep.js';
 import type { Swept, UnitRecord } from '../project/unit-events.js';
 import type { Capture } from '../sweep/capture.js';
-import type { PortPair } from '../sweep/columns.js';
+import type { PortChoice } from '../sweep/columns.js';
 import { parseSweep, SWEEP_FILE_NAME } from '../sweep/parse-sweep.js';
 import { Logbook } from './logbook.js';
 
@@ -43,7 +43,7 @@ export function sweepFilesIn(folder: string): string[] {
   return names.sort(natural.compare).map((name) => join(folder, name));
 }
 
-export function fileItem(path: string, ports?: PortPair): ReplayItem {
+export function fileItem(path: string, ports?: PortChoice): ReplayItem {
   return { label: basename(path), load: () => readCapture(path, ports) };
 }
 
@@ -93,7 +93,7 @@ export function isPlayedAsProject(path: string): boolean {
 export function replayItems(
   paths: readonly string[],
   designFile: DesignFile,
-  ports?: PortPair,
+  ports?: PortChoice,
   onRecording?: (logbook: Logbook) => void,
 ): ReplayItem[] {
   return paths.flatMap((path): ReplayItem[] => {

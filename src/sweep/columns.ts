@@ -1,5 +1,5 @@
 /** What every file parser hands over, and the step from there to a sweep. */
-import { errorAt, quoted } from '../errors.js';
+import { errorAt, InputError, quoted } from '../errors.js';
 import { range, sortedBy } from '../numeric/arrays.js';
 import { magnitudes, zeros, type ComplexVector } from '../numeric/complex-vector.js';
 import type { PairColumn, Pairs } from './pair-columns.js';
@@ -11,6 +11,19 @@ const MAX_POINTS = 500_001;
 
 /** The ports of a file that become ports 1 and 2, counted from 1. */
 export type PortPair = readonly [number, number];
+
+/** Two ports of a file, or all that it has. */
+export type PortChoice = PortPair | 'all';
+
+/** A file has more than two ports, and none were chosen. */
+export class ManyPortsError extends InputError {
+  constructor(
+    file: string,
+    readonly ports: readonly number[],
+  ) {
+    super(`${file}: it has ${ports.length} ports; choose two, as in --ports 1,2`);
+  }
+}
 
 export interface Columns {
   readonly frequencyHz: number[];
@@ -46,7 +59,7 @@ export function choosePorts(present: readonly number[], chosen: PortPair | undef
     throw errorAt(file, undefined, `ports ${chosen.join(' and ')} were asked for, but it has ${ports.join(', ')}`);
   }
   if (chosen) return chosen;
-  if (ports.length > 2) throw errorAt(file, undefined, `it has ${ports.length} ports; choose two, as in --ports 1,2`);
+  if (ports.length > 2) throw new ManyPortsError(file, ports);
   return ports.every((port) => port <= 2) ? [1, 2] : [ports[0], ports[1] ?? 0];
 }
 

@@ -6,6 +6,8 @@ import { mapSweep, type Sweep } from './sweep.js';
 export function renormalized(sweep: Sweep, ohm = 50): Sweep {
   const [g1, g2] = sweep.referenceOhm.map((old) => (ohm - old) / (ohm + old));
   if (g1 === 0 && g2 === 0) return sweep;
+  if (sweep.more)
+    throw new InputError(`a sweep of more than two ports cannot be renormalised; save it referred to ${ohm} Ω`);
   if (sweep.missing.length > 0) {
     throw new InputError(
       `data referred to ${sweep.referenceOhm.join(' and ')} Ω cannot be renormalised to ${ohm} Ω without ${sweep.missing.join(' and ')}`,

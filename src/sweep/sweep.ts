@@ -7,12 +7,14 @@ export const PARAMETERS = ['S11', 'S21', 'S12', 'S22'] as const;
 export type Parameter = (typeof PARAMETERS)[number];
 export type TwoPort = Readonly<Record<Parameter, Complex>>;
 
-/** Two-port S-parameters on ascending frequencies. */
+/** S-parameters on ascending frequencies. */
 export interface Sweep {
   readonly frequencyHz: Float64Array;
   readonly s: Readonly<Record<Parameter, ComplexVector>>;
   /** Parameters that were not measured. Their values are zero. */
   readonly missing: readonly Parameter[];
+  /** Those that were measured at ports 3 and up, by names such as S31. They are referred to port 2's impedance. */
+  readonly more?: Readonly<Record<string, ComplexVector>>;
   readonly referenceOhm: readonly [number, number];
   readonly warnings: readonly string[];
 }
@@ -34,6 +36,27 @@ export function makeSweep(frequencyHz: Float64Array, s: Partial<Record<Parameter
 
 export function has(sweep: Sweep, name: Parameter): boolean {
   return !sweep.missing.includes(name);
+}
+
+/** Any parameter by its name, or null if it was not measured. */
+export function traceNamed(sweep: Sweep, name: string): ComplexVector | null {
+  const own = PARAMETERS.find((each) => each === name);
+  return own ? (has(sweep, own) ? sweep.s[own] : null) : (sweep.more?.[name] ?? null);
+}
+
+/** All that were measured, with their names. */
+export function namedTraces(sweep: Sweep): [string, ComplexVector][] {
+  return [
+    ...PARAMETERS.filter((name) => has(sweep, name)).map((name): [string, ComplexVector] => [name, sweep.s[name]]),
+    ...Object.entries(sweep.more ?? {}),
+  ];
+}
+
+/** A 50 Ω sweep of any ports. */
+export function sweepOfTraces(frequencyHz: Float64Array, traces: Iterable<readonly [string, ComplexVector]>): Sweep {
+  const all = Object.fromEntries(traces);
+  const more = Object.entries(all).filter(([name]) => !PARAMETERS.some((each) => each === name));
+  return { ...makeSweep(frequencyHz, all), ...(more.length > 0 && { more: Object.fromEntries(more) }) };
 }
 
 export function pointAt(sweep: Sweep, index: number): TwoPort {
@@ -60,6 +83,9 @@ export function pickPoints(sweep: Sweep, indices: readonly number[]): Sweep {
     ...sweep,
     frequencyHz: pickReal(sweep.frequencyHz, indices),
     s: perParameter((name) => pick(sweep.s[name], indices)),
+    ...(sweep.more && {
+      more: Object.fromEntries(Object.entries(sweep.more).map(([name, values]) => [name, pick(values, indices)])),
+    }),
   };
 }
 

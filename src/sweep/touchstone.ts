@@ -10,7 +10,9 @@ import {
   type PortPair,
 } from './columns.js';
 import type { PairColumn } from './pair-columns.js';
-import { PARAMETERS, type Sweep } from './sweep.js';
+import { portCountOf } from './many-ports.js';
+import { PARAMETERS, traceNamed, type Sweep } from './sweep.js';
+import { parameterName } from './trace.js';
 import { plainNumbers } from './plain-numbers.js';
 import { TouchstoneHeader } from './touchstone-header.js';
 import { timesPowerOfTen } from './units.js';
@@ -153,13 +155,30 @@ export function parseTouchstone(lines: Iterable<string>, file: string, chosen?: 
   return { frequencyHz, pairs, referenceOhm: [first, second], warnings: [...warnings] };
 }
 
+/** Version 1 allows no more on a line. */
+const PAIRS_PER_LINE = 4;
+
+/** What a Touchstone 1 file of this sweep has to end in, since that alone tells its number of ports. */
+export const touchstoneExtension = (sweep: Sweep): string => `.s${portCountOf(sweep)}p`;
+
 /** Touchstone 1, with every digit, so that reading it back is exact. Missing parameters are written as zeros. */
 export function formatTouchstone(sweep: Sweep, comments: readonly string[] = []): string {
   const [first, second] = sweep.referenceOhm;
   const lines = comments.map((comment) => `! ${comment.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')}`);
   lines.push(`# Hz S RI R ${first === second ? first : `${first} ${second}`}`);
+  const ports = range(0, portCountOf(sweep));
+  const rows = sweep.more
+    ? ports.flatMap((to) =>
+        range(0, Math.ceil(ports.length / PAIRS_PER_LINE)).map((line) =>
+          ports
+            .slice(line * PAIRS_PER_LINE, (line + 1) * PAIRS_PER_LINE)
+            .map((from) => traceNamed(sweep, parameterName({ to, from }))),
+        ),
+      )
+    : [PARAMETERS.map((name) => sweep.s[name])];
   sweep.frequencyHz.forEach((hz, k) => {
-    lines.push(`${hz} ${PARAMETERS.map((name) => `${sweep.s[name].re[k]} ${sweep.s[name].im[k]}`).join(' ')}`);
+    const texts = rows.map((row) => row.map((trace) => `${trace?.re[k] ?? 0} ${trace?.im[k] ?? 0}`).join(' '));
+    lines.push(`${hz} ${texts.join('\n  ')}`);
   });
   return `${lines.join('\n')}\n`;
 }

@@ -24,7 +24,7 @@ export function dimensionsOf(matrix: CouplingMatrix, design: Design): Dimensions
     Object.fromEntries(
       couplingsOf(matrix)
         .filter(([i, j]) => Number(i === 0) + Number(j > order) === ports)
-        .map((entry) => [entryName(entry, order), figure(matrix[entry[0]][entry[1]])]),
+        .map((entry) => [entryName(entry, { order }), figure(matrix[entry[0]][entry[1]])]),
     );
   return {
     resonatorsHz: range(1, order + 1).map((i) => resonanceHz(design, matrix[i][i])),

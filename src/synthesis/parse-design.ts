@@ -14,7 +14,7 @@ export function synthesizeIn(source: DesignSource, specification: Specification)
 }
 
 export function designFrom(source: DesignSource): Design {
-  return buildDesign(source, (specification) => synthesizeIn(source, specification).matrix);
+  return buildDesign(source, (specification) => synthesizeIn(source, specification));
 }
 
 /** Reads a design in YAML or JSON, and synthesizes its target if it names no couplings. `file` is for messages. */

@@ -1,5 +1,5 @@
 /** All that is told of a unit after a trusted sweep. */
-import { matrixOf } from '../circuit/coupling-matrix.js';
+import { matrixWith } from '../circuit/wiring.js';
 import { isGrave } from '../diagnosis/fault.js';
 import { outcomeOf } from '../verification/limit-result.js';
 import type { Verdict } from '../verification/verdict.js';
@@ -64,7 +64,7 @@ export function adviceOf(
   const isBroken = verdict.faults.some(isGrave);
   const advice = isDone || isBroken ? [] : [...new Set([...inHand, ...moves])];
   const fails = verdict.limits.some((result) => outcomeOf(result) === 'fail');
-  const now = matrixOf(design.order, design.entries, memory.held.values);
+  const now = matrixWith(design, memory.held.values);
   const { returnLossDb } = steps;
   return {
     advice,

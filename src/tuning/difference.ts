@@ -14,6 +14,9 @@ import { complex, mul, ONE, polar, scale, ZERO, type Complex } from '../numeric/
 import { at } from '../numeric/complex-vector.js';
 import { dot } from '../numeric/dense.js';
 import { normalEquations, type NormalEquations } from '../numeric/least-squares.js';
+import { portsOf } from '../circuit/wiring.js';
+import { passesOf } from '../extraction/effects/effect.js';
+import { pathsAmong, traceIndex, type Path } from '../sweep/trace.js';
 import type { Reading } from './reading.js';
 
 /** The change of the designed entries, and then of each resonator's loss, for one size of the connection's change. */
@@ -55,35 +58,31 @@ function connectionColumns(
 ): Record<'feeds' | 'echoes', Float64Array[]> {
   const x = omega.map((value) => (hzAt(design, value) - design.centerHz) / design.bandwidthHz);
   const count = x.length;
-  const column = (
-    port: number,
-    shape: (own: Complex, through: Complex) => Complex[],
-    factor: (x: number) => Complex,
-  ): Float64Array => {
-    const values = new Float64Array(6 * count);
+  const ports = range(0, portsOf(design).length);
+  const paths = pathsAmong(ports.length);
+  type Shape = (path: Path, port: number, s: (to: number, from: number) => Complex) => Complex;
+  const column = (port: number, shape: Shape, factor: (x: number) => Complex): Float64Array => {
+    const values = new Float64Array(2 * paths.length * count);
     for (let k = 0; k < count; k++)
-      shape(at(traces[2 * port], k), at(traces[1], k)).forEach((each, t) => {
-        const [{ re, im }, first] = [mul(each, factor(x[k])), 2 * count * (port ? 2 - t : t) + k];
+      paths.forEach((path, t) => {
+        const own = shape(path, port, (to, from) => at(traces[traceIndex({ to, from })], k));
+        const [{ re, im }, first] = [mul(own, factor(x[k])), 2 * count * t + k];
         [values[first], values[first + count]] = [re, im];
       });
     return values;
   };
-  const tracking = (own: Complex, through: Complex): Complex[] => [scale(own, 2), through, ZERO];
-  const directivity = (): Complex[] => [ONE, ZERO, ZERO];
-  const match = (own: Complex, through: Complex): Complex[] => [
-    mul(own, own),
-    mul(own, through),
-    mul(through, through),
-  ];
+  const tracking: Shape = (path, port, s) => scale(s(path.to, path.from), passesOf(path, port));
+  const directivity: Shape = (path, port) => (passesOf(path, port) === 2 ? ONE : ZERO);
+  const match: Shape = ({ to, from }, port, s) => mul(s(to, port), s(port, from));
   const mostTurn = 2 * Math.PI * design.bandwidthHz * LONGEST_ECHO_SECONDS;
   const turns = [...linspace(0, mostTurn, Math.min(MOST_ECHOES, 2 + Math.floor(mostTurn / 3)))];
   return {
-    feeds: [0, 1].flatMap((port) =>
+    feeds: ports.flatMap((port) =>
       [(): Complex => ONE, (): Complex => complex(0, 1), (own: number): Complex => complex(0, own)].map((factor) =>
         column(port, tracking, factor),
       ),
     ),
-    echoes: [0, 1].flatMap((port) =>
+    echoes: ports.flatMap((port) =>
       turns.flatMap((turn) =>
         [0, Math.PI / 2].flatMap((angle) => [
           column(port, directivity, (own) => polar(1, angle + turn * own)),
@@ -134,7 +133,7 @@ export function differences(
   const sigmasOf = (sigma: number, echo: number): number[] => [
     ...range(0, size).map(() => sigma),
     ...feeds.map(() => FEED_SIGMA),
-    ...echoes.map(() => echo / Math.sqrt(echoes.length / 4)),
+    ...echoes.map(() => echo / Math.sqrt(echoes.length / (2 * portsOf(design).length))),
   ];
   let change: Float64Array = Float64Array.from([
     ...start.map((value, row) => value - before.values[row]),
@@ -142,14 +141,14 @@ export function differences(
   ]);
   let error = 1e-3;
   for (let step = 1; ; step++) {
-    const derivatives = entries.map(() => emptyTraces(omega.length));
+    const derivatives = entries.map(() => emptyTraces(omega.length, portsOf(design).length));
     const values = before.values.map((value, row) => value + change[row]);
     const losses = old.map((loss, k) => loss + change[entries.length + k]);
     const traces = flat(model.evaluate(values, { losses, parasitics: before.parasitics }, omega, derivatives));
     // A loss is the imaginary part of a resonator's entry.
     const byLoss = derivatives
       .slice(0, order)
-      .map((each) => flat(each.map(({ re, im }) => ({ re: im, im: re.map((value) => -value) })) as unknown as Traces));
+      .map((each) => flat(each.map(({ re, im }) => ({ re: im, im: re.map((value) => -value) }))));
     const columns = [...derivatives.map(flat), ...byLoss, ...feeds, ...echoes];
     const residual = flat(goal).map((value, k) => value - traces[k]);
     const equations = normalEquations(columns, residual);

@@ -98,7 +98,7 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
   );
   if (!hasKnob) {
     const size = `${Math.round((100 * Math.abs(error)) / Math.abs(target.delaySeconds))} % too ${error > 0 ? 'long' : 'short'}`;
-    const text = `Resonator ${step} is on tune. Its delay is ${size}, but no knob moves ${entryLabel(coupling, design.order)}, so go on.`;
+    const text = `Resonator ${step} is on tune. Its delay is ${size}, but no knob moves ${entryLabel(coupling, design)}, so go on.`;
     return { ...reading, done: true, text };
   }
   const stronger = design.target.map((row, i) =>
@@ -107,6 +107,6 @@ export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Refl
   const way = (expected(stronger, step).delaySeconds - target.delaySeconds) * error > 0 ? 'Weaken' : 'Strengthen';
   return {
     ...reading,
-    text: `${way} ${entryLabel(coupling, design.order)} until the delay meets its target. ${shorted}`,
+    text: `${way} ${entryLabel(coupling, design)} until the delay meets its target. ${shorted}`,
   };
 }

@@ -3,7 +3,7 @@ import type { FittedExtraction } from '../extraction/extraction.js';
 import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { nearPairs, type Parasitics } from '../circuit/parasitics.js';
-import { sum } from '../numeric/arrays.js';
+import { mean } from '../numeric/arrays.js';
 
 /** What tuning needs of a trusted extraction. The lists follow the design's entries. */
 export interface Reading {
@@ -13,7 +13,7 @@ export interface Reading {
   readonly scatter: readonly number[];
   readonly unloadedQ: readonly number[];
   readonly parasitics: Parasitics;
-  /** Of both feed lines together. */
+  /** Of the two feed lines of a way through. */
   readonly feedLossDb: number;
   readonly ambiguity: Ambiguity | null;
   /** The entries of each matrix that the unit may have, `values` first. */
@@ -38,13 +38,14 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
   const sigma = entriesOf(extraction.heldSigma);
   const isFar = isFarOff({ values: entriesOf(matrix) }, design);
   const open = entriesOf(extraction.sigma).map((size) => (isFar ? Math.max(0, size - FAR_OFF.repeating) : 0));
+  const feedLossesDb = extraction.feeds.map(({ lossDb }) => lossDb);
   return {
     values: entriesOf(matrix),
     sigma,
     scatter: sigma.map((size, row) => Math.max(size * share, open[row], LEAST_SCATTER)),
     unloadedQ: extraction.unloadedQ,
     parasitics,
-    feedLossDb: sum(extraction.feeds.map(({ lossDb }) => lossDb)),
+    feedLossDb: feedLossesDb[0] + mean(feedLossesDb.slice(1)),
     ambiguity,
     possible: [matrix, ...alternatives].map(entriesOf),
     rivals: (ambiguity?.plausible ?? []).map((k) => ({

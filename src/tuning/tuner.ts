@@ -1,8 +1,9 @@
+import { matrixWith } from '../circuit/wiring.js';
 import { Examiner, type Diagnosed } from '../diagnosis/diagnosis.js';
 import { withUnit } from '../diagnosis/yardstick.js';
 import { isTrusted } from '../extraction/extraction.js';
 import { knownFrom, Tracker, UNIT_DRIFT } from '../extraction/tracker.js';
-import { matrixOf, valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
 import { maxBy, minBy, range, sumOfSquares } from '../numeric/arrays.js';
 import type { Sweep } from '../sweep/sweep.js';
@@ -308,11 +309,11 @@ export class Tuner {
     const effects = sensitivity.knobs.map(({ name }, k) =>
       sensitivity.curve(k, values).effectOf(changeOf(pending, name)),
     );
-    return matrixOf(this.design.order, this.design.entries, sensitivity.moved(values, effects));
+    return matrixWith(this.design, sensitivity.moved(values, effects));
   }
 
   #matrices({ possible }: Reading): CouplingMatrix[] {
-    return possible.map((values) => matrixOf(this.design.order, this.design.entries, values));
+    return possible.map((values) => matrixWith(this.design, values));
   }
 }
 

@@ -3,6 +3,8 @@ import type { Design } from '../design/design.js';
 import type { Diagnosed } from '../diagnosis/diagnosis.js';
 import type { Fault } from '../diagnosis/fault.js';
 import { noiseFloor } from '../diagnosis/faults/noise-floor.js';
+import { passesOf } from '../extraction/effects/effect.js';
+import { pathNamed } from '../sweep/trace.js';
 import { range, sum } from '../numeric/arrays.js';
 import { pickPoints, type Sweep } from '../sweep/sweep.js';
 import { fixed } from '../sweep/units.js';
@@ -15,8 +17,8 @@ const notJudged = (result: LimitResult, note: string): LimitResult => ({ ...resu
 function withoutPads(result: LimitResult, faults: readonly Fault[]): LimitResult {
   const { line, bound, value, worstHz } = result;
   if (!line || bound !== 'min' || value === null) return result;
-  const passes = { S11: [2, 0], S21: [1, 1], S12: [1, 1], S22: [0, 2] }[line.parameter];
-  const owedDb = sum(faults.map(({ lossDb = 0, where }) => lossDb && lossDb * passes[Number(where) - 1]));
+  const path = pathNamed(line.parameter);
+  const owedDb = sum(faults.map(({ lossDb = 0, where }) => lossDb && lossDb * passesOf(path, Number(where) - 1)));
   return owedDb > 0
     ? { ...judged(result, value - owedDb, worstHz), note: `${fixed(owedDb, 1)} dB of attenuation taken off` }
     : result;
@@ -44,10 +46,11 @@ export function allowedFor(
         : withoutPads(clean, faults);
     const { line, bound, limit, name } = result;
     const floor =
-      line?.parameter === 'S21' &&
+      line &&
+      line.parameter[1] !== line.parameter[2] &&
       bound === 'min' &&
       !measured.pass &&
-      noiseFloor(sweep, name, line.fromHz, line.toHz, limit);
+      noiseFloor(sweep, name, line, limit);
     if (!floor) return result;
     faults.push(floor);
     return notJudged(result, 'the analyzer’s noise reaches the limit');

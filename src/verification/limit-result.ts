@@ -1,4 +1,9 @@
-import type { Parameter } from '../sweep/sweep.js';
+/** Where a limit lies on a plot of decibels. `parameter` is a name such as S21. */
+export interface Line {
+  readonly parameter: string;
+  readonly fromHz: number;
+  readonly toHz: number;
+}
 
 export interface Requirement {
   readonly name: string;
@@ -9,8 +14,7 @@ export interface Requirement {
   /** The band that it holds for. A limit on the matrix has none. */
   readonly fromHz?: number;
   readonly toHz?: number;
-  /** For a limit that is a line on a plot of decibels. */
-  readonly line?: { readonly parameter: Parameter; readonly fromHz: number; readonly toHz: number };
+  readonly line?: Line;
 }
 
 export interface LimitResult extends Requirement {

@@ -1,5 +1,7 @@
 /** The one set of limits. The verdict, the plan, the yield and the page all take theirs from here. */
-import { designLoss, forBand, type Design, type Limits } from '../design/design.js';
+import { designLoss, forBand, portOfBand, type Design, type Limits } from '../design/design.js';
+import { isNotch } from '../design/notch.js';
+import { parameterName, traceIndex } from '../sweep/trace.js';
 import { overTemperature, rangeText } from '../design/temperature.js';
 import { acrossBands, hzAt, isolationBands, type Band } from '../circuit/frequency-map.js';
 import { response, rippleGrid, worstReturnLossDb } from '../circuit/response.js';
@@ -11,7 +13,8 @@ import type { Requirement } from './limit-result.js';
 /** A limit on a trace over a span of Ω. A `stopband` is the default rejection, which holds where the sweep reaches it. */
 export type TraceLimit = Omit<Requirement, 'line'> & {
   readonly band: Band;
-  readonly parameter: 'S11' | 'S21' | 'S22';
+  /** A name such as S21. */
+  readonly parameter: string;
 } & (
     | {
         readonly kind:
@@ -26,25 +29,31 @@ const DEEPEST_DEFAULT_DB = 50;
 const STOPBAND_DB = 6;
 
 const tenth = (db: number): number => Math.round(db * 10) / 10;
-const lossDb = (design: Design, omega: Float64Array): Float64Array =>
-  decibels(response(design.target, designLoss(design), omega)[1]).map((db) => -db);
-const leastLossDb = (design: Design, band: Band): number => Math.min(...lossDb(design, acrossBands([band], 41)));
+const lossDb = (design: Design, omega: Float64Array, port = 1): Float64Array =>
+  decibels(response(design.target, designLoss(design), omega, design.nodes)[traceIndex({ to: port, from: 0 })]).map(
+    (db) => -db,
+  );
+const leastLossDb = (design: Design, band: Band, port = 1): number =>
+  Math.min(...lossDb(design, acrossBands([band], 41), port));
 
 /** The design's limits. Where it names none for a figure, its target's own figure stands in, with an allowance. */
 export function limitsOf(design: Design): Limits {
   const { target, limits, order } = design;
   const bands = design.bands.map((band) => overTemperature(design, band));
   const loss = designLoss(design);
-  const insertionLoss = (band: Band): number => largest(lossDb(design, rippleGrid([band], order)));
+  const insertionLoss = (band: Band, k: number): number =>
+    largest(lossDb(design, rippleGrid([band], order), portOfBand(design, k)));
+  // Between two channels there is no one trace to judge, and a notch's own limit says where it has to reject.
+  const hasGaps = !design.bandPorts && !(isNotch(design) && limits.rejection.length > 0);
   return {
     ...limits,
-    returnLossDb: limits.returnLossDb ?? tenth(worstReturnLossDb(target, loss, bands) - 1),
+    returnLossDb: limits.returnLossDb ?? tenth(worstReturnLossDb(target, loss, bands, design) - 1),
     // Without a Q, the target says nothing about loss.
     insertionLossDb:
-      limits.insertionLossDb ?? (loss ? bands.map((band) => tenth(1.25 * insertionLoss(band) + 0.5)) : undefined),
+      limits.insertionLossDb ?? (loss ? bands.map((band, k) => tenth(1.25 * insertionLoss(band, k) + 0.5)) : undefined),
     isolationDb:
       limits.isolationDb ??
-      isolationBands(design.bands).map((gap) =>
+      isolationBands(hasGaps ? design.bands : []).map((gap) =>
         tenth(Math.min(leastLossDb(design, overTemperature(design, gap)) - 3, DEEPEST_DEFAULT_DB)),
       ),
   };
@@ -62,6 +71,20 @@ function stopbandsOf(design: Design): Band[] {
     const [near, far] = [omega[first + 1], omega[first + 11]];
     return [side ? [near, far] : [far, near]];
   });
+}
+
+const transmission = (port: number): string => parameterName({ to: port, from: 0 });
+
+/** "band 2", or for a multiplexer "L2", with the band if it has several. */
+function nameOfBand({ bandPorts }: Design, k: number): string {
+  if (!bandPorts) return `band ${k + 1}`;
+  return `L${bandPorts[k]}${bandPorts.filter((port) => port === bandPorts[k]).length > 1 ? ` band ${k + 1}` : ''}`;
+}
+
+/** The ports that a span is to be kept from: all but a channel that passes some of it. */
+function portsOutside({ bands, bandPorts }: Design, [from, to]: Band): number[] {
+  const passing = bandPorts?.filter((_, k) => from < bands[k][1] && to > bands[k][0]) ?? [];
+  return [...new Set(bandPorts ?? [1])].filter((port) => !passing.includes(port));
 }
 
 function listed(design: Design): TraceLimit[] {
@@ -87,13 +110,20 @@ function listed(design: Design): TraceLimit[] {
       list.push({ kind, ...own, parameter, bound, limit, unit: kind === 'delay variation' ? 'ns' : 'dB' });
   };
   bands.forEach((band, k) => {
-    const suffix = bands.length > 1 ? `, band ${k + 1}` : '';
-    for (const port of ['S11', 'S22'] as const)
-      add('return loss', `return loss ${port}${suffix}`, band, forBand(limits.returnLossDb, k), port);
-    add('insertion loss', `insertion loss${suffix}`, band, forBand(limits.insertionLossDb, k));
-    add('ripple', `ripple${suffix}`, band, forBand(limits.rippleDb, k));
+    const port = portOfBand(design, k);
+    const [suffix, through] = [bands.length > 1 ? `, ${nameOfBand(design, k)}` : '', transmission(port)];
+    for (const name of ['S11', parameterName({ to: port, from: port })])
+      add('return loss', `return loss ${name}${suffix}`, band, forBand(limits.returnLossDb, k), name);
+    add('insertion loss', `insertion loss${suffix}`, band, forBand(limits.insertionLossDb, k), through);
+    add('ripple', `ripple${suffix}`, band, forBand(limits.rippleDb, k), through);
     const seconds = forBand(limits.delayVariationSeconds, k);
-    add('delay variation', `group delay variation${suffix}`, band, seconds && Number((seconds * 1e9).toPrecision(12)));
+    add(
+      'delay variation',
+      `group delay variation${suffix}`,
+      band,
+      seconds && Number((seconds * 1e9).toPrecision(12)),
+      through,
+    );
     if (!limits.bandEdges) return;
     const { dropDb, withinHz } = limits.bandEdges;
     ['lower', 'upper'].forEach((word, side) => {
@@ -102,7 +132,7 @@ function listed(design: Design): TraceLimit[] {
         kind: 'edge',
         name,
         band,
-        parameter: 'S21',
+        parameter: through,
         bound: 'max',
         limit: withinHz / 1e6,
         unit: 'MHz',
@@ -111,14 +141,33 @@ function listed(design: Design): TraceLimit[] {
       });
     });
   });
-  isolationBands(bands).forEach((gap, k) =>
-    add('isolation', `isolation, bands ${k + 1} to ${k + 2}`, gap, forBand(limits.isolationDb, k)),
-  );
-  const nameOf = (band: Band): string =>
-    `rejection, ${[...new Set(band)].map((omega) => formatHz(hzAt(design, omega), 5)).join(' to ')}`;
-  for (const { band, atLeastDb } of limits.rejection) add('rejection', nameOf(band), band, atLeastDb);
-  if (limits.rejection.length === 0)
-    for (const band of stopbandsOf(design)) add('stopband', nameOf(band), band, STOPBAND_DB);
+  isolationBands(bands).forEach((gap, k) => {
+    const [low, high, leastDb] = [portOfBand(design, k), portOfBand(design, k + 1), forBand(limits.isolationDb, k)];
+    if (low === high) return add('isolation', `isolation, bands ${k + 1} to ${k + 2}`, gap, leastDb, transmission(low));
+    const between = parameterName({ to: Math.max(low, high), from: Math.min(low, high) });
+    for (const own of [k, k + 1])
+      add('isolation', `isolation ${between}, ${nameOfBand(design, own)}`, bands[own], leastDb, between);
+  });
+  const reject = (kind: 'rejection' | 'stopband', band: Band, port: number, leastDb: number): void => {
+    const span = [...new Set(band)].map((omega) => formatHz(hzAt(design, omega), 5)).join(' to ');
+    add(
+      kind,
+      `rejection${design.bandPorts ? ` ${transmission(port)}` : ''}, ${span}`,
+      band,
+      leastDb,
+      transmission(port),
+    );
+  };
+  for (const { band, atLeastDb, port } of limits.rejection)
+    for (const own of port ? [port] : portsOutside(design, band)) reject('rejection', band, own, atLeastDb);
+  if (limits.rejection.length > 0) return list;
+  if (!design.bandPorts) for (const band of stopbandsOf(design)) reject('stopband', band, 1, STOPBAND_DB);
+  // Each channel has to reject its neighbours.
+  design.bandPorts?.forEach((port, k) => {
+    for (const other of [k - 1, k + 1].filter((each) => bands[each] && design.bandPorts![each] !== port))
+      if (leastLossDb(design, bands[other], port) >= 2 * STOPBAND_DB)
+        reject('stopband', bands[other], port, STOPBAND_DB);
+  });
   return list;
 }
 

@@ -1,6 +1,7 @@
 /** The yield to expect of untuned units, from the design's manufacturing tolerances. */
+import { matrixWith } from '../circuit/wiring.js';
 import { InputError } from '../errors.js';
-import { entryLabel, isResonator, matrixOf, valuesAt } from '../circuit/coupling-matrix.js';
+import { entryLabel, isResonator, valuesAt } from '../circuit/coupling-matrix.js';
 import { designedEntries, designLoss, type Design } from '../design/design.js';
 import { deviation } from '../design/deviation.js';
 import { hzAt } from '../circuit/frequency-map.js';
@@ -48,7 +49,7 @@ function causesOf(design: Design): Cause[] {
   if (dimensionMm) causes.push(...dimensions.map((knob) => ({ name: knob.name, apply: widen([knob], dimensionMm) })));
   if (shiftHz) causes.push({ name: 'common shift', apply: detune(range(0, design.order), shiftHz) });
   designedEntries(design).forEach((entry, row) => {
-    const name = entryLabel(entry, design.order);
+    const name = entryLabel(entry, design);
     if (isResonator(entry) && resonatorHz) causes.push({ name, apply: detune([row], resonatorHz) });
     if (!isResonator(entry) && couplingPercent)
       causes.push({ name, apply: (values, sigmas) => void (values[row] *= 1 + (couplingPercent * sigmas) / 100) });
@@ -80,7 +81,7 @@ export function estimateYield(design: Design, trials: number, seed: number): Yie
   const grid = gridFor(design);
   const nominal = valuesAt(design.target, design.entries);
   const sweepOf = (values: number[], frequencyHz: Float64Array): ReturnType<typeof responseSweep> => ({
-    ...responseSweep(matrixOf(design.order, design.entries, values), designLoss(design), design, frequencyHz),
+    ...responseSweep(matrixWith(design, values), designLoss(design), design, frequencyHz),
     referenceOhm: [design.impedanceOhm, design.impedanceOhm],
   });
 

@@ -104,7 +104,7 @@ export function batchCsv(all: readonly CsvUnit[], design: Design, warnings: read
     all.every((each) => valuesOf(each) === undefined) && prefix !== 'M'
       ? []
       : designedEntries(design).map((entry, row) => [
-          `${prefix} ${entryName(entry, design.order)} (${deviationUnit(entry)})`,
+          `${prefix} ${entryName(entry, design)} (${deviationUnit(entry)})`,
           ...all.map((each) =>
             short(deviationsOf([{ ...each.unit, values: valuesOf(each) ?? null }], design, row).at(0)),
           ),

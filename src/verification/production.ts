@@ -173,7 +173,7 @@ export function productionOf(units: readonly MadeUnit[], design: Design): Produc
     const tolerance = toleranceOf(design, entry);
     const control = controlOf(deviationsOf(fitted, design, row), tolerance, design.designed);
     const driftsFrom = control.drift && fitted[control.drift.from].serial;
-    return { entry: entryName(entry, design.order), unit: deviationUnit(entry), tolerance, ...control, driftsFrom };
+    return { entry: entryName(entry, design), unit: deviationUnit(entry), tolerance, ...control, driftsFrom };
   });
   return {
     units: units.length,

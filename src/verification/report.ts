@@ -2,12 +2,15 @@
 import { isTrusted, type Extraction } from '../extraction/extraction.js';
 import { entryName } from '../circuit/coupling-matrix.js';
 import { designLoss, type Design } from '../design/design.js';
-import { deviation, deviationSize, deviationUnit } from '../design/deviation.js';
+import { deviation, deviationSize, deviationUnit, unadvisedWord } from '../design/deviation.js';
 import { responseSweep } from '../circuit/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import type { Capture } from '../sweep/capture.js';
 import { inSystem } from '../sweep/renormalize.js';
-import { has, type Parameter, type Sweep } from '../sweep/sweep.js';
+import { traceNamed, type Sweep } from '../sweep/sweep.js';
+import { parameterName } from '../sweep/trace.js';
+import { portsOf } from '../circuit/wiring.js';
+import { range } from '../numeric/arrays.js';
 import { fixed, formatHz, significant } from '../sweep/units.js';
 import { section, type Block, type Document } from './document.js';
 import { outcomeOf } from './limit-result.js';
@@ -38,15 +41,15 @@ const STROKES = {
   now: [{ colour: '#0b57d0' }, { colour: '#00796b', dash: [9, 2] }],
 };
 
-function plot(unit: UnitReport, design: Design, parameters: readonly Parameter[], floorDb: number): Block {
+function plot(unit: UnitReport, design: Design, parameters: readonly string[], floorDb: number): Block {
   const [main] = parameters;
-  const curve = (label: string, sweep: Sweep | undefined, parameter: Parameter, stroke: Stroke): Curve[] =>
-    sweep && has(sweep, parameter)
+  const curve = (label: string, sweep: Sweep | undefined, parameter: string, stroke: Stroke): Curve[] =>
+    sweep && traceNamed(sweep, parameter)
       ? [
           {
             label,
             x: inGHz(sweep.frequencyHz),
-            y: decibels(inSystem(sweep, design.impedanceOhm).s[parameter]),
+            y: decibels(traceNamed(inSystem(sweep, design.impedanceOhm), parameter)!),
             ...stroke,
           },
         ]
@@ -64,6 +67,21 @@ function plot(unit: UnitReport, design: Design, parameters: readonly Parameter[]
   return { kind: 'picture', picture: linePlot(parameters.join(' and '), curves, lines, decibelAxes(lowestDb)) };
 }
 
+/** The reflections and the transmission of each channel, and then what else has a limit. */
+function plots(unit: UnitReport, design: Design): Block[] {
+  const ports = range(1, portsOf(design).length);
+  const between = unit.verdict.limits.flatMap(({ line }) =>
+    line && line.parameter[2] !== '1' && line.parameter[1] !== line.parameter[2] ? line.parameter : [],
+  );
+  return [
+    ...ports.flatMap((port) => [
+      plot(unit, design, ['S11', parameterName({ to: port, from: port })], -40),
+      plot(unit, design, [parameterName({ to: port, from: 0 })], -80),
+    ]),
+    ...[...new Set(between)].map((name) => plot(unit, design, [name], -80)),
+  ];
+}
+
 function matrixTable({ extraction }: UnitReport, design: Design): Block {
   if (!isTrusted(extraction)) return { kind: 'text', text: `No matrix is given. ${extraction.doubt?.text ?? ''}` };
   const rows = design.entries.map((entry, k) => {
@@ -76,9 +94,9 @@ function matrixTable({ extraction }: UnitReport, design: Design): Block {
             `${fixed(deviation(design, entry, value, target))} ${deviationUnit(entry)}`,
             `${significant(deviationSize(design, entry, sigma), 2)} ${deviationUnit(entry)}`,
           ]
-        : ['stray', String(significant(sigma, 2))];
+        : [unadvisedWord(design, entry), String(significant(sigma, 2))];
     const q = k < design.order ? fixed(extraction.unloadedQ[k], 0) : '';
-    return [entryName(entry, design.order), fixed(target, 4), fixed(value, 4), ...errors, q];
+    return [entryName(entry, design), fixed(target, 4), fixed(value, 4), ...errors, q];
   });
   return { kind: 'table', heading: ['Entry', 'Target', 'Measured', 'Deviation', '± 1 σ', 'Q'], rows };
 }
@@ -127,7 +145,7 @@ export function unitBlocks(unit: UnitReport, design: Design): Block[] {
     ...section('Faults', { kind: 'table', heading: ['Fault', 'How surely', 'What was found'], rows: faults }),
     ...section('Warnings', { kind: 'list', items: warnings }),
     ...section('Limits', limitsTable(unit)),
-    ...section('Traces', plot(unit, design, ['S11', 'S22'], -40), plot(unit, design, ['S21'], -80)),
+    ...section('Traces', ...plots(unit, design)),
     ...section('Matrix against its target', matrixTable(unit, design)),
     ...section('Moves made', { kind: 'table', heading: ['Move', 'Knob', 'Change'], rows }),
     ...section('Notes', { kind: 'list', items: notes }),

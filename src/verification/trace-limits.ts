@@ -6,7 +6,7 @@ import { interpolate, intervalOf, largest, minBy, range } from '../numeric/array
 import { decibels } from '../numeric/complex-vector.js';
 import { isCopy } from '../sweep/columns.js';
 import { measuredDelaySeconds } from '../sweep/group-delay.js';
-import { has, type Parameter, type Sweep } from '../sweep/sweep.js';
+import { traceNamed, type Sweep } from '../sweep/sweep.js';
 import { formatHz } from '../sweep/units.js';
 import { judged, unjudged, type LimitResult, type Requirement } from './limit-result.js';
 import { traceLimitsOf, type TraceLimit } from './limits.js';
@@ -32,8 +32,8 @@ function spread(samples: readonly Sample[]): Sample {
 /** A default rejection that the sweep does not reach is left out. */
 export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
   const f = sweep.frequencyHz;
-  const losses: Partial<Record<Parameter, Float64Array>> = {};
-  const lossDb = (name: Parameter): Float64Array => (losses[name] ??= decibels(sweep.s[name]).map((db) => -db));
+  const losses: Record<string, Float64Array> = {};
+  const lossDb = (name: string): Float64Array => (losses[name] ??= decibels(traceNamed(sweep, name)!).map((db) => -db));
   return traceLimitsOf(design).flatMap((own): LimitResult[] => {
     const { kind, name, bound, limit, unit, parameter } = own;
     const [fromHz, toHz] = own.band.map((omega) => hzAt(design, omega));
@@ -49,7 +49,7 @@ export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
     };
     if (kind === 'stopband') {
       const [from, to] = [Math.max(fromHz, f[0]), Math.min(toHz, f[f.length - 1])];
-      if (!(from < to) || !has(sweep, parameter)) return [];
+      if (!(from < to) || !traceNamed(sweep, parameter)) return [];
       const { value, hz } = lowest(samplesIn(f, lossDb(parameter), from, to));
       return [judged({ ...requirement, fromHz: from, toHz: to }, value, hz)];
     }
@@ -57,7 +57,7 @@ export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
     if (obstacle) return [unjudged(requirement, obstacle)];
     if (kind === 'edge') {
       const [measured, wanted] = [sweep, responseSweep(design.target, designLoss(design), design, f)].map((each) =>
-        edgeHz(each, fromHz, toHz, own.side, own.dropDb),
+        edgeHz(each, fromHz, toHz, own.side, own.dropDb, parameter),
       );
       if (measured === null || wanted === null) return [unjudged(requirement, 'the edge lies outside the sweep')];
       return [judged(requirement, Math.abs(measured - wanted) / 1e6, measured)];
@@ -65,7 +65,7 @@ export function traceResults(sweep: Sweep, design: Design): LimitResult[] {
     const aperture = Math.max(1, Math.round((intervalOf(f, toHz) - intervalOf(f, fromHz)) / 100));
     const values =
       kind === 'delay variation'
-        ? measuredDelaySeconds(f, sweep.s.S21, aperture).map((seconds) => seconds * 1e9)
+        ? measuredDelaySeconds(f, traceNamed(sweep, parameter)!, aperture).map((seconds) => seconds * 1e9)
         : lossDb(parameter);
     const worst = isSpread ? spread : bound === 'min' ? lowest : highest;
     const { value, hz } = worst(samplesIn(f, values, fromHz, toHz));
@@ -83,9 +83,9 @@ function widestStepHz({ kind, limit }: TraceLimit, { order, bands, bandwidthHz }
 }
 
 /** Why the sweep cannot answer for this span, if it cannot. */
-function obstacleTo(sweep: Sweep, parameter: Parameter, fromHz: number, toHz: number, stepHz: number): string | null {
+function obstacleTo(sweep: Sweep, parameter: string, fromHz: number, toHz: number, stepHz: number): string | null {
   const f = sweep.frequencyHz;
-  if (!has(sweep, parameter)) return `${parameter} was not measured`;
+  if (!traceNamed(sweep, parameter)) return `${parameter} was not measured`;
   if (parameter === 'S21' && isCopy(sweep)) return 'S21 is a copy of S11';
   if (f.length < 2 || f[0] > fromHz * (1 + 1e-9) || f[f.length - 1] < toHz * (1 - 1e-9))
     return `the sweep does not cover ${formatHz(fromHz, 5)} to ${formatHz(toHz, 5)}`;
@@ -104,10 +104,17 @@ function samplesIn(f: Float64Array, values: Float64Array, fromHz: number, toHz: 
   return [...inner, ...[fromHz, toHz].map((hz) => ({ hz, value: interpolate(f, values, hz) }))];
 }
 
-/** Where S21 has fallen by `dropDb` from the band's peak, on the way out from the band. */
-export function edgeHz(sweep: Sweep, fromHz: number, toHz: number, side: number, dropDb: number): number | null {
+/** Where a transmission has fallen by `dropDb` from the band's peak, on the way out from the band. */
+export function edgeHz(
+  sweep: Sweep,
+  fromHz: number,
+  toHz: number,
+  side: number,
+  dropDb: number,
+  parameter = 'S21',
+): number | null {
   const f = sweep.frequencyHz;
-  const db = decibels(sweep.s.S21);
+  const db = decibels(traceNamed(sweep, parameter)!);
   const inside = range(intervalOf(f, fromHz) + 1, intervalOf(f, toHz) + 1);
   const level = db[minBy(inside, (k) => -db[k])] - dropDb;
   const way = side ? 1 : -1;

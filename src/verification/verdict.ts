@@ -35,7 +35,7 @@ export function verdictOf(sweep: Sweep, design: Design, extraction: Diagnosed | 
     pass: results.every(({ pass }) => pass) && !faults.some(isGrave),
     limits: results,
     faults,
-    warnings: rejects ? [] : [PASSBAND_ALONE],
+    warnings: rejects || !has(sweep, 'S21') ? [] : [PASSBAND_ALONE],
   };
 }
 
@@ -66,10 +66,10 @@ function matrixResults(design: Design, extraction: Extraction | null): LimitResu
       };
     });
     const worst = minBy(errors, ({ size }) => -size);
-    const result = { ...judged(requirement, worst.size, null), note: entryLabel(worst.entry, design.order) };
+    const result = { ...judged(requirement, worst.size, null), note: entryLabel(worst.entry, design) };
     const unsure = errors.find(({ size, doubt }) => size + doubt > limit);
     if (!unsure || errors.some(({ size, doubt }) => size - doubt > limit)) return [result];
-    const note = `${entryLabel(unsure.entry, design.order)} is too uncertain to tell`;
+    const note = `${entryLabel(unsure.entry, design)} is too uncertain to tell`;
     return [{ ...result, pass: false, margin: result.pass ? result.margin : null, note }];
   });
 }

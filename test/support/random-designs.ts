@@ -18,7 +18,7 @@ const outerZeros = (random, count) =>
 
 function couplingsOfSynthesis(synthesis) {
   const { entries, order, target } = designOf({ synthesis });
-  return Object.fromEntries(entries.map(([i, j]) => [entryName([i, j], order), target[i][j]]));
+  return Object.fromEntries(entries.map(([i, j]) => [entryName([i, j], { order }), target[i][j]]));
 }
 
 /** A triplet whose first two resonators are turned by the angle that uncouples them becomes a box. */
@@ -35,7 +35,7 @@ function boxed(random) {
   const half = target.map(turn);
   const matrix = half.map((_, i) => turn(half.map((row) => row[i])));
   const named = matrix.flatMap((row, i) =>
-    row.flatMap((value, j) => (j >= i && Math.abs(value) > 1e-9 ? [[entryName([i, j], order), value]] : [])),
+    row.flatMap((value, j) => (j >= i && Math.abs(value) > 1e-9 ? [[entryName([i, j], { order }), value]] : [])),
   );
   return { couplings: Object.fromEntries(named) };
 }

@@ -82,7 +82,7 @@ export function CouplingsView({ live }: { live: Live }): JSX.Element {
   ];
   const fraction = design.bandwidthHz / design.centerHz;
   const meaning = (name: string): string => {
-    const [i, j] = designedEntries(design).find((entry) => entryName(entry, design.order) === name) ?? [];
+    const [i, j] = designedEntries(design).find((entry) => entryName(entry, design) === name) ?? [];
     if (i === undefined || j === undefined) return '';
     const value = design.target[i][j];
     if (isResonator([i, j])) return formatHz(resonanceHz(design, value), 5);

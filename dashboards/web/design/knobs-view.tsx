@@ -43,7 +43,7 @@ export function KnobsView({ live }: { live: Live }): JSX.Element {
       ...designedEntries(design!)
         .filter((entry) => isWanted(entry) && !design!.knobs.some((knob) => String(knob.entry) === String(entry)))
         .map((entry): Edit => {
-          const tunes = entryName(entry, design!.order);
+          const tunes = entryName(entry, design!);
           return [
             ['knobs', `screw${isResonator(entry) ? entry[0] : tunes}`],
             { tunes, value: 0, unit: 'turn', min: -4, max: 4 },
@@ -53,7 +53,7 @@ export function KnobsView({ live }: { live: Live }): JSX.Element {
   const rows = names.map((name) => {
     const knob = design?.knobs.find((each) => each.name === name);
     const usual: Record<string, unknown> = knob?.isOnBoard
-      ? { ...knob, tunes: entryName(knob.entry, design!.order), min: knob.min.toFixed(2), max: knob.max.toFixed(2) }
+      ? { ...knob, tunes: entryName(knob.entry, design!), min: knob.min.toFixed(2), max: knob.max.toFixed(2) }
       : {};
     const input = (
       key: string,

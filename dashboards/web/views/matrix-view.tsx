@@ -22,7 +22,7 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
   const errors = entryErrors(live);
   const rows = design.entries.map((entry, k) => {
     const [i, j] = entry;
-    const name = entryName(entry, design.order);
+    const name = entryName(entry, design);
     const error = errors.at(k);
     const since =
       memory?.matrix && error

@@ -29,7 +29,7 @@ export function readBoard(source: DesignSource, designed: readonly Entry[], orde
   if (unbuilt)
     throw source.error(
       ['board'],
-      `coupling ${entryName(unbuilt, order)} cannot be made: each port is one tap, on the first or the last loop`,
+      `coupling ${entryName(unbuilt, { order })} cannot be made: each port is one tap, on the first or the last loop`,
     );
   if (loops && loops.length !== order)
     throw source.error(['board', 'loops'], `has ${loops.length} loops, but the filter has ${order} resonators`);

@@ -1,17 +1,7 @@
 /** From a design file of valid shape to a Design that makes sense. */
 import { complex, type Complex } from '../../numeric/complex.js';
-import {
-  couplingsOf,
-  indexOfEntry,
-  isResonator,
-  matrixOf,
-  nodeName,
-  orderOf,
-  resonatorEntries,
-  type CouplingMatrix,
-  type Entry,
-} from '../../circuit/coupling-matrix.js';
-import { MAX_ORDER } from '../../circuit/wiring.js';
+import { isMultiplexer, portsOf, type Wiring } from '../../circuit/wiring.js';
+import { sortedBy } from '../../numeric/arrays.js';
 import { MAX_POWER_DBM, type Design, type Limits, type Mask, type Specification, type SweepWishes } from '../design.js';
 import { overTemperature } from '../temperature.js';
 import { readBoard } from './board-file.js';
@@ -19,53 +9,46 @@ import { readKnobs } from './read-knobs.js';
 import { doubtsAbout } from './design-doubts.js';
 import type { Position } from './design-schema.js';
 import type { DesignSource, Path } from './design-source.js';
-import { isNumberedFromZero, nodesNamed, normalisedCoupling, readEntry } from './entry-names.js';
+import { readWiring, type Target } from './read-wiring.js';
 import { formatHz } from '../../sweep/units.js';
 import { hzAt, omegaAt, type Band, type FrequencyMap } from '../../circuit/frequency-map.js';
-import { hopsFrom, topologyOf } from '../../circuit/topology.js';
 
 /** `synthesize` is asked for the target only when the file names no couplings. */
-export function buildDesign(
-  source: DesignSource,
-  synthesize: (specification: Specification) => CouplingMatrix,
-): Design {
+export function buildDesign(source: DesignSource, synthesize: (specification: Specification) => Target): Design {
   const { data } = source;
   if (data.bandwidth >= data.center) throw source.error(['bandwidth'], 'must be less than the centre frequency');
   if (data.bandwidth < 1e-6 * data.center)
     throw source.error(['bandwidth'], 'is under a millionth of the centre frequency; is its unit missing?');
   const specification = readSpecification(source);
-  const { target, couplings } = readTarget(source, specification && (() => synthesize(specification)));
-  const order = orderOf(target);
-  const designed = [...resonatorEntries(order), ...couplings];
-  const entries = [...designed];
-  data.stray.forEach((name, k) => {
-    const entry = readEntry(source, ['stray', k], name, order);
-    if (indexOfEntry(entries, entry) >= 0) throw source.error(['stray', k], `${name} is already part of the design`);
-    entries.push(entry);
-  });
-  const bands = data.bands
-    ? readBands(source, ['bands'], data.bands)
-    : specification && 'bands' in specification
-      ? specification.bands
-      : [[-1, 1] as const];
+  const wiring = readWiring(source, specification && (() => synthesize(specification)));
+  const { order } = wiring;
+  const designed = wiring.entries.slice(0, wiring.designed);
+  const channels = readChannels(source, wiring);
+  const bands =
+    channels?.bands ??
+    (data.bands
+      ? readBands(source, ['bands'], data.bands)
+      : specification && 'bands' in specification
+        ? specification.bands
+        : [[-1, 1] as const]);
   const { layout, manufacturing } = data;
+  for (const key of wiring.nodes ? (['board', 'layout'] as const) : [])
+    if (data[key]) throw source.error([key], 'is for plain filters, with one load and no nodes that do not resonate');
   const board = readBoard(source, designed, order);
   if (layout?.loops && layout.loops.length !== order)
     throw source.error(['layout', 'loops'], `needs one place for each of the ${order} resonators`);
   return {
     name: data.name ?? source.file.replace(/^.*[\\/]|\.\w+$/g, ''),
     ...mapOf(source),
-    order,
+    ...wiring,
     unloadedQ: data.unloadedQ,
     impedanceOhm: data.impedance,
     bands,
-    target,
-    entries,
-    designed: designed.length,
+    ...channels,
     fitSpan: data.fitSpan,
-    knobs: readKnobs(source, designed, order, board),
+    knobs: readKnobs(source, designed, wiring, board),
     board,
-    limits: readLimits(source, bands.length),
+    limits: readLimits(source, bands.length, channels?.bandPorts),
     sweep: readSweep(source),
     layout: layout && { sideMm: layout.side, lineMm: layout.line, loops: layout.loops },
     manufacturing: {
@@ -101,6 +84,35 @@ function readBands(source: DesignSource, path: Path, given: readonly (readonly [
     }
   });
   return bands;
+}
+
+/** A multiplexer's bands, in ascending order, with the port of each. */
+function readChannels(source: DesignSource, wiring?: Wiring): { bands: Band[]; bandPorts: number[] } | undefined {
+  const { channels, bands } = source.data;
+  const loads = wiring ? portsOf(wiring).length - 1 : Object.keys(channels ?? {}).length;
+  if (!channels) {
+    if (wiring && !isMultiplexer(wiring)) return undefined;
+    throw source.error(['channels'], 'is missing; give each load its bands, like {L1: [[-1, -0.5]], L2: [[0.5, 1]]}');
+  }
+  if (bands) throw source.error(['bands'], '"channels" stands for it; give one of the two');
+  if (loads < 2) throw source.error(['channels'], 'is for a design with the loads L1, L2 …; a filter has "bands"');
+  const all = Object.entries(channels).flatMap(([name, own]) => {
+    const port = portNamed(source, ['channels', name], name, loads);
+    return readBands(source, ['channels', name], own).map((band) => ({ band, port, name }));
+  });
+  for (let port = 1; port <= loads; port++)
+    if (!all.some((each) => each.port === port)) throw source.error(['channels'], `lacks the bands of L${port}`);
+  const sorted = sortedBy(all, ({ band }) => band[0]);
+  sorted.slice(1).forEach(({ band, name }, k) => {
+    if (band[0] <= sorted[k].band[1]) throw source.error(['channels', name], `overlaps a band of ${sorted[k].name}`);
+  });
+  return { bands: sorted.map(({ band }) => band), bandPorts: sorted.map(({ port }) => port) };
+}
+
+function portNamed(source: DesignSource, path: Path, name: string, loads: number): number {
+  const port = Number(/^\s*L(\d)\s*$/i.exec(name)?.[1]);
+  if (port >= 1 && port <= loads) return port;
+  throw source.error(path, loads > 1 ? `must be one of the loads L1 to L${loads}` : 'is for a design with channels');
 }
 
 function readSpecification(source: DesignSource): Specification | undefined {
@@ -163,52 +175,7 @@ function readMask(source: DesignSource, mostZeros: number): Mask {
   return mask;
 }
 
-function readTarget(
-  source: DesignSource,
-  synthesize?: () => CouplingMatrix,
-): { target: CouplingMatrix; couplings: Entry[] } {
-  const given = source.data.couplings;
-  if (!given) {
-    if (!synthesize) throw source.error([], 'a design needs "couplings", "synthesis" or both');
-    const target = synthesize();
-    return { target, couplings: couplingsOf(target) };
-  }
-  const names = Object.keys(given);
-  const order =
-    Math.max(0, ...names.flatMap((name) => nodesNamed(name) ?? []).map((node) => Number(node) || 0)) -
-    Number(isNumberedFromZero(names));
-  const odd = names.find((name) => !nodesNamed(name));
-  if (odd !== undefined) readEntry(source, ['couplings', odd], odd, Math.max(order, 1));
-  if (order < 1 || order > MAX_ORDER)
-    throw source.error(['couplings'], `names ${order} resonators; 1 to ${MAX_ORDER} are possible`);
-  const entries = names.map((name) => readEntry(source, ['couplings', name], name, order, isNumberedFromZero(names)));
-  const values = names.map((name) => normalisedCoupling(name, given[name], mapOf(source)));
-  entries.forEach((entry, k) => {
-    const first = indexOfEntry(entries, entry);
-    if (first < k) throw source.error(['couplings', names[k]], `is the same entry as ${names[first]}`);
-    if (!(Math.abs(values[k]) <= 100))
-      throw source.error(
-        ['couplings', names[k]],
-        `found ${given[names[k]]}, which is too large for a normalised coupling; those are near 1`,
-      );
-  });
-  const portK = names.find((name, k) => /^\s*k/i.test(name) && (entries[k][0] === 0 || entries[k][1] > order));
-  if (portK) throw source.error(['couplings', portK], 'a port’s k has several definitions; give Qe1 and QeN, or M');
-  const target = matrixOf(order, entries, values);
-  const hops = hopsFrom(topologyOf(order, couplingsOf(target)), 0);
-  const cutOff = hops.flatMap((count, node) => (count === Infinity ? [nodeName(node, order)] : []));
-  if (cutOff.length > 0)
-    throw source.error(
-      ['couplings'],
-      `the topology is disconnected: no path of couplings leads from S to ${cutOff.join(', ')}`,
-    );
-  return {
-    target,
-    couplings: entries.filter((entry) => !isResonator(entry)).sort((a, b) => a[0] - b[0] || a[1] - b[1]),
-  };
-}
-
-function readLimits(source: DesignSource, bandCount: number): Limits {
+function readLimits(source: DesignSource, bandCount: number, bandPorts: readonly number[] = []): Limits {
   const { limits, temperature } = source.data;
   if (temperature && temperature.from > temperature.to)
     throw source.error(['temperature'], '"from" must not be above "to"');
@@ -226,10 +193,12 @@ function readLimits(source: DesignSource, bandCount: number): Limits {
     rippleDb: limits.ripple,
     delayVariationSeconds: limits.groupDelayVariation,
     isolationDb: limits.isolation,
-    rejection: limits.rejection.map(({ from, to, atLeast }, k) => {
+    rejection: limits.rejection.map(({ from, to, atLeast, channel }, k) => {
       const band: Band = [omegaOf(source, from), omegaOf(source, to)];
       if (band[0] > band[1]) throw source.error(['limits', 'rejection', k], '"from" must not be above "to"');
-      return { band, atLeastDb: atLeast };
+      if (channel === undefined) return { band, atLeastDb: atLeast };
+      const port = portNamed(source, ['limits', 'rejection', k, 'channel'], channel, Math.max(0, ...bandPorts));
+      return { band, atLeastDb: atLeast, port };
     }),
     bandEdges: limits.bandEdges && { dropDb: limits.bandEdges.drop, withinHz: limits.bandEdges.within },
     resonatorHz: limits.resonator,

@@ -11,7 +11,7 @@ function* numbersIn(value: unknown, path: Path): Generator<{ value: number; path
 }
 
 export function doubtsAbout(source: DesignSource): string[] {
-  const { center, bandwidth, unloadedQ, bands, synthesis, limits } = source.data;
+  const { center, bandwidth, unloadedQ, bands, channels, synthesis, limits } = source.data;
   const doubts: [Path, string][] = [];
   if (center < LOWEST_USUAL_HZ && !/hz/i.test(String(source.plain().center)))
     doubts.push([
@@ -28,6 +28,7 @@ export function doubtsAbout(source: DesignSource): string[] {
 
   const lists: [Path, unknown][] = [
     [['bands'], bands],
+    ...Object.entries(channels ?? {}).map(([name, own]): [Path, unknown] => [['channels', name], own]),
     ...Object.entries(synthesis ?? {})
       .filter(([key, list]) => /bands|zeros/i.test(key) && Array.isArray(list))
       .map(([key, list]): [Path, unknown] => [['synthesis', key], list]),
@@ -38,7 +39,7 @@ export function doubtsAbout(source: DesignSource): string[] {
   ];
   for (const [path, list] of lists) {
     const numbers = [...numbersIn(list, path)].map(({ value }) => value);
-    const isBand = path.at(-1) === 'bands';
+    const isBand = path.at(-1) === 'bands' || path[0] === 'channels';
     // One zero near the centre's figure in GHz is ordinary. It is doubted only if it would be as near as zeros lie.
     const reach = (hz: number): number => (isBand ? bandwidth : hz === 1e9 ? 3 * bandwidth : center);
     const unit = [1e9, 1e6].find(

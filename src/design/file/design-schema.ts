@@ -108,7 +108,7 @@ const limits = z.strictObject({
   groupDelayVariation: perBand(seconds).optional(),
   isolation: perBand(decibels).optional(),
   rejection: z
-    .array(z.strictObject({ from: position, to: position, atLeast: decibels }))
+    .array(z.strictObject({ from: position, to: position, atLeast: decibels, channel: z.string().optional() }))
     .max(100)
     .default([]),
   bandEdges: z.strictObject({ drop: decibels.default(3), within: frequency }).optional(),
@@ -142,6 +142,7 @@ export const designSchema = z.strictObject({
   unloadedQ: large.optional(),
   impedance: ohms.default(50),
   bands: bands.optional(),
+  channels: z.record(z.string(), bands).optional(),
   couplings: z.record(z.string(), decimal).optional(),
   stray: z.array(z.string()).default([]),
   synthesis: synthesis.optional(),

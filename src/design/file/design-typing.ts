@@ -126,7 +126,8 @@ export function normaliseTyping(document: Document): void {
 
 /** Bands in hertz stand for the centre and the bandwidth: their outer edges are then at Ω = ±1. */
 export function withBandPlace(plain: Record<string, unknown>): Record<string, unknown> {
-  const bands = plain.bands ?? (plain.synthesis as { bands?: unknown } | null)?.bands;
+  const channels = plain.channels instanceof Object ? Object.values(plain.channels).flat() : undefined;
+  const bands = plain.bands ?? channels ?? (plain.synthesis as { bands?: unknown } | null)?.bands;
   if (plain.center !== undefined || plain.bandwidth !== undefined || !Array.isArray(bands)) return plain;
   const edges = bands.flat().map((edge) => position.safeParse(edge).data);
   if (edges.some((edge) => typeof edge === 'number')) return plain;

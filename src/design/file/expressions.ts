@@ -19,7 +19,7 @@ const NAMES_A_KEY = /\b(cent(er|re)|bandwidth)\b/i;
 /** A sign or an exponent is no operator, and nor is the stroke within a unit. */
 const HAS_OPERATOR = /[*(]|\/\s*[\d(]|[\w)]\s+[-+]\s/;
 /** These keys hold words. */
-const WORDS = ['$schema', 'name', 'stray', 'tunes', 'unit', 'method', 'moves'];
+const WORDS = ['$schema', 'name', 'stray', 'tunes', 'unit', 'method', 'moves', 'channel'];
 const OPERATIONS = ['add', 'subtract', 'multiply', 'divide', 'unaryMinus', 'unaryPlus'] as const;
 /** A result is written in the one of these that suits it. */
 const RESULT_UNITS = ['Hz', 'mm', 's'];

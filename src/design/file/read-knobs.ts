@@ -9,6 +9,7 @@ import {
   type PartialBoard,
 } from '../board.js';
 import { indexOfEntry, isResonator, type Entry } from '../../circuit/coupling-matrix.js';
+import type { Wiring } from '../../circuit/wiring.js';
 import type { Knob } from '../design.js';
 import type { DesignSource } from './design-source.js';
 import { readEntry } from './entry-names.js';
@@ -59,9 +60,10 @@ function checkCurve(source: DesignSource, name: string, entry: Entry, curve: Non
 export function readKnobs(
   source: DesignSource,
   designed: readonly Entry[],
-  order: number,
+  rows: Pick<Wiring, 'order' | 'nodes'>,
   board?: PartialBoard,
 ): Knob[] {
+  const { order } = rows;
   const drawn = isComplete(board) ? knobsOnBoard(board, designed) : [];
   const listed = Object.entries(source.data.knobs);
   if (listed.length === 0) return drawn;
@@ -70,7 +72,7 @@ export function readKnobs(
     if (!/^[^,=\p{Cc}]{1,40}$/u.test(name))
       throw source.error(path, 'a knob’s name has 1 to 40 characters, and no "," or "="');
     const names = [given.tunes ?? []].flat();
-    const all = names.map((each) => readEntry(source, [...path, 'tunes'], each, order));
+    const all = names.map((each) => readEntry(source, [...path, 'tunes'], each, rows));
     const [tuned, ...twins] = all.filter((entry, k) => indexOfEntry(all, entry) === k) as [Entry?, ...Entry[]];
     const named = board && designed.find((entry) => dimensionName(entry, order) === name.toLowerCase());
     if (named && all.some((each) => String(named) !== String(each)))

@@ -1,6 +1,14 @@
 /** A loose or damaged connector: a reflection in a port's line that is many times what a sound one has. */
+import { portsOf } from '../../circuit/wiring.js';
 import type { Design } from '../../design/design.js';
-import { coarsePoints, evenPoints, twoPortTraces, turnedRound, type FitData } from '../../extraction/fit-data.js';
+import {
+  coarsePoints,
+  evenPoints,
+  isRational,
+  twoPortTraces,
+  turnedRound,
+  type FitData,
+} from '../../extraction/fit-data.js';
 import { Model } from '../../extraction/posterior/model.js';
 import { coarseSlope } from '../../extraction/rational/delays.js';
 import { fitRational, type RationalOptions } from '../../extraction/rational/rational-model.js';
@@ -119,7 +127,7 @@ function mendings(whole: FitData, design: Design): Mending[] {
 }
 
 export const looseConnector: Explainer = ({ extraction, design }, whole) => {
-  if (extraction.trusted && misfitOf(extraction) < MOST_MISFIT.sound) return [];
+  if (design.nodes || !isRational(whole) || (extraction.trusted && misfitOf(extraction) < MOST_MISFIT.sound)) return [];
   const [data, span] = [evenPoints(whole, design), whole.x.at(-1)! - whole.x[0]];
   for (const mending of mendings(data, design)) {
     const model = new Model(design, { mismatchSigma: LOOSE_SIGMA });
@@ -154,12 +162,13 @@ export function changedPorts({ extraction, design, yardstick }: Examination): Fa
   if (!yardstick || !describesUnit(extraction)) return [];
   const changes = portCouplingsOf(extraction, design).map((size, port) => size / yardstick.portCouplings[port] - 1);
   return changes.flatMap((change, port): Fault[] => {
-    const node = port === 0 ? 0 : design.order + 1;
+    const node = portsOf(design)[port];
     const doubt = (2 * Math.hypot(...extraction.sigma[node])) / yardstick.portCouplings[port];
     const hasKnob =
       design.knobs.length === 0 ||
       design.knobs.some(({ entry, twins = [] }) => [entry, ...twins].flat().includes(node));
-    if (hasKnob || Math.min(Math.abs(change), Math.abs(change - changes[1 - port])) < PORT_CHANGE + doubt) return [];
+    if (hasKnob || Math.min(Math.abs(change), Math.abs(change - changes[port ? 0 : 1])) < PORT_CHANGE + doubt)
+      return [];
     const text = `The coupling at port ${port + 1} is ${significant(100 * Math.abs(change), 2)} % ${change > 0 ? 'stronger' : 'weaker'} than on earlier units. That is its connector, or the tap of its first resonator. Tighten the connector, or turn the filter round: a fault of the filter goes with it.`;
     return [{ kind: 'connection', where: String(port + 1), text, sureness: 'possible' }];
   });

@@ -18,7 +18,7 @@ export function brokenCouplings({ extraction, design }: Examination): Fault[] {
   if (!describesUnit(extraction)) return [];
   const { matrix, sigma, alternatives, ambiguity } = extraction;
   // With a stray as strong as a coupling, the filter is built otherwise than its design says, and nothing need be broken.
-  const strays = design.entries.slice(design.designed);
+  const strays = design.entries.slice(design.designed).filter(([i, j]) => i !== j && !design.nodes);
   if (
     strays.some(
       ([i, j]) => Math.abs(matrix[i][j]) - SURE_SIGMAS * sigma[i][j] > LEAST_TARGET + Math.abs(design.target[i][j]),
@@ -34,7 +34,7 @@ export function brokenCouplings({ extraction, design }: Examination): Fault[] {
       (SURE_SIGMAS * sigma[i][j]) / Math.abs(target),
     ];
     if (!(share < MISSING.share && share + doubt < MISSING.surelyBelow)) return [];
-    const where = entryName([i, j], design.order);
+    const where = entryName([i, j], design);
     const sizes = `it measures ${significant(matrix[i][j], 2)}, and should be ${significant(target, 2)}`;
     // Only the product of the signs around a loop shows in a sweep.
     const text =

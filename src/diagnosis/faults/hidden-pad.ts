@@ -28,7 +28,8 @@ export function hiddenPad({
   design,
   extraction,
 }: Examination): { sweep: Sweep; seenIn(fit: Extraction): Extraction } | null {
-  if (!extraction.matrix || has(sweep, 'S11') === has(sweep, 'S22')) return null;
+  const isOnePath = has(sweep, 'S11') !== has(sweep, 'S22') && (has(sweep, 'S21') || has(sweep, 'S12'));
+  if (!extraction.matrix || !isOnePath || design.bandPorts) return null;
   const isOdd = oddness(extraction.unloadedQ.map((q) => 1 / q)) > SUSPECT.lossRatio;
   if (!isOdd && extraction.trusted && misfitOf(extraction) < SUSPECT.misfit) return null;
   const port = has(sweep, 'S11') ? 1 : 0;

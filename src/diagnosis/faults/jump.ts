@@ -1,7 +1,7 @@
 /** A filter that changed while it was swept. Its traces jump at one frequency, and are smooth on both sides. */
 import { throughFeeds } from '../../extraction/extraction.js';
 import { fourthDifference, roughness } from '../../extraction/posterior/residual.js';
-import { twoPortTraces } from '../../extraction/fit-data.js';
+import { traceIndex } from '../../sweep/trace.js';
 import { range, sortedBy, sum } from '../../numeric/arrays.js';
 import { formatHz, significant } from '../../sweep/units.js';
 import { misfitOf, natsFor, type Explainer } from '../examination.js';
@@ -32,14 +32,10 @@ function extrapolated(values: readonly number[]): { value: number; left: number 
 export const jump: Explainer = ({ extraction, design }, data) => {
   const frequencyHz = data.x.map((x) => design.centerHz + x * design.bandwidthHz);
   const fitted = extraction.matrix && throughFeeds(extraction, design, frequencyHz);
-  const traces = twoPortTraces(data).flatMap((trace, t) =>
-    trace
-      ? {
-          re: trace.re.map((re, k) => re - (fitted?.[t].re[k] ?? 0)),
-          im: trace.im.map((im, k) => im - (fitted?.[t].im[k] ?? 0)),
-        }
-      : [],
-  );
+  const traces = data.traces.map(({ values, ...path }) => ({
+    re: values.re.map((re, k) => re - (fitted?.[traceIndex(path)].re[k] ?? 0)),
+    im: values.im.map((im, k) => im - (fitted?.[traceIndex(path)].im[k] ?? 0)),
+  }));
   const parts = traces.flatMap(({ re, im }) => [re, im]);
   const noise = roughness(traces);
   // The gap before point k shows most in the two fourth differences that have it in their middle.

@@ -2,7 +2,8 @@
 import { roughness } from '../../extraction/posterior/residual.js';
 import { largest, range } from '../../numeric/arrays.js';
 import { magnitudes, pick, toDb } from '../../numeric/complex-vector.js';
-import type { Sweep } from '../../sweep/sweep.js';
+import { traceNamed, type Sweep } from '../../sweep/sweep.js';
+import type { Line } from '../../verification/limit-result.js';
 import { fixed } from '../../sweep/units.js';
 import type { Fault } from '../fault.js';
 
@@ -13,12 +14,17 @@ const MOST_CLEARANCE_DB = 8;
 const LEAST_POINTS = 12;
 
 /** For a limit of `limitDb` that the sweep misses between two frequencies. Null if more than noise is to blame. */
-export function noiseFloor(sweep: Sweep, name: string, fromHz: number, toHz: number, limitDb: number): Fault | null {
+export function noiseFloor(
+  sweep: Sweep,
+  name: string,
+  { parameter, fromHz, toHz }: Line,
+  limitDb: number,
+): Fault | null {
   const within = range(0, sweep.frequencyHz.length).filter(
     (k) => sweep.frequencyHz[k] >= fromHz && sweep.frequencyHz[k] <= toHz,
   );
   if (within.length < LEAST_POINTS) return null;
-  const s21 = pick(sweep.s.S21, within);
+  const s21 = pick(traceNamed(sweep, parameter)!, within);
   const peak = PEAK_OVER_RMS * roughness([s21]);
   if (!(largest(magnitudes(s21)) < 10 ** (-limitDb / 20) + peak) || -toDb(peak) > limitDb + MOST_CLEARANCE_DB)
     return null;

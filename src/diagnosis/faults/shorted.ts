@@ -1,5 +1,6 @@
 /** A resonator that does not resonate anywhere near: its screw touches it. The filter then fits with that one cut out. */
 import { formatHz } from '../../sweep/units.js';
+import { portsOf } from '../../circuit/wiring.js';
 import { coarsePoints } from '../../extraction/fit-data.js';
 import { Likelihood } from '../../extraction/posterior/likelihood.js';
 import { Model } from '../../extraction/posterior/model.js';
@@ -25,6 +26,7 @@ export const shortedResonator: Explainer = ({ extraction, design }, whole) => {
   const [lowHz, highHz] = [whole.x[0], whole.x.at(-1)!].map((x) =>
     formatHz(design.centerHz + x * design.bandwidthHz, 4),
   );
+  const ports = range(0, portsOf(design).length);
   const cases = range(1, design.order + 1).flatMap((k) => {
     const target = design.target.with(k, design.target[k].with(k, AWAY.entry));
     const posterior = new Posterior(
@@ -32,9 +34,11 @@ export const shortedResonator: Explainer = ({ extraction, design }, whole) => {
       data,
       new Likelihood(extraction.noiseRms ?? 1e-3),
     );
-    const start = aligned(startAt(target, [], design), [0, 1], whole, design);
+    const start = aligned(startAt(target, [], design), ports, whole, design);
     const extra = [{ index: k - 1, centre: AWAY.entry, sigma: AWAY.sigma }];
-    const signed = minBy([start, withOtherSign(start, 1)], (each) => posterior.rms(each));
+    const signed = ports
+      .slice(1)
+      .reduce((best, port) => minBy([best, withOtherSign(best, port)], (each) => posterior.rms(each)), start);
     const { estimate } = posterior.descend(posterior.drawnToDesign(signed), { extra, steps: STEPS });
     const rms = Math.sqrt(Math.max(0, posterior.rms(estimate) ** 2 - (extraction.noiseRms ?? 0) ** 2));
     return rms < MOST_RMS && couplingError(estimate.values, design) < TRUST.mostCouplingError

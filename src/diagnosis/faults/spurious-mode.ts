@@ -1,6 +1,6 @@
 /** A resonance that is none of the design's: of the housing, a screw or a loose part. It takes one more pole to fit it. */
 import { hzAt } from '../../circuit/frequency-map.js';
-import { evenly } from '../../extraction/fit-data.js';
+import { evenly, isRational } from '../../extraction/fit-data.js';
 import { fitRational, type RationalModel, type RationalOptions } from '../../extraction/rational/rational-model.js';
 import { minBy } from '../../numeric/arrays.js';
 import { abs2 } from '../../numeric/complex.js';
@@ -23,9 +23,9 @@ const MOST_RMS = 0.012;
 const UNKNOWNS = 6;
 const MOST_POINTS = 1200;
 
-export const spuriousMode: Explainer = ({ extraction, design, sweep }, whole) => {
+export const spuriousMode: Explainer = ({ extraction, design }, whole) => {
   const { fitRms, noiseRms } = extraction;
-  if (fitRms === null || misfitOf(extraction) < LEAST_MISFIT || sweep.missing.includes('S21')) return [];
+  if (fitRms === null || misfitOf(extraction) < LEAST_MISFIT || design.nodes || !isRational(whole)) return [];
   const data = evenly(whole, MOST_POINTS);
   const fitted = (order: number): RationalModel =>
     minBy(

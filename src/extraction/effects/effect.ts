@@ -43,8 +43,8 @@ export interface Placing {
 /** A reason to think that a fit is a wrong minimum, and the starts from which a better one would be found. */
 export interface Proposal {
   readonly name: string;
-  /** So that a start does not just slide back, it may first be drawn toward the design, or have one parasitic held while the rest adapts. */
-  readonly first?: 'drawn' | { readonly held: Parasitic };
+  /** So that a start does not just slide back, it may first be drawn toward the design, or have its resonators or one parasitic held while the rest adapts. */
+  readonly first?: 'drawn' | 'tuning held' | { readonly held: Parasitic };
   starts(fit: Fit, sweep: Misfits): Estimate[];
 }
 

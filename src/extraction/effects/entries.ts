@@ -1,17 +1,24 @@
 /** The design's entries. */
-import { nodeSigns, valuesAt, withSigns } from '../../circuit/coupling-matrix.js';
+import { nodeSigns, valuesAt, withSigns, type Entry } from '../../circuit/coupling-matrix.js';
 import { leakagePairs, nearPairs, slopeShare, wholeMatrix } from '../../circuit/parasitics.js';
-import { neighboursOf, nodesOf } from '../../circuit/wiring.js';
+import { hungResonators, neighboursOf, nodesOf, susceptanceRows } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
-import type { Design } from '../../design/design.js';
-import { maxBy, median, range, sortedBy } from '../../numeric/arrays.js';
+import { entryScaleOf, type Design } from '../../design/design.js';
+import { maxBy, mean, median, range, sortedBy } from '../../numeric/arrays.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
+import type { Prior } from '../posterior/prior.js';
 import { isNoiseOnly } from '../posterior/residual.js';
 import { ANY_WORKMANSHIP, entryPriors } from '../posterior/workmanship.js';
 import type { Effect } from './effect.js';
 
 /** Strays that the design names open directions that the data cannot see, so they are held near zero. */
 export const NAMED_STRAY_SIGMA = 0.04;
+/** Of a junction, or a node on a line whose length is some 15° off. */
+const SUSCEPTANCE_SIGMA = 0.3;
+/** Of one such node against the others, for lines that are alike within 7°. */
+const OWN_SUSCEPTANCE_SIGMA = 0.12;
+/** A coupling that only fixes the scale of a node. A line's impedance is right to a few per cent. */
+const HELD_SIGMA = 0.02;
 /** A resonator that is this uncertain hardly reaches the ports, and its next minimum is about this far off. */
 const FAINT = { sigma: 0.01, step: 0.2 };
 /** A coupling that is designed above `leastCoupling` has faded below this `share` of itself. The `most` faded are revived. */
@@ -19,15 +26,23 @@ const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
 
 export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): Effect {
   const { entries, designed } = design;
+  const nodes = nodesOf(design);
+  const unadvisedSigma = ([i, j]: Entry): number =>
+    i === j
+      ? SUSCEPTANCE_SIGMA
+      : [i, j].some((node) => nodes[node].kind === 'nonResonant')
+        ? HELD_SIGMA
+        : straySigma * entryScaleOf(design);
   const priors = entryPriors(design, ANY_WORKMANSHIP).map((prior, k) =>
-    k < designed ? prior : { ...prior, sigma: straySigma },
+    k < designed ? prior : { ...prior, sigma: unadvisedSigma(entries[k]) },
   );
+  const alike = susceptanceRows(design).filter((row) => nodes[entries[row][0]].kind === 'nonResonant');
   return {
     name: 'entries',
     size: entries.length,
     read: ({ values }) => values,
     written: (estimate, values) => ({ ...estimate, values }),
-    priors: () => priors,
+    priors: ({ values }) => (alike.length > 1 ? withSharedError(priors, alike, values) : priors),
     differentiate({ circuit, estimate, path, level }, at) {
       for (let e = 0; e < entries.length; e++, at += STRIDE)
         circuit.differentiate(path, entries[e], level, slopeShare(estimate.parasitics, circuit.groups[e]), at);
@@ -36,9 +51,23 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
       { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },
       { name: 'a faint resonator elsewhere', starts: (fit) => faintElsewhere(fit, design) },
       { name: 'two neighbours with each other’s tuning', first: 'drawn', starts: (fit) => retuned(fit, design) },
+      {
+        name: 'two zeros on each other’s resonator',
+        first: 'tuning held',
+        starts: (fit) => exchangedZeros(fit, design),
+      },
       { name: 'two resonators in each other’s place', starts: (fit) => exchanged(fit, design) },
     ],
   };
+}
+
+/** The nodes of one line are made alike, so most of their susceptances' error is common to them. */
+function withSharedError(priors: readonly Prior[], rows: readonly number[], values: readonly number[]): Prior[] {
+  const trust = 1 / (1 + (OWN_SUSCEPTANCE_SIGMA / SUSCEPTANCE_SIGMA) ** 2 / rows.length);
+  const shared = trust * mean(rows.map((row) => values[row] - priors[row].centre));
+  return priors.map((prior, row) =>
+    rows.includes(row) ? { ...prior, centre: prior.centre + shared, sigma: OWN_SUSCEPTANCE_SIGMA } : prior,
+  );
 }
 
 /**
@@ -58,11 +87,23 @@ function retuned({ values, losses, feeds, parasitics, residual }: Fit, design: D
   }));
 }
 
-function faintElsewhere(fit: Fit, { order }: Design): Estimate[] {
+/**
+ * A resonator that hangs on a node that does not resonate makes a zero at its own frequency. The sweep shows the zeros, but not
+ * whose each is: with other susceptances and couplings, any order of them gives nearly the same response.
+ */
+function exchangedZeros({ values, losses, feeds, parasitics }: Estimate, design: Design): Estimate[] {
+  const hung = hungResonators(design).map((node) => node - 1);
+  return hung.flatMap((a, k) =>
+    hung.slice(k + 1).map((b) => ({ values: values.with(a, values[b]).with(b, values[a]), losses, feeds, parasitics })),
+  );
+}
+
+function faintElsewhere(fit: Fit, design: Design): Estimate[] {
   const { values, heldSigma, residual } = fit;
-  const k = maxBy(range(0, order), (each) => heldSigma[each]);
-  if (heldSigma[k] < FAINT.sigma || isNoiseOnly(residual) || !fit.parasitics.strays) return [];
-  return [-FAINT.step, FAINT.step].map((step) => ({ ...fit, values: values.with(k, values[k] + step) }));
+  const scale = entryScaleOf(design);
+  const k = maxBy(range(0, design.order), (each) => heldSigma[each]);
+  if (heldSigma[k] < FAINT.sigma * scale || isNoiseOnly(residual) || !fit.parasitics.strays) return [];
+  return [-FAINT.step, FAINT.step].map((step) => ({ ...fit, values: values.with(k, values[k] + step * scale) }));
 }
 
 /**
@@ -73,7 +114,8 @@ function revived({ values, losses, feeds, parasitics }: Estimate, design: Design
   const { entries, designed, order } = design;
   const target = valuesAt(design.target, entries);
   const inner = range(order, designed).filter(
-    (k) => entries[k][0] > 0 && entries[k][1] <= order && Math.abs(target[k]) > FADED.leastCoupling,
+    (k) =>
+      entries[k][0] > 0 && entries[k][1] <= order && Math.abs(target[k]) > FADED.leastCoupling * entryScaleOf(design),
   );
   const faded = inner.filter((k) => values[k] / target[k] < FADED.share);
   if (faded.length === 0 || !parasitics.strays) return [];

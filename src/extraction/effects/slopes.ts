@@ -1,11 +1,11 @@
 /** Couplings that vary with frequency. They do so over an octave or more, so their slopes in Ω grow with the bandwidth. */
 import { COMMON_SLOPE, slopeGroups, slopeShare } from '../../circuit/parasitics.js';
-import { portsOf } from '../../circuit/wiring.js';
+import { portsOf, susceptanceRows } from '../../circuit/wiring.js';
 import { kernel, STRIDE, workspace } from '../../circuit/workspace.js';
 import type { Design } from '../../design/design.js';
 import { range, sumOfSquares } from '../../numeric/arrays.js';
 import type { Estimate } from '../posterior/estimate.js';
-import { columnAddress, parasiticEffect, type Effect, type Frame } from './effect.js';
+import { columnAddress, parasiticEffect, putScaled, type Effect, type Frame } from './effect.js';
 import { withoutNearReflection } from './mismatch.js';
 
 /** Per unit of fractional bandwidth. Tapped loops of 7 to 11 % have slopes of up to 0.3. */
@@ -13,6 +13,8 @@ const TAP_SIGMA = 2.5;
 const MOST_TAP_SIGMA = 0.3;
 /** Per unit of fractional bandwidth. A coupling that goes with the square of the frequency has this slope. */
 const COMMON_SIGMA = 1;
+/** Per unit of Ω. A junction's short lines grow longer with frequency. */
+const SUSCEPTANCE_SIGMA = 0.1;
 /** A stray from the port to the second resonator is the same thing as a tap. Where the design names it, none is fitted. */
 const NONE = 1e-6;
 /** Taps that differ by less than this are in one minimum. */
@@ -43,11 +45,16 @@ function differentiateGroup(group: number, { circuit, estimate, count, columns }
 }
 
 export function slopeEffect(design: Design): Effect {
-  const priors = [{ index: 0, centre: 0, sigma: COMMON_SIGMA * fractionOf(design) }];
+  const rows = susceptanceRows(design);
+  const sigmas = [COMMON_SIGMA * fractionOf(design), ...rows.map(() => SUSCEPTANCE_SIGMA)];
+  const priors = sigmas.map((sigma, index) => ({ index, centre: 0, sigma }));
   return {
     ...parasiticEffect('slope', design),
     priors: () => priors,
-    differentiate: (frame, at) => differentiateGroup(COMMON_SLOPE, frame, at),
+    differentiate(frame, at) {
+      differentiateGroup(COMMON_SLOPE, frame, at);
+      rows.forEach((row, k) => putScaled(frame, at + (k + 1) * STRIDE, row * STRIDE, 1, 0, 1));
+    },
   };
 }
 
@@ -66,20 +73,21 @@ export function tapsEffect(design: Design): Effect {
     differentiate(frame, at) {
       for (let port = 0; port < priors.length; port++) differentiateGroup(port, frame, at + port * STRIDE);
     },
-    // The field model tells a board's taps.
-    proposals: design.asDrawn
-      ? []
-      : [
-          // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
-          { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
-          // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
-          { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
-          {
-            name: 'a strong tap behind the other slopes',
-            first,
-            starts: (fit) => otherTaps(fit, design, () => strong),
-          },
-        ],
+    // The field model tells a board's taps, and a network's are pinned by its channels or its line.
+    proposals:
+      (design.asDrawn ?? design.nodes)
+        ? []
+        : [
+            // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
+            { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
+            // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
+            { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
+            {
+              name: 'a strong tap behind the other slopes',
+              first,
+              starts: (fit) => otherTaps(fit, design, () => strong),
+            },
+          ],
   };
 }
 

@@ -3,7 +3,7 @@ import type { Entry } from '../../circuit/coupling-matrix.js';
 import { leakagePairs, nearPairs } from '../../circuit/parasitics.js';
 import { neighboursOf } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
-import type { Design } from '../../design/design.js';
+import { entryScaleOf, type Design } from '../../design/design.js';
 import type { Estimate } from '../posterior/estimate.js';
 import { parasiticEffect, type Effect } from './effect.js';
 import { NAMED_STRAY_SIGMA } from './entries.js';
@@ -43,9 +43,14 @@ export function straysEffect(design: Design): Effect {
   const neighbours = neighboursOf(design);
   // Two resonators that share two neighbours face each other across a quadruplet, and are as near as a named stray's.
   const shared = ([i, j]: Entry): number => neighbours[i].filter((node) => neighbours[j].includes(node)).length;
+  // The first resonators of two channels are coupled through whatever their junction has beside its susceptance.
+  const isAcross = (pair: Entry): boolean => pair.every((node) => neighbours[0].includes(node));
   return {
-    ...couplingsEffect('strays', design, nearPairs(design), (pair) =>
-      shared(pair) > 1 ? NAMED_STRAY_SIGMA : STRAY_SIGMA,
+    ...couplingsEffect(
+      'strays',
+      design,
+      nearPairs(design),
+      (pair) => (shared(pair) > 1 ? NAMED_STRAY_SIGMA : STRAY_SIGMA) * (isAcross(pair) ? 1 : entryScaleOf(design)),
     ),
     proposals: [
       // Large strays can stand in for wrong entries.
@@ -54,7 +59,7 @@ export function straysEffect(design: Design): Effect {
       {
         name: 'the strays reversed',
         first: { held: 'strays' },
-        starts: (fit) => (design.entries.length > design.designed ? [reversed(fit)] : []),
+        starts: (fit) => (!design.nodes && design.entries.length > design.designed ? [reversed(fit)] : []),
       },
     ],
   };

@@ -10,6 +10,14 @@ import type { Effect, EffectName, Frame } from '../effects/effect.js';
 import type { FitData } from '../fit-data.js';
 import { feedOn, type Estimate } from './estimate.js';
 
+function weigh(column: number, { from, count }: Pick<Frame, 'from' | 'count'>, weights: Float64Array): void {
+  const [{ columns }, at] = [workspace, column * STRIDE];
+  for (let k = 0; k < count; k++) {
+    columns[at + k] *= weights[from + k];
+    columns[at + count + k] *= weights[from + k];
+  }
+}
+
 export class FitProblem {
   readonly size: number;
   /** Where each effect's parameters begin. */
@@ -69,8 +77,8 @@ export class FitProblem {
     const { gram, columns } = workspace;
     gram.fill(0, 0, this.#width ** 2);
     columns.fill(0, (this.size + 1) * STRIDE, this.#width * STRIDE);
-    this.#forEachFrame(estimate, data, (frame) => {
-      this.#differentiate(frame);
+    this.#forEachFrame(estimate, data, (frame, t) => {
+      this.#differentiate(frame, data.traces[t].weights);
       kernel.addGram(ADDRESS.gram, this.#width, ADDRESS.columns, 8 * STRIDE, 16 * frame.count);
     });
     return fromGram(gram, this.#width, this.size, weightOf(gram[this.size * this.#width + this.size]));
@@ -80,15 +88,16 @@ export class FitProblem {
   gradient(estimate: Estimate, data: FitData, first = 0): Float64Array {
     const gradient = new Float64Array(this.size);
     const column = (k: number): number => ADDRESS.columns + 8 * k * STRIDE;
-    this.#forEachFrame(estimate, data, (frame) => {
-      this.#differentiate(frame);
+    this.#forEachFrame(estimate, data, (frame, t) => {
+      this.#differentiate(frame, data.traces[t].weights);
       for (let k = first; k < this.size; k++) gradient[k] += kernel.dot(column(k), column(this.size), 16 * frame.count);
     });
     return gradient;
   }
 
-  #differentiate(frame: Frame): void {
+  #differentiate(frame: Frame, weights?: Float64Array): void {
     for (let e = 0; e < this.effects.length; e++) this.effects[e].differentiate(frame, this.offsets[e] * STRIDE);
+    if (weights) for (let c = 0; c < this.size; c++) weigh(c, frame, weights);
   }
 
   /**
@@ -115,6 +124,7 @@ export class FitProblem {
         const model = traceSlot(path.to, path.from);
         kernel.putPhasors(turn, ADDRESS.x, count, phase, slope, curve);
         kernel.putResidual(residual, count, level, ADDRESS.traces + 8 * model, ADDRESS.spare, turn);
+        if (path.weights) weigh(this.size, { from, count }, path.weights);
         use({ circuit, estimate, path, model, from, count, level, columns }, t);
       }
     }

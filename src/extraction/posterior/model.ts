@@ -3,13 +3,13 @@ import { Circuit } from '../../circuit/circuit.js';
 import { nodeSigns, strongestTree, type Entry } from '../../circuit/coupling-matrix.js';
 import {
   leakagePairs,
-  matrixIn,
   nearPairs,
   onlyParasitics,
   HARDWARE_PARASITICS,
   type Parasitic,
   type Parasitics,
 } from '../../circuit/parasitics.js';
+import { matrixWith } from '../../circuit/wiring.js';
 import type { Design } from '../../design/design.js';
 import type { Effect, EffectName } from '../effects/effect.js';
 import { crossingEffect } from '../effects/crossing.js';
@@ -140,7 +140,7 @@ export class Model {
   /** No sweep can see the sign of a node, so each takes the target's. */
   withTargetSigns(estimate: Estimate): Estimate {
     const { design } = this;
-    const signs = nodeSigns(matrixIn(design, design.entries, estimate.values), design.target, this.#tree);
+    const signs = nodeSigns(matrixWith(design, estimate.values), design.target, this.#tree);
     if (!signs.includes(-1)) return estimate;
     const signed = (values: readonly number[], pairs: readonly Entry[]): number[] =>
       values.map((value, k) => value * signs[pairs[k][0]] * signs[pairs[k][1]] + 0);

@@ -53,14 +53,17 @@ export class Posterior {
     readonly data: FitData,
     readonly likelihood: Likelihood,
     readonly known: KnownParasitics | null = null,
+    /** Beside the model's priors, in every descent. */
+    readonly held: readonly Prior[] = [],
   ) {}
 
   with({
     data = this.data,
     likelihood = this.likelihood,
     known = this.known,
-  }: Partial<Pick<Posterior, 'data' | 'likelihood' | 'known'>>): Posterior {
-    return new Posterior(this.model, data, likelihood, known);
+    held = this.held,
+  }: Partial<Pick<Posterior, 'data' | 'likelihood' | 'known' | 'held'>>): Posterior {
+    return new Posterior(this.model, data, likelihood, known, held);
   }
 
   squares(estimate: Estimate): number {
@@ -103,7 +106,8 @@ export class Posterior {
 
   /** Levenberg–Marquardt, with the weights renewed at each step. */
   descend(start: Estimate, course: Course = {}): Descent {
-    const { free = parasiticsIn(start.parasitics), extra = [], givesUp } = course;
+    const { free = parasiticsIn(start.parasitics), givesUp } = course;
+    const extra = [...this.held, ...(course.extra ?? [])];
     const problem = this.model.problem(free);
     const cost = (x: Float64Array): number => {
       const estimate = problem.unpack(x, start);
@@ -179,7 +183,8 @@ export class Posterior {
       const ratio = Likelihood.of(residual).variance(squares, count) / likelihood.variance(squares, count);
       if (pass === REWEIGHING.most || !(Math.abs(Math.log(ratio)) > Math.log(REWEIGHING.factor))) {
         const { priors, cost, parasiticCost } = this.priorAt(estimate);
-        const priorCost = cost - chiSquare(priors.slice(0, this.model.design.designed), estimate.values);
+        const designed = chiSquare(priors.slice(0, this.model.design.designed), estimate.values);
+        const priorCost = cost - designed + chiSquare(this.held, estimate.values);
         return { ...estimate, residual, priorCost, parasiticCost, ...this.#sigmas(hessian, free, ratio) };
       }
       [from, before] = [estimate, residual];

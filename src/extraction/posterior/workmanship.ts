@@ -3,7 +3,7 @@
  * takes the widest scale, so that a measurement is not drawn toward what was wished for. The weight of a solution sums over all.
  */
 import { isResonator, type CouplingMatrix, type Entry } from '../../circuit/coupling-matrix.js';
-import { designedEntries, type Design } from '../../design/design.js';
+import { designedEntries, entryScaleOf, type Design } from '../../design/design.js';
 import { sum, sumOfSquares } from '../../numeric/arrays.js';
 import type { Estimate } from './estimate.js';
 import type { Prior } from './prior.js';
@@ -19,11 +19,13 @@ export interface Workmanship {
 export const ANY_WORKMANSHIP: Workmanship = { resonator: 3, floor: 0.05, share: 0.4 };
 export const FAIR_WORKMANSHIP: Workmanship = { resonator: 0.4, floor: 0.01, share: 0.12 };
 
-export function entryPriors({ entries, target }: Design, { resonator, floor, share }: Workmanship): Prior[] {
+export function entryPriors(design: Design, { resonator, floor, share }: Workmanship): Prior[] {
+  const { entries, target } = design;
+  const scale = entryScaleOf(design);
   return entries.map(([i, j], index) => ({
     index,
     centre: target[i][j],
-    sigma: i === j ? resonator : floor + share * Math.abs(target[i][j]),
+    sigma: i === j ? resonator * scale : floor * scale + share * Math.abs(target[i][j]),
   }));
 }
 

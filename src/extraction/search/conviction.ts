@@ -1,6 +1,6 @@
 /** What a search concludes from its best fit, beside the free models, which no topology can much improve on. */
 import { parasiticsIn } from '../../circuit/parasitics.js';
-import { designedEntries, type Design } from '../../design/design.js';
+import { designedEntries, entryScaleOf, type Design } from '../../design/design.js';
 import { largest, mean } from '../../numeric/arrays.js';
 import { sizeOf } from '../fit-data.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
@@ -25,9 +25,9 @@ export function unexplainedBy({ residual: { rms, noise } }: Fit, freeRms: number
   return Math.sqrt(Math.max(0, rms ** 2 - Math.min(noise, freeRms) ** 2));
 }
 
-/** Whether a bare fit is of a narrow filter, and leaves too little to matter to its response. */
-export function isHarmless({ residual }: Fit, { bandwidthHz, centerHz }: Design): boolean {
-  return bandwidthHz < TRUST.wideFraction * centerHz && residual.modelError < TRUST.harmlessModelError;
+/** Whether a bare fit is of a narrow filter, and leaves too little to matter to its response. A notch's depth hangs on any. */
+export function isHarmless({ residual }: Fit, { bandwidthHz, centerHz, nodes }: Design): boolean {
+  return !nodes && bandwidthHz < TRUST.wideFraction * centerHz && residual.modelError < TRUST.harmlessModelError;
 }
 
 /**
@@ -96,9 +96,10 @@ export function mayHaveMissed(
   return hidesResonator(fit, freeRms, design);
 }
 
-function hidesResonator(fit: Fit, freeRms: number, { order }: Design): boolean {
+function hidesResonator(fit: Fit, freeRms: number, design: Design): boolean {
   const isFaint =
-    parasiticsIn(fit.parasitics).length > 0 && largest(fit.heldSigma.slice(1, order - 1)) > TRUST.hiddenSigma;
+    parasiticsIn(fit.parasitics).length > 0 &&
+    largest(fit.heldSigma.slice(1, design.order - 1)) > TRUST.hiddenSigma * entryScaleOf(design);
   return isFaint && unexplainedBy(fit, freeRms) > TRUST.hidingModelError;
 }
 

@@ -1,5 +1,5 @@
 /** The free rational models that a search of a two-port takes its starts from, one after another. */
-import { twoPortTraces, type FitData } from '../fit-data.js';
+import { isRational, type FitData } from '../fit-data.js';
 import { promising, splitFrom, type Arranger, type ArrangingOptions, type Start } from '../rational/arranger.js';
 import { fitRational, type RationalModel, type RationalOptions } from '../rational/rational-model.js';
 
@@ -20,8 +20,7 @@ export interface FreeModel extends RationalModel {
 
 /** The `arrangers` take turns, so that named strays join the topology only once it has failed without them. */
 export function* freeModels(data: FitData, arrangers: readonly Arranger[]): Generator<FreeModel> {
-  const [s11, s21, s22] = twoPortTraces(data);
-  if (!s21 || !(s11 ?? s22) || arrangers.length === 0) return;
+  if (!isRational(data) || arrangers.length === 0) return;
   const made: RationalModel[] = [];
   const arrangerOf = (way: number): Arranger => arrangers[way % arrangers.length];
   const modelOf = (way: number): RationalModel =>

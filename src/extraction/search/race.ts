@@ -21,6 +21,7 @@ const PATIENCE_STEPS = 10;
 const FAVOURED = { nats: 2, steps: 12 };
 /** A held parasitic is let go once the rest has roughly adapted. */
 const HOLDING = { steps: 6, tolerance: 3 };
+const HELD_TUNING_SIGMA = 0.001;
 /** A fit that leaves this much beside the noise shows nothing of the filter, and one example of it is enough. */
 export const LOST_RMS = 0.08;
 
@@ -84,7 +85,10 @@ export class Race {
     const end = this.posterior.descend(this.#prepared(start, first), {
       givesUp: (cost, gain, step, reached) => this.#isOver(reached(), cost, gain, step),
     });
-    if (!this.#isKnown(end.estimate, end.cost)) this.#reached.push(end);
+    // The sweep can hardly tell such a rival from the leader, so it stays in whatever a model error makes of its cost.
+    const cost =
+      first === 'tuning held' ? Math.min(end.cost, Math.max(this.#leastCost + AS_GOOD, end.cost - KEEPS_UP)) : end.cost;
+    if (!this.#isKnown(end.estimate, end.cost)) this.#reached.push({ ...end, cost });
     this.#leastCost = Math.min(this.#leastCost, end.cost);
     return end.estimate;
   }
@@ -92,6 +96,11 @@ export class Race {
   #prepared(start: Estimate, first: Proposal['first']): Estimate {
     if (!first) return start;
     if (first === 'drawn') return this.posterior.drawnToDesign(start);
+    if (first === 'tuning held') {
+      const tuning = start.values.slice(0, this.posterior.model.design.order);
+      const extra = tuning.map((centre, index) => ({ index, centre, sigma: HELD_TUNING_SIGMA }));
+      return this.posterior.descend(start, { extra }).estimate;
+    }
     const free = parasiticsIn(start.parasitics).filter((name) => name !== first.held);
     return this.posterior.descend(start, { free, ...HOLDING }).estimate;
   }

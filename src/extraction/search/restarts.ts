@@ -3,13 +3,14 @@ import { valuesAt, type CouplingMatrix } from '../../circuit/coupling-matrix.js'
 import { responseModelOf } from '../../circuit/response.js';
 import { hopsFrom } from '../../circuit/topology.js';
 import { neighboursOf, portsOf } from '../../circuit/wiring.js';
-import { designLoss, type Design } from '../../design/design.js';
-import { median, range } from '../../numeric/arrays.js';
-import { arg } from '../../numeric/complex.js';
-import { turned } from '../../numeric/complex-vector.js';
+import { designLoss, entryScaleOf, type Design } from '../../design/design.js';
+import { isNotch } from '../../design/notch.js';
+import { median, range, sum } from '../../numeric/arrays.js';
+import { abs, arg, conj, mul, type Complex } from '../../numeric/complex.js';
+import { at, turned } from '../../numeric/complex-vector.js';
 import type { Random } from '../../numeric/random.js';
-import { valuesOn } from '../../sweep/trace.js';
-import type { FitData } from '../fit-data.js';
+import { valuesOn, type Path } from '../../sweep/trace.js';
+import { hasReflection, type FitData } from '../fit-data.js';
 import type { Estimate, Feed } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { coarseSlope } from '../rational/delays.js';
@@ -29,17 +30,58 @@ export function startAt(matrix: CouplingMatrix, feeds: readonly Feed[], design: 
   return { values: valuesAt(matrix, design.entries), losses, feeds, parasitics: {} };
 }
 
-/** The start with the feed lines, at these `ports`, that bring its reflections nearest to the measured ones. */
-export function aligned(start: Estimate, ports: readonly number[], data: FitData, design: Design): Estimate {
-  const feeds = portsOf(design).map((_, port) => {
-    const path = { to: port, from: port };
-    const measured = valuesOn(data.traces, path);
-    const old = start.feeds[port] ?? { phase: 0, slope: 0, nepers: 0 };
-    if (!measured || !ports.includes(port)) return old;
-    const slope = coarseSlope(data, design, port, false, start);
-    const [own] = responseModelOf(design).along([path], start.values, start, data.omega);
-    return { ...old, phase: arg(inner(turned(measured, data.x, slope), own)) / 2, slope: slope / 2 };
+/** The lag that turns the start's trace into the measured one, by where both are strong. Null if that was not measured. */
+function lagOn(path: Path, start: Estimate, data: FitData, design: Design): number | null {
+  const measured = valuesOn(data.traces, path);
+  if (!measured) return null;
+  const [own] = responseModelOf(design).along([path], start.values, start, data.omega);
+  const product = (k: number): Complex => mul(at(own, k), conj(at(measured, k)));
+  const steps = range(1, data.x.length).map((k) => ({
+    step: mul(product(k), conj(product(k - 1))),
+    dx: data.x[k] - data.x[k - 1],
+  }));
+  return sum(steps.map(({ step }) => abs(step) * arg(step))) / sum(steps.map(({ step, dx }) => abs(step) * dx));
+}
+
+/**
+ * Each feed's slope. A band-pass filter reflects all at the ends of a sweep, which shows its cables. A notch passes all there,
+ * which shows the sum of the two; and its reflections, which are strong only where it resonates, show how they differ.
+ */
+function feedSlopes(start: Estimate, data: FitData, design: Design): (number | null)[] {
+  const ports = range(0, portsOf(design).length);
+  const through = (port: number): number | null => lagOn({ to: port, from: 0 }, start, data, design);
+  if (isNotch(design)) {
+    const [first, second] = ports.map((port) => lagOn({ to: port, from: port }, start, data, design));
+    const whole = through(1);
+    if (whole === null) return [first, second].map((lag) => lag && lag / 2);
+    const excess = ((first ?? 2 * whole - second!) - (second ?? 2 * whole - first!)) / 4;
+    return [whole / 2 + excess, whole / 2 - excess];
+  }
+  const own = ports.map((port) =>
+    hasReflection(data, port) ? coarseSlope(data, design, port, false, start) / 2 : null,
+  );
+  return own.map((slope, port) => {
+    const whole = slope ?? through(port || 1);
+    return slope ?? (whole && whole - (own[port ? 0 : 1] ?? 0));
   });
+}
+
+/** The start with the feed lines, at these `ports`, that bring its traces nearest to the measured ones. */
+export function aligned(start: Estimate, ports: readonly number[], data: FitData, design: Design): Estimate {
+  const slopes = feedSlopes(start, data, design);
+  const feeds = slopes.map((slope, port) => {
+    const old = start.feeds[port] ?? { phase: 0, slope: 0, nepers: 0 };
+    return slope !== null && ports.includes(port) ? { ...old, slope } : old;
+  });
+  const phaseOn = (path: Path): number => {
+    const [own] = responseModelOf(design).along([path], start.values, start, data.omega);
+    return arg(inner(turned(valuesOn(data.traces, path)!, data.x, feeds[path.to].slope + feeds[path.from].slope), own));
+  };
+  const moved = ports.filter((port) => slopes[port] !== null);
+  for (const port of moved.filter((each) => hasReflection(data, each)))
+    feeds[port] = { ...feeds[port], phase: phaseOn({ to: port, from: port }) / 2 };
+  for (const port of moved.filter((each) => !hasReflection(data, each)))
+    feeds[port] = { ...feeds[port], phase: phaseOn({ to: port || 1, from: 0 }) - feeds[port ? 0 : 1].phase };
   return { ...start, feeds };
 }
 
@@ -54,10 +96,11 @@ export function shaken(fit: Estimate, kept: number | null, { model, data }: Post
   const hops = kept === null ? [] : hopsFrom(neighboursOf(design), ports[kept]);
   const depth = random.integer(1, Math.ceil(order / 2));
   const keepsTuning = random.uniform() < KEPT_TUNING.share;
-  const shake = SHAKE.least + SHAKE.share * Math.abs(design.centreOmega ?? 0);
+  const scale = entryScaleOf(design);
+  const shake = SHAKE.least * scale + SHAKE.share * Math.abs(design.centreOmega ?? 0);
   const values = valuesAt(design.target, entries).map((target, k) =>
     entries[k].every((node) => hops[node] <= depth) ||
-    (keepsTuning && k < order && Math.abs(fit.values[k] - target) < KEPT_TUNING.mostDetuning)
+    (keepsTuning && k < order && Math.abs(fit.values[k] - target) < KEPT_TUNING.mostDetuning * scale)
       ? fit.values[k]
       : target + (k < order ? random.uniform(-shake, shake) : 0),
   );

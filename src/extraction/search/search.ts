@@ -3,8 +3,8 @@
  * as long as no fit convinces, those from afar.
  */
 import type { CouplingMatrix } from '../../circuit/coupling-matrix.js';
-import { matrixIn, parasiticsIn, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
-import { portsOf } from '../../circuit/wiring.js';
+import { parasiticsIn, type Parasitic, type Parasitics } from '../../circuit/parasitics.js';
+import { matrixWith, portsOf } from '../../circuit/wiring.js';
 import type { Design } from '../../design/design.js';
 import { minBy, range } from '../../numeric/arrays.js';
 import { Random } from '../../numeric/random.js';
@@ -139,7 +139,7 @@ class Search {
     const [design, minima] = [this.#design, this.#minima];
     const given = [
       ...(this.hints.matrices ?? []),
-      design.asDrawn ? matrixIn(design, design.entries, design.asDrawn.values) : design.target,
+      design.asDrawn ? matrixWith(design, design.asDrawn.values) : design.target,
     ];
     for (const free of freeModels(minima.posterior.data, this.#arrangers)) {
       const isClosest = free.rms < this.#freeRms / 2;

@@ -1,4 +1,5 @@
 /** Which fits are as good as the best, and which of them is the most likely. */
+import { hungResonators } from '../../circuit/wiring.js';
 import type { Design } from '../../design/design.js';
 import { minBy, sortedBy } from '../../numeric/arrays.js';
 import { sizeOf, type FitData } from '../fit-data.js';
@@ -46,7 +47,8 @@ export function solutionsAmong(fits: readonly Fit[], data: FitData, design: Desi
     const equal = weighed.filter(({ nats }, k) => Math.min(excesses[k], 2 * (nats - least)) < TRUST.equalCost);
     return sortedBy(equal, ({ nats }) => nats);
   };
-  const equal = equalAt(0);
+  // Zeros in the wrong order can take up a little of a model error, which must not count for them.
+  const equal = equalAt(hungResonators(design).length > 1 ? TRUST.leastModelError : 0);
   const close = (isNoiseOnly(best.residual) ? [] : equalAt(TRUST.leastModelError)).map((fit) => ({
     ...fit,
     nats: Math.max(fit.nats, equal[0].nats),

@@ -91,7 +91,7 @@ export function ambiguityOf(possible: readonly Solution[], design: Design): Ambi
   const differing = (among: readonly Solution[]): string[] =>
     design.entries
       .filter((_, k) => among.some((other) => differsAt(chosen, other, k)))
-      .map((entry) => entryName(entry, design.order));
+      .map((entry) => entryName(entry, design));
 
   const contenders = rivals.length > 0 ? rivals : others;
   const tunable = range(0, design.order).filter((k) =>
@@ -107,16 +107,14 @@ export function ambiguityOf(possible: readonly Solution[], design: Design): Ambi
     withheld: differing(rivals),
     plausible: rivals.map((rival) => others.indexOf(rival)),
     testMove: {
-      entry: entryName(resonator, design.order),
+      entry: entryName(resonator, design),
       changeMHz: significant(deviationSize(design, resonator, TEST_DETUNING), 2),
     },
   };
 }
 
 export function describeAmbiguity({ disputed, withheld, testMove }: Ambiguity, count: number, design: Design): string {
-  const agreed = design.entries
-    .map((entry) => entryName(entry, design.order))
-    .filter((name) => !disputed.includes(name));
+  const agreed = design.entries.map((entry) => entryName(entry, design)).filter((name) => !disputed.includes(name));
   const stance = withheld.length > 0 ? 'More than one is plausible.' : 'Only this one is near the design.';
   return `${count} matrices fit equally well. ${stance} They agree on ${agreed.join(', ') || 'no entry'}. To settle the rest, move resonator ${parseInt(testMove.entry)} by about ${testMove.changeMHz} MHz and report the change.`;
 }

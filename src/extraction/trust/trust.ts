@@ -1,15 +1,16 @@
 /** The reasons not to act on a sweep or on its fit, each worded so that an operator can do something about it. */
-import { entryLabel, entryName } from '../../circuit/coupling-matrix.js';
+import { entryLabel, entryName, nodeName } from '../../circuit/coupling-matrix.js';
 import { crossingPairs } from '../../circuit/parasitics.js';
-import { designedEntries, designLoss, type Design } from '../../design/design.js';
+import { portsOf } from '../../circuit/wiring.js';
+import { designedEntries, designLoss, entryScaleOf, type Design } from '../../design/design.js';
 import { deviationSize, deviationUnit } from '../../design/deviation.js';
 import { dissipation, hzAt, omegaAt, resonanceHz } from '../../circuit/frequency-map.js';
-import { largest, mean, median, minBy, quantile, range } from '../../numeric/arrays.js';
-import { magnitudes, type ComplexVector } from '../../numeric/complex-vector.js';
+import { largest, maxBy, mean, median, minBy, quantile, range } from '../../numeric/arrays.js';
+import { magnitudes, zeros, type ComplexVector } from '../../numeric/complex-vector.js';
 import { isCopy } from '../../sweep/columns.js';
-import { has, type Sweep } from '../../sweep/sweep.js';
+import { has, namedTraces, type Sweep } from '../../sweep/sweep.js';
 import { formatHz, significant } from '../../sweep/units.js';
-import { aroundBands, usualSpanOf, twoPortTraces, type FitData } from '../fit-data.js';
+import { aroundBands, hasReflection, reflectionsOf, transmissionsOf, usualSpanOf, type FitData } from '../fit-data.js';
 import { couplingError } from '../posterior/workmanship.js';
 import type { Fit } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
@@ -39,13 +40,12 @@ const doubt = (kind: Doubt['kind'], text: string): Doubt => ({ kind, text });
 /** What can be seen before any fit. */
 export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Doubt | null {
   const { omega } = data;
-  const [s11, s21, s22] = twoPortTraces(data).map((trace) => trace && magnitudes(trace));
-  const reflections = [s11, s22].filter((trace) => trace !== null);
+  const [ends, throughs] = [reflectionsOf(data), transmissionsOf(data)];
   const wanted = `${formatHz(hzAt(design, design.bands[0][0] - 0.5), 4)} to ${formatHz(hzAt(design, design.bands.at(-1)![1] + 0.5), 4)}`;
-  if (!s21 || reflections.length === 0)
+  if (ends.length === 0)
     return doubt(
       'missing',
-      `The sweep lacks ${sweep.missing.join(', ')}. A fit needs a transmission and a reflection: measure S11 and S21 at least.`,
+      `The sweep lacks ${sweep.missing.join(', ')}. A fit needs a reflection: measure S11 at least.`,
     );
   if (isCopy(sweep)) return doubt('missing', 'S21 is a copy of S11. Measure the transmission again.');
   if (new Set(omega).size < 4 * design.order + 10) {
@@ -54,7 +54,16 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
       `Only ${new Set(omega).size} frequencies lie between ${[-1, 1].map((side) => formatHz(hzAt(design, side * usualSpanOf(design)), 4)).join(' and ')}; ${design.order} resonators need ${4 * design.order + 10} or more. Sweep ${wanted} with more points, or check that this is the right design.`,
     );
   }
-  const powers = reflections.map((reflection) => reflection.map((size, k) => size ** 2 + s21[k] ** 2));
+  const powers = range(0, portsOf(design).length)
+    .filter((port) => hasReflection(data, port))
+    .map((port) =>
+      data.traces
+        .filter(({ to, from }) => to === port || from === port)
+        .reduce(
+          (total, { values: { re, im } }) => total.map((own, k) => own + re[k] ** 2 + im[k] ** 2),
+          omega.map(() => 0),
+        ),
+    );
   const most = Math.max(...powers.map((power) => quantile(power, 0.9)));
   if (most > TRUST.mostPower)
     return doubt(
@@ -67,12 +76,8 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
   ) {
     return doubt('span', `The span is too narrow to tell: it does not cover the passbands. Sweep ${wanted} or more.`);
   }
-  const [ownS11, ownS21, ownS22] = twoPortTraces(data);
-  const connection = doubtAboutConnection(
-    ownS21!,
-    [ownS11, ownS22].filter((trace) => trace !== null),
-    data.x,
-  );
+  const strongest = maxBy(throughs, (trace) => largest(magnitudes(trace))) ?? zeros(omega.length);
+  const connection = doubtAboutConnection(strongest, ends, data.x);
   const reach = Math.min(design.bands[0][0] - omega[0], omega[omega.length - 1] - design.bands.at(-1)![1]);
   if (connection?.kind === 'through' && reach < TRUST.leastSkirt)
     return doubt(
@@ -119,11 +124,11 @@ export function doubtAboutConnection(
 
 /** A filter delays what it passes, so its phase falls with frequency. This looks at where S21 is strong. */
 export function phaseRises(data: FitData): boolean {
-  const through = twoPortTraces(data)[1]!;
-  const { re, im } = through;
+  // Without one it looks at the reflections, which turn the same way.
+  const traces = transmissionsOf(data).length > 0 ? transmissionsOf(data) : reflectionsOf(data);
   let turn = 0;
-  for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
-  return turn > 0 && largest(magnitudes(through)) > TRUST.leastOverNoise * roughness([through]);
+  for (const { re, im } of traces) for (let k = 1; k < re.length; k++) turn += im[k] * re[k - 1] - re[k] * im[k - 1];
+  return turn > 0 && traces.some((trace) => largest(magnitudes(trace)) > TRUST.leastOverNoise * roughness([trace]));
 }
 
 export const CONJUGATE = doubt(
@@ -149,7 +154,7 @@ export function isStrained({ parasiticCost, parasitics, values }: Fit, design: D
 export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDoubtful: boolean): Doubt | null {
   const [{ design }, { omega }] = [posterior.model, posterior.data];
   const { values, heldSigma: sigma, residual, feeds, losses } = fit;
-  const entries = designedEntries(design);
+  const [entries, scale] = [designedEntries(design), entryScaleOf(design)];
   const [low, high] = [omega[0], omega[omega.length - 1]];
   const outside = range(0, design.order).find((k) => -values[k] < low || -values[k] > high);
   const sizeAt = (k: number, size: number): string =>
@@ -175,8 +180,8 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
     return doubt('active', 'The data is not passive: a feed line would need gain. Calibrate again.');
 
   const worst = minBy(range(0, entries.length), (k) => -sigma[k]);
-  if (sigma[worst] > TRUST.mostSigma || median(sigma.slice(0, design.order)) > TRUST.mostTypicalSigma) {
-    const size = `${entryLabel(entries[worst], design.order)} is uncertain by ${sizeAt(worst, sigma[worst])}`;
+  if (sigma[worst] > TRUST.mostSigma * scale || median(sigma.slice(0, design.order)) > TRUST.mostTypicalSigma * scale) {
+    const size = `${entryLabel(entries[worst], design)} is uncertain by ${sizeAt(worst, sigma[worst])}`;
     const remedy =
       Math.min(-low, high) < TRUST.shortSpan
         ? 'The span is too narrow: widen it.'
@@ -188,7 +193,7 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
   const mainLineBroken = entries.some(
     ([i, j], k) =>
       i !== j &&
-      Math.abs(design.target[i][j]) > TRUST.mainCoupling &&
+      Math.abs(design.target[i][j]) > TRUST.mainCoupling * scale &&
       Math.abs(values[k] / design.target[i][j]) < TRUST.brokenShare,
   );
   if (couplingError(values, design) > TRUST.mostCouplingError || mainLineBroken) {
@@ -204,20 +209,20 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
       `Resonator ${lossiest + 1} would have a Q of only ${significant(dissipation(design, losses[lossiest]), 2)}. It may be damaged or touched, or this may be the wrong design.`,
     );
   }
-  if (!isNoiseOnly(residual) && largest(fit.sigma) > TRUST.mostValleySigma) {
+  if (!isNoiseOnly(residual) && largest(fit.sigma) > TRUST.mostValleySigma * scale) {
     return doubt(
       'uncertain',
-      `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(design.entries[fit.sigma.indexOf(largest(fit.sigma))], design.order)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
+      `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(design.entries[fit.sigma.indexOf(largest(fit.sigma))], design)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
     );
   }
   if (residual.modelError < TRUST.harmlessModelError) return null;
   const inBands = posterior.with({ data: aroundBands(posterior.data, design) }).fit(fit, []);
   const shifts = inBands.values.map((value, k) => Math.abs(value - values[k]));
   const shakiest = minBy(range(0, entries.length), (k) => -shifts[k]);
-  if (shifts[shakiest] < TRUST.mostSpanShift) return null;
+  if (shifts[shakiest] < TRUST.mostSpanShift * scale) return null;
   return doubt(
     'misfit',
-    `The design does not describe this sweep well enough to advise on: the fit is off by ${significant(residual.rms, 2)}, and ${entryLabel(entries[shakiest], design.order)} moves by ${sizeAt(shakiest, shifts[shakiest])} with the span that is fitted. It may be the wrong design, or the hardware may have a coupling that it does not name; list that under "stray".`,
+    `The design does not describe this sweep well enough to advise on: the fit is off by ${significant(residual.rms, 2)}, and ${entryLabel(entries[shakiest], design)} moves by ${sizeAt(shakiest, shifts[shakiest])} with the span that is fitted. It may be the wrong design, or the hardware may have a coupling that it does not name; list that under "stray".`,
   );
 }
 
@@ -227,10 +232,17 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
   const isCrossed = Math.abs(fit.parasitics.crossing?.[2] ?? 0) > TRUST.leastOddCrossing;
   for (const pair of isCrossed ? crossingPairs(design, fit.parasitics) : [])
     remarks.push(
-      `The sweep shows a coupling that the design does not name, such as ${entryName(pair, design.order)} of ${significant(fit.parasitics.crossing![2], 2)}. The fit allows for it; if it belongs to the hardware, list it under "stray".`,
+      `The sweep shows a coupling that the design does not name, such as ${entryName(pair, design)} of ${significant(fit.parasitics.crossing![2], 2)}. The fit allows for it; if it belongs to the hardware, list it under "stray".`,
     );
+  const unseen = portsOf(design).flatMap((node, port) =>
+    namedTraces(sweep).some(([name]) => name.includes(String(port + 1))) ? [] : nodeName(node, design),
+  );
   const absent = (['S11', 'S22'] as const).find((name) => !has(sweep, name));
-  if (absent) remarks.push(`Without ${absent}, both feed lines are taken to have about the same loss.`);
+  if (unseen.length > 0)
+    remarks.push(
+      `No trace shows ${unseen.join(' or ')}, so a good load is taken to be there, and the resonator before it to have the others’ Q. What passes to it is the fit’s word, not a measurement.`,
+    );
+  else if (absent) remarks.push(`Without ${absent}, both feed lines are taken to have about the same loss.`);
   if (has(sweep, 'S21') && has(sweep, 'S12')) {
     const { S21, S12 } = sweep.s;
     const gap = Math.sqrt(mean(S21.re.map((re, k) => (re - S12.re[k]) ** 2 + (S21.im[k] - S12.im[k]) ** 2)));

@@ -92,7 +92,7 @@ function noteOn(sensitivity: Sensitivity, lesson: Lesson, k: number): string[] {
   const how = done / claim < 0 ? 'the wrong way' : done / claim < 1 ? 'only in part' : 'too far';
   const text =
     slip === 'not made'
-      ? `was reported as changed, but ${entryLabel(entry, design.order)} did not move. The change was not made, or ${sensitivity.isKnown(k, lesson.before) ? 'not on this knob' : 'was too small to see'}`
+      ? `was reported as changed, but ${entryLabel(entry, design)} did not move. The change was not made, or ${sensitivity.isKnown(k, lesson.before) ? 'not on this knob' : 'was too small to see'}`
       : `seems to have been changed ${how}: the sweep shows ${done} ${unit}, not ${claim} ${unit}`;
   const doubt =
     chance < SURE && slip !== 'not made'
@@ -114,7 +114,7 @@ export function review(sensitivity: Sensitivity, after: Reading): { moves: Done[
   const unmade = told.flatMap(({ knob, change }) => (change === 0 ? [knob] : []));
   const others = unreportedMoves(sensitivity, lesson, after, []);
   const remarks = others.map(({ knob }) => {
-    const label = entryLabel(knobs.find(({ name }) => name === knob)!.entry, design.order);
+    const label = entryLabel(knobs.find(({ name }) => name === knob)!.entry, design);
     const guess = unmade.length > 0 ? ` Was ${knob} changed instead of ${unmade.join(' or ')}?` : '';
     return `No change was reported for ${label}, but it moved.${guess}`;
   });

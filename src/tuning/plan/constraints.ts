@@ -8,6 +8,7 @@ import { acrossBands, hzAt, omegaAt } from '../../circuit/frequency-map.js';
 import { response, responseSweep, type Traces } from '../../circuit/response.js';
 import { largest, linspace } from '../../numeric/arrays.js';
 import { magnitudes, type ComplexVector } from '../../numeric/complex-vector.js';
+import { pathNamed, traceIndex } from '../../sweep/trace.js';
 import type { Tolerance, TraceLimit } from '../../verification/limits.js';
 import { edgeHz } from '../../verification/trace-limits.js';
 
@@ -75,30 +76,31 @@ const gainChange = (s: ComplexVector, d: ComplexVector, k: number): number =>
 const phaseChange = (s: ComplexVector, d: ComplexVector, k: number): number =>
   (d.im[k] * s.re[k] - d.re[k] * s.im[k]) / (s.re[k] ** 2 + s.im[k] ** 2 + 1e-30);
 
-/** |S21| ≥ floor. Far below it the residual grows slowly, so that it leaves the lead to the reflections. */
-function floorOn(name: string, omega: Float64Array, floor: number, weight: number): Constraint {
+/** A transmission is at least `floor`. Far below it the residual grows slowly, so that it leaves the lead to the reflections. */
+function floorOn(name: string, trace: number, omega: Float64Array, floor: number, weight: number): Constraint {
   const size = omega.length;
   return {
     name,
     omega,
     size,
-    residuals({ 1: s }, from, _, into, at) {
+    residuals({ [trace]: s }, from, _, into, at) {
       const slopes = new Array<number>(size);
       for (let k = 0; k < size; k++) {
         const lack = weight * Math.log(floor / Math.sqrt(s.re[from + k] ** 2 + s.im[from + k] ** 2 + 1e-30));
         into[at + 2 * k] = lack < 0 ? Math.exp(lack) : 1 + Math.log1p(lack);
         slopes[k] = -weight * (lack < 0 ? Math.exp(lack) : 1 / (1 + lack));
       }
-      return ({ 1: change }, _row, column, start) => {
+      return ({ [trace]: change }, _row, column, start) => {
         for (let k = 0; k < size; k++) column[start + 2 * k] = slopes[k] * gainChange(s, change, from + k);
       };
     },
   };
 }
 
-/** The highest less the lowest of a figure of S21 is at most `limit`. */
+/** The highest less the lowest of a figure of a transmission is at most `limit`. */
 function spreadOn(
   name: string,
+  trace: number,
   omega: Float64Array,
   size: number,
   limit: number,
@@ -109,11 +111,11 @@ function spreadOn(
     name,
     omega,
     size,
-    residuals({ 1: s }, from, _, into, at) {
+    residuals({ [trace]: s }, from, _, into, at) {
       const figures = Array.from({ length: size }, (_each, k) => figure(s, from, k));
       const [low, high] = [Math.min(...figures), Math.max(...figures)].map((end) => Math.max(0, figures.indexOf(end)));
       figures.forEach((own, k) => (into[at + 2 * k] = (2 * own - figures[low] - figures[high]) / limit));
-      return ({ 1: change }, _row, column, start) => {
+      return ({ [trace]: change }, _row, column, start) => {
         const ends = changeOf(s, change, from, low) + changeOf(s, change, from, high);
         for (let k = 0; k < size; k++) column[start + 2 * k] = (2 * changeOf(s, change, from, k) - ends) / limit;
       };
@@ -121,7 +123,7 @@ function spreadOn(
   };
 }
 
-function delayVariation(name: string, omega: Float64Array, limitNs: number, design: Design): Constraint {
+function delayVariation(name: string, trace: number, omega: Float64Array, limitNs: number, design: Design): Constraint {
   const nsPerRadian = omega
     .subarray(1)
     .map((next, k) => -1e9 / (2 * Math.PI * (hzAt(design, next) - hzAt(design, omega[k]))));
@@ -129,6 +131,7 @@ function delayVariation(name: string, omega: Float64Array, limitNs: number, desi
     Math.atan2(im[k + 1] * re[k] - re[k + 1] * im[k], re[k + 1] * re[k] + im[k + 1] * im[k]);
   return spreadOn(
     name,
+    trace,
     omega,
     nsPerRadian.length,
     limitNs,
@@ -137,34 +140,48 @@ function delayVariation(name: string, omega: Float64Array, limitNs: number, desi
   );
 }
 
-/** S21 is above its level a tolerance inside the target's edge, and below it a tolerance outside. */
-function edge({ name, band, side, dropDb, limit }: TraceLimit & { kind: 'edge' }, design: Design): Constraint[] {
+/** The transmission is above its level a tolerance inside the target's edge, and below it a tolerance outside. */
+function edge(
+  { name, band, side, dropDb, limit, parameter }: TraceLimit & { kind: 'edge' },
+  trace: number,
+  design: Design,
+): Constraint[] {
   const [fromHz, toHz] = band.map((omega) => hzAt(design, omega));
   const grid = linspace(Math.max(fromHz / 2, 2 * fromHz - toHz), 2 * toHz - fromHz, 1001);
-  const hz = edgeHz(responseSweep(design.target, designLoss(design), design, grid), fromHz, toHz, side, dropDb);
+  const hz = edgeHz(
+    responseSweep(design.target, designLoss(design), design, grid),
+    fromHz,
+    toHz,
+    side,
+    dropDb,
+    parameter,
+  );
   if (hz === null) return [];
   const level =
-    largest(magnitudes(response(design.target, designLoss(design), acrossBands([band], 41))[1])) * sizeAt(dropDb);
+    largest(magnitudes(response(design.target, designLoss(design), acrossBands([band], 41), design.nodes)[trace])) *
+    sizeAt(dropDb);
   const [inside, outside] = [-1e6, 1e6].map((way) =>
     Float64Array.of(omegaAt(design, Math.max(hz / 2, hz + (side ? way : -way) * limit))),
   );
-  return [floorOn(name, inside, level, 1), ceilingOn(name, 1, outside, level)];
+  return [floorOn(name, trace, inside, level, 1), ceilingOn(name, trace, outside, level)];
 }
 
 /** `omega` are the points across the limit's band. The feed lines' loss counts as the filter's, as it does in the verdict. */
 export function constraintsFor(own: TraceLimit, omega: Float64Array, design: Design, feedLossDb: number): Constraint[] {
   const { name, limit } = own;
+  const trace = traceIndex(pathNamed(own.parameter));
   switch (own.kind) {
     case 'edge':
-      return edge(own, design);
+      return edge(own, trace, design);
     case 'insertion loss':
-      return [floorOn(name, omega, sizeAt(limit - feedLossDb), LOSS_WEIGHT)];
+      return [floorOn(name, trace, omega, sizeAt(limit - feedLossDb), LOSS_WEIGHT)];
     case 'delay variation':
-      return [delayVariation(name, omega, limit, design)];
+      return [delayVariation(name, trace, omega, limit, design)];
     case 'ripple':
       return [
         spreadOn(
           name,
+          trace,
           omega,
           omega.length,
           limit / DB_PER_NEPER,
@@ -173,7 +190,7 @@ export function constraintsFor(own: TraceLimit, omega: Float64Array, design: Des
         ),
       ];
     default:
-      return [ceilingOn(name, ['S11', 'S21', 'S22'].indexOf(own.parameter), omega, sizeAt(limit))];
+      return [ceilingOn(name, trace, omega, sizeAt(limit))];
   }
 }
 

@@ -9,6 +9,7 @@ import {
   type Build,
   type Traces,
 } from '../../circuit/response.js';
+import { portsOf } from '../../circuit/wiring.js';
 import { linspace, sum } from '../../numeric/arrays.js';
 import { toDb } from '../../numeric/complex-vector.js';
 import { reusedArray, scratch } from '../../numeric/scratch.js';
@@ -68,7 +69,7 @@ export class Goal {
   /** The residuals, and their derivatives by each of the entries in `rows`. The other entries get none. They hold until the next call. */
   linearize(values: readonly number[], rows: readonly number[]): { residuals: Float64Array; columns: Float64Array[] } {
     const wanted = values.map((_, row) =>
-      rows.includes(row) ? (this.#derivatives[row] ??= emptyTraces(this.#omega.length)) : null,
+      rows.includes(row) ? (this.#derivatives[row] ??= this.#emptyTraces()) : null,
     );
     const { residuals, derivatives } = this.#evaluate(values, this.build, wanted);
     const columns: Float64Array[] = [];
@@ -81,11 +82,12 @@ export class Goal {
     return { residuals, columns };
   }
 
-  /** The worst over the bands and both ports. */
+  /** The worst over the bands and their ports. */
   returnLossDb(values: readonly number[]): number {
     const { design } = this;
     return returnLossDb(
       modelOf(design).evaluate(values, this.build, (this.#ripples ??= rippleGrid(design.bands, design.order))),
+      design.bandPorts,
     );
   }
 
@@ -115,7 +117,7 @@ export class Goal {
       build,
       this.#omega,
       wanted,
-      (this.#traces ??= emptyTraces(this.#omega.length)),
+      (this.#traces ??= this.#emptyTraces()),
     );
     const residuals = scratch(2 * this.size);
     const derivatives = this.constraints.map((constraint, c) =>
@@ -123,6 +125,10 @@ export class Goal {
     );
     this.#weigh(residuals);
     return { residuals, derivatives };
+  }
+
+  #emptyTraces(): Traces {
+    return emptyTraces(this.#omega.length, portsOf(this.design).length);
   }
 
   #weigh(column: Float64Array): void {

@@ -1,6 +1,7 @@
 /** A strategy as moves that a hand can make. Only making one needs a search; following it from sweep to sweep does not. */
+import { matrixWith } from '../../circuit/wiring.js';
 import { TEST_DETUNING } from '../../extraction/trust/ambiguity.js';
-import { entryName, matrixOf, type CouplingMatrix } from '../../circuit/coupling-matrix.js';
+import { entryName, type CouplingMatrix } from '../../circuit/coupling-matrix.js';
 import { deviation } from '../../design/deviation.js';
 import { sortedBy } from '../../numeric/arrays.js';
 import type { BoardErrors } from '../board-errors.js';
@@ -178,7 +179,7 @@ export class Plan {
         test: 'a test, to tell apart the matrices that fit',
       }[purpose];
       const looksWorse = lastDb < beforeDb - UNSEEN_DB && index < steps.length - 1;
-      const entry = entryName(knob.entry, design.order);
+      const entry = entryName(knob.entry, design);
       return {
         knob: knob.name,
         change,
@@ -192,7 +193,7 @@ export class Plan {
         looksWorse,
       };
     });
-    const [predictedMatrix, endMatrix] = [values, this.end].map((each) => matrixOf(design.order, design.entries, each));
+    const [predictedMatrix, endMatrix] = [values, this.end].map((each) => matrixWith(design, each));
     return { moves, returnLossDb, predictedReturnLossDb: lastDb, predictedMatrix, endMatrix };
   }
 
@@ -208,7 +209,7 @@ export class Plan {
     const { sensitivity, target, reading } = this.situation;
     const { testMove, withheld } = reading.ambiguity!;
     const k = states.findIndex(
-      ({ knob, least, most }) => most > least && entryName(knob.entry, sensitivity.design.order) === testMove.entry,
+      ({ knob, least, most }) => most > least && entryName(knob.entry, sensitivity.design) === testMove.entry,
     );
     if (k < 0 || (states[k].knob.moves !== 'both' && withheld.includes(testMove.entry))) return null;
     const { curve, row, isKnown } = states[k];

@@ -13,7 +13,6 @@ export function reasonFor(design: Design, entry: Entry, now: number, target: num
   if (Math.abs(ahead - error) <= MENDS_WITHIN * Math.abs(error)) return state;
   const [up, down] = isResonator(entry) ? ['higher', 'lower'] : ['stronger', 'weaker'];
   const way = `${shownSize(design, entry, Math.abs(ahead))} ${deviationUnit(entry)} ${ahead > 0 ? down : up}`;
-  const start =
-    Math.abs(error) < toleranceOf(design, entry) / 2 ? `${entryLabel(entry, design.order)} is on target` : state;
+  const start = Math.abs(error) < toleranceOf(design, entry) / 2 ? `${entryLabel(entry, design)} is on target` : state;
   return `${start}; on this unit it is to go ${way}`;
 }

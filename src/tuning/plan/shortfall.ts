@@ -43,7 +43,7 @@ export function shortfall(situation: Situation, { goal, reach }: Strategy, isSur
   const [states, remedies] = [[] as string[], [] as string[]];
   for (const row of causes) {
     const entry = design.entries[row];
-    const label = entryLabel(entry, design.order);
+    const label = entryLabel(entry, design);
     const amount = deviation(design, entry, restored[row], target.values[row]);
     const [up, down] = isResonator(entry) ? ['raise', 'lower'] : ['strengthen', 'weaken'];
     states.push(row < design.designed ? describeDeviation(design, entry, amount) : `${label} is a stray`);

@@ -3,7 +3,7 @@
  * that it risks counted in. A cut that cannot be undone then stops short, and a knob that is not known gets a probe that
  * is large enough to teach and no larger.
  */
-import { isResonator } from '../../circuit/coupling-matrix.js';
+import { hungResonators } from '../../circuit/wiring.js';
 import { largest, minBy, range, sum } from '../../numeric/arrays.js';
 import { HANDS } from '../learn/lesson.js';
 import type { Goal } from './goal.js';
@@ -19,8 +19,8 @@ const NORMAL = [-3.75, -2.367, -1.154, 0, 1.154, 2.367, 3.75].map((z, k) => ({
 const TOLERATED_SHARE = 0.1;
 /** It costs a move to leave an entry this much further off. A resonator then nears the end of the sweep. */
 const HARMFUL = { resonator: 2, shareOfCoupling: 0.2 };
-/** A move's effect can be told to no better than this. Its neighbours' moves add their pull. */
-const BLUR = { resonator: 0.015, coupling: 0.002 };
+/** A move's effect can be told to no better than this. Its neighbours' moves add their pull. A `hung` resonator's has to show which zero is its own, too. */
+const BLUR = { resonator: 0.015, hung: 0.08, coupling: 0.002 };
 /** They add no more than this many times that, since a large move of theirs begins with a probe too. */
 const MOST_PULL = 4;
 /** However well a slope is learnt, a move errs by the first share. One that errs by the second is still of some use. */
@@ -105,7 +105,9 @@ export class Sizing {
   }
 
   #blurOf(state: KnobState): number {
-    const least = BLUR[isResonator(state.knob.entry) ? 'resonator' : 'coupling'];
+    const [i, j] = state.knob.entry;
+    const isHung = hungResonators(this.situation.sensitivity.design).includes(i);
+    const least = BLUR[i !== j ? 'coupling' : isHung ? 'hung' : 'resonator'];
     return Math.hypot(
       least,
       this.situation.reading.scatter[state.row],

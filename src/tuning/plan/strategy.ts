@@ -123,7 +123,7 @@ export function strategyFor(situation: Situation): Strategy {
   );
   if (!holdsForRivals(goal, situation, chosen.effects)) {
     const isAgreed = (row: number): boolean =>
-      !reading.ambiguity!.withheld.includes(entryName(design.entries[row], design.order));
+      !reading.ambiguity!.withheld.includes(entryName(design.entries[row], design));
     const isClear = (row: number): boolean => Math.abs(target.values[row] - values[row]) > 2 * reading.sigma[row];
     const agreed = chosen.set.filter((k) => isAgreed(sensitivity.rows[k]) && isClear(sensitivity.rows[k]));
     return {
