@@ -82,7 +82,7 @@ export interface State {
   readonly verdict: Verdict | null;
   readonly link: LinkState | null;
   readonly conditions: Conditions | null;
-  readonly missing: readonly Parameter[];
+  readonly missing: readonly string[];
   readonly capturedAtMs: number | null;
   /** The unit's key in the project. */
   readonly unit: string;
@@ -143,7 +143,7 @@ export interface Setup {
   readonly calibrations: readonly string[];
 }
 
-/** `Bytes` of float64 frequencies, and of float32 columns: the real and imaginary parts of S11, S21 and S22. */
+/** `Bytes` of float64 frequencies, and of float32 columns: the real and imaginary parts of S11, S21 and S22, then S31, S32, S33 and so on. */
 export interface PackedTraces<Bytes> {
   readonly frequencyHz: Bytes;
   readonly measured: Bytes;

@@ -2,6 +2,7 @@
 import type { Design } from './design/design.js';
 import { examine, type Diagnosed } from './diagnosis/diagnosis.js';
 import { InputError } from './errors.js';
+import { atCentre } from './extraction/extraction.js';
 import { readDesignFile } from './project/design-file.js';
 import type { Sweep } from './sweep/sweep.js';
 import { analyse } from './synthesis/analyse.js';
@@ -12,7 +13,7 @@ import { Tuner } from './tuning/tuner.js';
 import { verdictOf, type Verdict } from './verification/verdict.js';
 
 export { readSweep } from './project/files.js';
-export { examine as extract, InputError };
+export { InputError };
 export type { AdviceLine as Advice, Design, Diagnosed as Extraction, Sweep, Synthesis, Verdict };
 
 /** Reads a design in YAML or JSON. */
@@ -22,7 +23,12 @@ export function loadDesign(path: string): Design {
 
 /** The matrix and the polynomials of a design's `synthesis` key, or else of its `couplings`. */
 export function synthesize(design: Design): Synthesis {
-  return design.specification ? synthesizeSpecification(design.specification) : analyse(design.target);
+  return design.specification ? synthesizeSpecification(design.specification) : analyse(design.target, design.nodes);
+}
+
+/** Fits the design's topology to one sweep, from cold, and says what is wrong with it. */
+export function extract(sweep: Sweep, design: Design): Diagnosed {
+  return atCentre(examine(sweep, design), design);
 }
 
 /** What to change on the unit of this sweep. `golden` is the sweep of a good unit to tune toward. With `best`, the

@@ -9,7 +9,7 @@ import { watchFolder } from '../../src/station/folder-watch.js';
 import { Logbook } from '../../src/station/logbook.js';
 import type { Motor } from '../../src/station/motor.js';
 import type { Replay } from '../../src/station/replay.js';
-import { fileItem, replayItems } from '../../src/station/replay-items.js';
+import { fileItem, portsFor, replayItems } from '../../src/station/replay-items.js';
 import { Station } from '../../src/station/station.js';
 import type { Measurement } from '../../src/station/unit.js';
 import type { Capture } from '../../src/sweep/capture.js';
@@ -237,7 +237,7 @@ export class Bench extends EventEmitter {
     if (watch !== undefined) {
       this.#stopWatching?.();
       this.#stopWatching = watchFolder(watch, (path) => {
-        this.replay?.append(fileItem(path, ports));
+        this.replay?.append(fileItem(path, portsFor(this.station.design, ports)));
         this.emit('change');
       });
     }

@@ -6,6 +6,7 @@ import { designBasis, reportOf } from '../../src/project/unit-report.js';
 import { benchReport } from '../../src/station/bench-report.js';
 import { asMadeOf } from '../../src/station/as-made.js';
 import type { Measurement } from '../../src/station/unit.js';
+import type { Capture } from '../../src/sweep/capture.js';
 import { formatSweepCsv } from '../../src/sweep/table.js';
 import type { Reading } from '../../src/tuning/reading.js';
 import type { Document } from '../../src/verification/document.js';
@@ -42,6 +43,9 @@ function unitReport({ station }: Bench, { unit }: Query): UnitReport {
   return present(report, `this unit has no verdict: ${warnings.join(' ') || 'it was never measured'}`);
 }
 
+export const sweepAsked = (bench: Bench, query: Query): Capture =>
+  query.unit === undefined ? shownOf(bench).capture : unitReport(bench, query);
+
 const unitDocumentOf = (bench: Bench, query: Query): Document =>
   unitDocument(unitReport(bench, query), bench.station.design);
 
@@ -61,8 +65,7 @@ function productionDocument({ station: { logbook, design } }: Bench, query: Quer
 
 /** By their names under /api/export/. */
 export const DOWNLOADS: Readonly<Record<string, (bench: Bench, query: Query) => string | Promise<Buffer>>> = {
-  'sweep.s2p': (bench, query) =>
-    captureText(query.unit === undefined ? shownOf(bench).capture : unitReport(bench, query)),
+  'sweep.s2p': (bench, query) => captureText(sweepAsked(bench, query)),
   'sweep.csv': (bench) => formatSweepCsv(shownOf(bench).capture.sweep),
   'survey.s2p': ({ survey }) => captureText(present(survey, 'no analyzer has been asked for a sweep')),
   'as-made.json': (bench) => JSON.stringify(asMadeReading(bench)),

@@ -5,7 +5,8 @@ import { InputError, present } from '../../src/errors.js';
 import { captureText } from '../../src/project/capture-text.js';
 import { designFileOf, readDesignFile, readExample } from '../../src/project/design-file.js';
 import { benchReport } from '../../src/station/bench-report.js';
-import { contentItem, recordedItems } from '../../src/station/replay-items.js';
+import { contentItem, portsFor, recordedItems } from '../../src/station/replay-items.js';
+import { touchstoneExtension } from '../../src/sweep/touchstone.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { documentHtml } from '../../src/verification/html.js';
 import { unitDocument } from '../../src/verification/report.js';
@@ -66,7 +67,7 @@ const HANDLERS: Handlers = {
     await station.keep();
     const report = benchReport(station);
     const stem = folder.save(report.serial || station.design.name, {
-      s2p: captureText(report),
+      [touchstoneExtension(report.sweep).slice(1)]: captureText(report),
       html: documentHtml(unitDocument(report, station.design)),
     });
     return `Saved the sweep and its report as ${stem} in ${folder.path}.`;
@@ -125,7 +126,7 @@ const HANDLERS: Handlers = {
   disconnect: (_, bench) => bench.disconnect(),
   unpark: (_, bench) => bench.unpark(),
   drop({ file }, bench) {
-    const item = contentItem(bytesOf(file), file.name);
+    const item = contentItem(bytesOf(file), file.name, portsFor(bench.station.design));
     const { replay } = bench;
     if (!replay) return bench.use({ items: [item] });
     if (replay.items.filter(({ isHeld }) => isHeld).length >= MOST_DROPPED)

@@ -9,7 +9,8 @@ import type { Reply } from '../protocol.js';
 import { RateLimit, refusalOf, TOKEN_COOKIE } from './access.js';
 import type { Bench } from './bench.js';
 import { MOST_MESSAGE_BYTES, parseCommand } from './commands.js';
-import { DOWNLOADS } from './downloads.js';
+import { touchstoneExtension } from '../../src/sweep/touchstone.js';
+import { DOWNLOADS, sweepAsked } from './downloads.js';
 import { handle } from './handlers.js';
 import { serveLive } from './live.js';
 import { parseQuery, productionView } from './production.js';
@@ -97,7 +98,10 @@ function addRoutes(app: FastifyInstance, bench: Bench, submit: (message: unknown
       const query = parseQuery(request.query);
       const label = query.unit === undefined ? station.unit.label : project.units.get(query.unit);
       const stem = safeName((!name.startsWith('production') && label?.serial) || station.design.name);
-      const [file, content] = [encodeURIComponent(`${stem}-${name}`), await make(bench, query)];
+      const content = await make(bench, query);
+      // Touchstone 1 tells its number of ports by its name alone.
+      const own = name === 'sweep.s2p' ? `sweep${touchstoneExtension(sweepAsked(bench, query).sweep)}` : name;
+      const file = encodeURIComponent(`${stem}-${own}`);
       return reply
         .type(typeOf(name))
         .header('content-disposition', `${name.endsWith('.html') ? 'inline' : 'attachment'}; filename*=UTF-8''${file}`)

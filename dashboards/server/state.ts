@@ -1,7 +1,10 @@
 /** The bench, as the page is told of it. */
 import { limitsOf } from '../../src/verification/limits.js';
-import type { Traces } from '../../src/circuit/response.js';
-import { pick, pickReal } from '../../src/numeric/complex-vector.js';
+import { responseModelOf, type Traces } from '../../src/circuit/response.js';
+import type { Design } from '../../src/design/design.js';
+import { traceNamed, type Sweep } from '../../src/sweep/sweep.js';
+import { parameterName, TWO_PORT_PATHS } from '../../src/sweep/trace.js';
+import { pick, pickReal, zeros } from '../../src/numeric/complex-vector.js';
 import { shownPoints } from '../../src/station/analysis.js';
 import { exampleNames } from '../../src/project/design-file.js';
 import { FlipMode } from '../../src/station/flip-mode.js';
@@ -29,6 +32,11 @@ function identityOf({ roster, intake }: Station): State['identity'] {
     canSplit: ways.canSplit && !intake.past,
     isPast: intake.past !== null,
   };
+}
+
+function missingIn(sweep: Sweep, design: Design): string[] {
+  const further = responseModelOf(design).paths.slice(TWO_PORT_PATHS.length).map(parameterName);
+  return [...sweep.missing, ...further.filter((name) => !traceNamed(sweep, name))];
 }
 
 export function stateOf({
@@ -60,7 +68,7 @@ export function stateOf({
     verdict: station.fresh?.verdict ?? null,
     link: link?.state ?? null,
     conditions: latest?.capture.conditions ?? null,
-    missing: latest?.capture.sweep.missing ?? [],
+    missing: latest ? missingIn(latest.capture.sweep, station.design) : [],
     capturedAtMs: latest?.capturedAtMs ?? null,
     unit: unit.id,
     serial: unit.label.serial,
@@ -152,13 +160,14 @@ function pack(traces: Traces): Buffer {
 
 function tracesOf(
   { capture, fit, predicted }: Pick<Measurement, 'capture' | 'fit' | 'predicted'>,
-  ohm: number,
+  design: Design,
 ): PackedTraces<Buffer> {
   const shown = shownPoints(capture.sweep);
-  const { frequencyHz, s } = inSystem(capture.sweep, ohm);
+  const sweep = inSystem(capture.sweep, design.impedanceOhm);
+  const traces = responseModelOf(design).paths.map((path) => traceNamed(sweep, parameterName(path)));
   return {
-    frequencyHz: Buffer.from(pickReal(frequencyHz, shown).buffer),
-    measured: pack([pick(s.S11, shown), pick(s.S21, shown), pick(s.S22, shown)]),
+    frequencyHz: Buffer.from(pickReal(sweep.frequencyHz, shown).buffer),
+    measured: pack(traces.map((trace) => (trace ? pick(trace, shown) : zeros(shown.length)))),
     fit: fit && pack(fit),
     predicted: predicted && pack(predicted),
   };
@@ -169,10 +178,10 @@ export function frameOf(bench: Bench): Frame<Buffer> {
   const state = stateOf(bench);
   return {
     state,
-    traces: latest && tracesOf({ ...latest, predicted: state.outlook && latest.predicted }, design.impedanceOhm),
+    traces: latest && tracesOf({ ...latest, predicted: state.outlook && latest.predicted }, design),
     memory:
       bench.design.memory &&
-      tracesOf({ capture: bench.design.memory.measurement.capture, fit: null, predicted: null }, design.impedanceOhm),
+      tracesOf({ capture: bench.design.memory.measurement.capture, fit: null, predicted: null }, design),
     timeline: unit.timeline.points,
   };
 }

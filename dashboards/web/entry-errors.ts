@@ -46,7 +46,7 @@ export function entryErrors(live: Live): EntryError[] {
             : 'low';
     const move = state.advice.find((each) => each.entry === name);
     const knob = design.knobs.find((each) => (move ? each.name === move.knob : String(each.entry) === String(entry)));
-    const isFaulty = state.verdict?.faults.some((fault) => entryNameOf(fault, design.order) === name);
+    const isFaulty = state.verdict?.faults.some((fault) => entryNameOf(fault, design) === name);
     return {
       entry,
       name,

@@ -1,4 +1,5 @@
 import { isGrave, isOfUnit } from '../../src/diagnosis/fault.js';
+import { parameterName } from '../../src/sweep/trace.js';
 import type { Live } from './connection.js';
 import type { Place } from './places.js';
 import { fixed, sentence } from './controls.js';
@@ -20,6 +21,7 @@ export interface Situation {
     | 'fault'
     | 'distrusted'
     | 'ambiguous'
+    | 'move-cable'
     | 'tuned'
     | 'stuck';
   readonly tone: 'good' | 'bad' | 'warn' | 'quiet';
@@ -29,6 +31,8 @@ export interface Situation {
   readonly link?: readonly [view: Place, label: string];
   /** The sweep may be of another filter than the design's. */
   readonly offersStart?: boolean;
+  /** The channel that the cable is to go to. */
+  readonly channel?: string;
 }
 
 export function situationOf({ online, fault, state, design }: Live): Situation | null {
@@ -120,7 +124,9 @@ export function situationOf({ online, fault, state, design }: Live): Situation |
     };
   if (extraction && !extraction.trusted) {
     const isFarOff =
-      ['outside', 'misfit', 'uncertain', 'other-filter'].includes(extraction.doubt!.kind) && link.kind !== 'replay';
+      ['outside', 'misfit', 'uncertain', 'other-filter'].includes(extraction.doubt!.kind) &&
+      link.kind !== 'replay' &&
+      !design.nodes;
     return {
       kind: 'distrusted',
       tone: 'bad',
@@ -143,6 +149,15 @@ export function situationOf({ online, fault, state, design }: Live): Situation |
     };
   if (outlook.isUndecided)
     return { kind: 'ambiguous', tone: 'warn', title: 'More than one matrix fits', text: extraction.warnings[0] };
+  const port = design.bandPorts?.find((to) => state.missing.includes(parameterName({ to, from: 0 })));
+  if (port !== undefined && link.kind !== 'replay')
+    return {
+      kind: 'move-cable',
+      tone: 'quiet',
+      title: `Move the cable to L${port}`,
+      text: `No screw needs turning, but L${port} has not been measured as the unit now is. Put port 2’s cable on it, and a load on each other channel.`,
+      channel: `L${port}`,
+    };
   const open = verdict?.limits.find(({ pass }) => !pass);
   const text = open
     ? sentence(

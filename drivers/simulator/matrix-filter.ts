@@ -1,6 +1,6 @@
 /** The simulator's hidden truth for a design without a board: a coupling matrix. It is seen only through sweeps. */
 import { isResonator, type CouplingMatrix } from '../../src/circuit/coupling-matrix.js';
-import type { Design, Knob } from '../../src/design/design.js';
+import { entryScaleOf, type Design, type Knob } from '../../src/design/design.js';
 import { dissipation } from '../../src/circuit/frequency-map.js';
 import { knobsOf, localCurve } from '../../src/design/knobs.js';
 import { clamp, range } from '../../src/numeric/arrays.js';
@@ -37,7 +37,7 @@ export class MatrixFilter implements SimulatedFilter {
   ) {
     const random = new Random(seed);
     const etchMm = design.layout ? random.uniform(0.02, 0.05) : 0;
-    const detuning = design.order > 16 ? 0.06 : 0.18;
+    const detuning = design.bandPorts ? 0.18 * entryScaleOf(design) : design.order > 16 ? 0.06 : 0.18;
     this.losses = range(0, design.order).map(() =>
       dissipation(design, (design.unloadedQ ?? DEFAULT_Q) * random.uniform(0.9, 1.1)),
     );
@@ -49,7 +49,7 @@ export class MatrixFilter implements SimulatedFilter {
       const [i, j] = knob.entry;
       const target = design.target[i][j];
       const curve = localCurve(design, knob, target);
-      const size = i === j ? detuning : 0.4 * detuning * Math.abs(target);
+      const size = i === j ? detuning : (0.4 * detuning * Math.abs(target)) / entryScaleOf(design);
       const gain = design.knobs.length > 0 ? random.uniform(0.75, 1.3) : 1;
       const span = knob.max - knob.min < 1e6 ? knob.max - knob.min : 8;
       const pitch = (8 * senseOf(knob, random.choice([-1, 1])) * gain * size) / span;

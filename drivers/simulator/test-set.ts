@@ -4,6 +4,7 @@ import type { Design } from '../../src/design/design.js';
 import { isComplete } from '../../src/design/board.js';
 import { add, complex, ONE, polar, ZERO, type Complex } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
+import { pairOf } from '../../src/sweep/many-ports.js';
 import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
 import { CavityFilter } from './cavity-filter.js';
 import { CopperBoard } from './copper-board.js';
@@ -44,12 +45,16 @@ const ends = (S11: Complex, S22: Complex): TwoPort => ({ S11, S21: ZERO, S12: ZE
 
 export function filterOf(design: Design, seed: number): SimulatedFilter {
   if (isComplete(design.board)) return new CopperBoard(design, design.board, seed);
-  return design.manufacturing.screwsOutHz ? new CavityFilter(design, seed) : new MatrixFilter(design, seed);
+  return design.manufacturing.screwsOutHz && !design.nodes
+    ? new CavityFilter(design, seed)
+    : new MatrixFilter(design, seed);
 }
 
 export class TestSet {
   filter: SimulatedFilter;
   connected: Connected = 'filter';
+  /** The port of a multiplexer that the second cable is on. The others have loads. */
+  channel = 1;
   /** For Ness's method: the resonators after this one are shorted. */
   shortedAfter: number | null = null;
   /** Takes the filter's place. */
@@ -145,7 +150,7 @@ export class TestSet {
     const sweepWith = (damage?: Damage): Sweep => {
       const forward = device
         ? tabulateSweep(frequencyHz, (_, hz) => device(hz))
-        : filter.sweep(frequencyHz, this.shortedAfter, damage);
+        : pairOf(filter.sweep(frequencyHz, this.shortedAfter, damage), [0, this.channel]);
       const sweep = connected === 'flipped' ? flipped(forward) : forward;
       return device
         ? sweep

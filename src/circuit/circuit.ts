@@ -2,7 +2,15 @@
 import { traceIndex, type Path } from '../sweep/trace.js';
 import type { Entry } from './coupling-matrix.js';
 import { Network } from './network.js';
-import { crossingPairs, leakagePairs, nearPairs, slopeGroups, slopesOf, type Parasitics } from './parasitics.js';
+import {
+  crossingPairs,
+  leakagePairs,
+  nearPairs,
+  slopeGroups,
+  slopeShare,
+  slopesOf,
+  type Parasitics,
+} from './parasitics.js';
 import { nodesOf, portsOf, type Node, type Wiring } from './wiring.js';
 import { ADDRESS, BLOCK, kernel, SLOT, workspace } from './workspace.js';
 
@@ -70,6 +78,13 @@ export class Circuit {
     kernel.differentiate(u, v, entry[0], entry[1], 2 * level, share, ADDRESS.omega, this.#count, column);
   }
 
+  /** The same for the design's entry in this `row`, with its slope. */
+  differentiateRow(path: Path, row: number, level: number, parasitics: Parasitics, at: number): void {
+    const share = slopeShare(parasitics, this.groups[row]);
+    const atCentre = 1 - share * (this.wiring.holdsAt?.[row] ?? 0);
+    this.differentiate(path, this.wiring.entries[row], level * atCentre, share / atCentre, at);
+  }
+
   #take({ values, losses, parasitics }: CircuitState): void {
     const { wiring } = this;
     const { leakage = [], taps, slope } = parasitics;
@@ -83,12 +98,14 @@ export class Circuit {
       const pairs = [...this.#leaks, ...(strays ? nearPairs(wiring) : []), ...crossingPairs(wiring, parasitics)];
       this.#networks.set(key, (network = new Network(this.nodes, [...wiring.entries, ...pairs])));
     }
-    const all = values.concat(
+    const slopes = taps || slope ? slopesOf(wiring, values, parasitics, this.groups) : [];
+    const { holdsAt } = wiring;
+    const atCentre = holdsAt ? values.map((value, e) => value - (slopes[e] ?? 0) * holdsAt[e]) : values;
+    const all = atCentre.concat(
       this.#leaks.map((_, k) => leakage[k] ?? 0),
       strays ?? [],
       crossing?.[2] ?? [],
     );
-    const slopes = taps || slope ? slopesOf(wiring, values, parasitics, this.groups) : [];
     network.load(all, losses, slopes);
   }
 }

@@ -12,7 +12,7 @@ import {
   type Entry,
 } from './coupling-matrix.js';
 import { acrossBands, hzAt, omegaAt, secondsPerOmega, type Band, type FrequencyMap } from './frequency-map.js';
-import { slopeShare, type Parasitics } from './parasitics.js';
+import type { Parasitics } from './parasitics.js';
 import { portsOf, type Node, type Wiring } from './wiring.js';
 import { BLOCK, workspace } from './workspace.js';
 
@@ -60,7 +60,7 @@ export class ResponseModel {
     traces: readonly ComplexVector[] = paths.map(() => zeros(omega.length)),
   ): readonly ComplexVector[] {
     const circuit = this.#circuit;
-    const { order, entries } = this.wiring;
+    const { order } = this.wiring;
     const map = this.wiring as FrequencyMap;
     const state = {
       values: Array.from(values),
@@ -74,7 +74,7 @@ export class ResponseModel {
         copyInto(traces[t], from, count, workspace.traces, traceSlot(path.to, path.from), BLOCK);
         derivatives?.forEach((own, e) => {
           if (!own) return;
-          circuit.differentiate(path, entries[e], 1, slopeShare(parasitics, circuit.groups[e]), 0);
+          circuit.differentiateRow(path, e, 1, parasitics, 0);
           copyInto(own[t], from, count, workspace.columns, 0, count);
         });
       });

@@ -21,6 +21,8 @@ export interface Wiring {
   readonly entries: readonly Entry[];
   /** How many of `entries` are designed. */
   readonly designed: number;
+  /** For a multiplexer, the Ω at which each entry holds if it has a slope: in its channel. Any other's hold at the centre. */
+  readonly holdsAt?: readonly number[];
 }
 
 export function nodesOf({ nodes, order }: Pick<Wiring, 'nodes' | 'order'>): readonly Node[] {

@@ -4,6 +4,8 @@ import { captureText } from '../project/capture-text.js';
 import { checkWritable, makeFolder, safeName, writeWhole } from '../project/files.js';
 import { Project } from '../project/project.js';
 import { storedSweep } from '../project/stored-sweep.js';
+import type { Swept } from '../project/unit-events.js';
+import { touchstoneExtension } from '../sweep/touchstone.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { print, remark } from './output.js';
 
@@ -18,6 +20,11 @@ export function run(folder: string, { out, serial, last, force = false }: Option
   const project = Project.read(folder);
   const records = project.units.all().filter((record) => serial === undefined || record.serial === serial);
   const lost = (text: string): void => (remark(`${folder}: ${text}`), raiseStatus(EXIT.input));
+  // Each sweep is read twice, since the names are checked before anything is written.
+  const extensionOf = (event: Swept): string => {
+    const sweep = storedSweep(project.store, event);
+    return sweep ? touchstoneExtension(sweep) : '.s2p';
+  };
   const files = records.flatMap((record) => {
     const events = project.units.events(record.unit);
     if (events.includes(null)) lost(`an entry of unit ${quoted(record.serial)} is damaged.`);
@@ -26,7 +33,7 @@ export function run(folder: string, { out, serial, last, force = false }: Option
       .filter(({ key }) => !last || key === record.judged?.key);
     return sweeps.map((event) => {
       const whose = event.isAside ? 'held-aside' : safeName(record.serial);
-      return { event, path: join(out, `${String(event.number).padStart(6, '0')}-${whose}.s2p`) };
+      return { event, path: join(out, `${String(event.number).padStart(6, '0')}-${whose}${extensionOf(event)}`) };
     });
   });
   if (files.length === 0)

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { Extraction } from '../extraction/extraction.js';
+import { atCentre, type Extraction } from '../extraction/extraction.js';
 import type { Account } from '../extraction/search/search.js';
 import { entryName } from '../circuit/coupling-matrix.js';
 import { nodesOf } from '../circuit/wiring.js';
@@ -38,7 +38,8 @@ export async function run(
     bar.around(k + 1, () => {
       if ('error' in outcome) return printFailure(files[k], outcome.error, options.json);
       if (!outcome.trusted) raiseStatus(EXIT.failed);
-      if (options.json) printJson({ file: files[k], nodes: nodesOf(design).map(({ name }) => name), ...outcome });
+      if (options.json)
+        printJson({ file: files[k], nodes: nodesOf(design).map(({ name }) => name), ...atCentre(outcome, design) });
       else print(...describe(files[k], outcome, design), ...(outcome.search ? explanation(outcome.search) : []));
     });
   const cores = availableParallelism() - Number(files.length < LONG_BATCH);

@@ -20,18 +20,27 @@ export function hardwareWith(seed: number): Hardware {
     async startSimulator(design) {
       const simulator = await startSimulator(design, { seed });
       const { testSet, instrument, resource } = simulator;
+      const loads = [...new Set(design.bandPorts)].sort().map((port) => `L${port}`);
+      const connections = [
+        ...loads,
+        ...CONNECTIONS.filter((name) => loads.length === 0 || !['filter', 'flipped'].includes(name)),
+      ];
       return {
         resource,
         state: () => ({
-          connected: testSet.connected,
+          connected: testSet.connected === 'filter' ? (loads[testSet.channel - 1] ?? 'filter') : testSet.connected,
           shortedAfter: testSet.shortedAfter,
-          connections: CONNECTIONS,
+          connections,
           faults: FAULTS,
           plants: PLANTS,
           planted: testSet.planted?.name ?? null,
         }),
         change: (knob, amount) => testSet.filter.change(knob, amount),
-        connect: (what) => void (testSet.connected = chosen(CONNECTIONS, what)),
+        connect(what) {
+          const channel = loads.indexOf(chosen(connections, what)) + 1;
+          testSet.connected = channel > 0 ? 'filter' : chosen(CONNECTIONS, what);
+          testSet.channel = channel || testSet.channel;
+        },
         short: (after) => void (testSet.shortedAfter = after),
         inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
         plant: (name) => testSet.plant(name === null ? null : chosen(PLANTS, name)),

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { Design } from '../design/design.js';
+import { requirePlain, type Design } from '../design/design.js';
 import { correctCapture } from '../../calibration/correct-capture.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
@@ -37,6 +37,7 @@ function guideFrom(shorted: Sweep, design: Design, json = false): (sweep: Sweep,
 export async function run(files: readonly string[], options: Options): Promise<void> {
   const { design } = designNamed(options.design);
   const { instrument, json } = options;
+  requirePlain(design, 'Ness’s method');
   if (instrument === undefined ? files.length < 2 || files.length > design.order + 1 : files.length > 0)
     throw new InputError(
       `give either --instrument, or 2 to ${design.order + 1} files: a sweep with every resonator shorted, and then one for each that was freed`,

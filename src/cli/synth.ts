@@ -4,14 +4,15 @@ import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { designLoss, type Design } from '../design/design.js';
 import { hzAt, omegaAt } from '../circuit/frequency-map.js';
 import { couplingsByName, matrixCsv } from '../design/matrices/matrix-text.js';
-import { responseSweep, rippleGrid } from '../circuit/response.js';
+import { responseSweep, rippleGrid, wiringOf } from '../circuit/response.js';
+import { nodesOf } from '../circuit/wiring.js';
 import { largest, linspace } from '../numeric/arrays.js';
 import { decibels } from '../numeric/complex-vector.js';
 import { designFileOf, type DesignFile } from '../project/design-file.js';
 import { checkWritable, writeWhole } from '../project/files.js';
 import { frequenciesOf, sweepPlanFor } from '../station/sweep-plan.js';
-import type { Sweep } from '../sweep/sweep.js';
-import { formatTouchstone } from '../sweep/touchstone.js';
+import { namedTraces, type Sweep } from '../sweep/sweep.js';
+import { formatTouchstone, touchstoneExtension } from '../sweep/touchstone.js';
 import { fixed, formatHz, significant } from '../sweep/units.js';
 import { analyse } from '../synthesis/analyse.js';
 import { bandTable, type BandFigures } from '../synthesis/band-table.js';
@@ -44,15 +45,20 @@ export function run(name: string, options: Options): void {
   const { design, source } = designFile;
   const synthesis: Synthesis = design.specification
     ? synthesizeIn(source, design.specification)
-    : analyse(design.target);
+    : analyse(design.target, design.nodes);
+  if (synthesis.matrix.length !== design.target.length && (design.nodes ?? synthesis.nodes))
+    throw source.error(['couplings'], 'has other nodes than "synthesis" gives; take one of the two out');
   const solutions = [synthesis.matrix, ...synthesis.alternatives];
   const matrix = solutions[options.solution - 1];
   if (!matrix) throw new InputError(`--solution: this topology has ${solutions.length}`);
   const [bands, dimensions] = [bandTable(matrix, design), dimensionsOf(matrix, design)];
 
+  const extension = touchstoneExtension(responseSweep(matrix, 0, design, new Float64Array(0)));
+  if (design.bandPorts && options.s2p?.toLowerCase().endsWith(extension) === false)
+    throw new InputError(`--s2p: this design has more than two ports, so the name has to end in ${extension}`);
   const writers = {
     s2p: () => formatTouchstone(responseOf(matrix, design), [`The synthesized response of ${design.name}`]),
-    csv: () => matrixCsv(matrix),
+    csv: () => matrixCsv(matrix, design.nodes),
     out: () => completeDesign(designFile, matrix),
     plot: () => plotOf(matrix, design),
     energy: () => energyCsv(matrix, design),
@@ -71,6 +77,7 @@ export function run(name: string, options: Options): void {
   if (options.json)
     printJson({
       ...synthesis,
+      nodes: nodesOf(wiringOf(matrix, design.nodes)).map(({ name }) => name),
       matrix,
       alternatives: solutions.filter((other) => other !== matrix),
       center: design.centerHz,
@@ -85,10 +92,12 @@ export function run(name: string, options: Options): void {
     });
   else
     print(
-      `${design.name}: ${orderOf(matrix)} poles, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}`,
+      design.nodes
+        ? `${design.name}: ${energies.length} resonators`
+        : `${design.name}: ${orderOf(matrix)} poles, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}`,
       ...warningLines(misses),
       ...choicesOf(synthesis, topologies),
-      ...describe(matrix, bands, dimensions, energies),
+      ...describe(couplingsByName(matrix, design.nodes), bands, dimensions, energies),
       '',
       `Resonator ${energies.indexOf(largest(energies)) + 1} stores the most, and so limits the power.`,
       ...(leastQ === null ? [] : [`This matrix keeps its limits down to a Q of ${significant(leastQ, 3)}.`]),
@@ -139,10 +148,17 @@ function responseOf(matrix: CouplingMatrix, design: Design): Sweep {
 
 function plotOf(matrix: CouplingMatrix, design: Design): string {
   const frequencyHz = linspace(hzAt(design, design.bands[0][0] - 1), hzAt(design, design.bands.at(-1)![1] + 1), 2001);
-  const { s } = responseSweep(matrix, designLoss(design), design, frequencyHz);
+  const sweep = responseSweep(matrix, designLoss(design), design, frequencyHz);
   const curves = [
-    { label: 'S21', x: inGHz(frequencyHz), y: decibels(s.S21), colour: '#0b57d0' },
-    { label: 'S11', x: inGHz(frequencyHz), y: decibels(s.S11), colour: '#b35900', dash: [5, 2] },
+    ...namedTraces(sweep)
+      .filter(([name]) => /^S[2-9]1$/.test(name))
+      .map(([label, trace], k) => ({
+        label,
+        x: inGHz(frequencyHz),
+        y: decibels(trace),
+        colour: k % 2 ? '#00796b' : '#0b57d0',
+      })),
+    { label: 'S11', x: inGHz(frequencyHz), y: decibels(sweep.s.S11), colour: '#b35900', dash: [5, 2] },
   ];
   return pictureSvg(linePlot(design.name, curves, [], decibelAxes(-80))).text;
 }
@@ -154,8 +170,8 @@ function completeDesign({ design, source }: DesignFile, matrix: CouplingMatrix):
       format: source.data.format,
       name: design.name,
       ...source.plain(),
-      bands: source.plain().bands ?? design.bands,
-      couplings: couplingsByName(matrix),
+      bands: design.bandPorts ? undefined : (source.plain().bands ?? design.bands),
+      couplings: couplingsByName(matrix, design.nodes),
     },
     { aliasDuplicateObjects: false },
   );
@@ -164,12 +180,12 @@ function completeDesign({ design, source }: DesignFile, matrix: CouplingMatrix):
 }
 
 function describe(
-  matrix: CouplingMatrix,
+  entries: Readonly<Record<string, number>>,
   bands: readonly BandFigures[],
   { resonatorsHz, k, externalQ, nessDelaysSeconds, knobs }: Dimensions,
   energies: readonly number[],
 ): string[] {
-  const couplings = Object.entries(couplingsByName(matrix)).map(([entry, value]) => [
+  const couplings = Object.entries(entries).map(([entry, value]) => [
     entry,
     signed(value, 5),
     entry in k
@@ -200,7 +216,7 @@ function describe(
       ...resonatorsHz.map((hz, n) => [
         n + 1,
         formatHz(hz),
-        `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns`,
+        n < nessDelaysSeconds.length ? `${fixed(nessDelaysSeconds[n] * 1e9, 3)} ns` : '',
         `${significant(energies[n] * 1e9, 3)} nJ/W`,
       ]),
     ]),

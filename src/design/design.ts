@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { mean } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import type { PartialBoard, Side } from './board.js';
@@ -109,7 +110,29 @@ export interface Mask extends FrequencyMap {
   readonly mostZeros: number;
 }
 
-export type Specification = GivenRoots | { readonly method: 'mask'; readonly topology: Form; readonly mask: Mask };
+export type FilterSpecification =
+  GivenRoots | { readonly method: 'mask'; readonly topology: Form; readonly mask: Mask };
+
+export interface MultiplexerSpecification {
+  readonly method: 'multiplexer';
+  /** The channels meet at the common port itself, or at a resonator behind it. */
+  readonly junction: 'star' | 'resonator';
+  /** For L1, L2 … in turn, each as if it stood alone. */
+  readonly channels: readonly { readonly bands: readonly Band[]; readonly specification: FilterSpecification }[];
+}
+
+export interface NotchSpecification {
+  readonly method: 'notch';
+  /** The passband below it, and the one above. */
+  readonly bands: readonly Band[];
+  readonly stopband: Band;
+  readonly depthDb: number;
+  readonly returnLossDb: number;
+  /** δ. */
+  readonly loss: number;
+}
+
+export type Specification = FilterSpecification | MultiplexerSpecification | NotchSpecification;
 
 /** The designer has chosen the order and the zeros. */
 export type GivenRoots = {
@@ -179,4 +202,12 @@ export function entryScaleOf(design: Design): number {
   return design.bandPorts
     ? Math.min(1, mean([...new Set(design.bandPorts)].map((port) => halfWidthAt(design, port))))
     : 1;
+}
+
+/** For what is done on plain filters alone. */
+export function requirePlain(design: Design, what: string): void {
+  if (design.nodes)
+    throw new InputError(
+      `${what} is for plain filters, and ${design.name} has ${design.bandPorts ? 'channels' : 'nodes that do not resonate'}`,
+    );
 }

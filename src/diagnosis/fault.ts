@@ -1,4 +1,6 @@
 /** What can be wrong with a unit or with its sweep, and what each kind does to the advice and the verdict. */
+import { entryName } from '../circuit/coupling-matrix.js';
+import { portsOf, type Wiring } from '../circuit/wiring.js';
 
 const KINDS = {
   // The unit is broken. It fails, and nothing is tuned to make up for it.
@@ -38,7 +40,10 @@ export const spoilsSweep = ({ kind }: Fault): boolean => KINDS[kind] === 'sweep'
 export const isGrave = ({ kind }: Fault): boolean => KINDS[kind] !== 'allowed';
 
 /** The entry that a fault lies at, for a drawing to mark. A port's is its coupling. */
-export function entryNameOf({ kind, where }: Fault, order: number): string | null {
-  if (kind === 'connection' || kind === 'attenuation') return where === '1' ? 'S-1' : `${order}-L`;
+export function entryNameOf({ kind, where }: Fault, wiring: Wiring): string | null {
+  if (kind === 'connection' || kind === 'attenuation') {
+    const entry = wiring.entries.find((each) => each.includes(portsOf(wiring)[Number(where) - 1]));
+    return entry ? entryName(entry, wiring) : null;
+  }
   return kind === 'coupling' ? where : /^\d+$/.test(where) && KINDS[kind] === 'unit' ? `${where}-${where}` : null;
 }

@@ -28,6 +28,8 @@ interface Findings {
   readonly warnings: string[];
   /** The points that were left out as bad readings. */
   readonly wildHz?: readonly number[];
+  /** For a multiplexer, the traces that were fitted. */
+  readonly traces?: readonly string[];
 }
 
 export interface FittedExtraction extends Findings {
@@ -104,6 +106,7 @@ export function fitted(
     alternatives: others.map(({ values, parasitics }) => wholeMatrix(design, values, parasitics)),
     ambiguity,
     wildHz: findings.wildHz,
+    traces: findings.traces,
     warnings: [
       ...(doubt ? [doubt.text] : []),
       ...(ambiguity ? [describeAmbiguity(ambiguity, solutions, design)] : []),
@@ -142,4 +145,14 @@ export function throughFeeds(
     x: frequencyHz.map((hz) => (hz - centerHz) / bandwidthHz),
   };
   return predicted(design, estimate, points, responseModelOf(design).paths);
+}
+
+/** For other programs, to which every matrix holds at the centre. Within gaptune, a multiplexer's couplings hold in their channels. */
+export function atCentre<T extends Extraction>(extraction: T, design: Design): T {
+  const { matrix, slopes, alternatives } = extraction;
+  if (!design.holdsAt || !matrix || !slopes) return extraction;
+  const places = matrixWith(design, design.holdsAt);
+  const moved = (own: CouplingMatrix): CouplingMatrix =>
+    own.map((row, i) => row.map((value, j) => value - slopes[i][j] * places[i][j]));
+  return { ...extraction, matrix: moved(matrix), alternatives: alternatives.map(moved) };
 }

@@ -6,7 +6,7 @@ import type { Design } from '../design/design.js';
 import { isNotch } from '../design/notch.js';
 import { inSystem } from '../sweep/renormalize.js';
 import type { Sweep } from '../sweep/sweep.js';
-import { traceSweepOf } from '../sweep/trace.js';
+import { parameterName, traceSweepOf } from '../sweep/trace.js';
 import { believed, type Belief } from './belief.js';
 import { weightedByDepth } from './depth-weights.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
@@ -127,7 +127,8 @@ export class Tracker {
     // Far from the bands the parasitics stand for other things than in them.
     const known = window.centre === 0 ? this.#known : null;
     // A change that is to decide among solutions needs them all, and a followed one can slide into another.
-    let belief = this.#belief && isSameWindow && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
+    const isAlike = isSameWindow && namesOf(data) === namesOf(this.#belief?.posterior.data);
+    let belief = this.#belief && isAlike && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
     let [isDoubtful, reversed, count] = [false, false, this.#count];
     if (belief) this.account = FOLLOWED;
     else {
@@ -151,6 +152,7 @@ export class Tracker {
     const extraction = fitted(design, solutions, {
       doubt,
       solutions: count,
+      traces: design.bandPorts && data.traces.map(parameterName).sort(),
       wildHz: wild.map((omega) => hzAt(design, omega)),
       ambiguity: doubt || areOrders ? null : ambiguityOf(solutions, design),
       warnings: [
@@ -172,6 +174,8 @@ export class Tracker {
     return before.length > 0 ? survivors(solutions, before, change?.entries ?? [], this.design) : solutions;
   }
 }
+
+const namesOf = (data?: FitData): string => String(data?.traces.map(parameterName).sort());
 
 function hasFarResonator(matrix: CouplingMatrix, design: Design): boolean {
   const isFar = (row: readonly number[], k: number): boolean => Math.abs(row[k]) > usualSpanOf(design) / FAR_PARTS;

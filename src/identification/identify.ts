@@ -196,7 +196,7 @@ function guessesOf(
     },
     {
       what: 'Topology',
-      value: zeros.length > 0 ? nameOf(specification!.topology) : 'in line',
+      value: zeros.length > 0 ? nameOf((specification as GivenRoots).topology) : 'in line',
       sureness: zeros.length > 0 ? 'a guess' : 'likely',
       why:
         zeros.length > 0

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { dimensionName, isComplete } from '../design/board.js';
 import { boardAsWritten } from '../design/file/board-file.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
-import { designedEntries, type Design } from '../design/design.js';
+import { designedEntries, requirePlain, type Design } from '../design/design.js';
 import type { DesignSource } from '../design/file/design-source.js';
 import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designFrom, synthesizeIn } from '../synthesis/parse-design.js';
@@ -30,6 +30,7 @@ export function wholeDesignFrom(source: DesignSource): Design {
 }
 
 export function* layOutIn(source: DesignSource, design: Design): Work<Layout> {
+  requirePlain(design, 'A layout');
   const alternatives = alternativesOf(source, design);
   try {
     return yield* layOut(design, alternatives);

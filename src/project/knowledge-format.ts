@@ -42,6 +42,7 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
       unloadedQ: z.array(z.number().positive()).length(order),
       parasitics: parasitics.default({}),
       feedLossDb: z.number().default(0),
+      traces: names.optional(),
       ambiguity: z
         .object({
           disputed: names,

@@ -5,7 +5,7 @@ import type { Design } from '../design/design.js';
 import { standardDeviation } from '../numeric/arrays.js';
 import { magnitudes, type ComplexVector } from '../numeric/complex-vector.js';
 import type { Capture } from '../sweep/capture.js';
-import { has, sameFrequencies, type Sweep } from '../sweep/sweep.js';
+import { namedTraces, sameFrequencies, traceNamed, type Sweep } from '../sweep/sweep.js';
 import { readingOf, type Reading } from '../tuning/reading.js';
 import { logOddsOfSame, SURELY_SAME, type Meanwhile } from '../tuning/same-filter.js';
 
@@ -26,12 +26,14 @@ export function likenessOf(
 const LEAST_DIFFERENCE = 0.002;
 /** Traces that vary by less than this look the same on any filter that is far off tune. */
 const LEAST_FEATURE = 0.05;
-const TRACES = ['S11', 'S21', 'S22'] as const;
+
+/** One for each pair of ports. */
+const tracesOf = (sweep: Sweep): [string, ComplexVector][] => namedTraces(sweep).filter(([name]) => name[1] >= name[2]);
 
 function isNoise(a: Sweep, b: Sweep, difference: (a: ComplexVector, b: ComplexVector) => ComplexVector): boolean {
-  const names = TRACES.filter((name) => has(a, name) && has(b, name));
-  if (a.frequencyHz.length < 8 || names.length === 0 || !sameFrequencies(a.frequencyHz, b.frequencyHz)) return false;
-  const { rms, noise } = analyseResidual(names.map((name) => difference(a.s[name], b.s[name])));
+  const shared = tracesOf(a).filter(([name]) => traceNamed(b, name));
+  if (a.frequencyHz.length < 8 || shared.length === 0 || !sameFrequencies(a.frequencyHz, b.frequencyHz)) return false;
+  const { rms, noise } = analyseResidual(shared.map(([name, trace]) => difference(trace, traceNamed(b, name)!)));
   return rms ** 2 <= 1.5 * noise ** 2 + LEAST_DIFFERENCE ** 2;
 }
 
@@ -43,7 +45,7 @@ export const isUnchanged = (a: Sweep, b: Sweep): boolean =>
 
 /** The same, but for the cables' phase. */
 export function hasSameTraces(a: Sweep | null, b: Sweep | null): boolean {
-  if (!a || !b || TRACES.every((name) => standardDeviation(magnitudes(a.s[name])) < LEAST_FEATURE)) return false;
+  if (!a || !b || tracesOf(a).every(([, trace]) => standardDeviation(magnitudes(trace)) < LEAST_FEATURE)) return false;
   return isNoise(a, b, (one, other) => ({ re: minus(magnitudes(one), magnitudes(other)), im: one.im.map(() => 0) }));
 }
 

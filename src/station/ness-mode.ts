@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { unfitted } from '../extraction/extraction.js';
-import type { Design } from '../design/design.js';
+import { requirePlain, type Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { nessGuide, reflectionAtCentre, type NessGuide, type Reflection } from '../tuning/ness-guide.js';
 import { verdictOf } from '../verification/verdict.js';
@@ -12,7 +12,9 @@ export class NessMode {
   #step = 0;
   #feed: Reflection | null = null;
 
-  constructor(readonly design: Design) {}
+  constructor(readonly design: Design) {
+    requirePlain(design, 'Ness’s method');
+  }
 
   /** Takes a resonator in hand. `sweep` is the latest, if there is one. */
   goTo(step: number, sweep: Sweep | undefined): void {

@@ -1,6 +1,7 @@
 /** What a replay can play: files, folders, recordings, and content that was dropped on the page. */
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { Design } from '../design/design.js';
 import { present } from '../errors.js';
 import { range } from '../numeric/arrays.js';
 import { conditionsIn, readCapture } from '../project/capture-text.js';
@@ -43,12 +44,19 @@ export function sweepFilesIn(folder: string): string[] {
   return names.sort(natural.compare).map((name) => join(folder, name));
 }
 
+/** A multiplexer takes all ports of a file, unless two were `chosen`. */
+export const portsFor = ({ bandPorts }: Design, chosen?: PortChoice): PortChoice | undefined =>
+  chosen ?? (bandPorts && 'all');
+
 export function fileItem(path: string, ports?: PortChoice): ReplayItem {
   return { label: basename(path), load: () => readCapture(path, ports) };
 }
 
-export function contentItem(content: Uint8Array, name: string): ReplayItem {
-  const capture = { sweep: parseSweep(content, name), conditions: conditionsIn(content, new Date().toISOString()) };
+export function contentItem(content: Uint8Array, name: string, ports?: PortChoice): ReplayItem {
+  const capture = {
+    sweep: parseSweep(content, name, ports),
+    conditions: conditionsIn(content, new Date().toISOString()),
+  };
   return { label: name, isHeld: true, load: () => capture };
 }
 
@@ -98,7 +106,8 @@ export function replayItems(
 ): ReplayItem[] {
   return paths.flatMap((path): ReplayItem[] => {
     const isFolder = onFile(path, () => statSync(path)).isDirectory();
-    if (!isPlayedAsProject(path)) return (isFolder ? sweepFilesIn(path) : [path]).map((file) => fileItem(file, ports));
+    if (!isPlayedAsProject(path))
+      return (isFolder ? sweepFilesIn(path) : [path]).map((file) => fileItem(file, portsFor(designFile.design, ports)));
     const project = Project.read(path);
     const logbook = new Logbook(project, designFile, project.designs.member(designFile, path));
     const records = inOrderOfArrival(logbook.records);

@@ -10,6 +10,7 @@ import { adrift, goldenFrom, NO_GOLDEN, unplanned, type Golden, type Knowledge }
 import { amended, type Amendment } from '../tuning/learn/amendments.js';
 import type { Hand } from '../tuning/learn/lesson.js';
 import type { Wish } from '../tuning/plan/situation.js';
+import { withChannels } from './channel-mode.js';
 import { FlipMode } from './flip-mode.js';
 import { Intake } from './intake.js';
 import type { Link } from './link.js';
@@ -104,7 +105,12 @@ export class Station {
       await closing;
     } finally {
       const { unit } = this.roster;
-      [unit.latest, unit.raw, unit.mode] = [null, null, unit.mode instanceof NessMode ? unit.mode : null];
+      [unit.latest, unit.raw, unit.channels, unit.mode] = [
+        null,
+        null,
+        null,
+        unit.mode instanceof NessMode ? unit.mode : null,
+      ];
       this.intake.past = null;
       this.roster.interrupt();
     }
@@ -269,6 +275,7 @@ export class Station {
     const { source, link, unit } = this;
     if (!source || !link || !unit.raw || source.isReplay) throw new InputError('there is no live sweep to start from');
     if (unit.mode instanceof NessMode) throw new InputError('leave Ness’s method first');
+    if (this.design.bandPorts) throw new InputError('a multiplexer cannot be measured turned round');
     if (!unit.mode) {
       if (!unit.mounting) throw new InputError('it is not known yet that this unit is on the cables');
       unit.mode = new FlipMode(unit.raw);
@@ -377,19 +384,28 @@ export class Station {
         await intake.lookBack(logbook, record, event, taken, raw.position! + 1, true);
         return void this.sweeps++;
       }
-      const taken = source.take(raw, capturedAtMs);
+      const own = source.take(raw, capturedAtMs);
       if (!source.isReplay) {
         if (this.#interruptedMs >= this.#startedMs) roster.interrupt();
         roster.expect(originOf(raw));
       }
       this.#startedMs = startedMs;
       const { mode } = roster.unit;
+      // Files may be of any units, so none is joined to another.
+      const { sweep, channels } = withChannels(
+        own.capture.sweep,
+        this.design,
+        source.isReplay ? null : roster.unit.channels,
+      );
+      const taken = { ...own, capture: { ...own.capture, sweep } };
       if (mode instanceof NessMode) {
         [roster.stranger, intake.past] = [null, null];
         roster.unit.show({ ...mode.take(taken.capture.sweep), ...taken });
       } else if (source.isReplay) await intake.file(raw, taken);
       else {
         await intake.live(taken, startedMs, this.sweeps + 1);
+        const { latest } = roster.unit;
+        if (latest?.capture === taken.capture && latest.extraction.trusted) roster.unit.channels = channels;
         if (this.shown && !mode && source.reach?.see(this.shown.extraction)) source.link?.reopen();
       }
       if (raw.sweep.missing.length > 0) roster.unit.raw = raw;

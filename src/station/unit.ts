@@ -8,6 +8,7 @@ import type { Advice } from '../tuning/advice.js';
 import type { Change } from '../tuning/changes.js';
 import type { Knowledge } from '../tuning/knowledge.js';
 import type { Findings } from './analysis.js';
+import type { Channels } from './channel-mode.js';
 import type { FlipMode } from './flip-mode.js';
 import type { Likeness } from './likeness.js';
 import type { NessMode } from './ness-mode.js';
@@ -35,6 +36,8 @@ export class Unit {
   latest: Measurement | null = null;
   /** The latest sweep before any calibration, if it has one path alone. */
   raw: Capture | null = null;
+  /** Of a multiplexer that is measured a channel at a time. */
+  channels: Channels | null = null;
   mode: FlipMode | NessMode | null = null;
   /** Changes that no sweep has shown yet. */
   reports: { readonly atMs: number; readonly changes: readonly Change[] }[] = [];

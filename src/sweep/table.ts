@@ -3,7 +3,7 @@ import { errorAt, quoted } from '../errors.js';
 import { cellsOf, isNumeric, pairIn, quantityIn, separatorOfNumbers, type Separator } from './cells.js';
 import { titleOf, type Title } from './column-title.js';
 import { checkedFrequency, checkPointCount, choosePorts, parameterOf, type Columns, type PortPair } from './columns.js';
-import { has, PARAMETERS, sameFrequencies, type Sweep } from './sweep.js';
+import { namedTraces, sameFrequencies, type Sweep } from './sweep.js';
 import { headingAbove, preambleOf, type TextLine } from './table-heading.js';
 import { isData, SAVE_INSTEAD, tracesIn, type Table, type Trace } from './table-traces.js';
 import { csvLine } from './text.js';
@@ -179,9 +179,9 @@ export function parseTable(lines: Iterable<string>, file: string, chosen?: PortP
 }
 
 export function formatSweepCsv(sweep: Sweep): string {
-  const names = PARAMETERS.filter((name) => has(sweep, name));
+  const traces = namedTraces(sweep);
   const rows = Array.from(sweep.frequencyHz, (hz, k) =>
-    csvLine([hz, ...names.flatMap((name) => [sweep.s[name].re[k], sweep.s[name].im[k]])]),
+    csvLine([hz, ...traces.flatMap(([, { re, im }]) => [re[k], im[k]])]),
   );
-  return csvLine(['Freq(Hz)', ...names.flatMap((name) => [`${name}(REAL)`, `${name}(IMAG)`])]) + rows.join('');
+  return csvLine(['Freq(Hz)', ...traces.flatMap(([name]) => [`${name}(REAL)`, `${name}(IMAG)`])]) + rows.join('');
 }

@@ -9,7 +9,8 @@ import { complexSolver, zeroMatrix } from '../numeric/complex-matrix.js';
 import { at, magnitudes, tabulate } from '../numeric/complex-vector.js';
 import { aberth, productAt } from '../numeric/roots.js';
 import { inS, rootPairs } from './polynomials.js';
-import type { Synthesis } from './synthesize.js';
+import type { Node } from '../circuit/wiring.js';
+import { ofNetwork, type Synthesis } from './synthesize.js';
 
 /** The roots of det A in Ω. With the source's conductance at 1 they are the poles, and at −1 the zeros of S11. */
 function naturalFrequencies(matrix: CouplingMatrix, sourceConductance: number): Complex[] {
@@ -30,7 +31,8 @@ function naturalFrequencies(matrix: CouplingMatrix, sourceConductance: number): 
   );
 }
 
-export function analyse(matrix: CouplingMatrix): Synthesis {
+export function analyse(matrix: CouplingMatrix, nodes?: readonly Node[]): Synthesis {
+  if (nodes) return ofNetwork({ matrix, nodes });
   const [poles, reflectionZeros] = [1, -1].map((conductance) => naturalFrequencies(matrix, conductance));
   const zeros = sectionsOf(topologyOf(orderOf(matrix), couplingsOf(matrix))).flatMap((section) =>
     transmissionZeros(matrix, section),

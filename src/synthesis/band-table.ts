@@ -1,5 +1,6 @@
 import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
-import { designLoss, type Design } from '../design/design.js';
+import { designLoss, portOfBand, type Design } from '../design/design.js';
+import { traceIndex } from '../sweep/trace.js';
 import { acrossBands, hzAt, isolationBands } from '../circuit/frequency-map.js';
 import { groupDelaySeconds, response, returnLossDb, rippleGrid } from '../circuit/response.js';
 import { largest } from '../numeric/arrays.js';
@@ -13,7 +14,7 @@ export interface BandFigures {
   readonly leastInsertionLossDb: number;
   readonly worstInsertionLossDb: number;
   readonly delayVariationSeconds: number;
-  /** Toward the next band; null for the last. */
+  /** Toward the next band, or within it if that is another channel's. Null for the last. */
   readonly isolationDb: number | null;
 }
 
@@ -22,21 +23,27 @@ export function bandTable(matrix: CouplingMatrix, design: Design): BandFigures[]
   const gaps = isolationBands(design.bands);
   return design.bands.map((band, k) => {
     const omega = rippleGrid([band], orderOf(matrix), 24);
-    const through = decibels(response(matrix, loss, omega)[1]);
+    const port = portOfBand(design, k);
+    const trace = traceIndex({ to: port, from: 0 });
+    const gainDb = (points: Float64Array): Float64Array =>
+      decibels(response(matrix, loss, points, design.nodes)[trace]);
+    const through = gainDb(omega);
+    const next = portOfBand(design, k + 1) === port ? gaps[k] : design.bands[k + 1];
     const delay = groupDelaySeconds(
       matrix,
       loss,
       design,
       omega.map((value) => hzAt(design, value)),
+      trace,
     );
     return {
       fromHz: hzAt(design, band[0]),
       toHz: hzAt(design, band[1]),
-      returnLossDb: returnLossDb(response(matrix, 0, omega)),
+      returnLossDb: returnLossDb(response(matrix, 0, omega, design.nodes), [port]),
       leastInsertionLossDb: -largest(through),
       worstInsertionLossDb: -Math.min(...through),
       delayVariationSeconds: largest(delay) - Math.min(...delay),
-      isolationDb: k < gaps.length ? -largest(decibels(response(matrix, loss, acrossBands([gaps[k]], 101))[1])) : null,
+      isolationDb: k < gaps.length ? -largest(gainDb(acrossBands([next], 101))) : null,
     };
   });
 }

@@ -1,5 +1,6 @@
 /** From a coupling matrix toward hardware. */
-import { couplingsOf, entryName, isResonator, orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { couplingsOf, entryName, isResonator, type CouplingMatrix } from '../circuit/coupling-matrix.js';
+import { wiringOf } from '../circuit/response.js';
 import type { Design } from '../design/design.js';
 import { resonanceHz } from '../circuit/frequency-map.js';
 import { knobCurve } from '../design/knob-curve.js';
@@ -12,25 +13,27 @@ export interface Dimensions {
   readonly k: Record<string, number>;
   /** Qe of each coupling between a port and a resonator, by entry. */
   readonly externalQ: Record<string, number>;
-  /** The group delay of S11 at the centre, with resonators 1 to n tuned and the later ones shorted. */
+  /** The group delay of S11 at the centre, with resonators 1 to n tuned and the later ones shorted. Empty for a network. */
   readonly nessDelaysSeconds: number[];
   readonly knobs: { knob: string; setting: number; unit: string; outsideCurve: boolean; outsideRange: boolean }[];
 }
 
 export function dimensionsOf(matrix: CouplingMatrix, design: Design): Dimensions {
-  const order = orderOf(matrix);
+  const wiring = wiringOf(matrix, design.nodes);
+  const { order } = wiring;
   const fraction = design.bandwidthHz / design.centerHz;
   const byPorts = (ports: number, figure: (value: number) => number): Record<string, number> =>
     Object.fromEntries(
       couplingsOf(matrix)
+        .filter((entry) => entry.every((node) => design.nodes?.[node].kind !== 'nonResonant'))
         .filter(([i, j]) => Number(i === 0) + Number(j > order) === ports)
-        .map((entry) => [entryName(entry, { order }), figure(matrix[entry[0]][entry[1]])]),
+        .map((entry) => [entryName(entry, wiring), figure(matrix[entry[0]][entry[1]])]),
     );
   return {
     resonatorsHz: range(1, order + 1).map((i) => resonanceHz(design, matrix[i][i])),
     k: byPorts(0, (value) => value * fraction),
     externalQ: byPorts(1, (value) => 1 / (fraction * value ** 2)),
-    nessDelaysSeconds: nessDelaysSeconds(matrix, 0, design),
+    nessDelaysSeconds: design.nodes ? [] : nessDelaysSeconds(matrix, 0, design),
     knobs: design.knobs.flatMap((knob) => {
       const value = matrix[knob.entry[0]]?.[knob.entry[1]] ?? 0;
       // A board's dimensions come from its layout, and the field model's curves have a shape but no level.

@@ -1,6 +1,6 @@
 /** The usual topologies for a filter's zeros, the easiest to make and to tune first. */
 import { couplingsOf, orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
-import type { Specification } from '../design/design.js';
+import type { FilterSpecification } from '../design/design.js';
 import { InputError } from '../errors.js';
 import { sortedBy } from '../numeric/arrays.js';
 import { couplingSpread, inForm } from './forms.js';
@@ -36,7 +36,7 @@ function figuresOf([matrix, ...others]: readonly CouplingMatrix[]): Omit<RankedT
   };
 }
 
-export function rankedTopologies(specification: Specification): RankedTopology[] {
+export function rankedTopologies(specification: FilterSpecification): RankedTopology[] {
   const { shape } = shapeOf(specification);
   const { matrix } = transversal(shape);
   const all = proposalsFor(orderOf(matrix), shape.zeros).flatMap(({ name, topology }) => {

@@ -1,7 +1,10 @@
-import { InputError } from '../errors.js';
+import { inPlace, InputError } from '../errors.js';
 import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
-import { MAX_ORDER } from '../circuit/wiring.js';
-import type { GivenRoots, Specification } from '../design/design.js';
+import { MAX_ORDER, type Node } from '../circuit/wiring.js';
+import type { FilterSpecification, GivenRoots, Specification } from '../design/design.js';
+import type { Target } from '../design/file/read-wiring.js';
+import { synthesizeMultiplexer } from './multiplexer.js';
+import { synthesizeNotch } from './notch.js';
 import type { Band } from '../circuit/frequency-map.js';
 import { response } from '../circuit/response.js';
 import { largest, linspace, sum } from '../numeric/arrays.js';
@@ -17,6 +20,8 @@ import { transversal } from './transversal.js';
 
 export interface Synthesis {
   readonly matrix: CouplingMatrix;
+  /** Its rows, if it is no plain filter's. Such a network has no one set of polynomials: the lists below are empty, and ε is NaN. */
+  readonly nodes?: readonly Node[];
   /** The topology's other solutions. */
   readonly alternatives: CouplingMatrix[];
   readonly epsilon: number;
@@ -32,7 +37,26 @@ export interface Synthesis {
   readonly offers?: readonly Offer[];
 }
 
+export const ofNetwork = (target: Target): Synthesis => ({
+  ...target,
+  alternatives: [],
+  epsilon: NaN,
+  P: [],
+  F: [],
+  E: [],
+  zeros: [],
+  reflectionZeros: [],
+});
+
 export function synthesize(specification: Specification): Synthesis {
+  if (specification.method === 'notch') return ofNetwork(synthesizeNotch(specification));
+  if (specification.method === 'multiplexer') {
+    const channels = specification.channels.map(({ bands, specification: own }, k) => ({
+      bands,
+      ...inPlace(`channel L${k + 1}`, () => synthesize(own)),
+    }));
+    return ofNetwork(synthesizeMultiplexer(channels, specification.junction));
+  }
   const { shape, ...more } = shapeOf(specification);
   const { matrix: start, poles } = transversal(shape);
   const [matrix, ...alternatives] = inForm(start, specification.topology, shape.zeros);
@@ -51,7 +75,7 @@ export function synthesize(specification: Specification): Synthesis {
 }
 
 export function shapeOf(
-  specification: Specification,
+  specification: FilterSpecification,
 ): { shape: FilteringFunction } & Pick<Synthesis, 'transformed' | 'offers'> {
   return specification.method === 'mask'
     ? meetMask(specification.mask, specification.topology)

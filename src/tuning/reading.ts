@@ -16,6 +16,8 @@ export interface Reading {
   /** Of the two feed lines of a way through. */
   readonly feedLossDb: number;
   readonly ambiguity: Ambiguity | null;
+  /** For a multiplexer, the traces that were fitted. */
+  readonly traces?: readonly string[];
   /** The entries of each matrix that the unit may have, `values` first. */
   readonly possible: readonly (readonly number[])[];
   /** The other matrices that are plausible. */
@@ -24,6 +26,9 @@ export interface Reading {
 
 /** Below this, a difference between two fits may be the optimizer's stopping point. */
 const LEAST_SCATTER = 2e-5;
+
+/** With the cable on another channel, no model error repeats, and a load stands where the analyzer's match was. */
+const OTHER_TRACES_SCATTER = 0.002;
 
 /** Far off tune the parasitics are found anew after each move. Then only this much of an entry's uncertainty repeats. */
 const FAR_OFF = { detuning: 2, repeating: 0.08 };
@@ -47,6 +52,7 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
     parasitics,
     feedLossDb: feedLossesDb[0] + mean(feedLossesDb.slice(1)),
     ambiguity,
+    ...(extraction.traces && { traces: extraction.traces }),
     possible: [matrix, ...alternatives].map(entriesOf),
     rivals: (ambiguity?.plausible ?? []).map((k) => ({
       values: entriesOf(alternatives[k]),
@@ -57,6 +63,7 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
 
 /** One standard deviation of the difference between two readings of an entry. */
 export function scatterBetween(a: Reading, b: Reading, row: number): number {
+  if (String(a.traces) !== String(b.traces)) return Math.hypot(a.sigma[row], b.sigma[row], OTHER_TRACES_SCATTER);
   return Math.hypot(a.scatter[row], b.scatter[row]);
 }
 

@@ -9,6 +9,7 @@ import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
 import { masksCampaign } from './masks.js';
 import { movesCampaign, pageCampaign } from './moves.js';
+import { networksCampaign } from './networks.js';
 import { runsCampaign, screwsCampaign } from './screws.js';
 import { soak } from './soak.js';
 import { startsCampaign } from './starts.js';
@@ -92,6 +93,10 @@ const CAMPAIGNS = {
       startsCampaign(seed, count, console.log, effects),
     );
     return [{ all, withoutStrays }, all.order >= 0.95 * count && all.zeros >= 0.8 * count];
+  },
+  networks(count = 1000, seed = 1) {
+    const tally = networksCampaign(seed, count, console.log);
+    return [tally, tally.right >= 0.97 * count && tally.silent === 0];
   },
   masks(count = 300, seed = 1) {
     const tally = masksCampaign(seed, count, console.log);

@@ -74,7 +74,7 @@ export function CouplingsView({ live }: { live: Live }): JSX.Element {
   if (!checked) return <Card title="Couplings" />;
   const { design } = checked;
   const given = valueAt(['couplings']) as Record<string, unknown> | undefined;
-  const table = given ?? couplingsByName(design.target);
+  const table = given ?? couplingsByName(design.target, design.nodes);
   // A synthesized target becomes a table with its first edit.
   const withValue = (name: string, value: unknown): Edit[] => [
     ...(given ? [] : [[['couplings'], table] as const]),
@@ -109,7 +109,7 @@ export function CouplingsView({ live }: { live: Live }): JSX.Element {
   return (
     <>
       <Card title="Topology and couplings">
-        {valueAt(['synthesis']) !== undefined && <Topology draft={draft} />}
+        {valueAt(['synthesis']) !== undefined && !design.nodes && <Topology draft={draft} />}
         <Table label="Couplings" heading={['Entry', 'Normalised', 'That is', 'Remove']} rows={rows} />
         <FaultAt draft={draft} path={['couplings']} />
         <Form

@@ -5,6 +5,7 @@ import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { linspace } from '../../../src/numeric/arrays.js';
 import { decibels } from '../../../src/numeric/complex-vector.js';
 import type { Sweep } from '../../../src/sweep/sweep.js';
+import { parameterName, traceIndex } from '../../../src/sweep/trace.js';
 import { traceLimitsOf } from '../../../src/verification/limits.js';
 import type { Content, LimitLine } from '../plots/content.js';
 import { Plot } from '../plots/plot.js';
@@ -24,7 +25,7 @@ function contentOf({ design, beside }: Props): Content {
   for (const { band } of design.limits.rejection) reach.push(band[0] - 0.3, band[1] + 0.3);
   const frequencyHz =
     beside?.[1].frequencyHz ?? linspace(hzAt(design, Math.min(...reach)), hzAt(design, Math.max(...reach)), 1601);
-  const [s11, s21] = idealTraces(design, design.target, frequencyHz).map(decibels);
+  const traces = idealTraces(design, design.target, frequencyHz).map(decibels);
   const [label, { s } = { s: null }] = beside ?? [];
   const own = s
     ? [
@@ -41,8 +42,13 @@ function contentOf({ design, beside }: Props): Content {
     x: frequencyHz.map((hz) => hz / 1e9),
     lines: [
       ...own,
-      { label: 'S21 target', colour: s ? '--target' : '--measured', dash: s ? [6, 4] : undefined, values: s21 },
-      { label: 'S11 target', colour: s ? '--target' : '--memory', dash: [2, 3], values: s11 },
+      ...[...new Set(design.bandPorts ?? [1])].map((to) => ({
+        label: `${parameterName({ to, from: 0 })} target`,
+        colour: s || to % 2 === 0 ? '--target' : '--measured',
+        dash: s ? [6, 4] : undefined,
+        values: traces[traceIndex({ to, from: 0 })],
+      })),
+      { label: 'S11 target', colour: s ? '--target' : '--memory', dash: [2, 3], values: traces[0] },
     ],
     limits: beside ? [] : limits,
     range: [Math.min(-80, ...limits.map(({ level }) => level - 15)), 1],

@@ -36,7 +36,7 @@ function equirippleOf({ design: { bands, order, specification }, zeros, bands: f
         ? specification.returnLossDb
         : Math.ceil(figures[0].returnLossDb),
     zeros: zeros.map(([re, im]) => (short(im) === 0 ? short(re) : [short(re), short(im)])),
-    topology: specification?.topology ?? 'folded',
+    topology: specification && 'topology' in specification ? specification.topology : 'folded',
   };
 }
 
@@ -122,7 +122,8 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
   const draft = useDraft(live);
   const { valueAt, edit } = draft;
   const method = valueAt(['synthesis', 'method']);
-  const isMask = method === 'mask';
+  const isNetwork = valueAt(['channels']) !== undefined || draft.checked?.design.nodes !== undefined;
+  const isMask = method === 'mask' && !isNetwork;
   // A mask that has not been met yet is not to be shown with the filter from before it.
   const checked = isMask && !draft.checked?.offers ? null : draft.checked;
   const startAnew = (): void => replaceDraft(BLANK_MASK);
@@ -152,13 +153,17 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
           />
           <Input draft={draft} size={6} label="Unloaded Q" path={['unloadedQ']} hint="no loss" />
           <Action act={startAnew}>New filter</Action>
-          {method !== 'equiripple' && (
+          {method !== 'equiripple' && !isNetwork && (
             <Action disabled={!draft.isReady} act={byHand}>
               Edit it as bands and zeros
             </Action>
           )}
         </div>
-        {isMask ? (
+        {isNetwork ? (
+          <p>
+            A multiplexer’s channels and a notch’s stopband are written in <a href="#file">the design’s file</a>.
+          </p>
+        ) : isMask ? (
           <MaskFields draft={draft} />
         ) : method === 'equiripple' && checked ? (
           <Equiripple draft={draft} />

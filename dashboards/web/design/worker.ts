@@ -77,7 +77,7 @@ const JOBS = {
     return {
       design,
       bands: bandTable(design.target, design),
-      zeros: (synthesis ?? analyse(design.target)).zeros,
+      zeros: (synthesis ?? analyse(design.target, design.nodes)).zeros,
       solutions: synthesis ? [synthesis.matrix, ...synthesis.alternatives].slice(0, MOST_SOLUTIONS) : [],
       results: targetResults(design),
       offers: synthesis?.offers,

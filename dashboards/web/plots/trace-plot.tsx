@@ -1,13 +1,14 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { hzAt } from '../../../src/circuit/frequency-map.js';
 import { linspace } from '../../../src/numeric/arrays.js';
 import { decibels } from '../../../src/numeric/complex-vector.js';
+import { parameterName, pathNamed, traceIndex } from '../../../src/sweep/trace.js';
 import type { Live } from '../connection.js';
 import { Button, Download } from '../controls.js';
 import type { Line } from './content.js';
 import { Plot } from './plot.js';
-import { idealTraces, resampled, TRACE_INDEX, traceIn } from './traces.js';
+import { idealTraces, resampled, traceIn } from './traces.js';
 
 /** One parameter in decibels: measured, target, fit, predicted and memory, with its limits. */
 export function TracePlot({
@@ -17,18 +18,23 @@ export function TracePlot({
 }: {
   live: Live;
   children?: ComponentChildren;
-  parameter: keyof typeof TRACE_INDEX;
+  /** A name such as S21. */
+  parameter: string;
 }): JSX.Element {
   const { traces, memory, design, state, online } = live;
-  const index = TRACE_INDEX[parameter];
+  const path = pathNamed(parameter);
+  const [index, isTransmission] = [traceIndex(path), path.to !== path.from];
   const frequencyHz = traces
     ? new Float64Array(traces.frequencyHz)
-    : linspace(hzAt(design, -2.5), hzAt(design, 2.5), 401);
+    : linspace(hzAt(design, design.bands[0][0] - 1.5), hzAt(design, design.bands.at(-1)![1] + 1.5), 401);
   const target = useMemo(
     () => decibels(idealTraces(design, state.golden ?? design.target, frequencyHz)[index]),
     [design, String(state.golden), frequencyHz.length, frequencyHz[0], frequencyHz.at(-1), index],
   );
-  const db = (packed: ArrayBuffer): Float64Array => decibels(traceIn(packed, index));
+  const db = (packed: ArrayBuffer): Float64Array => decibels(traceIn(packed, index, design));
+  const besides = [...new Set(design.bandPorts)]
+    .map((port) => parameterName({ to: port, from: 0 }))
+    .filter((name) => isTransmission && name !== parameter && !state.missing.includes(name));
   const none = new Array<null>(frequencyHz.length).fill(null);
   const lines: Line[] = [
     {
@@ -46,6 +52,11 @@ export function TracePlot({
       width: 1.6,
       values: traces?.predicted && online ? db(traces.predicted) : none,
     },
+    ...(traces ? besides : []).map((name) => ({
+      label: name,
+      colour: '--memory',
+      values: decibels(traceIn(traces!.measured, traceIndex(pathNamed(name)), design)),
+    })),
     ...(memory
       ? [
           {
@@ -60,26 +71,43 @@ export function TracePlot({
   const limits = (state.verdict?.limits ?? []).flatMap(({ line, limit }) =>
     line?.parameter === parameter ? [{ from: line.fromHz / 1e9, to: line.toHz / 1e9, level: -limit }] : [],
   );
-  const floor = Math.min(parameter === 'S21' ? -70 : -35, ...limits.map(({ level }) => level - 10));
+  const floor = Math.min(isTransmission ? -70 : -35, ...limits.map(({ level }) => level - 10));
   return (
     <Plot
       title={parameter}
-      isTransmission={parameter === 'S21'}
+      isTransmission={isTransmission}
       faded={!online || state.link?.status === 'stale'}
       content={{ x: frequencyHz.map((hz) => hz / 1e9), lines, limits, range: [floor, 1], xUnit: 'GHz', yUnit: 'dB' }}
     >
       {children}
-      {traces && parameter !== 'S21' && (
+      {traces && !isTransmission && (
         <Button command={{ type: 'memory', on: !state.memory }} hotkey="M">
           {state.memory ? 'Forget' : 'Memory'}
         </Button>
       )}
-      {traces && parameter === 'S21' && (
+      {traces && isTransmission && (
         <>
           <Download file="sweep.s2p">S2P</Download>
           <Download file="sweep.csv">CSV</Download>
         </>
       )}
     </Plot>
+  );
+}
+
+/** One of several parameters, with a button for the next. Until that is pressed, it is the first that was measured. */
+export function TraceChoice({ live, parameters }: { live: Live; parameters: readonly string[] }): JSX.Element {
+  const [chosen, choose] = useState<string | null>(null);
+  const measured = parameters.find((name) => !live.state.missing.includes(name)) ?? parameters[0];
+  const parameter = parameters.find((name) => name === chosen) ?? measured;
+  const next = parameters[(parameters.indexOf(parameter) + 1) % parameters.length];
+  return (
+    <TracePlot live={live} parameter={parameter}>
+      {next !== parameter && (
+        <button type="button" onClick={() => choose(next)}>
+          {next}
+        </button>
+      )}
+    </TracePlot>
   );
 }

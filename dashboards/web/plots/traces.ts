@@ -2,17 +2,17 @@ import { designLoss, type Design } from '../../../src/design/design.js';
 import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
 import { omegaAt } from '../../../src/circuit/frequency-map.js';
 import { response, type Traces } from '../../../src/circuit/response.js';
+import { portsOf } from '../../../src/circuit/wiring.js';
+import { pathsAmong } from '../../../src/sweep/trace.js';
 import { interpolate } from '../../../src/numeric/arrays.js';
 import { mul, polar } from '../../../src/numeric/complex.js';
 import { at, tabulate, type ComplexVector } from '../../../src/numeric/complex-vector.js';
 import type { Live } from '../connection.js';
 
-export const TRACE_INDEX = { S11: 0, S21: 1, S22: 2 };
-
-export function traceIn(packed: ArrayBuffer, index: number): ComplexVector {
+export function traceIn(packed: ArrayBuffer, index: number, design: Design): ComplexVector {
   const values = new Float32Array(packed);
-  const column = (c: number): Float64Array =>
-    Float64Array.from(values.subarray((c * values.length) / 6, ((c + 1) * values.length) / 6));
+  const points = values.length / (2 * pathsAmong(portsOf(design).length).length);
+  const column = (c: number): Float64Array => Float64Array.from(values.subarray(c * points, (c + 1) * points));
   return { re: column(2 * index), im: column(2 * index + 1) };
 }
 
@@ -21,6 +21,7 @@ export function idealTraces(design: Design, matrix: CouplingMatrix, frequencyHz:
     matrix,
     designLoss(design),
     frequencyHz.map((hz) => omegaAt(design, hz)),
+    design.nodes,
   );
 }
 
@@ -33,7 +34,7 @@ export function resampled(fromHz: Float64Array, values: Float64Array, toHz: Floa
 
 /** The measured reflection at a port, without the feed line that the fit found there. */
 export function atFilter({ traces, state: { extraction }, design }: Live, port: number): ComplexVector {
-  const [frequencyHz, measured] = [new Float64Array(traces!.frequencyHz), traceIn(traces!.measured, 2 * port)];
+  const [frequencyHz, measured] = [new Float64Array(traces!.frequencyHz), traceIn(traces!.measured, 2 * port, design)];
   if (!extraction?.trusted) return measured;
   const { lossDb, phaseRadians, delaySeconds } = extraction.feeds![port];
   return tabulate(frequencyHz.length, (k) =>

@@ -3,7 +3,8 @@ import { couplingsOf } from '../../../src/circuit/coupling-matrix.js';
 import type { Side } from '../../../src/design/board.js';
 import type { Design } from '../../../src/design/design.js';
 import { hopsFrom, topologyOf } from '../../../src/circuit/topology.js';
-import { range, sortedBy } from '../../../src/numeric/arrays.js';
+import { portsOf } from '../../../src/circuit/wiring.js';
+import { mean, range, sortedBy } from '../../../src/numeric/arrays.js';
 
 export interface Place {
   readonly column: number;
@@ -83,4 +84,33 @@ export function loopCentres(design: Design, places: readonly Place[]): Point[] {
     centres[k] = { x, y: inner >= 0 ? centres[inner].y - Math.sign(row) * pitch(inner, k) : -row * 1.125 * sideMm };
   }
   return centres;
+}
+
+/**
+ * A network's nodes, in columns and rows of its diagram. The shortest way to each load is a row, and what lies off it stands
+ * above. What several ways share stands between their rows.
+ */
+export function networkPlaces(design: Design): Point[] {
+  const topology = topologyOf(design.target.length - 2, couplingsOf(design.target));
+  const hops = hopsFrom(topology, 0);
+  const ways = portsOf(design)
+    .slice(1)
+    .map((load) => {
+      const way = [load];
+      while (way[0] !== 0) way.unshift(topology[way[0]].find((node) => hops[node] === hops[way[0]] - 1)!);
+      return way;
+    });
+  const rise = topology.every((_, node) => ways.flat().includes(node)) ? 1 : 2;
+  const places = topology.map((_, node): Point | undefined => {
+    const rows = range(0, ways.length).filter((row) => ways[row].includes(node));
+    return rows.length > 0 ? { x: hops[node], y: rise * mean(rows) } : undefined;
+  });
+  const onWay = [...places];
+  for (const node of sortedBy(range(0, places.length), (each) => hops[each]).filter((each) => !places[each])) {
+    const beside = topology[node].flatMap((other) => onWay[other] ?? []);
+    const from = beside.length > 0 ? beside : topology[node].flatMap((other) => places[other] ?? []);
+    const [x, y] = [mean(from.map((each) => each.x)), Math.min(...from.map((each) => each.y))];
+    places[node] = beside.length > 0 ? { x, y: y - 1 } : { x: x + 1, y };
+  }
+  return places as Point[];
 }

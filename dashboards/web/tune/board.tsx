@@ -1,11 +1,12 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { isComplete } from '../../../src/design/board.js';
-import { isResonator } from '../../../src/circuit/coupling-matrix.js';
+import { isResonator, nodeName } from '../../../src/circuit/coupling-matrix.js';
+import { range } from '../../../src/numeric/arrays.js';
 import type { Design } from '../../../src/design/design.js';
 import { arrowOf, errorText, focusable, type EntryError, type Focus } from '../entry-errors.js';
 import { CopperDrawing } from './copper-drawing.js';
-import { loopCentres, placesOf, type Place, type Point } from './board-layout.js';
+import { loopCentres, networkPlaces, placesOf, type Point } from './board-layout.js';
 
 interface Props {
   readonly design: Design;
@@ -64,7 +65,8 @@ function Tag({
   );
 }
 
-function Loops({ design, errors, focus, places }: Props & { places: readonly Place[] }): JSX.Element {
+function Loops({ design, errors, focus }: Props): JSX.Element {
+  const places = useMemo(() => placesOf(design), [design]);
   const { sideMm, lineMm } = design.layout!;
   const scale = SIDE / sideMm;
   const centres = loopCentres(design, places).map(({ x, y }) => ({ x: x * scale, y: y * scale }));
@@ -130,17 +132,37 @@ function Loops({ design, errors, focus, places }: Props & { places: readonly Pla
   );
 }
 
-function Diagram({ design, errors, focus, places }: Props & { places: readonly Place[] }): JSX.Element {
-  const { order, target } = design;
-  const columns = Math.max(...places.map(({ column }) => column)) + 1;
-  const pitch = Math.max(66, Math.min(140, 720 / columns));
+/** Where each node of the diagram stands. */
+function diagramPoints(design: Design): Point[] {
+  const pitchFor = (columns: number): number => Math.max(66, Math.min(140, 720 / columns));
+  if (design.nodes) {
+    const own = networkPlaces(design);
+    const pitch = pitchFor(Math.max(...own.map(({ x }) => x)));
+    return own.map(({ x, y }) => ({ x: x * pitch, y: y * 90 }));
+  }
+  const places = placesOf(design);
+  const pitch = pitchFor(Math.max(...places.map(({ column }) => column)) + 1);
   const inner = places.map(({ column, row }) => ({ x: column * pitch, y: -row * 110 }));
-  const isFolded = places[0].column === places.at(-1)!.column && order > 1;
-  const nodes = [
+  const isFolded = places[0].column === places.at(-1)!.column && design.order > 1;
+  return [
     { x: inner[0].x - 62, y: inner[0].y },
     ...inner,
     { x: inner.at(-1)!.x + (isFolded ? -62 : 62), y: inner.at(-1)!.y },
   ];
+}
+
+function Diagram({ design, errors, focus }: Props): JSX.Element {
+  const { order, target } = design;
+  const nodes = useMemo(() => diagramPoints(design), [design]);
+  const inner = nodes.slice(1);
+  const held = design.entries
+    .slice(design.designed)
+    .filter(([i, j]) => design.nodes && i !== j && target[i][j] !== 0)
+    .map(([i, j]) => (
+      <g key={`${i}-${j}`} class="link unknown">
+        <path d={`M${nodes[i].x} ${nodes[i].y}L${nodes[j].x} ${nodes[j].y}`} />
+      </g>
+    ));
   const couplings = errors.filter(({ entry }) => !isResonator(entry));
   const lines = couplings.map((error) => {
     const [a, b] = error.entry.map((node) => nodes[node]);
@@ -177,29 +199,28 @@ function Diagram({ design, errors, focus, places }: Props & { places: readonly P
       </text>
     </g>
   ));
-  const ports = [0, order + 1].map((node) => (
+  const ports = [0, ...range(order + 1, nodes.length)].map((node) => (
     <g key={node} class="node" transform={`translate(${nodes[node].x} ${nodes[node].y})`}>
-      <rect x={-11} y={-11} width={22} height={22} />
+      <rect x={-13} y={-11} width={26} height={22} />
       <text class="name" y={5}>
-        {node ? 'L' : 'S'}
+        {nodeName(node, design)}
       </text>
     </g>
   ));
   return (
     <Frame points={nodes} margin={{ x: 36, y: 54 }} label="The coupling diagram, with the error of each entry">
-      {[lines, circles, ports]}
+      {[held, lines, circles, ports]}
     </Frame>
   );
 }
 
 export function Board(props: Props): JSX.Element {
-  const places = useMemo(() => placesOf(props.design), [props.design]);
   const { board, layout } = props.design;
   const Drawing = layout ? Loops : Diagram;
   return (
     <section class="card board" aria-label="The filter">
       <h2>{layout || isComplete(board) ? 'Board · MHz · ←→ widen · →← narrow' : 'Couplings · ▲ raise · ▼ lower'}</h2>
-      {isComplete(board) ? <CopperDrawing {...props} board={board} /> : <Drawing {...props} places={places} />}
+      {isComplete(board) ? <CopperDrawing {...props} board={board} /> : <Drawing {...props} />}
     </section>
   );
 }

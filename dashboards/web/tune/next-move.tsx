@@ -169,6 +169,11 @@ export function NextMove({ live }: { live: Live }): JSX.Element {
           Do it on the simulator
         </button>
       )}
+      {state.simulator && situation?.channel && (
+        <Button command={{ type: 'simConnect', what: situation.channel }} class="primary simulate">
+          Do it on the simulator
+        </Button>
+      )}
       {correcting && <ChangeDialog live={live} close={() => setCorrecting(false)} />}
     </section>
   );

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { entryName } from '../../../src/circuit/coupling-matrix.js';
-import { deviation, shownSize } from '../../../src/design/deviation.js';
+import { deviation, shownSize, unadvisedWord } from '../../../src/design/deviation.js';
 import { significant } from '../../../src/sweep/units.js';
 import type { Live } from '../connection.js';
 import { Card, fixed, signed, Table } from '../controls.js';
@@ -30,7 +30,7 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
         : '';
     const spread = error ? shownSize(design, entry, significant(error.sigma, 1)) : 0;
     const off = !error ? (
-      'stray'
+      unadvisedWord(design, entry)
     ) : error.error === null ? (
       'in dispute'
     ) : (
@@ -52,7 +52,7 @@ export function MatrixView({ live }: { live: Live }): JSX.Element {
   const heading = [
     'Entry',
     golden ? 'Golden' : 'Target',
-    'FittedExtraction',
+    'Fitted',
     'σ',
     'From the plan’s end',
     ...(memory ? [`Since ${memory.label}`] : []),

@@ -19,7 +19,7 @@ function ReflectionDelay({
   live: Live;
 }): JSX.Element {
   const frequencyHz = new Float64Array(traces!.frequencyHz);
-  const measured = measuredDelaySeconds(frequencyHz, traceIn(traces!.measured, 0), 2).map(
+  const measured = measuredDelaySeconds(frequencyHz, traceIn(traces!.measured, 0, design), 2).map(
     (seconds) => (seconds - (ness?.feedSeconds ?? 0)) * 1e9,
   );
   const target = groupDelaySeconds(

@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
-import { designLoss } from '../../../src/design/design.js';
+import { designLoss, portOfBand } from '../../../src/design/design.js';
 import { groupDelaySeconds } from '../../../src/circuit/response.js';
 import { hzAt } from '../../../src/circuit/frequency-map.js';
-import { largest, range, sum } from '../../../src/numeric/arrays.js';
+import { largest, range } from '../../../src/numeric/arrays.js';
 import type { ComplexVector } from '../../../src/numeric/complex-vector.js';
 import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
+import { parameterName, traceIndex } from '../../../src/sweep/trace.js';
 import type { Live } from '../connection.js';
 import { Card } from '../controls.js';
 import { Plot } from '../plots/plot.js';
@@ -44,15 +45,24 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
   const frequencyHz = new Float64Array(traces.frequencyHz);
   const feeds = state.extraction?.trusted ? state.extraction.feeds : null;
   const goal = state.golden ?? design.target;
-  const feedSeconds = sum(feeds?.map(({ delaySeconds }) => delaySeconds) ?? []);
-  const s21 = traceIn(traces.measured, 1);
+  const port = design.bandPorts?.find((to) => !state.missing.includes(parameterName({ to, from: 0 }))) ?? 1;
+  const trace = traceIndex({ to: port, from: 0 });
+  const feedSeconds = feeds ? feeds[0].delaySeconds + feeds[port].delaySeconds : 0;
+  const s21 = traceIn(traces.measured, trace, design);
   // Where little passes, the phase is noise.
   const measuredNs = Array.from(measuredDelaySeconds(frequencyHz, s21), (seconds, k) =>
     Math.hypot(s21.re[k], s21.im[k]) > 0.01 ? (seconds - feedSeconds) * 1e9 : null,
   );
-  const targetNs = groupDelaySeconds(goal, designLoss(design), design, frequencyHz).map((seconds) => seconds * 1e9);
+  const targetNs = groupDelaySeconds(goal, designLoss(design), design, frequencyHz, trace).map(
+    (seconds) => seconds * 1e9,
+  );
   const inBand = targetNs.filter((_, k) =>
-    design.bands.some(([low, high]) => frequencyHz[k] >= hzAt(design, low) && frequencyHz[k] <= hzAt(design, high)),
+    design.bands.some(
+      ([low, high], band) =>
+        portOfBand(design, band) === port &&
+        frequencyHz[k] >= hzAt(design, low) &&
+        frequencyHz[k] <= hzAt(design, high),
+    ),
   );
   const lines = [
     {
@@ -66,7 +76,7 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
   return (
     <>
       <Plot
-        title="Group delay"
+        title={design.bandPorts ? `Group delay to L${port}` : 'Group delay'}
         content={{
           x: frequencyHz.map((hz) => hz / 1e9),
           lines,
@@ -78,7 +88,7 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
       <Card title={`S11${feeds ? ' at the filter' : ''} · solid measured, dashed target`}>
         <Smith measured={atFilter(live, 0)} target={idealTraces(design, goal, frequencyHz)[0]} />
       </Card>
-      <TracePlot live={live} parameter="S22" />
+      <TracePlot live={live} parameter={parameterName({ to: port, from: port })} />
     </>
   );
 }

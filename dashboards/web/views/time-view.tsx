@@ -50,6 +50,12 @@ function TimePlot({ live, port }: { live: Live; port: number }): JSX.Element {
 
 export function TimeView({ live }: { live: Live }): JSX.Element {
   const frequencyHz = live.traces && new Float64Array(live.traces.frequencyHz);
+  if (live.design.nodes)
+    return (
+      <Card title="Time domain">
+        <p>Each resonator has a dip of its own only in a plain filter.</p>
+      </Card>
+    );
   if (!frequencyHz || !(frequencyHz[0] < live.design.centerHz && live.design.centerHz < frequencyHz.at(-1)!))
     return (
       <Card title="Time domain">

@@ -39,7 +39,7 @@ export function SerialForm({ serial }: { serial: string }): JSX.Element {
 
 const nextSerial = new Store('');
 
-export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
+export function VerifyView({ live: { state, design } }: { live: Live }): JSX.Element {
   const { verdict, serial, notes, missing, flipping, replay, conditions, identity } = state;
   const rows = verdict?.limits.map((result) => [
     <b class={{ pass: 'good', fail: 'bad', 'not judged': 'warn' }[outcomeOf(result)]}>{outcomeOf(result)}</b>,
@@ -77,7 +77,7 @@ export function VerifyView({ live: { state } }: { live: Live }): JSX.Element {
       </Card>
       <Card title="This unit">
         <SerialForm serial={serial} />
-        {!replay && (missing.includes('S22') || flipping) && (
+        {!replay && !design.bandPorts && (missing.includes('S22') || flipping) && (
           <p class="banner warn">
             {flipping
               ? 'Turn the filter round, so that its output is at port 1. Turn it back before you run again. '

@@ -48,6 +48,8 @@ const topology = z
   ])
   .default('folded');
 
+const junction = z.enum(['star', 'resonator']);
+
 const synthesis = z.discriminatedUnion(
   'method',
   [
@@ -73,9 +75,26 @@ const synthesis = z.discriminatedUnion(
       zeros: roots.default([]),
       equalize: z.boolean().default(false),
     }),
-    z.strictObject({ method: z.literal('mask'), topology, mostZeros: count(0, MAX_ORDER).default(2) }),
+    z.strictObject({
+      method: z.literal('mask'),
+      topology,
+      mostZeros: count(0, MAX_ORDER).default(2),
+      junction: junction.optional(),
+    }),
+    z.strictObject({
+      method: z.literal('multiplexer'),
+      junction: junction.optional(),
+      returnLoss,
+      channels: z.record(z.string(), z.strictObject({ order: perBand(order), zeros: roots.default([]), topology })),
+    }),
+    z.strictObject({
+      method: z.literal('notch'),
+      stopband: z.tuple([position, position]),
+      depth: decibels,
+      returnLoss,
+    }),
   ],
-  'must be transform, roots or equiripple, or mask',
+  'must be transform, roots or equiripple, or mask, multiplexer or notch',
 );
 
 const knob = z.strictObject({

@@ -9,7 +9,7 @@ import { designKeys } from './design-schema.js';
 /** Stands for a comma within a number while YAML, for which a comma ends a value, reads the text. */
 const HELD_COMMA = '\u201a';
 const WHOLE_NUMBER_LISTS = ['orders', 'triplets', 'quadruplets'];
-const WORD_KEYS = ['method', 'topology', 'moves', 'facing', 'loops', 'equalize'];
+const WORD_KEYS = ['method', 'junction', 'topology', 'moves', 'facing', 'loops', 'equalize'];
 const SYNONYMS = Object.entries({
   center: 'centre centerfrequency centrefrequency f0 fc',
   bandwidth: 'bw fbw',

@@ -22,7 +22,7 @@ import {
   type Node,
   type Wiring,
 } from '../../circuit/wiring.js';
-import { range } from '../../numeric/arrays.js';
+import { maxBy, range } from '../../numeric/arrays.js';
 import type { DesignSource } from './design-source.js';
 import { isNumberedFromZero, nodesNamed, normalisedCoupling, readEntry } from './entry-names.js';
 
@@ -113,8 +113,11 @@ export function readWiring(source: DesignSource, synthesize?: () => Target): Wir
   const rows = { order, ...(nodes && { nodes }) };
   const held = heldCouplings(rows, couplings, matrix);
   const designed = [...resonatorEntries(order), ...couplings.filter((entry) => !held.includes(entry))];
+  // Before a common resonator, a susceptance cannot be told from that resonator's tuning.
+  const isStar = couplings.filter(([i]) => i === 0).length > 1;
   const junctions = range(0, matrix.length).filter(
-    (node) => nodes?.[node].kind === 'nonResonant' || (node === 0 && isMultiplexer(rows)),
+    (node) =>
+      nodes?.[node].kind === 'nonResonant' || (node === 0 && isMultiplexer(rows) && (isStar || matrix[0][0] !== 0)),
   );
   const entries = [...designed, ...held, ...junctions.map((node): Entry => [node, node])];
   stray.forEach((name, k) => {
@@ -122,5 +125,11 @@ export function readWiring(source: DesignSource, synthesize?: () => Target): Wir
     if (indexOfEntry(entries, entry) >= 0) throw source.error(['stray', k], `${name} is already part of the design`);
     entries.push(entry);
   });
-  return { ...rows, target: matrix, entries, designed: designed.length };
+  const holdsAt = entries.map((entry) =>
+    maxBy(
+      entry.map((node) => (resonates(rows, node) ? 0 - matrix[node][node] : 0)),
+      Math.abs,
+    ),
+  );
+  return { ...rows, target: matrix, entries, designed: designed.length, ...(isMultiplexer(rows) && { holdsAt }) };
 }

@@ -1,6 +1,7 @@
 /** A resonator that does not resonate anywhere near: its screw touches it. The filter then fits with that one cut out. */
 import { formatHz } from '../../sweep/units.js';
 import { portsOf } from '../../circuit/wiring.js';
+import { entryScaleOf } from '../../design/design.js';
 import { coarsePoints } from '../../extraction/fit-data.js';
 import { Likelihood } from '../../extraction/posterior/likelihood.js';
 import { Model } from '../../extraction/posterior/model.js';
@@ -41,7 +42,7 @@ export const shortedResonator: Explainer = ({ extraction, design }, whole) => {
       .reduce((best, port) => minBy([best, withOtherSign(best, port)], (each) => posterior.rms(each)), start);
     const { estimate } = posterior.descend(posterior.drawnToDesign(signed), { extra, steps: STEPS });
     const rms = Math.sqrt(Math.max(0, posterior.rms(estimate) ** 2 - (extraction.noiseRms ?? 0) ** 2));
-    return rms < MOST_RMS && couplingError(estimate.values, design) < TRUST.mostCouplingError
+    return rms < MOST_RMS * entryScaleOf(design) && couplingError(estimate.values, design) < TRUST.mostCouplingError
       ? [{ k, rms, oddness: implausibilityOf(estimate, { ...design, target }) }]
       : [];
   });

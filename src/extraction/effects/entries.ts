@@ -1,6 +1,6 @@
 /** The design's entries. */
 import { nodeSigns, valuesAt, withSigns, type Entry } from '../../circuit/coupling-matrix.js';
-import { leakagePairs, nearPairs, slopeShare, wholeMatrix } from '../../circuit/parasitics.js';
+import { leakagePairs, nearPairs, wholeMatrix } from '../../circuit/parasitics.js';
 import { hungResonators, neighboursOf, nodesOf, susceptanceRows } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { entryScaleOf, type Design } from '../../design/design.js';
@@ -45,7 +45,7 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
     priors: ({ values }) => (alike.length > 1 ? withSharedError(priors, alike, values) : priors),
     differentiate({ circuit, estimate, path, level }, at) {
       for (let e = 0; e < entries.length; e++, at += STRIDE)
-        circuit.differentiate(path, entries[e], level, slopeShare(estimate.parasitics, circuit.groups[e]), at);
+        circuit.differentiateRow(path, e, level, estimate.parasitics, at);
     },
     proposals: [
       { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },

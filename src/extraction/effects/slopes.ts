@@ -31,12 +31,21 @@ const tapSigma = (design: Design): number => Math.min(MOST_TAP_SIGMA, TAP_SIGMA 
 /** A group's column is made of its entries' columns, which come first and hold the factor 1 + share·Ω. */
 function differentiateGroup(group: number, { circuit, estimate, count, columns }: Frame, at: number): void {
   columns.fill(0, at, at + 2 * count);
+  const share = slopeShare(estimate.parasitics, group);
+  const [{ omega }, { holdsAt }] = [workspace, circuit.wiring];
+  if (holdsAt) {
+    for (let e = 0; e < holdsAt.length; e++)
+      for (let k = 0; circuit.groups[e] === group && k < count; k++) {
+        const weight = (estimate.values[e] * (omega[k] - holdsAt[e])) / (1 + share * (omega[k] - holdsAt[e]) || 1);
+        columns[at + k] += weight * columns[e * STRIDE + k];
+        columns[at + count + k] += weight * columns[e * STRIDE + count + k];
+      }
+    return;
+  }
   for (let e = 0; e < circuit.groups.length; e++) {
     if (circuit.groups[e] === group)
       kernel.addScaled(columnAddress(at), count, columnAddress(e * STRIDE), estimate.values[e]);
   }
-  const share = slopeShare(estimate.parasitics, group);
-  const { omega } = workspace;
   for (let k = 0; k < count; k++) {
     const weight = omega[k] / (1 + share * omega[k] || 1);
     columns[at + k] *= weight;

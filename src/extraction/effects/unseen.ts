@@ -8,7 +8,7 @@ import { COMMON_SLOPE, slopeGroups, type Parasitics } from '../../circuit/parasi
 import { portsOf } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { mean } from '../../numeric/arrays.js';
-import { putScaled, unseenEffect, type Effect, type Unseen } from './effect.js';
+import { putScaled, unseenEffect, type Effect, type Frame, type Unseen } from './effect.js';
 import { otherCrossingsEffect } from './crossing.js';
 import { nearReflectionsEffect } from './mismatch.js';
 import { LEAKAGE_SIGMA } from './strays.js';
@@ -19,6 +19,14 @@ const OWN_SLOPE_SIGMA = 0.25;
 const COUPLING_LOSS_SIGMA = 0.05;
 /** For the terms in Ω and Ω². A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
 const LEAKAGE_GROWTH_SIGMAS = [0.001, 0.0001];
+
+/** Adds `times` the column that is j times the one at `source`. */
+function addScaled({ columns, count }: Frame, at: number, source: number, times: number): void {
+  for (let k = 0; k < count; k++) {
+    columns[at + k] -= times * columns[source + count + k];
+    columns[at + count + k] += times * columns[source + k];
+  }
+}
 
 /** A slope and a loss of its own for each coupling between resonators. */
 function couplingDetailsEffect(design: Design): Effect {
@@ -37,6 +45,7 @@ function couplingDetailsEffect(design: Design): Effect {
         // A loss acts as −j times the coupling.
         putScaled(frame, at + STRIDE, at, 0, -1);
         putScaled(frame, at, at, frame.estimate.values[e], 0, 1);
+        if (design.holdsAt) addScaled(frame, at, at + STRIDE, -frame.estimate.values[e] * design.holdsAt[e]);
         at += 2 * STRIDE;
       }
     },

@@ -123,3 +123,37 @@ export function shaken(fit: Estimate, kept: number | null, { model, data }: Post
     design,
   );
 }
+
+/** A multiplexer's channels hardly depend on each other. So this starts one of them afresh, likely one that fits poorly, and keeps the rest. */
+export function withChannelShaken(fit: Estimate, posterior: Posterior, random: Random): Estimate {
+  const { data, model } = posterior;
+  const { design } = model;
+  const { entries, order, bands, bandPorts = [] } = design;
+  const misfits = posterior.misfits(fit);
+  const bandMisfits = bands.map(([low, high]) => {
+    const within = range(0, data.omega.length).filter((k) => data.omega[k] >= low && data.omega[k] <= high);
+    return sum(misfits.flatMap((misfit) => within.map((k) => abs(at(misfit, k)) ** 2)));
+  });
+  let left = random.uniform() * sum(bandMisfits);
+  const port = bandPorts[bandMisfits.findIndex((own) => (left -= own) <= 0)] ?? 1;
+  // A channel's resonators are those that the others cannot reach but through the junction.
+  const [neighbours, loads] = [neighboursOf(design), portsOf(design)];
+  const junction = neighbours[0].length === 1 ? neighbours[0][0] : 0;
+  const hops = hopsFrom(neighbours, loads[port], junction);
+  const shake = random.uniform(SHAKE.least, 2 * SHAKE.least) * entryScaleOf(design);
+  const shift = random.uniform(-shake, shake) / 2;
+  const values = valuesAt(design.target, entries).map((target, k) =>
+    entries[k].some((node) => hops[node] < Infinity)
+      ? target + (k < order ? shift + random.uniform(-shake, shake) : 0)
+      : fit.values[k],
+  );
+  const losses = fit.losses.map((loss, k) => (hops[k + 1] < Infinity ? median(fit.losses) : loss));
+  const { parasitics } = fit;
+  const start = {
+    values,
+    losses,
+    feeds: fit.feeds,
+    parasitics: { ...parasitics, taps: parasitics.taps?.with(port, 0), strays: undefined },
+  };
+  return aligned(start, [port], data, design);
+}

@@ -25,7 +25,7 @@ import { Minima } from './minima.js';
 import { mirrorImages, turnedSolutions } from './orientation.js';
 import { placingOn } from './placing.js';
 import { LOST_RMS } from './race.js';
-import { aligned, shaken, startAt } from './restarts.js';
+import { aligned, shaken, startAt, withChannelShaken } from './restarts.js';
 import { siblingProposals } from './siblings.js';
 import { excessCost, isSameSolution, solutionsAmong, type Solution } from './solutions.js';
 
@@ -165,7 +165,11 @@ class Search {
     for (let turn = 0; turn < RESTARTS && minima.fits.length > 0; turn++) {
       const kept = ports[turn % (ports.length + 1)] ?? null;
       this.#fruitless++;
-      yield this.#try('a restart', [shaken(minima.best, kept, minima.posterior, random)], 'drawn');
+      const start =
+        design.bandPorts && kept !== null
+          ? withChannelShaken(minima.best, minima.posterior, random)
+          : shaken(minima.best, kept, minima.posterior, random);
+      yield this.#try('a restart', [start], 'drawn');
     }
   }
 

@@ -72,7 +72,7 @@ export const TRUST = {
   /** Noise above −46 dB hides weak modes from the free model, so a search that it does not confirm is unfinished too. */
   blindingNoise: 0.005,
   /**
-   * FittedExtraction to the passbands alone, no entry may move by more than this: 6 % of the bandwidth for a resonator. Advice
+   * Fitted to the passbands alone, no entry may move by more than this: 6 % of the bandwidth for a resonator. Advice
    * that depends so much on which points are fitted rests on the model's error.
    */
   mostSpanShift: 0.12,
