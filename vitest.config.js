@@ -11,7 +11,13 @@ const SHIFT = [
   'test/verification/production.test.ts',
   'test/browser/shift.test.ts',
 ];
-const FITS = ['test/extraction/{extraction,hard}.test.ts', 'test/diagnosis/*.test.ts', 'test/identification/*.test.ts'];
+const PAGES = ['test/browser/{page,ways-in,job,networks}.test.ts', 'test/docs/*.test.ts'];
+const FITS = [
+  'test/extraction/{extraction,hard}.test.ts',
+  'test/networks/tuning.test.ts',
+  'test/diagnosis/*.test.ts',
+  'test/identification/*.test.ts',
+];
 const LOOPS = ['test/cli/tune.test.ts', 'test/tuning/{moves,screws}.test.ts'];
 
 export default {
@@ -23,10 +29,10 @@ export default {
           ...shared,
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/interop/**', 'test/package/**', ...SHIFT, ...FITS, ...LOOPS],
-          globalSetup: 'test/support/find-browser.ts',
+          exclude: ['test/interop/**', 'test/package/**', ...PAGES, ...SHIFT, ...FITS, ...LOOPS],
         },
       },
+      { test: { ...shared, name: 'pages', include: PAGES, globalSetup: 'test/support/find-browser.ts' } },
       { test: { ...shared, name: 'shift', include: SHIFT, globalSetup: 'test/support/find-browser.ts' } },
       { test: { ...shared, name: 'fits', include: FITS } },
       { test: { ...shared, name: 'loops', include: LOOPS } },

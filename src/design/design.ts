@@ -100,7 +100,7 @@ export interface Cascade {
   readonly quadruplets: readonly number[];
 }
 
-export type Form = 'folded' | 'transversal' | 'wheel' | Cascade;
+export type Form = 'folded' | 'transversal' | 'wheel' | 'cul-de-sac' | Cascade;
 
 /** What a customer asks for. Synthesis chooses all the rest. */
 export interface Mask extends FrequencyMap {
@@ -162,6 +162,8 @@ export interface Design extends FrequencyMap, Wiring {
   readonly bandPorts?: readonly number[];
   readonly target: CouplingMatrix;
   readonly fitSpan?: number;
+  /** Of the waveguide that feeds it, if one does. */
+  readonly guideCutoffHz?: number;
   /** Where the bands lie, if not about Ω = 0. Only the fit of a filter that is far off sets it. */
   readonly centreOmega?: number;
   readonly knobs: readonly Knob[];

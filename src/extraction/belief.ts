@@ -34,9 +34,14 @@ export interface Belief {
 
 /**
  * The belief after a search. The solutions keep the parasitics that the chosen one pays for, near to those that are `known` if
- * the sweep allows. Its sigma is that of this sweep alone, and covers how far that has moved it.
+ * the sweep allows. Its sigma is that of this sweep alone, and covers how far that has moved it. A junction stays as it was in the `earlier` entries.
  */
-export function believed(solutions: readonly Solution[], posterior: Posterior, known: KnownParasitics | null): Belief {
+export function believed(
+  solutions: readonly Solution[],
+  posterior: Posterior,
+  known: KnownParasitics | null,
+  earlier?: readonly number[],
+): Belief {
   const { model } = posterior;
   const [chosen] = solutions;
   if (chosen.residual.modelError > TRUST.mostModelError)
@@ -45,13 +50,14 @@ export function believed(solutions: readonly Solution[], posterior: Posterior, k
   const kept = parasiticsIn({
     ...onlyParasitics(model.design.asDrawn?.parasitics ?? {}, HARDWARE_PARASITICS),
     ...known?.parasitics,
+    ...(model.design.guideCutoffHz && { guide: [] }),
   });
   const staysBare = own.length > 0 && kept.length === 0 && isBareEnough(chosen, posterior);
   const paid = own.length > 0 && !staysBare ? Evidence.of(posterior, chosen).paidFor(own, kept) : [];
   const reported = solutions.map((solution, k): Solution => {
     const names = k === 0 || paid.length === 0 ? paid : own;
     const starts = k === 0 ? [Evidence.of(posterior, chosen).meanWith(names)] : [];
-    const held = holding(model.design, solution.values);
+    const held = holding(model.design, earlier ?? solution.values);
     return refitted(solution, names, starts, posterior.with({ known, held }), staysBare ? Infinity : MOST_LOSS);
   });
   const isIdeal = paid.length === 0 && Evidence.of(posterior, reported[0]).isIdeal;

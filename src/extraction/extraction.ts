@@ -28,7 +28,7 @@ interface Findings {
   readonly warnings: string[];
   /** The points that were left out as bad readings. */
   readonly wildHz?: readonly number[];
-  /** For a multiplexer, the traces that were fitted. */
+  /** For a multiplexer, or a reflection alone: the traces that were fitted. */
   readonly traces?: readonly string[];
 }
 

@@ -1,7 +1,6 @@
 import { valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { hzAt } from '../circuit/frequency-map.js';
 import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn } from '../circuit/parasitics.js';
-import { hungResonators } from '../circuit/wiring.js';
 import type { Design } from '../design/design.js';
 import { isNotch } from '../design/notch.js';
 import { inSystem } from '../sweep/renormalize.js';
@@ -12,7 +11,7 @@ import { weightedByDepth } from './depth-weights.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
 import { conjugated, fitDataOf, usualSpanOf, within, type FitData } from './fit-data.js';
 import { followed, MOST_FOLLOWED } from './following.js';
-import { grownFrom, ORDER_OF_ZEROS } from './held-hardware.js';
+import { grownFrom, hasOrders, ORDER_OF_ZEROS } from './held-hardware.js';
 import type { Fit } from './posterior/estimate.js';
 import { Model, type KnownParasitics } from './posterior/model.js';
 import { couplingError } from './posterior/workmanship.js';
@@ -143,16 +142,21 @@ export class Tracker {
       const grown = grownFrom(earlier, change?.entries ?? [], found.solutions[0], found.posterior);
       if (grown) count = grown.length;
       const kept = grown ?? (reversed ? found.solutions : this.#survivors(found.solutions, change));
-      belief = believed(kept, found.posterior, known);
+      belief = believed(
+        kept,
+        found.posterior,
+        known,
+        earlier[0] && !hasOrders(design) ? valuesAt(earlier[0], design.entries) : undefined,
+      );
     }
     const { solutions, posterior } = belief;
     const doubt = doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ?? (reversed ? REVERSED : null);
     // Whichever zero is whose, a resonator moves the passbands alike. So no advice is withheld, and sigma covers them all.
-    const areOrders = solutions.length > 1 && hungResonators(design).length > 1;
+    const areOrders = solutions.length > 1 && hasOrders(design);
     const extraction = fitted(design, solutions, {
       doubt,
       solutions: count,
-      traces: design.bandPorts && data.traces.map(parameterName).sort(),
+      traces: design.bandPorts || data.traces.length === 1 ? data.traces.map(parameterName).sort() : undefined,
       wildHz: wild.map((omega) => hzAt(design, omega)),
       ambiguity: doubt || areOrders ? null : ambiguityOf(solutions, design),
       warnings: [

@@ -14,6 +14,7 @@ import { foldedCouplings, mainLine, sectionsOf, topologyOf } from '../circuit/to
 import { range, sortedBy, sum } from '../numeric/arrays.js';
 import type { Complex } from '../numeric/complex.js';
 import { copyMatrix, fromRealRows, realRows, type ComplexMatrix } from '../numeric/complex-matrix.js';
+import { culDeSac } from './cul-de-sac.js';
 
 const MAX_SOLUTIONS = 5040;
 
@@ -21,12 +22,14 @@ const MAX_SOLUTIONS = 5040;
 const ROUNDING = 1e-8;
 
 export function zeroCapacity(form: Form, order: number): number {
+  if (form === 'cul-de-sac') return Math.max(0, order - 3);
   return typeof form === 'string' ? order : form.triplets.length + 2 * form.quadruplets.length;
 }
 
 /** Every solution, the easiest to build first. */
 export function inForm(transversal: CouplingMatrix, form: Form, zeros: readonly Complex[]): CouplingMatrix[] {
   if (form === 'transversal') return [transversal];
+  if (form === 'cul-de-sac') return [culDeSac(transversal)];
   if (typeof form !== 'string') return sortedBy(cascades(transversal, form, zeros), couplingSpread);
   const order = orderOf(transversal);
   const spokes = range(0, order).map((node): Entry => [node, order + 1]);
@@ -72,7 +75,8 @@ function cascadeCouplings({ triplets, quadruplets }: Cascade, order: number): { 
     ([i]) => i,
   );
   across.forEach(([first, last], k) => {
-    if (last > order)
+    // A triplet may end on the load.
+    if (last > order + Number(last - first === 2))
       throw new InputError(
         `the section that begins at resonator ${first} needs resonator ${last}, but the filter has ${order}`,
       );

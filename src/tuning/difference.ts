@@ -16,7 +16,7 @@ import { dot } from '../numeric/dense.js';
 import { normalEquations, type NormalEquations } from '../numeric/least-squares.js';
 import { portsOf } from '../circuit/wiring.js';
 import { passesOf } from '../extraction/effects/effect.js';
-import { pathsAmong, traceIndex, type Path } from '../sweep/trace.js';
+import { parameterName, traceIndex, type Path } from '../sweep/trace.js';
 import type { Reading } from './reading.js';
 
 /** The change of the designed entries, and then of each resonator's loss, for one size of the connection's change. */
@@ -42,8 +42,6 @@ const STEPS = 4;
 const HIDDEN_ERROR = 2;
 const LEAST_ERROR = 5e-5;
 
-const flat = (traces: Traces): Float64Array => Float64Array.from(traces.flatMap(({ re, im }) => [...re, ...im]));
-
 function pointsOf({ bands, order }: Design): Float64Array {
   const [low, high] = [bands[0][0], bands.at(-1)![1]];
   const within = acrossBands(bands, Math.ceil((POINTS_PER_RESONATOR * order) / bands.length) + 1);
@@ -55,11 +53,11 @@ function connectionColumns(
   design: Design,
   omega: Float64Array,
   traces: Traces,
+  paths: readonly Path[],
 ): Record<'feeds' | 'echoes', Float64Array[]> {
   const x = omega.map((value) => (hzAt(design, value) - design.centerHz) / design.bandwidthHz);
   const count = x.length;
   const ports = range(0, portsOf(design).length);
-  const paths = pathsAmong(ports.length);
   type Shape = (path: Path, port: number, s: (to: number, from: number) => Complex) => Complex;
   const column = (port: number, shape: Shape, factor: (x: number) => Complex): Float64Array => {
     const values = new Float64Array(2 * paths.length * count);
@@ -128,7 +126,13 @@ export function differences(
   const [model, omega] = [new ResponseModel(design), pointsOf(design)];
   const [old, own] = [before, now].map((reading) => buildOf(reading, design).losses as number[]);
   const goal = model.evaluate(now.values, buildOf(now, design), omega);
-  const { feeds, echoes } = connectionColumns(design, omega, goal);
+  // What a fit says of a trace that was not measured shows no change.
+  const paths = model.paths.filter((path) =>
+    [before, now].every(({ traces }) => traces?.includes(parameterName(path)) ?? true),
+  );
+  const flat = (traces: Traces): Float64Array =>
+    Float64Array.from(paths.map((path) => traces[traceIndex(path)]).flatMap(({ re, im }) => [...re, ...im]));
+  const { feeds, echoes } = connectionColumns(design, omega, goal, paths);
   const size = entries.length + order;
   const sigmasOf = (sigma: number, echo: number): number[] => [
     ...range(0, size).map(() => sigma),

@@ -16,7 +16,7 @@ export interface Reading {
   /** Of the two feed lines of a way through. */
   readonly feedLossDb: number;
   readonly ambiguity: Ambiguity | null;
-  /** For a multiplexer, the traces that were fitted. */
+  /** For a multiplexer, or a reflection alone: the traces that were fitted. */
   readonly traces?: readonly string[];
   /** The entries of each matrix that the unit may have, `values` first. */
   readonly possible: readonly (readonly number[])[];

@@ -105,3 +105,14 @@ export async function freshSweep(page) {
   const seen = Number(await page.locator('main').getAttribute('data-sweeps'));
   await page.waitForFunction((count) => Number(document.querySelector('main').dataset.sweeps) >= count, seen + 3);
 }
+
+/** Has the simulator do what is on show. A sweep may withdraw that first, and nothing is then done. Gives whether it was. */
+export async function doOnSimulator(page) {
+  const isDone = await page.evaluate(() => {
+    const button = document.querySelector('[data-testid=move] button.simulate');
+    button?.click();
+    return button !== null;
+  });
+  if (isDone) await freshSweep(page);
+  return isDone;
+}

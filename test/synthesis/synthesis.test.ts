@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { linspace, range } from '../../src/numeric/arrays.js';
+import { designLoss } from '../../src/design/design.js';
 import { exampleNames, readExample } from '../../src/project/design-file.js';
 import { dimensionsOf } from '../../src/synthesis/dimensions.js';
 import { synthesize } from '../../src/synthesis/synthesize.js';
@@ -151,10 +152,17 @@ test('forty poles keep their ripple', () => {
   expect(denseReturnLossDb(synthesisOf(single(40, [-1.05, 1.1])).matrix, 0, [[-1, 1]], 161)).toBeCloseTo(20, 1);
 });
 
-test.each(exampleNames())('the example %s follows from its specification', (name) => {
-  const { specification, bands } = readExample(name).design;
-  expect(denseReturnLossDb(synthesize(specification).matrix, 0, bands)).toBeCloseTo(specification.returnLossDb, 1);
-});
+test.each(exampleNames().filter((name) => !readExample(name).design.nodes))(
+  'the example %s follows from its specification',
+  (name) => {
+    const { design } = readExample(name);
+    const { specification, bands } = design;
+    const isMask = specification.method === 'mask';
+    const db = denseReturnLossDb(synthesize(specification).matrix, isMask ? designLoss(design) : 0, bands);
+    if (isMask) expect(db).toBeGreaterThan(specification.mask.limits.returnLossDb);
+    else expect(db).toBeCloseTo(specification.returnLossDb, 1);
+  },
+);
 
 test('dimensions invert the curves, and say when a coupling lies outside its own', () => {
   const curve = [

@@ -36,7 +36,7 @@ function Topology({ draft }: { draft: Draft }): JSX.Element {
           draft={draft}
           label="Topology"
           path={TOPOLOGY}
-          options={['folded', CASCADE, 'wheel', 'transversal']}
+          options={['folded', CASCADE, 'wheel', 'cul-de-sac', 'transversal']}
           value={typeof given === 'string' ? given : CASCADE}
           editsFor={(name) => topologyEdits(name === CASCADE ? { triplets: [], quadruplets: [] } : name)}
         />

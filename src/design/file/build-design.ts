@@ -1,4 +1,5 @@
 /** From a design file of valid shape to a Design that makes sense. */
+import { formatHz } from '../../sweep/units.js';
 import { MAX_POWER_DBM, type Design, type Specification, type SweepWishes } from '../design.js';
 import { readBoard } from './board-file.js';
 import { doubtsAbout } from './design-doubts.js';
@@ -42,6 +43,7 @@ export function buildDesign(source: DesignSource, synthesize: (specification: Sp
     bands,
     ...channels,
     fitSpan: data.fitSpan,
+    ...readGuide(source),
     knobs: readKnobs(source, designed, wiring, board),
     board,
     limits: readLimits(source, bands.length, channels?.bandPorts),
@@ -85,4 +87,18 @@ function readSweep(source: DesignSource): SweepWishes {
     averages,
     segments: segments?.map((segment) => ({ startHz: segment.start, stopHz: segment.stop, points: segment.points })),
   };
+}
+
+/** A WR number is the broad wall in hundredths of an inch, to within a per cent or two. */
+const MM_PER_WR = 0.254;
+const LIGHT_MM_PER_SECOND = 299_792_458e3;
+
+function readGuide(source: DesignSource): Pick<Design, 'guideCutoffHz'> {
+  const { guide, center, bandwidth } = source.data;
+  if (!guide) return {};
+  const widthMm = typeof guide === 'string' ? MM_PER_WR * Number(guide.replace(/\D/g, '')) : guide.width;
+  const guideCutoffHz = LIGHT_MM_PER_SECOND / (2 * widthMm);
+  if (!(guideCutoffHz < center - bandwidth))
+    throw source.error(['guide'], `passes nothing below ${formatHz(guideCutoffHz, 4)}, so it cannot feed this filter`);
+  return { guideCutoffHz };
 }

@@ -43,7 +43,7 @@ const returnLoss = decibelsIn(0.1, 80);
 
 const topology = z
   .union([
-    z.enum(['folded', 'transversal', 'wheel']),
+    z.enum(['folded', 'transversal', 'wheel', 'cul-de-sac']),
     z.strictObject({ triplets: z.array(order).default([]), quadruplets: z.array(order).default([]) }),
   ])
   .default('folded');
@@ -166,6 +166,12 @@ export const designSchema = z.strictObject({
   stray: z.array(z.string()).default([]),
   synthesis: synthesis.optional(),
   fitSpan: positive.optional(),
+  guide: z
+    .union([
+      z.string().regex(/^\s*WR-? ?\d{1,4}\s*$/i, 'must be a name like WR-90, or {width: 22.86 mm}'),
+      z.strictObject({ width: length }),
+    ])
+    .optional(),
   knobs: z.record(z.string(), knob).default({}),
   limits: limits.prefault({}),
   temperature: z.strictObject({ from: celsius, to: celsius, ppmPerDegree }).optional(),

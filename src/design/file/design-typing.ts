@@ -67,7 +67,7 @@ function respell(
   if (isSeq(node)) for (const item of node.items) respell(item, parent, spellings);
   if (isScalar(node) && typeof node.value === 'string') {
     const text = node.value.replace(new RegExp(`(?<=\\d)${HELD_COMMA}(?=\\d)`, 'g'), ',');
-    const word = text.trim().toLowerCase().replace(/[ _]/, '-');
+    const word = text.trim().toLowerCase().replace(/[ _]/g, '-');
     node.value = !WORD_KEYS.includes(parent) ? text : parent === 'equalize' ? (YES_NO.get(word) ?? text) : word;
   }
   if (!isMap(node)) return;

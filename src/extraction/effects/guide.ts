@@ -8,19 +8,23 @@ import { parasiticEffect, passesOf, putLag, type Effect } from './effect.js';
  * the top. The term in x² is half of that, times the line's slope and the fractional bandwidth.
  */
 const DISPERSION_SIGMA = 1;
+/** For a guide that the design names, as a share of its dispersion. Some of a feed may be an adapter or a cable. */
+const NAMED_SHARE = 0.5;
 /** In radians per bandwidth. A port extension takes a line's slope away, and leaves its curve. */
 const LEAST_SLOPE = 1;
 
 export function guideEffect(design: Design): Effect {
   const fraction = design.bandwidthHz / design.centerHz;
+  const { guideCutoffHz: cutoffHz, centerHz } = design;
+  const dispersion = cutoffHz ? cutoffHz ** 2 / (centerHz ** 2 - cutoffHz ** 2) / 2 : 0;
   const effect = parasiticEffect('guide', design);
   return {
     ...effect,
     priors: ({ feeds }) =>
       feeds.map(({ slope }, index) => ({
         index,
-        centre: 0,
-        sigma: DISPERSION_SIGMA * fraction * Math.hypot(slope, LEAST_SLOPE),
+        centre: -dispersion * fraction * slope,
+        sigma: (NAMED_SHARE * dispersion || DISPERSION_SIGMA) * fraction * Math.hypot(slope, LEAST_SLOPE),
       })),
     differentiate(frame, at) {
       for (let port = 0; port < effect.size; port++) putLag(frame, at + port * STRIDE, passesOf(frame.path, port), 2);

@@ -102,6 +102,7 @@ class Search {
     const posterior = new Posterior(model, data, new Likelihood(noise));
     this.#minima = new Minima(posterior, hints.parasitics ?? {}, () => this.#isSpent);
     if (model.design.asDrawn || parasiticsIn(hints.parasitics ?? {}).length > 0) this.#minima.widen(USUAL_PARASITICS);
+    if (model.design.guideCutoffHz) this.#minima.widen([...USUAL_PARASITICS, 'guide']);
   }
 
   run(): SearchResult {

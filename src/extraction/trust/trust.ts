@@ -209,10 +209,12 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
       `Resonator ${lossiest + 1} would have a Q of only ${significant(dissipation(design, losses[lossiest]), 2)}. It may be damaged or touched, or this may be the wrong design.`,
     );
   }
-  if (!isNoiseOnly(residual) && largest(fit.sigma) > TRUST.mostValleySigma * scale) {
+  // A junction's susceptance and the resonators beside it make up for each other, and the plan needs only their sum.
+  const open = fit.sigma.slice(0, design.nodes ? design.designed : undefined);
+  if (!isNoiseOnly(residual) && largest(open) > TRUST.mostValleySigma) {
     return doubt(
       'uncertain',
-      `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(design.entries[fit.sigma.indexOf(largest(fit.sigma))], design)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
+      `The sweep cannot pin the matrix down: it fits about as well with ${entryLabel(design.entries[open.indexOf(largest(open))], design)} far from where it was found. Widen the sweep, or bring the resonators nearer with Ness’s method.`,
     );
   }
   if (residual.modelError < TRUST.harmlessModelError) return null;
