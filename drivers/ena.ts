@@ -1,19 +1,19 @@
 /** Agilent and Keysight ENA, written for the E5071C and the E5062A. Its traces have numbers. */
+import { InstrumentError } from '../src/errors.js';
 import { range } from '../src/numeric/arrays.js';
 import type { Correction } from '../src/sweep/capture.js';
-import type { Parameter } from '../src/sweep/sweep.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';
 import type { Setting } from './scpi/settings.js';
 import { bandwidthRow, powerRow, type InstrumentLimits } from './scpi/stimulus.js';
-import { chained } from './scpi/syntax.js';
+import { chained, unquoted } from './scpi/syntax.js';
 
 export type EnaLimits = InstrumentLimits & { readonly mostTraces: number; readonly channels: number };
 
 const COUNT = 'CALC1:PAR:COUN';
 const ACTIVE = 'SERV:CHAN1:TRAC:ACT?';
 const AXIS = 'SENS1:FREQ:DATA?';
-/** It has no MIN and MAX queries to rely on, so these are the widest of each family, and each setting is read back. */
+/** The widest of each family, for what its SERVice branch does not tell. Each setting is read back. */
 const LIMITS: Record<'E5071' | 'E5062A', EnaLimits> = {
   E5071: {
     lowestHz: 5,
@@ -35,6 +35,13 @@ const LIMITS: Record<'E5071' | 'E5062A', EnaLimits> = {
   },
 };
 
+const ASKED_LIMITS = [
+  ['lowestHz', 'SERV:SWE:FREQ:MIN?'],
+  ['highestHz', 'SERV:SWE:FREQ:MAX?'],
+  ['mostPoints', 'SERV:SWE:POIN?'],
+  ['mostTraces', 'SERV:CHAN:TRAC:COUN?'],
+] as const;
+
 export class Ena extends ScpiAnalyzer {
   static readonly dialect: string = 'ena';
   static readonly models: RegExp = /^E50[67]\d/;
@@ -45,20 +52,29 @@ export class Ena extends ScpiAnalyzer {
     output: 'OUTP?',
     correction: 'SENS1:CORR:STAT',
   };
+  protected readonly portCountQuery = 'SERV:PORT:COUN?';
   protected readonly isText: boolean = false;
   /** Ours come after the operator's. Where there is no room, the last of those are borrowed. */
   #first = 1;
 
-  protected limits(): Promise<EnaLimits> {
+  protected get familyLimits(): EnaLimits {
     const { model } = this.session;
-    return Promise.resolve(
-      /^E506[12]A/.test(model) ? LIMITS.E5062A : { ...LIMITS.E5071, mostTraces: /^E506/.test(model) ? 4 : 16 },
-    );
+    return /^E506[12]A/.test(model) ? LIMITS.E5062A : { ...LIMITS.E5071, mostTraces: /^E506/.test(model) ? 4 : 16 };
+  }
+
+  async #limits(): Promise<EnaLimits> {
+    const limits = { ...this.familyLimits };
+    for (const [name, query] of ASKED_LIMITS) limits[name] = Number(await this.session.tryQuery(query)) || limits[name];
+    if (limits.mostTraces < this.parameters.length)
+      throw new InstrumentError(
+        `${this.parameters.length} traces are needed, and the analyzer is set up for ${limits.mostTraces} in a channel; raise that in its channel and trace set-up`,
+      );
+    return limits;
   }
 
   protected async setUp(): Promise<Setup> {
     const { session, settings, plan, words, parameters, isText } = this;
-    const limits = await this.limits();
+    const limits = await this.#limits();
     const optional = (header: string, value: string): Setting => ({ header, value, isOptional: true });
     const active = (await session.tryQuery(ACTIVE)) ?? '1';
     const present = await settings.hold([
@@ -92,16 +108,16 @@ export class Ena extends ScpiAnalyzer {
       throw new Disturbed('the analyzer did not take the span');
     return {
       ...span,
-      watched: await session.known(this.correctionQueries()),
+      watched: await session.known([`${words.correction}?`, this.#typeQuery]),
       trigger: chained([...(present.includes('INIT1:CONT') ? [] : ['INIT']), 'TRIG:SING']),
     };
   }
 
-  protected traceOf(parameter: Parameter): number {
+  protected traceOf(parameter: string): number {
     return this.#first + this.parameters.indexOf(parameter);
   }
 
-  protected readTrace(parameter: Parameter, count: number): Promise<Float64Array> {
+  protected readTrace(parameter: string, count: number): Promise<Float64Array> {
     return this.session.queryDoubles(chained([`CALC1:PAR${this.traceOf(parameter)}:SEL`, 'CALC1:DATA:SDAT?']), count);
   }
 
@@ -110,13 +126,19 @@ export class Ena extends ScpiAnalyzer {
     return true;
   }
 
-  protected correctionQueries(): string[] {
-    return [`${this.words.correction}?`];
+  get #typeQuery(): string {
+    return `SENS1:CORR:TYPE${this.traceOf(this.mainParameter)}?`;
   }
 
+  /** The kind of a trace's calibration comes with its ports, as in SOLT2,1,2. A mere response is not enough. */
   protected correctionIn(panel: Panel): Correction {
     const reply = panel.get(`${this.words.correction}?`);
-    const state = reply === undefined ? 'unknown' : Number(reply) ? 'on' : 'off';
-    return { state, text: state };
+    const plain = reply === undefined ? 'unknown' : Number(reply) ? 'on' : 'off';
+    const [kind, ...ports] = unquoted(panel.get(this.#typeQuery) ?? '').split(/\s*,\s*/);
+    if (plain !== 'on' || kind === '') return { state: plain, text: plain };
+    if (kind === 'NONE') return { state: 'off', text: 'off' };
+    const isFull = /^(SOLT|TRL)/.test(kind) && this.ports.every((port) => ports.map(Number).includes(port));
+    const state = isFull ? 'on' : 'changed';
+    return { state, text: `${state}, ${kind}` };
   }
 }

@@ -1,4 +1,4 @@
-import { InstrumentError } from '../src/errors.js';
+import { InputError, InstrumentError } from '../src/errors.js';
 import type { Analyzer, SweepPlan } from '../src/station/analyzer.js';
 import { Connection, type Timing } from './connection.js';
 import { CopperMountain } from './copper-mountain.js';
@@ -42,6 +42,8 @@ export async function analyzerOn(
   suggested = false,
 ): Promise<Analyzer> {
   connection.signal = signal;
+  if (protocol === 'nanovna' && (plan.ports ?? 2) > 2)
+    throw new InputError('a NanoVNA has two ports; take "ports" out of the design’s "sweep"');
   if (protocol === 'nanovna') return nanoVnaOn(connection, plan);
   const session = new ScpiSession(connection);
   await session.open();

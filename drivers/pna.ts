@@ -2,9 +2,8 @@
  * Agilent and Keysight PNA, written for the E8363B, and the newer models that speak its dialect. A command that is not
  * confirmed on the E8363B is asked about first.
  */
-import { sum } from '../src/numeric/arrays.js';
+import { range, sum } from '../src/numeric/arrays.js';
 import type { Correction } from '../src/sweep/capture.js';
-import type { Parameter } from '../src/sweep/sweep.js';
 import { PnaCalibration } from './pna-calibration.js';
 import { AXIS, setSegments } from './pna-segments.js';
 import { NamedTraces, type TraceWords } from './scpi/named-traces.js';
@@ -43,8 +42,13 @@ export class Pna extends ScpiAnalyzer {
     output: 'OUTP?',
     correction: 'SENS1:CORR:STAT',
   };
+  protected readonly portCountQuery = 'SYST:CAP:HARD:PORT:COUN?';
   protected override readonly mayTriggerPoints = true;
-  readonly #traces = new NamedTraces(this.settings, TRACES[CLASSIC.test(this.session.model) ? 'classic' : 'newer']);
+  readonly #traces = new NamedTraces(
+    this.settings,
+    TRACES[CLASSIC.test(this.session.model) ? 'classic' : 'newer'],
+    this.parameters,
+  );
 
   protected async setUp(): Promise<Setup> {
     const { session, settings, plan, words } = this;
@@ -60,7 +64,10 @@ export class Pna extends ScpiAnalyzer {
       { header: 'FORM:DATA', value: 'REAL,64', usual: 'ASC,0' },
       { header: 'FORM:BORD', value: 'SWAP', usual: 'NORM' },
       powerRow(words.power, plan, limits),
-      { ...powerRow('SOUR1:POW2', plan, limits), isOptional: true },
+      ...range(2, Math.max(2, this.ports.length) + 1).map((port) => ({
+        ...powerRow(`SOUR1:POW${port}`, plan, limits),
+        isOptional: true,
+      })),
       bandwidthRow(words.ifBandwidth, plan, limits),
       { header: 'SENS1:AVER', value: averagesItself ? 'ON' : 'OFF', usual: 'OFF' },
       ...(averagesItself
@@ -79,7 +86,7 @@ export class Pna extends ScpiAnalyzer {
       ...span,
       watched: [
         this.#traces.words.catalog,
-        ...(corrections.length > 0 ? [this.#traces.select('S21')] : []),
+        ...(corrections.length > 0 ? [this.#traces.select(this.mainParameter)] : []),
         ...corrections,
       ],
       trigger: present.includes('TRIG:SCOP') ? 'INIT1:IMM' : 'INIT:IMM',
@@ -88,7 +95,7 @@ export class Pna extends ScpiAnalyzer {
     };
   }
 
-  protected readTrace(parameter: Parameter, count: number): Promise<Float64Array> {
+  protected readTrace(parameter: string, count: number): Promise<Float64Array> {
     return this.session.queryDoubles(chained([this.#traces.select(parameter), 'CALC1:DATA? SDATA']), count);
   }
 
@@ -103,8 +110,10 @@ export class Pna extends ScpiAnalyzer {
     const indicator = unquoted(panel.get(CORRECTION.indicator) ?? '');
     if (Number(corrected) === 0 || /^(NONE|INV)/.test(indicator)) return { state: 'off', text: 'off' };
     const type = unquoted(panel.get(CORRECTION.type) ?? '');
-    const ports = /\(([\d, ]+)\)/.exec(type)?.[1].split(',').map(Number) ?? [1, 2];
-    const isPartial = type !== '' && !(/[234].?P|two|TRL/i.test(type) && ports.includes(1) && ports.includes(2));
+    const ports =
+      /\(([\d, ]+)\)/.exec(type)?.[1].split(',').map(Number) ?? range(1, Number(/([34]).?P/.exec(type)?.[1] ?? 2) + 1);
+    const isFull = (this.ports.length > 1 ? /[234].?P|two|TRL/i : /[1-4].?P|one|two|TRL/i).test(type);
+    const isPartial = type !== '' && !(isFull && this.ports.every((port) => ports.includes(port)));
     const state =
       isPartial || indicator.startsWith('DELT') ? 'changed' : indicator.startsWith('INT') ? 'interpolated' : 'on';
     const extension = Number(panel.get(CORRECTION.extension))

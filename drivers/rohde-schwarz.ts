@@ -1,7 +1,6 @@
 /** Rohde & Schwarz ZNB, ZNL and ZVA. */
 import { InstrumentError } from '../src/errors.js';
 import type { Correction } from '../src/sweep/capture.js';
-import type { Parameter } from '../src/sweep/sweep.js';
 import { NamedTraces } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';
@@ -24,10 +23,15 @@ export class RohdeSchwarz extends ScpiAnalyzer {
     output: 'OUTP1?',
     correction: 'SENS1:CORR',
   };
-  readonly #traces = new NamedTraces(this.settings, {
-    catalog: CATALOG,
-    define: (name, parameter) => `CALC1:PAR:SDEF '${name}','${parameter}'`,
-  });
+  protected readonly portCountQuery = 'INST:PORT:COUN?';
+  readonly #traces = new NamedTraces(
+    this.settings,
+    {
+      catalog: CATALOG,
+      define: (name, parameter) => `CALC1:PAR:SDEF '${name}','${parameter}'`,
+    },
+    this.parameters,
+  );
 
   protected async setUp(): Promise<Setup> {
     const { session, settings, plan, words } = this;
@@ -55,7 +59,7 @@ export class RohdeSchwarz extends ScpiAnalyzer {
       optional('SENS1:SWE:COUN', '1'),
       { header: 'FORM', value: 'REAL,64' },
       { header: 'FORM:BORD', value: 'SWAP' },
-      ...[1, 2].map((port) => optional(`SOUR1:POW${port}:OFFS`, '0,CPAD')),
+      ...[...new Set([1, 2, ...this.ports])].map((port) => optional(`SOUR1:POW${port}:OFFS`, '0,CPAD')),
       powerRow(words.power, plan, limits),
       bandwidthRow(words.ifBandwidth, plan, limits),
       { header: 'SENS1:AVER:STAT', value: 'OFF' },
@@ -69,7 +73,7 @@ export class RohdeSchwarz extends ScpiAnalyzer {
   }
 
   /** The reply to a query in the same message as its setting is undefined. Asking for the selection proves it too. */
-  protected async readTrace(parameter: Parameter, count: number): Promise<Float64Array> {
+  protected async readTrace(parameter: string, count: number): Promise<Float64Array> {
     await this.session.write(this.#traces.select(parameter));
     const pairs = await this.session.queryDoubles('CALC1:DATA? SDAT', count);
     if (

@@ -1,20 +1,22 @@
-/** Four traces of our own, on an analyzer that names them. They are never shown, so the operator's windows stay as they are. */
+/** Traces of our own, on an analyzer that names them. They are never shown, so the operator's windows stay as they are. */
 import { InstrumentError } from '../../src/errors.js';
-import { PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { parametersAmong } from '../../src/sweep/trace.js';
 import type { Settings } from './settings.js';
 import { listIn, scpiString, unquoted } from './syntax.js';
 
 export interface TraceWords {
   readonly catalog: string;
-  define(name: string, parameter: Parameter): string;
+  define(name: string, parameter: string): string;
   /** Lists the traces' numbers, for an analyzer that may select by those alone. */
   readonly numbers?: string;
 }
 
+/** An earlier gaptune may have left traces of this many. */
+const MOST_PORTS = 4;
 const SELECTED = 'CALC1:PAR:SEL?';
 const NUMBER = 'CALC1:PAR:MNUM';
 
-const nameOf = (parameter: Parameter): string => `gaptune_${parameter}`;
+const nameOf = (parameter: string): string => `gaptune_${parameter}`;
 const byName = (name: string): string => `CALC1:PAR:SEL ${scpiString(name)}`;
 
 /** A receiver's parameter has a comma in it, so the list is searched by name and never paired up. A ZVA lists names in capitals. */
@@ -25,21 +27,22 @@ function parameterOf(catalog: string, name: string): string | undefined {
 }
 
 export class NamedTraces {
-  readonly #numbers = new Map<Parameter, string>();
+  readonly #numbers = new Map<string, string>();
   #isFirst = true;
 
   constructor(
     readonly settings: Settings,
     readonly words: TraceWords,
+    readonly parameters: readonly string[],
   ) {}
 
   /** The command that selects one. */
-  select(parameter: Parameter): string {
+  select(parameter: string): string {
     return this.#numbers.has(parameter) ? `${NUMBER} ${this.#numbers.get(parameter)}` : byName(nameOf(parameter));
   }
 
   areIn(catalog: string): boolean {
-    return PARAMETERS.every((parameter) => parameterOf(catalog, nameOf(parameter)) === parameter);
+    return this.parameters.every((parameter) => parameterOf(catalog, nameOf(parameter)) === parameter);
   }
 
   /** Whether traces of ours are there before we made any, as a gaptune that was killed leaves them. */
@@ -63,7 +66,7 @@ export class NamedTraces {
       );
       this.#isFirst = false;
     }
-    for (const parameter of PARAMETERS) {
+    for (const parameter of this.parameters) {
       const present = parameterOf(catalog, nameOf(parameter));
       if (present === parameter && (!numbering || this.#numbers.has(parameter))) continue;
       if (present) await session.command([`CALC1:PAR:DEL '${nameOf(parameter)}'`]);
@@ -75,7 +78,7 @@ export class NamedTraces {
           listIn(await session.query(numbering)).find((each) => !taken.includes(each))!,
         );
     }
-    await session.command([this.select('S21')]);
+    await session.command([this.select(this.parameters[1] ?? 'S11')]);
   }
 
   async #catalog(): Promise<string> {
@@ -93,7 +96,7 @@ export class NamedTraces {
     const catalog = await this.#catalog();
     const selection = reselect && (name === null || parameterOf(catalog, name)) ? reselect : null;
     if (selection) await session.write(selection);
-    for (const parameter of PARAMETERS.filter((each) => parameterOf(catalog, nameOf(each)))) {
+    for (const parameter of parametersAmong(MOST_PORTS).filter((each) => parameterOf(catalog, nameOf(each)))) {
       if (!selection) await session.write(this.select(parameter));
       await session.write(`CALC1:PAR:DEL '${nameOf(parameter)}'`);
     }

@@ -1,9 +1,10 @@
-import { InstrumentError, messageOf } from '../../src/errors.js';
-import { linspace } from '../../src/numeric/arrays.js';
+import { InputError, InstrumentError, messageOf } from '../../src/errors.js';
+import { linspace, range } from '../../src/numeric/arrays.js';
 import { zeros, type ComplexVector } from '../../src/numeric/complex-vector.js';
 import type { Analyzer, SweepPlan } from '../../src/station/analyzer.js';
 import type { Capture, Correction } from '../../src/sweep/capture.js';
-import { makeSweep, PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { sweepOfTraces } from '../../src/sweep/sweep.js';
+import { parametersAmong } from '../../src/sweep/trace.js';
 import { formatHz } from '../../src/sweep/units.js';
 import { Disturbed, ERROR_QUERY, type ScpiSession } from './session.js';
 import { Settings } from './settings.js';
@@ -47,7 +48,8 @@ const EARLY_SHARE = 0.25;
 export abstract class ScpiAnalyzer implements Analyzer {
   readonly settings: Settings;
   protected abstract readonly words: Words;
-  protected readonly parameters: readonly Parameter[] = PARAMETERS;
+  /** Asks how many test ports it has. */
+  protected abstract readonly portCountQuery: string;
   /** Whether a trigger can complete after less than a sweep, unless a setting that may not be readable forbids it. */
   protected readonly mayTriggerPoints: boolean = false;
   #setup: Prepared | null = null;
@@ -63,9 +65,23 @@ export abstract class ScpiAnalyzer implements Analyzer {
     this.settings = new Settings(session);
   }
 
+  /** The numbers of the ports that are swept. */
+  protected get ports(): number[] {
+    return range(1, (this.plan.ports ?? 2) + 1);
+  }
+
+  protected get parameters(): readonly string[] {
+    return parametersAmong(this.ports.length);
+  }
+
+  /** The transmission whose correction stands for all, or S11 if there is none. */
+  protected get mainParameter(): string {
+    return this.parameters[1] ?? 'S11';
+  }
+
   protected abstract setUp(): Promise<Setup>;
   /** Pairs of a real and an imaginary part. */
-  protected abstract readTrace(parameter: Parameter, count: number): Promise<Float64Array>;
+  protected abstract readTrace(parameter: string, count: number): Promise<Float64Array>;
   protected abstract hasTraces(panel: Panel): boolean;
   protected abstract correctionIn(panel: Panel): Correction;
 
@@ -174,14 +190,20 @@ export abstract class ScpiAnalyzer implements Analyzer {
     if (output !== null && /^(\+?0|OFF)$/i.test(output))
       throw new InstrumentError('the analyzer’s RF output is off; turn it on');
     if (output !== null) settings.held.set(words.output, output);
+    const { length } = this.ports;
+    const own = length > 2 ? Number((await session.tryQuery(this.portCountQuery)) ?? 2) : length;
+    if (own < length)
+      throw new InputError(
+        `the design sweeps ${length} ports, and this analyzer has ${own}; take "ports" out of its "sweep", and measure a channel at a time`,
+      );
     this.#touched = true;
     const setup = await this.setUp();
     const reported = Number((await session.tryQuery(SWEEP_TIME)) ?? NaN);
     const dwellSeconds = setup.frequencyHz.length / Number(settings.held.get(`${words.ifBandwidth}?`));
     return {
       ...setup,
-      // Full two-port correction sweeps twice, and a stepped point takes 0.3 ms at least.
-      sweepSeconds: 2 * (reported >= 0 ? reported : dwellSeconds + 3e-4 * setup.frequencyHz.length),
+      // Full correction sweeps once for each port, and a stepped point takes 0.3 ms at least.
+      sweepSeconds: Math.max(2, length) * (reported >= 0 ? reported : dwellSeconds + 3e-4 * setup.frequencyHz.length),
       leastSeconds: EARLY_SHARE * (reported >= 0 ? reported : this.mayTriggerPoints ? dwellSeconds : 0),
     };
   }
@@ -193,7 +215,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
     const points = setup.frequencyHz.length;
     const { averages } = this.plan;
     const readings = setup.restartAverage ? 1 : averages;
-    const s: Partial<Record<Parameter, ComplexVector>> = {};
+    const s: Record<string, ComplexVector> = {};
     for (let reading = 0; reading < readings; reading++) {
       if (setup.restartAverage) await session.write(setup.restartAverage);
       for (let k = 0; k < averages / readings; k++) await this.#trigger(setup);
@@ -215,7 +237,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
     if (changed) throw new Disturbed(`${changed.slice(0, -1)} changed on the analyzer during the sweep`);
     const [powerDbm, ifBandwidthHz] = [words.power, words.ifBandwidth].map((header) => Number(after.get(`${header}?`)));
     return {
-      sweep: makeSweep(setup.frequencyHz, s),
+      sweep: sweepOfTraces(setup.frequencyHz, Object.entries(s)),
       conditions: {
         instrument: session.identity,
         simulated: session.identity.includes('SIMULATED'),

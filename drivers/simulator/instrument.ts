@@ -1,6 +1,7 @@
 /** What the simulated SCPI analyzers share: the common commands, the stimulus, data formats, and the SIMulate branch. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Parameter } from '../../src/sweep/sweep.js';
+import { zeros, type ComplexVector } from '../../src/numeric/complex-vector.js';
+import { traceNamed } from '../../src/sweep/sweep.js';
 import type { Channel, Stimulus } from './channel.js';
 import { FAULTS, Faults, type Fault } from './faults.js';
 import {
@@ -17,7 +18,6 @@ import {
   textAt,
   type Command,
 } from './scpi-device.js';
-import { CONNECTIONS } from './test-set.js';
 
 export interface Model {
   readonly identity: string;
@@ -70,8 +70,14 @@ export abstract class SimulatedInstrument {
     return Buffer.concat([Buffer.from(`#${count.length}${count}`), body]);
   }
 
-  protected trace(parameter: Parameter): string | Buffer {
-    const { re, im } = this.channel.read(this.freeRunning).s[parameter];
+  /** A port that has nothing on it shows nothing. */
+  protected values(parameter: string): ComplexVector {
+    const sweep = this.channel.read(this.freeRunning);
+    return traceNamed(sweep, parameter) ?? zeros(sweep.frequencyHz.length);
+  }
+
+  protected trace(parameter: string): string | Buffer {
+    const { re, im } = this.values(parameter);
     const pairs = new Float64Array(2 * re.length);
     // A real analyzer keeps its traces in single precision. Without noise, two sweeps still differ in their last bits.
     const dither = 1 + 1e-15 * (this.channel.sweeps % 16);
@@ -231,7 +237,7 @@ export abstract class SimulatedInstrument {
         header: 'SIMulate:KNOB',
         set: (parameters) => testSet.filter.change(textAt(parameters), numberAt(parameters, 1)),
       },
-      { header: 'SIMulate:CONNect', set: (parameters) => (testSet.connected = oneOf(CONNECTIONS, parameters)) },
+      { header: 'SIMulate:CONNect', set: (parameters) => testSet.connect(oneOf(testSet.connections, parameters)) },
       { header: 'SIMulate:FAULt', set: (parameters) => this.faults.inject(oneOf(FAULTS, parameters)) },
     ];
   }

@@ -1,5 +1,5 @@
 import type { Channel } from './channel.js';
-import { scpiInteger, scpiNumber } from './scpi-device.js';
+import { scpiNumber } from './scpi-device.js';
 import { SimulatedEna, type EnaModel } from './simulated-ena.js';
 
 const M5180: EnaModel = {
@@ -17,11 +17,8 @@ export class SimulatedCopperMountain extends SimulatedEna {
     super(channel, M5180);
     this.device.remove(/^SYSTem:ERRor|SWEep:TIME/);
     this.device.add([
-      { header: 'SERVice:SWEep:FREQuency:MINimum', query: () => scpiNumber(M5180.rangeHz[0]) },
-      { header: 'SERVice:SWEep:FREQuency:MAXimum', query: () => scpiNumber(M5180.rangeHz[1]) },
-      { header: 'SERVice:SWEep:POINts', query: () => scpiInteger(M5180.mostPoints) },
+      { header: 'SERVice:SWEep:POWer:MAXimum', query: () => scpiNumber(M5180.powerDbm![1]) },
       { header: 'CALCulate1:TRACe#:DATA:SDATa', query: (_, suffixes) => this.trace(this.parameterOf(suffixes)) },
-      { header: 'SENSe1:CORRection:TYPE#', query: () => (channel.corrected ? 'SOLT2,1,2' : 'NONE') },
     ]);
   }
 }

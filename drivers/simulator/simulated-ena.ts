@@ -1,8 +1,7 @@
 import { range } from '../../src/numeric/arrays.js';
-import type { Parameter } from '../../src/sweep/sweep.js';
 import { PRESET, type Channel } from './channel.js';
 import { SimulatedInstrument, type Model } from './instrument.js';
-import { choiceSetting, numberSetting, ScpiError, scpiInteger, switchSetting } from './scpi-device.js';
+import { choiceSetting, numberSetting, ScpiError, scpiInteger, scpiNumber, switchSetting } from './scpi-device.js';
 import { parameterAt } from './trace-list.js';
 
 export type EnaModel = Model & { readonly mostTraces: number };
@@ -28,7 +27,9 @@ export const ENA_MODELS = {
 const CHANNELS = 4;
 
 export class SimulatedEna extends SimulatedInstrument {
-  #traces: Parameter[] = ['S11'];
+  /** In the place of a full calibration of all ports. */
+  calibrationKind: string | null = null;
+  #traces: string[] = ['S11'];
   #selected = 0;
   #source = 'INT';
   #isByPoint = false;
@@ -41,6 +42,7 @@ export class SimulatedEna extends SimulatedInstrument {
     readonly model: EnaModel,
   ) {
     super(channel, model, false);
+    const { ports } = channel.testSet;
     const channelOf = ([number]: readonly number[]): number => {
       if (number > CHANNELS) throw new ScpiError(-114, 'Header suffix out of range');
       return number - 1;
@@ -62,10 +64,20 @@ export class SimulatedEna extends SimulatedInstrument {
       ),
       {
         header: 'CALCulate1:PARameter#:DEFine',
-        set: (parameters, suffixes) => (this.#traces[this.#indexOf(suffixes)] = parameterAt(parameters)),
+        set: (parameters, suffixes) => (this.#traces[this.#indexOf(suffixes)] = parameterAt(parameters, ports)),
         query: (_, suffixes) => this.parameterOf(suffixes),
       },
       { header: 'CALCulate1:PARameter#:SELect', set: (_, suffixes) => (this.#selected = this.#indexOf(suffixes)) },
+      { header: 'SERVice:PORT:COUNt', query: () => scpiInteger(ports) },
+      { header: 'SERVice:SWEep:FREQuency:MINimum', query: () => scpiNumber(model.rangeHz[0]) },
+      { header: 'SERVice:SWEep:FREQuency:MAXimum', query: () => scpiNumber(model.rangeHz[1]) },
+      { header: 'SERVice:SWEep:POINts', query: () => scpiInteger(model.mostPoints) },
+      { header: 'SERVice:CHANnel:TRACe:COUNt', query: () => scpiInteger(model.mostTraces) },
+      {
+        header: 'SENSe1:CORRection:TYPE#',
+        query: () =>
+          channel.corrected ? (this.calibrationKind ?? `SOLT${ports},${range(1, ports + 1).join()}`) : 'NONE,0,0',
+      },
       { header: 'SERVice:CHANnel1:TRACe:ACTive', query: () => scpiInteger(this.#selected + 1) },
       { header: 'CALCulate1[:SELected]:DATA:SDATa', query: () => this.trace(this.#traces[this.#selected]) },
       { header: 'SENSe1:FREQuency:DATA', query: () => this.encode(channel.frequencyHz) },
@@ -100,7 +112,7 @@ export class SimulatedEna extends SimulatedInstrument {
     ]);
   }
 
-  protected parameterOf(suffixes: readonly number[]): Parameter {
+  protected parameterOf(suffixes: readonly number[]): string {
     return this.#traces[this.#indexOf(suffixes)];
   }
 

@@ -36,7 +36,11 @@ export function calibrationCommands(channel: Channel): Command[] {
     steps[Math.round(numberAt([number], 0, 1, steps.length)) - 1];
   return [
     { header: 'CALCulate1:CORRection:INDicator', query: () => channel.indicator },
-    { header: 'CALCulate1:CORRection:TYPE', query: () => scpiText(channel.corrected ? 'Full 2 Port SOLT' : '') },
+    {
+      header: 'CALCulate1:CORRection:TYPE',
+      query: () =>
+        scpiText(!channel.corrected ? '' : channel.testSet.ports > 2 ? 'Full 4 Port(1,2,3,4)' : 'Full 2 Port SOLT'),
+    },
     switchSetting(
       'SENSe1:CORRection:EXTension[:STATe]',
       () => extension.on,

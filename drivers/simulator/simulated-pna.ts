@@ -50,7 +50,7 @@ export class SimulatedPna extends SimulatedInstrument {
     super(
       channel,
       {
-        identity: IDENTITIES[model],
+        identity: IDENTITIES[model].replace('P5004B', channel.testSet.ports > 2 ? 'P5024B' : '$&'),
         rangeHz: isNewer ? [9e3, 20e9] : [10e6, 40e9],
         mostPoints: isNewer ? 100_003 : 16001,
         widestIfHz: 40e3,
@@ -98,9 +98,9 @@ export class SimulatedPna extends SimulatedInstrument {
   }
 
   #traceCommands(): Command[] {
-    const { modes } = this.#trigger;
+    const [{ modes }, { ports }] = [this.#trigger, this.channel.testSet];
     const define: Command['set'] = (parameters, [channel]) => {
-      this.#traces.define(textAt(parameters), parameterAt(parameters, 1), channel);
+      this.#traces.define(textAt(parameters), parameterAt(parameters, ports, 1), channel);
       if (!modes.has(channel)) modes.set(channel, 'CONT');
     };
     const catalog: Command['query'] = (_, [channel]) => scpiText(this.#traces.catalog(channel) || 'NO CATALOG');
@@ -140,7 +140,7 @@ export class SimulatedPna extends SimulatedInstrument {
       },
       {
         header: 'CALCulate1:PARameter:MODify[:EXTended]',
-        set: (parameters) => (this.#traces.current.parameter = parameterAt(parameters)),
+        set: (parameters) => (this.#traces.current.parameter = parameterAt(parameters, ports)),
       },
       {
         header: 'CALCulate1:PARameter:DELete:ALL',
@@ -156,7 +156,7 @@ export class SimulatedPna extends SimulatedInstrument {
           ),
       },
       { header: 'DISPlay:WINDow#:CATalog', query: () => scpiText(shown().join(',') || 'EMPTY') },
-      { header: 'SYSTem:CAPability:HARDware:PORTs:COUNt', query: () => scpiInteger(2) },
+      { header: 'SYSTem:CAPability:HARDware:PORTs:COUNt', query: () => scpiInteger(ports) },
     ];
   }
 
@@ -175,7 +175,7 @@ export class SimulatedPna extends SimulatedInstrument {
       const isFormatted = choiceAt(parameters, ['SDATA', 'FDATA']) === 'FDATA';
       const { parameter, format } = this.#traces.current;
       return isFormatted && SCALARS[format]
-        ? this.encode(SCALARS[format](channel.read(this.freeRunning).s[parameter]))
+        ? this.encode(SCALARS[format](this.values(parameter)))
         : this.trace(parameter);
     };
     /** By column: the frequencies, and then both parts of each parameter, in Touchstone's order. */

@@ -27,7 +27,7 @@ export class SimulatedZnb extends SimulatedInstrument {
     super(
       channel,
       {
-        identity: 'Rohde-Schwarz,ZNB8-2Port,SIMULATED,3.12',
+        identity: `Rohde-Schwarz,ZNB8-${channel.testSet.ports}Port,SIMULATED,3.12`,
         rangeHz: RANGE_HZ,
         mostPoints: 100_001,
         widestIfHz: 1e6,
@@ -35,7 +35,8 @@ export class SimulatedZnb extends SimulatedInstrument {
       },
       false,
     );
-    const offsets = ['0,CPAD', '0,CPAD'];
+    const { ports } = channel.testSet;
+    const offsets = new Array<string>(ports).fill('0,CPAD');
     let count = 1;
     const initiate = (): void => {
       if (this.#continuous.get(1)) throw new ScpiError(-213, 'Init ignored');
@@ -48,6 +49,7 @@ export class SimulatedZnb extends SimulatedInstrument {
     const named = (parameters: readonly string[]): ReturnType<TraceList['find']> =>
       this.#traces.find(textAt(parameters));
     this.device.add([
+      { header: 'INSTrument:PORT:COUNt', query: () => String(ports) },
       { header: 'SYSTem:LANGuage', query: () => inQuotes('SCPI') },
       { header: 'SYSTem:FREQuency', query: (parameters) => scpiNumber(numberAt(parameters, 0, ...RANGE_HZ)) },
       {
@@ -57,7 +59,7 @@ export class SimulatedZnb extends SimulatedInstrument {
       {
         header: 'CALCulate#:PARameter:SDEFine',
         set: (parameters, [number]) => {
-          const trace = this.#traces.define(textAt(parameters), parameterAt(parameters, 1), number);
+          const trace = this.#traces.define(textAt(parameters), parameterAt(parameters, ports, 1), number);
           if (number === 1) this.#traces.selected = trace;
           if (!this.#continuous.has(number)) this.#continuous.set(number, true);
         },
@@ -98,8 +100,9 @@ export class SimulatedZnb extends SimulatedInstrument {
       {
         header: 'SOURce1:POWer#:OFFSet',
         set: (parameters, [port]) =>
-          (offsets[Number(port > 1)] = `${numberAt(parameters)},${choiceAt(parameters, ['CPADd', 'ONLY'], 1)}`),
-        query: (_, [port]) => offsets[Number(port > 1)],
+          (offsets[Math.min(port, ports) - 1] =
+            `${numberAt(parameters)},${choiceAt(parameters, ['CPADd', 'ONLY'], 1)}`),
+        query: (_, [port]) => offsets[Math.min(port, ports) - 1],
       },
       { header: 'SENSe1:CORRection:SSTate', query: () => inQuotes(LABELS[channel.indicator]) },
     ]);

@@ -33,6 +33,9 @@ export interface Simulator extends Listener {
   readonly instrument: SimulatedInstrument;
 }
 
+/** These are played with four ports for a design that sweeps more than two. */
+const FOUR_PORTS = ['p5004b', 'ena', 'znb', 'cmt'];
+
 function instrumentOf(model: SimulatorOptions['model'], channel: Channel): SimulatedInstrument {
   if (model === 'ena' || model === 'e5062a') return new SimulatedEna(channel, ENA_MODELS[model]);
   if (model === 'znb') return new SimulatedZnb(channel);
@@ -43,9 +46,16 @@ function instrumentOf(model: SimulatorOptions['model'], channel: Channel): Simul
 /** An analyzer on loopback, calibrated and set to the design's span, with a filter that misses its specification. */
 export async function startSimulator(
   design: Design,
-  { seed = 1, port = 0, model = 'pna', link = 'socket', timeScale = 1, plant }: SimulatorOptions = {},
+  {
+    seed = 1,
+    port = 0,
+    model = (design.sweep.ports ?? 2) > 2 ? 'p5004b' : 'pna',
+    link = 'socket',
+    timeScale = 1,
+    plant,
+  }: SimulatorOptions = {},
 ): Promise<Simulator> {
-  const testSet = new TestSet(design, seed);
+  const testSet = new TestSet(design, seed, (design.sweep.ports ?? 2) > 2 && FOUR_PORTS.includes(model) ? 4 : 2);
   testSet.plant(plant ?? null);
   const channel = new Channel(testSet, timeScale);
   const { segments } = firstPlanFor(design);

@@ -2,10 +2,12 @@
 import { IDEAL_KIT, offsetLine, standardReflection, type Kit, type Reflect } from '../../calibration/kit.js';
 import type { Design } from '../../src/design/design.js';
 import { isComplete } from '../../src/design/board.js';
-import { add, complex, ONE, polar, ZERO, type Complex } from '../../src/numeric/complex.js';
+import { add, complex, mul, ONE, polar, ZERO, type Complex } from '../../src/numeric/complex.js';
+import { at, tabulate } from '../../src/numeric/complex-vector.js';
+import { pathNamed } from '../../src/sweep/trace.js';
 import { Random } from '../../src/numeric/random.js';
 import { pairOf } from '../../src/sweep/many-ports.js';
-import { flipped, PARAMETERS, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
+import { flipped, namedTraces, pointAt, tabulateSweep, type Sweep, type TwoPort } from '../../src/sweep/sweep.js';
 import { CavityFilter } from './cavity-filter.js';
 import { CopperBoard } from './copper-board.js';
 import type { Damage, SimulatedFilter } from './filter.js';
@@ -72,6 +74,8 @@ export class TestSet {
   constructor(
     readonly design: Design,
     private seed: number,
+    /** The analyzer's. With four, each port of a multiplexer has a cable. */
+    readonly ports: 2 | 4 = 2,
   ) {
     const random = (this.#random = new Random(seed + 0x10000));
     const wave = (least: number, most: number, longestSeconds: number): ((hz: number) => Complex) => {
@@ -103,6 +107,26 @@ export class TestSet {
     this.#idlePorts = [wave(0.03, 0.08, 2e-9), wave(0.03, 0.08, 2e-9)];
   }
 
+  /** A multiplexer's channels stand in the filter's place, for an analyzer that has to be moved among them. */
+  get connections(): string[] {
+    const loads = this.#loads;
+    return [...loads, ...CONNECTIONS.filter((name) => loads.length === 0 || !['filter', 'flipped'].includes(name))];
+  }
+
+  get connection(): string {
+    return this.connected === 'filter' ? (this.#loads[this.channel - 1] ?? 'filter') : this.connected;
+  }
+
+  get #loads(): string[] {
+    return this.ports > 2 ? [] : [...new Set(this.design.bandPorts)].sort().map((port) => `L${port}`);
+  }
+
+  /** One of `connections`. */
+  connect(what: string): void {
+    this.channel = this.#loads.indexOf(what) + 1 || this.channel;
+    this.connected = CONNECTIONS.find((name) => name === what) ?? 'filter';
+  }
+
   nextFilter(): void {
     [this.filter, this.planted] = [filterOf(this.design, ++this.seed), null];
   }
@@ -114,11 +138,14 @@ export class TestSet {
   /** Corrected, it is what is at the cables' ends; raw, it is that as the receivers see it. */
   measure(frequencyHz: Float64Array, corrected: boolean, levels: Levels): Sweep {
     const inner = this.#atCables(frequencyHz);
-    const sweep = tabulateSweep(frequencyHz, (k, hz) => (corrected ? inner(k, hz) : this.#raw(inner(k, hz), hz)));
+    const sweep = {
+      ...tabulateSweep(frequencyHz, (k, hz) => (corrected ? inner(k, hz) : this.#raw(inner(k, hz), hz))),
+      ...(this.ports > 2 && this.connected === 'filter' && { more: this.#further(frequencyHz) }),
+    };
     if (!this.noisy) return sweep;
     const floor = 10 ** ((-118 + 10 * Math.log10(levels.ifBandwidthHz / 10) - levels.powerDbm) / 20);
     const traceNoise = 6e-4 * Math.sqrt(levels.ifBandwidthHz / 10e3);
-    for (const { re, im } of PARAMETERS.map((name) => sweep.s[name])) {
+    for (const [, { re, im }] of namedTraces(sweep)) {
       for (let k = 0; k < re.length; k++) {
         const sigma = Math.sqrt((floor ** 2 + traceNoise ** 2 * (re[k] ** 2 + im[k] ** 2)) / 2);
         re[k] += this.#random.normal(sigma);
@@ -126,6 +153,18 @@ export class TestSet {
       }
     }
     return sweep;
+  }
+
+  /** The traces of ports 3 and 4, whose feed lines are like port 2's. They have no error boxes. */
+  #further(frequencyHz: Float64Array): Sweep['more'] {
+    const { more = {} } = this.filter.sweep(frequencyHz, null, this.planted?.damage);
+    const through = (port: number, k: number): Complex => this.#feeds[Math.min(port, 1)](frequencyHz[k]).S21;
+    return Object.fromEntries(
+      Object.entries(more).map(([name, trace]) => {
+        const { to, from } = pathNamed(name);
+        return [name, tabulate(frequencyHz.length, (k) => mul(at(trace, k), mul(through(to, k), through(from, k))))];
+      }),
+    );
   }
 
   #atCables(frequencyHz: Float64Array): (k: number, hz: number) => TwoPort {

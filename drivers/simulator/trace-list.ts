@@ -1,17 +1,17 @@
 /** The named traces of a simulated PNA or R&S analyzer, in all its channels. */
-import { PARAMETERS, type Parameter } from '../../src/sweep/sweep.js';
+import { parametersAmong } from '../../src/sweep/trace.js';
 import { ScpiError, textAt } from './scpi-device.js';
 
 export interface Trace {
   readonly name: string;
   readonly number: number;
   readonly channel: number;
-  parameter: Parameter;
+  parameter: string;
   format: string;
 }
 
-export function parameterAt(parameters: readonly string[], index = 0): Parameter {
-  const parameter = PARAMETERS.find((each) => each === textAt(parameters, index).toUpperCase());
+export function parameterAt(parameters: readonly string[], ports: number, index = 0): string {
+  const parameter = parametersAmong(ports).find((each) => each === textAt(parameters, index).toUpperCase());
   if (!parameter) throw new ScpiError(-224, 'Illegal parameter value');
   return parameter;
 }
@@ -29,7 +29,7 @@ export class TraceList {
     return this.all.filter((trace) => trace.channel === channel);
   }
 
-  define(name: string, parameter: Parameter, channel: number): Trace {
+  define(name: string, parameter: string, channel: number): Trace {
     if (this.all.some((trace) => trace.name === name)) throw new ScpiError(104, 'Duplicate measurement name');
     let number = 1;
     while (this.all.some((trace) => trace.number === number)) number++;

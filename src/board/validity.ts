@@ -5,7 +5,7 @@ import type { Design } from '../design/design.js';
 import type { Conditions } from './condensed.js';
 import { dispersionShare, lineOf, lineQ, wavenumber } from './microstrip.js';
 
-const RANGES = { permittivity: [1.9, 11.5], heightMm: [0.2, 1.65], centerGhz: [0.45, 10.5] };
+const RANGES = { permittivity: [1.9, 11.5], heightMm: [0.2, 1.65], centerGhz: [0.1, 10.5] };
 /** A wider filter reaches toward the second passband, and its loops would have to touch. */
 const MOST_FRACTION = 0.25;
 /** On a thicker substrate, a loop is no longer a line over a ground: it radiates, and feels the whole board. */

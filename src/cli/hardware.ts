@@ -5,7 +5,6 @@ import { parseResource } from '../../drivers/resource.js';
 import { FAULTS } from '../../drivers/simulator/faults.js';
 import { PLANTS } from '../../drivers/simulator/plants.js';
 import { startSimulator } from '../../drivers/simulator/simulator.js';
-import { CONNECTIONS } from '../../drivers/simulator/test-set.js';
 import { InputError, quoted } from '../errors.js';
 
 function chosen<T extends string>(choices: readonly T[], text: string): T {
@@ -20,27 +19,18 @@ export function hardwareWith(seed: number): Hardware {
     async startSimulator(design) {
       const simulator = await startSimulator(design, { seed });
       const { testSet, instrument, resource } = simulator;
-      const loads = [...new Set(design.bandPorts)].sort().map((port) => `L${port}`);
-      const connections = [
-        ...loads,
-        ...CONNECTIONS.filter((name) => loads.length === 0 || !['filter', 'flipped'].includes(name)),
-      ];
       return {
         resource,
         state: () => ({
-          connected: testSet.connected === 'filter' ? (loads[testSet.channel - 1] ?? 'filter') : testSet.connected,
+          connected: testSet.connection,
           shortedAfter: testSet.shortedAfter,
-          connections,
+          connections: testSet.connections,
           faults: FAULTS,
           plants: PLANTS,
           planted: testSet.planted?.name ?? null,
         }),
         change: (knob, amount) => testSet.filter.change(knob, amount),
-        connect(what) {
-          const channel = loads.indexOf(chosen(connections, what)) + 1;
-          testSet.connected = channel > 0 ? 'filter' : chosen(CONNECTIONS, what);
-          testSet.channel = channel || testSet.channel;
-        },
+        connect: (what) => testSet.connect(chosen(testSet.connections, what)),
         short: (after) => void (testSet.shortedAfter = after),
         inject: (fault) => instrument.faults.inject(chosen(FAULTS, fault)),
         plant: (name) => testSet.plant(name === null ? null : chosen(PLANTS, name)),

@@ -1,4 +1,6 @@
 import { correctCapture } from '../../calibration/correct-capture.js';
+import { errorAt } from '../errors.js';
+import { touchstoneExtension } from '../sweep/touchstone.js';
 import { correctionWarning } from '../sweep/capture.js';
 import { captureText } from '../project/capture-text.js';
 import { checkWritable, writeWhole } from '../project/files.js';
@@ -30,6 +32,12 @@ export async function run(options: Options): Promise<void> {
     }
     const capture = correctCapture(raw, calibrations);
     const { sweep, conditions } = capture;
+    if (sweep.more && !out.toLowerCase().endsWith(touchstoneExtension(sweep)))
+      throw errorAt(
+        out,
+        undefined,
+        `a sweep of ${plan.ports} ports needs a name that ends in ${touchstoneExtension(sweep)}`,
+      );
     writeWhole(out, captureText(capture), force);
     const warnings = [correctionWarning(conditions.correction) ?? [], conditions.warnings, sweep.warnings].flat();
     warnings.forEach(remark);

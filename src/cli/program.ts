@@ -126,9 +126,18 @@ command(
 )
   .option('--port <number>', '0 picks a free one', integer(0, 65535), 5025)
   .addOption(
-    new Option('--model <name>', 'old-pna refuses all that is not confirmed on the E8363B')
-      .choices(['pna', 'old-pna', 'p5004b', 'ena', 'e5062a', 'znb', 'cmt', 'nanovna', 'nanovna-v2', 'litevna'])
-      .default('pna'),
+    new Option('--model <name>', 'pna by default; old-pna refuses all that is not confirmed on the E8363B').choices([
+      'pna',
+      'old-pna',
+      'p5004b',
+      'ena',
+      'e5062a',
+      'znb',
+      'cmt',
+      'nanovna',
+      'nanovna-v2',
+      'litevna',
+    ]),
   )
   .addOption(
     new Option('--link <name>', 'how it is reached').choices(['socket', 'vxi11', 'prologix']).default('socket'),

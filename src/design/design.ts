@@ -74,6 +74,8 @@ export interface SweepWishes extends Partial<Segment> {
   readonly powerDbm?: number;
   readonly maxPowerDbm?: number;
   readonly averages?: number;
+  /** How many of the analyzer's ports are connected, if not two. */
+  readonly ports?: number;
   readonly segments?: readonly Segment[];
 }
 

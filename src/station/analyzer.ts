@@ -14,6 +14,8 @@ export interface SweepPlan {
   readonly powerDbm?: number;
   readonly maxPowerDbm: number;
   readonly averages: number;
+  /** How many of its ports are swept, if not two. */
+  readonly ports?: number;
 }
 
 export interface Analyzer {

@@ -50,6 +50,7 @@ export function sweepPlanFor(design: Design, reachHz?: readonly [number, number]
     powerDbm: sweep.powerDbm,
     maxPowerDbm: Math.min(sweep.maxPowerDbm ?? Infinity, MAX_POWER_DBM),
     averages: sweep.averages ?? 1,
+    ...(sweep.ports && { ports: sweep.ports }),
   };
 }
 

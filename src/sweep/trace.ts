@@ -42,3 +42,7 @@ export function traceSweepOf(sweep: Sweep): TraceSweep {
 export function valuesOn(traces: readonly Trace[], { to, from }: Path): ComplexVector | null {
   return traces.find((trace) => trace.to === to && trace.from === from)?.values ?? null;
 }
+
+/** Every parameter among so many ports. Two come in the order of a Touchstone row. */
+export const parametersAmong = (ports: number): string[] =>
+  range(0, ports).flatMap((from) => range(0, ports).map((to) => parameterName({ to, from })));

@@ -16,6 +16,7 @@ import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { mapSweep, perParameter } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
+import { multiplexerDesign, PlantedNetwork } from '../support/networks.js';
 import { designOf, detuned, plantedSweep, plantedUnit } from '../support/planted.js';
 import { MAIN, scratch } from '../support/product.js';
 import { denseFields, times } from '../support/reference.js';
@@ -255,4 +256,18 @@ export function diagnosis() {
     20,
     `${aloneMs.toFixed(1)} and ${bothMs.toFixed(1)} ms`,
   );
+}
+
+/** Both follow a unit that is left alone, with all their ports measured. */
+export function networks() {
+  const duplexer = multiplexerDesign([8, 8], 0.5);
+  const filter = readExample('folded-16').design;
+  const [own, plain] = [duplexer, filter].map((design) => {
+    const unit = new PlantedNetwork(design, 1, 0.02, 0.02, 3e-4);
+    const sweeps = range(0, 6).map(() => unit.sweep(undefined, 801));
+    const examiner = new Examiner(new Tracker(design));
+    return medianMs(60, (k) => examiner.next(sweeps[k % sweeps.length]));
+  });
+  report('a tracked sweep of a 16-resonator duplexer', own, 'ms');
+  report('the same, against a 16-pole filter’s', own / plain, '×', 2.5);
 }

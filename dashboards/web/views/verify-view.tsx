@@ -77,7 +77,7 @@ export function VerifyView({ live: { state, design } }: { live: Live }): JSX.Ele
       </Card>
       <Card title="This unit">
         <SerialForm serial={serial} />
-        {!replay && !design.bandPorts && (missing.includes('S22') || flipping) && (
+        {!replay && !design.bandPorts && !design.sweep.ports && (missing.includes('S22') || flipping) && (
           <p class="banner warn">
             {flipping
               ? 'Turn the filter round, so that its output is at port 1. Turn it back before you run again. '

@@ -1,4 +1,5 @@
 /** From a design file of valid shape to a Design that makes sense. */
+import { portsOf } from '../../circuit/wiring.js';
 import { formatHz } from '../../sweep/units.js';
 import { MAX_POWER_DBM, type Design, type Specification, type SweepWishes } from '../design.js';
 import { readBoard } from './board-file.js';
@@ -47,7 +48,7 @@ export function buildDesign(source: DesignSource, synthesize: (specification: Sp
     knobs: readKnobs(source, designed, wiring, board),
     board,
     limits: readLimits(source, bands.length, channels?.bandPorts),
-    sweep: readSweep(source),
+    sweep: readSweep(source, portsOf(wiring).length),
     layout: layout && { sideMm: layout.side, lineMm: layout.line, loops: layout.loops },
     manufacturing: {
       etchMm: manufacturing.etch,
@@ -62,8 +63,10 @@ export function buildDesign(source: DesignSource, synthesize: (specification: Sp
   };
 }
 
-function readSweep(source: DesignSource): SweepWishes {
-  const { start, stop, points, ifBandwidth, power, maxPower, averages, segments } = source.data.sweep;
+function readSweep(source: DesignSource, mostPorts: number): SweepWishes {
+  const { start, stop, points, ifBandwidth, power, maxPower, averages, segments, ports = 2 } = source.data.sweep;
+  if (ports > 2 && ports !== mostPorts)
+    throw source.error(['sweep', 'ports'], `must be 1 for S11 alone, 2, or all ${mostPorts} of the design’s`);
   if (start && stop && start >= stop) throw source.error(['sweep', 'stop'], 'must be above the start');
   if (segments && (start ?? stop ?? points))
     throw source.error(['sweep', 'segments'], 'give either segments, or start, stop and points');
@@ -85,6 +88,7 @@ function readSweep(source: DesignSource): SweepWishes {
     powerDbm: power,
     maxPowerDbm: maxPower,
     averages,
+    ...(ports !== 2 && { ports }),
     segments: segments?.map((segment) => ({ startHz: segment.start, stopHz: segment.stop, points: segment.points })),
   };
 }

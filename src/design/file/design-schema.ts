@@ -143,6 +143,7 @@ const sweep = z.strictObject({
   power: dbm.optional(),
   maxPower: dbm.optional(),
   averages: count(1, 1024).optional(),
+  ports: count(1, 4).optional(),
   segments: z
     .array(z.strictObject({ start: frequency, stop: frequency, points }))
     .min(1)
