@@ -1,7 +1,8 @@
 /** A board with other gaps, spacings and taps. */
 import { designedEntries, type Design } from '../design/design.js';
-import { dimensionMm, dimensionName, type Board, type Point } from '../design/board.js';
+import { dimensionMm, dimensionName, farthestTapMm, type Board, type Point } from '../design/board.js';
 import { indexOfEntry, type Entry } from '../circuit/coupling-matrix.js';
+import { clamp } from '../numeric/arrays.js';
 import { symmetricSolver, zeroRows } from '../numeric/dense.js';
 
 /** A spacing holds this much more firmly than two neighbours keep their alignment. */
@@ -69,4 +70,25 @@ export function changedDimensions(
     drawnMm: toMicrons(dimensionMm(drawn, entry)),
     nextMm: toMicrons(dimensionMm(next, entry)),
   }));
+}
+
+/** With loops that are larger by `factor`, and the same lines and spacings. */
+export function resized(board: Board, factor: number, entries: readonly Entry[]): Board {
+  const { sideMm: oldMm, lineMm, loops, tapsMm } = board;
+  const sideMm = Math.round(100 * (lineMm + (oldMm - lineMm) * factor)) / 100;
+  const scale = sideMm / oldMm;
+  const scaled = {
+    ...board,
+    sideMm,
+    loops: loops.map(({ xMm, yMm, facing, gapMm }) => ({
+      xMm: scale * xMm,
+      yMm: scale * yMm,
+      facing,
+      gapMm: gapMm * factor,
+    })),
+  };
+  const farthestMm = farthestTapMm(scaled);
+  const tapped = { ...scaled, tapsMm: tapsMm.map((mm) => clamp(mm * factor, -farthestMm, farthestMm)) };
+  const spacings = entries.filter(([i, j]) => i !== j && i > 0 && j <= loops.length);
+  return redrawn(tapped, spacings, settingsOf(board, spacings));
 }

@@ -5,7 +5,8 @@ import type { Design } from '../design/design.js';
 import type { Conditions } from './condensed.js';
 import { dispersionShare, lineOf, lineQ, wavenumber } from './microstrip.js';
 
-const RANGES = { permittivity: [1.9, 11.5], heightMm: [0.2, 1.65], centerGhz: [0.1, 10.5] };
+export const PERMITTIVITIES = [1.9, 11.5] as const;
+const RANGES = { heightMm: [0.2, 1.65], centerGhz: [0.1, 10.5] };
 /** A wider filter reaches toward the second passband, and its loops would have to touch. */
 const MOST_FRACTION = 0.25;
 /** On a thicker substrate, a loop is no longer a line over a ground: it radiates, and feels the whole board. */
@@ -26,7 +27,7 @@ function beyond(cause: string): InputError {
 
 export function checkSubstrate({ substrate }: Process, { centerHz, bandwidthHz }: Design): void {
   for (const [name, value, [low, high], unit] of [
-    ['permittivity', substrate.permittivity, RANGES.permittivity, ''],
+    ['permittivity', substrate.permittivity, PERMITTIVITIES, ''],
     ['height', substrate.heightMm, RANGES.heightMm, ' mm'],
     ['centre frequency', centerHz / 1e9, RANGES.centerGhz, ' GHz'],
   ] as const)

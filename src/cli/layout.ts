@@ -4,8 +4,6 @@ import { boardFiles } from '../board/files/board-files.js';
 import { copperOf } from '../board/files/copper.js';
 import { NO_LAUNCHES } from '../board/files/order.js';
 import { inPlace, InputError, messageOf } from '../errors.js';
-import { isTrusted } from '../extraction/extraction.js';
-import { extract } from '../extraction/tracker.js';
 import { dimensionMm, dimensionName, isComplete } from '../design/board.js';
 import { boardAsWritten } from '../design/file/board-file.js';
 import { designedEntries, type Design } from '../design/design.js';
@@ -13,11 +11,10 @@ import { MAX_DESIGN_BYTES } from '../design/file/design-source.js';
 import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designWithBoard, layOutIn } from '../layout/drawn-design.js';
 import { finished, type Layout, type Work } from '../layout/lay-out.js';
-import { nextLayout } from '../layout/next-layout.js';
+import { layoutAfterSweep } from '../layout/next-layout.js';
 import { withDimensions } from '../layout/set-dimensions.js';
 import { checkWritable, readBytes, writeWhole } from '../project/files.js';
 import { fixed, formatHz } from '../sweep/units.js';
-import { readingOf } from '../tuning/reading.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { readInput, type SweepOptions } from './inputs.js';
 import { print, printJson, remark, signed, table, warningLines } from './output.js';
@@ -39,8 +36,8 @@ function correction(design: Design, file: string, options: Options): Work<Layout
     throw new InputError(
       '--measured needs the complete board that was measured: give the design that "gaptune layout --out" wrote',
     );
-  const extraction = extract(sweep, design);
-  if (isTrusted(extraction)) return nextLayout(design, readingOf(extraction, design));
+  const extraction = layoutAfterSweep(design, sweep);
+  if (!('trusted' in extraction)) return extraction;
   if (options.json)
     printJson({
       board: null,

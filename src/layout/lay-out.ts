@@ -4,13 +4,14 @@ import { FieldModel } from '../board/field-model.js';
 import { drawingOf, loopKindFor, onTarget, usualGapMm, withUsualTaps } from '../board/first-drawing.js';
 import { PairTable } from '../board/pair-table.js';
 import { placements } from '../board/placement.js';
-import { rounded } from '../board/redraw.js';
+import { resized, rounded } from '../board/redraw.js';
 import { checkSubstrate, checkValidity, conditionsOf } from '../board/validity.js';
 import { InputError } from '../errors.js';
 import { faultOf, isComplete, type Board, type PartialBoard } from '../design/board.js';
-import { isResonator, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { isResonator, valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { matrixWith } from '../circuit/wiring.js';
 import { designedEntries, type Design } from '../design/design.js';
-import { hzAt } from '../circuit/frequency-map.js';
+import { hzAt, resonanceHz } from '../circuit/frequency-map.js';
 import { responseSweep, returnLossDb, rippleGrid, type Losses } from '../circuit/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import type { Sweep } from '../sweep/sweep.js';
@@ -18,7 +19,7 @@ import { judged } from '../verification/limit-result.js';
 import { gridOf, isMissed, missesOf, targetResults } from '../verification/target-results.js';
 import { traceResults } from '../verification/trace-limits.js';
 import { mean, minBy, sortedBy } from '../numeric/arrays.js';
-import { BoardFitter } from './board-fit.js';
+import { BoardFitter, type BoardFit } from './board-fit.js';
 import { tuneDrawing, type FilterState, type Tuned } from './tune-drawing.js';
 
 export interface Layout {
@@ -42,6 +43,18 @@ const RETRY = { excessDb: 3, most: 3 };
 /** A line that is not given is narrowed by these in turn, since a narrow one couples more strongly. */
 const SLIMNESS = [1, 1.6, 2.5];
 const MOST_SOLUTIONS = 24;
+/** Narrowing its gap lowers a loop by this share of its frequency, before the gap becomes too fine to repeat. */
+const GAP_REACH = 0.015;
+
+/** Null if the drawing cannot be made. */
+function attempt(draw: () => Board): Board | null {
+  try {
+    return draw();
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}
 
 const withGapsWider = (board: Board, mm: number): Board => ({
   ...board,
@@ -166,14 +179,34 @@ export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] 
   throw fault;
 }
 
-/** The design's complete board came out as `measured`. Gives the drawing that makes up for it, if the next is made alike. */
-export function* corrected(design: Design, board: Board, measured: FilterState): Work<Layout> {
-  const model = new FieldModel(board, design.centerHz);
-  const fitter = new BoardFitter(design, model);
-  const { fit, returnLossDb: predictedDb } = yield* reported(
-    tuneDrawing(fitter, fitter.fit(board), designedEntries(design), measured),
-  );
-  return resultOf(design, model, fit.board, { returnLossDb: predictedDb, losses: measured.losses });
+/**
+ * The drawing that makes up for a `board` that came out as `measured`, if the next is made alike. `shown` is the design as that board
+ * met it, which may be at another frequency. The loops are then resized.
+ */
+export function* corrected(design: Design, board: Board, shown: Design, measured: FilterState): Work<Layout> {
+  const entries = designedEntries(design);
+  const model = new FieldModel(board, shown.centerHz);
+  const modelled = new BoardFitter(shown, model).fit(board);
+  const errors = modelled.values.map((value, row) => measured.values[row] - value);
+  // A gap can be widened a long way but hardly narrowed, so the loop that came out highest sets the size.
+  const highestHz = resonanceHz(shown, Math.min(...errors.slice(0, design.order)));
+  const factor = Math.max(shown.centerHz, highestHz * (1 - GAP_REACH)) / design.centerHz;
+  const start = factor === 1 ? board : resized(board, factor, entries);
+  const fitter = new BoardFitter(design, factor === 1 ? model : new FieldModel(start, design.centerHz));
+  const tuned = (first: BoardFit): Work<Tuned> => reported(tuneDrawing(fitter, first, entries, { measured, modelled }));
+  const results = [yield* tuned(factor === 1 ? modelled : fitter.fit(start, modelled))];
+  if (results[0].excessDb > RETRY.excessDb) {
+    // From far off, the response has other minima. So the drawing starts again, with each entry's error taken off its target.
+    const aim = matrixWith(
+      design,
+      valuesAt(design.target, design.entries).map((value, row) => value - errors[row]),
+    );
+    const restored = attempt(() => onTarget(start, { ...design, target: aim }, fitter.model, entries));
+    if (restored && !faultOf(restored, restored.smallestFeatureMm - 1e-3))
+      results.push(yield* tuned(fitter.fit(restored)));
+  }
+  const { fit, returnLossDb: predictedDb } = minBy(results, ({ excessDb }) => excessDb);
+  return resultOf(design, fitter.model, fit.board, { returnLossDb: predictedDb, losses: measured.losses });
 }
 
 export function finished<T>(work: Work<T>, show: (doing: string) => void = () => {}): T {

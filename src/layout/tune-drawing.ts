@@ -14,6 +14,12 @@ import { drawingGoal } from './drawing-goal.js';
 /** A board as it really is. */
 export type FilterState = Build & { readonly values: readonly number[] };
 
+/** A board as it came out, and as the field model has it. */
+export interface Made {
+  readonly measured: FilterState;
+  readonly modelled: BoardFit;
+}
+
 export interface Tuned {
   readonly fit: BoardFit;
   readonly built: FilterState;
@@ -46,19 +52,19 @@ function shifted(measured: FilterState, from: BoardFit, to: BoardFit): FilterSta
   return { losses: measured.losses, values: moved(measured.values, from.values, to.values), parasitics };
 }
 
-/** Yields after each round, so that its caller can show progress or stop. `measured` is the board of `start` as it came out. */
+/** Yields after each round, so that its caller can show progress or stop. With `made`, the field model's errors on that board are allowed for. */
 export function* tuneDrawing(
   fitter: BoardFitter,
   start: BoardFit,
   free: readonly Entry[],
-  measured?: FilterState,
+  made?: Made,
 ): Generator<Tuned, Tuned> {
   const { design } = fitter;
   const entries = designedEntries(design);
   const rows = free.map((entry) => indexOfEntry(entries, entry));
   const all = range(0, free.length);
   const judged = (fit: BoardFit): Tuned => {
-    const built = measured ? shifted(measured, start, fit) : fit;
+    const built = made ? shifted(made.measured, made.modelled, fit) : fit;
     const goal = drawingGoal(design, built);
     return { fit, built, returnLossDb: goal.returnLossDb(built.values), excessDb: goal.excessDb(built.values) };
   };
