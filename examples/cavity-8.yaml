@@ -1,6 +1,7 @@
 # A cavity filter whose screws have no curves: gaptune probes them, and learns their pitch and their sense.
 format: 1
 name: cavity-8
+# Its band is 1920.23 to 1980.23 MHz.
 center: 1.95 GHz
 bandwidth: 60 MHz
 unloadedQ: 3000

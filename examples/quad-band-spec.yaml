@@ -2,6 +2,7 @@
 # To draw it: gaptune layout quad-band-spec --files quad-band
 format: 1
 name: quad-band-spec
+# Its bands are 3365.61 to 3403.59, 3480.90 to 3520.22, 3600.22 to 3640.90 and 3723.59 to 3765.61 MHz.
 center: 3.56 GHz
 bandwidth: 400 MHz
 unloadedQ: 240

@@ -1,6 +1,7 @@
 # The fabricated quad-band filter of Mohan, Singh and Biswas, PIER B 42 (2012): sixteen open loops.
 format: 1
 name: quad-band
+# Its bands are 3365.61 to 3403.59, 3480.90 to 3520.22, 3600.22 to 3640.90 and 3723.59 to 3765.61 MHz.
 center: 3.56 GHz
 bandwidth: 400 MHz
 unloadedQ: 240

@@ -2,6 +2,7 @@
 # Each screw is counted from where it stands, and a positive change turns it in.
 format: 1
 name: screws-out
+# Its band is 1920.23 to 1980.23 MHz.
 center: 1.95 GHz
 bandwidth: 60 MHz
 unloadedQ: 3000

@@ -1,6 +1,7 @@
 # The triple band as a scalpel meets it: gaps can only be widened, and spacings need a new board.
 format: 1
 name: triple-band-scalpel
+# Its bands are 3365.61 to 3438.16, 3520.22 to 3600.22 and 3686.16 to 3765.61 MHz.
 center: 3.56 GHz
 bandwidth: 400 MHz
 unloadedQ: 240

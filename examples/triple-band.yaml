@@ -1,6 +1,7 @@
 # The fabricated triple-band filter of Mohan, Singh and Biswas, PIER B 42 (2012): twelve open loops.
 format: 1
 name: triple-band
+# Its bands are 3365.61 to 3438.16, 3520.22 to 3600.22 and 3686.16 to 3765.61 MHz.
 center: 3.56 GHz
 bandwidth: 400 MHz
 unloadedQ: 240

@@ -7,6 +7,7 @@ import { faultsCampaign } from './faults.js';
 import { fuzzCampaign } from './fuzz.js';
 import { identityCampaign } from './identity.js';
 import { killCampaign } from './kills.js';
+import { layoutsCampaign } from './layouts.js';
 import { masksCampaign } from './masks.js';
 import { movesCampaign, pageCampaign } from './moves.js';
 import { networksCampaign } from './networks.js';
@@ -101,6 +102,11 @@ const CAMPAIGNS = {
   masks(count = 300, seed = 1) {
     const tally = masksCampaign(seed, count, console.log);
     return [tally, tally.met === count];
+  },
+  layouts(count = 100, seed = 1) {
+    const tally = layoutsCampaign(seed, count, console.log);
+    const drawn = count - tally.refused;
+    return [tally, tally.firstMeets >= 0.95 * drawn && tally.secondMeets >= 0.9 * drawn];
   },
   boards(count = 50, seed = 1) {
     const tally = boardsCampaign(seed, count, (board) => board.passes || console.log(JSON.stringify(board)));

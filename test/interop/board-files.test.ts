@@ -62,7 +62,8 @@ test('gaps whose ends nearly line up keep their widths on the mesh of openEMS', 
   };
   const couplings = { 'S-1': 1.08, '1-2': 1.03, '2-3': 1.03, '3-L': 1.08 };
   const design = path('d.json', JSON.stringify({ center: 3.4e9, bandwidth: 2e8, couplings, board }));
-  expect((await gaptune('layout', design, '--files', path('out'))).stderr).toBe('');
+  // It is no good filter, but its files are written all the same.
+  expect((await gaptune('layout', design, '--files', path('out'))).status).toBe(1);
   const run = await launch('/usr/bin/python3', [join(ROOT, 'test/interop/openems-mesh.py'), path('out/openems.py')])
     .ended;
   expect(run.stderr).toBe('');

@@ -21,6 +21,7 @@ import { goldenOf } from '../../src/tuning/knowledge.js';
 import { readingOf } from '../../src/tuning/reading.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { tuneCopper } from '../campaigns/boards.js';
+import { twoBoards } from '../campaigns/layouts.js';
 import { cleanUp, gaptune, ROOT, scratch } from '../support/product.js';
 
 const FIXTURES = join(ROOT, 'test/fixtures/triple-band');
@@ -92,6 +93,17 @@ test('the second board makes up for etching and a substrate that the design does
   expect(returnLossOf(asMade(design.board), design)).toBeLessThan(14);
   expect(returnLossOf(asMade(next.board), design)).toBeGreaterThan(18);
 });
+
+test.each([0.93, 1.07])(
+  'a laminate with %d times its permittivity is named, and the loops are resized for it',
+  (factor) => {
+    const { first, second, secondDb } = twoBoards(JSON.parse(specOf(5.8, 4, 3, {}, on(9.8, 0.635))), factor, 0);
+    expect(second.board.substrate.permittivity / 9.8).toBeCloseTo(factor, 2);
+    expect(second.board.sideMm / first.board.sideMm).toBeCloseTo(factor ** -0.42, 1.7);
+    expect(second.warnings[0]).toMatch(/^The board is 3\.\d % (high|low), as if εr were (9\.1\d?|10\.5), not 9\.8/);
+    expect(secondDb).toBeGreaterThan(18);
+  },
+);
 
 test('gaps are drawn short by the allowance, and given places are kept', () => {
   const loops = [
