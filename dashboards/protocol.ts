@@ -8,7 +8,6 @@ import type { MotorState } from '../src/station/motor.js';
 import type { ReplayState } from '../src/station/replay.js';
 import type { Question } from '../src/station/roster.js';
 import type { TimelinePoint } from '../src/station/timeline.js';
-import type { Parameter } from '../src/sweep/sweep.js';
 import type { Change } from '../src/tuning/changes.js';
 import type { MadeMove } from '../src/tuning/learn/made-moves.js';
 import type { NessGuide } from '../src/tuning/ness-guide.js';

@@ -42,7 +42,7 @@ function valueOf(node: MathNode, math: MathJsInstance, hz: Readonly<Record<strin
   const operation = node.type === 'OperatorNode' && OPERATIONS.find((name) => name === fn);
   if (!operation) throw new InputError('only + - * / and brackets are allowed');
   const values = args.map((each) => valueOf(each, math, hz));
-  return Reflect.apply(math[operation], undefined, values) as MathType;
+  return Reflect.apply(Reflect.get(math, operation), undefined, values) as MathType;
 }
 
 function workedOut(text: string, hz: Readonly<Record<string, number | undefined>>): number | string {

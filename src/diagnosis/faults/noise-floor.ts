@@ -3,7 +3,6 @@ import { roughness } from '../../extraction/posterior/residual.js';
 import { largest, range } from '../../numeric/arrays.js';
 import { magnitudes, pick, toDb } from '../../numeric/complex-vector.js';
 import { traceNamed, type Sweep } from '../../sweep/sweep.js';
-import type { Line } from '../../verification/limit-result.js';
 import { fixed } from '../../sweep/units.js';
 import type { Fault } from '../fault.js';
 
@@ -17,7 +16,7 @@ const LEAST_POINTS = 12;
 export function noiseFloor(
   sweep: Sweep,
   name: string,
-  { parameter, fromHz, toHz }: Line,
+  { parameter, fromHz, toHz }: { parameter: string; fromHz: number; toHz: number },
   limitDb: number,
 ): Fault | null {
   const within = range(0, sweep.frequencyHz.length).filter(
