@@ -12,7 +12,7 @@ import { tabulate } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
-import { flipped, makeSweep, mapSweep, PARAMETERS, perParameter, pointAt } from '../../src/sweep/sweep.js';
+import { flipped, mapSweep, PARAMETERS, perParameter, pointAt } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { extractionCampaign, seriesCampaign } from '../campaigns/extraction.js';
@@ -238,7 +238,11 @@ test.each([
   ],
   ['gain', () => [mapSweep(good, (point) => perParameter((name) => scale(point[name], 1.3))), triple], /not passive/],
   ['a narrow span', () => [sweepOf(triple, triple.target, { span: 0.5 }), triple], /span is too narrow/],
-  ['no transmission', () => [makeSweep(good.frequencyHz, { S11: good.s.S11 }), triple], /S21/],
+  [
+    'no transmission',
+    () => [mapSweep(good, (point) => ({ ...point, S21: scale(point.S21, 0), S12: scale(point.S12, 0) })), triple],
+    /S21 shows none/,
+  ],
   ['another filter', () => [sweepOf(readExample('quad-band').design), triple], /another filter|wrong design/],
   [
     'a resonator outside the sweep',

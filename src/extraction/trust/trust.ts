@@ -84,11 +84,31 @@ export function doubtAboutSweep(sweep: Sweep, data: FitData, design: Design): Do
       'span',
       `Everything passes, but the span hardly reaches past the passbands, so a filter in tune and a through line look alike. Sweep ${wanted} or more.`,
     );
+  if (!connection && throughs.length > 0 && portsOf(design).length === 2 && isSwallowed(strongest, ends, omega, design))
+    return doubt(
+      'missing',
+      'The filter takes power in over its passband, but S21 shows none coming out. Measure the transmission again.',
+    );
   const side = connection?.kind === 'open' ? sideOfResonance(data) : 0;
   if (side === 0) return connection;
   return doubt(
     'outside',
     `Nothing passes, but the reflections’ phase bends as if a filter resonated ${side > 0 ? 'above' : 'below'} the sweep. ${wideningFor(design)}`,
+  );
+}
+
+/** No fault of a filter leaves it matched and passes nothing. */
+function isSwallowed(
+  through: ComplexVector,
+  ends: readonly ComplexVector[],
+  omega: Float64Array,
+  design: Design,
+): boolean {
+  const isInBand = (_: number, k: number): boolean =>
+    design.bands.some(([low, high]) => omega[k] >= low && omega[k] <= high);
+  return (
+    quantile(magnitudes(through), 0.99) < TRUST.mostOpenTransmission &&
+    ends.every((end) => median(magnitudes(end).filter(isInBand)) < TRUST.mostThroughReflection)
   );
 }
 
