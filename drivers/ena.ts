@@ -2,6 +2,7 @@
 import { InstrumentError } from '../src/errors.js';
 import { range } from '../src/numeric/arrays.js';
 import type { Correction } from '../src/sweep/capture.js';
+import { holdNumberedTraces } from './scpi/numbered-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';
 import type { Setting } from './scpi/settings.js';
@@ -10,7 +11,6 @@ import { chained, unquoted } from './scpi/syntax.js';
 
 export type EnaLimits = InstrumentLimits & { readonly mostTraces: number; readonly channels: number };
 
-const COUNT = 'CALC1:PAR:COUN';
 const ACTIVE = 'SERV:CHAN1:TRAC:ACT?';
 const AXIS = 'SENS1:FREQ:DATA?';
 /** The widest of each family, for what its SERVice branch does not tell. Each setting is read back. */
@@ -52,9 +52,8 @@ export class Ena extends ScpiAnalyzer {
     output: 'OUTP?',
     correction: 'SENS1:CORR:STAT',
   };
-  protected readonly portCountQuery = 'SERV:PORT:COUN?';
+  protected override readonly portCountQuery = 'SERV:PORT:COUN?';
   protected readonly isText: boolean = false;
-  /** Ours come after the operator's. Where there is no room, the last of those are borrowed. */
   #first = 1;
 
   protected get familyLimits(): EnaLimits {
@@ -93,14 +92,7 @@ export class Ena extends ScpiAnalyzer {
       bandwidthRow(words.ifBandwidth, plan, limits),
       { header: 'SENS1:AVER', value: 'OFF' },
     ]);
-    settings.onLeaving('selection', () => session.write(`CALC1:PAR${Number(active) || 1}:SEL`));
-    await settings.hold([
-      { header: COUNT, value: (own) => Math.min(limits.mostTraces, Number(own) + parameters.length) },
-    ]);
-    this.#first = Number(settings.held.get(`${COUNT}?`)) - parameters.length + 1;
-    await settings.hold(
-      parameters.map((parameter) => ({ header: `CALC1:PAR${this.traceOf(parameter)}:DEF`, value: parameter })),
-    );
+    this.#first = await holdNumberedTraces(settings, 'CALC1', parameters, limits.mostTraces, Number(active) || 1);
 
     const span = await this.setSpan(limits);
     const frequencyHz = await session.queryDoubles(AXIS, span.frequencyHz.length, isText);

@@ -5,6 +5,7 @@ import { zeros } from '../src/numeric/complex-vector.js';
 import type { Analyzer, SweepPlan } from '../src/station/analyzer.js';
 import type { Capture } from '../src/sweep/capture.js';
 import { makeSweep } from '../src/sweep/sweep.js';
+import { formatHz } from '../src/sweep/units.js';
 import type { Connection, Framing } from './connection.js';
 
 const PROMPT = 'ch> ';
@@ -15,6 +16,9 @@ const FREQUENCY_S11_S21 = 7;
 /** A point takes about 40 ms and 4.4 periods of the IF. Firmware that does not tell its IF bandwidth gets the narrowest. */
 const POINT = { ms: 40, periods: 4.4, narrowestHz: 10 };
 
+/** The best of these boards work up to here, on harmonics. Their shell takes any frequency. */
+const HIGHEST_HZ = 1.5e9;
+
 export const fixedPowerWarnings = ({ powerDbm, maxPowerDbm }: SweepPlan): string[] =>
   powerDbm !== undefined || maxPowerDbm < 0
     ? ['A NanoVNA’s power is not set from here; the design’s setting and ceiling do not apply.']
@@ -23,6 +27,8 @@ export const fixedPowerWarnings = ({ powerDbm, maxPowerDbm }: SweepPlan): string
 export class NanoVna implements Analyzer {
   #identity = '';
   #msPerPoint = 0;
+  /** The operator's start, stop and points, if the shell tells them. */
+  #own: number[] | undefined;
 
   constructor(
     readonly connection: Connection,
@@ -60,18 +66,34 @@ export class NanoVna implements Analyzer {
         time: new Date().toISOString(),
         correction,
         settings: { averages },
-        warnings: fixedPowerWarnings(this.plan),
+        warnings: [...this.#rangeWarnings(frequencyHz), ...fixedPowerWarnings(this.plan)],
       },
     };
   }
 
   async close(): Promise<void> {
     try {
-      // A scan stops the screen.
-      if (this.#identity) await this.#connect(undefined).then(() => this.#ask('resume'));
+      if (!this.#identity) return;
+      await this.#connect(undefined);
+      // A scan stops the screen, and leaves its own number of points.
+      if (this.#own) await this.#ask(`sweep ${this.#own.join(' ')}`);
+      await this.#ask('resume');
     } finally {
       await this.connection.close();
     }
+  }
+
+  #rangeWarnings(frequencyHz: Float64Array): string[] {
+    const [startHz, stopHz] = this.#own ?? [0, Infinity];
+    if (frequencyHz.at(-1)! > HIGHEST_HZ)
+      return [
+        `A NanoVNA of this kind measures up to ${formatHz(HIGHEST_HZ)} at best. Do not trust this sweep above that.`,
+      ];
+    return frequencyHz[0] < startHz || frequencyHz.at(-1)! > stopHz
+      ? [
+          `The NanoVNA was set to ${formatHz(startHz)} to ${formatHz(stopHz)}. Beyond its calibration it reuses the last point of it, so check that it covers this sweep.`,
+        ]
+      : [];
   }
 
   async #connect(signal: AbortSignal | undefined): Promise<void> {
@@ -79,6 +101,10 @@ export class NanoVna implements Analyzer {
     if (this.connection.isOpen && this.#identity) return;
     if (!this.connection.isOpen) await this.connection.open();
     this.#identity = `NanoVNA ${(await this.#ask('version', '\r')).join(' ')}`;
+    this.#own ??= /^(\d+) (\d+) (\d+)$/
+      .exec((await this.#ask('sweep')).join(' ').trim())
+      ?.slice(1)
+      .map(Number);
     const hz = Number(/(\d+) ?Hz/i.exec((await this.#ask('bandwidth')).join(' '))?.[1]) || POINT.narrowestHz;
     this.#msPerPoint = POINT.ms + (1000 * POINT.periods) / hz;
   }

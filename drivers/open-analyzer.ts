@@ -4,15 +4,20 @@ import { Connection, type Timing } from './connection.js';
 import { CopperMountain } from './copper-mountain.js';
 import { DIALECTS } from './dialects.js';
 import { Ena } from './ena.js';
+import { FieldFox } from './fieldfox.js';
+import { Hp8753 } from './hp-8753.js';
+import { LibreVna } from './librevna.js';
 import { NanoVna } from './nanovna.js';
 import { NanoVnaV2, RESET, V2 } from './nanovna-v2.js';
 import { Pna } from './pna.js';
 import { parseResource, type Resource } from './resource.js';
 import { RohdeSchwarz } from './rohde-schwarz.js';
 import { ScpiSession } from './scpi/session.js';
+import { Siglent } from './siglent.js';
 
 /** A later one may know an earlier one's signature too. */
-const SCPI_DRIVERS = [Pna, RohdeSchwarz, CopperMountain, Ena];
+const SIGNED_DRIVERS = [Pna, RohdeSchwarz, CopperMountain, FieldFox, Ena];
+const SCPI_DRIVERS = [...SIGNED_DRIVERS, Siglent, LibreVna, Hp8753];
 
 /** A V2 answers a carriage return with "2", and a NanoVNA with a shell prompts. */
 async function nanoVnaOn(connection: Connection, plan: SweepPlan): Promise<Analyzer> {
@@ -26,7 +31,7 @@ async function nanoVnaOn(connection: Connection, plan: SweepPlan): Promise<Analy
 
 /** By the queries that it knows. They change nothing. */
 async function likelyDialect(session: ScpiSession): Promise<string | undefined> {
-  for (const { dialect, signature } of SCPI_DRIVERS) if (await session.knows(signature)) return dialect;
+  for (const { dialect, signature } of SIGNED_DRIVERS) if (await session.knows(signature)) return dialect;
   return undefined;
 }
 

@@ -4,7 +4,7 @@ import { range } from '../src/numeric/arrays.js';
 import { frequenciesOf } from '../src/station/sweep-plan.js';
 import { Disturbed } from './scpi/session.js';
 import type { Settings } from './scpi/settings.js';
-import { STIMULUS } from './scpi/stimulus.js';
+import { SWEEP_TYPE } from './scpi/stimulus.js';
 import { listIn } from './scpi/syntax.js';
 
 export const AXIS = 'SENS1:X?';
@@ -35,7 +35,7 @@ export async function setSegments(settings: Settings, segments: readonly Segment
     ...(hasOwnPowers ? [{ header: 'SOUR1:POW:COUP', value: (original: string) => original }] : []),
   ]);
   settings.onLeaving(LIST, async () => {
-    await session.write(`${STIMULUS.type} LIN`, 'FORM:DATA ASC,0', 'SENS1:SEGM:DEL:ALL');
+    await session.write(`${SWEEP_TYPE} LIN`, 'FORM:DATA ASC,0', 'SENS1:SEGM:DEL:ALL');
     if (hasOwnPowers) await session.write('SOUR1:POW:COUP OFF', `${CONTROLS[0]} ON`);
     if (count > 0)
       await session.write(
@@ -45,7 +45,7 @@ export async function setSegments(settings: Settings, segments: readonly Segment
   const ours = segments.map(({ startHz, stopHz, points }) => `1,${points},${startHz},${stopHz}`);
   await session.command(['SENS1:SEGM:DEL:ALL', `${LIST} SSTOP,${ours.length},${ours.join(',')}`]);
   await settings.hold([
-    { header: STIMULUS.type, value: 'SEGM' },
+    { header: SWEEP_TYPE, value: 'SEGM' },
     { header: 'FORM:DATA', value: 'REAL,64' },
   ]);
   const planned = frequenciesOf(segments);

@@ -9,7 +9,7 @@ import { AXIS, setSegments } from './pna-segments.js';
 import { NamedTraces, type TraceWords } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import type { Setting } from './scpi/settings.js';
-import { bandwidthRow, powerRow, STIMULUS, type InstrumentLimits } from './scpi/stimulus.js';
+import { bandwidthRow, powerRow, STIMULUS, SWEEP_TYPE, type InstrumentLimits } from './scpi/stimulus.js';
 import { chained, listIn, unquoted } from './scpi/syntax.js';
 
 const CLASSIC = /^(E83\d\d|N33\d\d|N52\d\d)/;
@@ -42,7 +42,7 @@ export class Pna extends ScpiAnalyzer {
     output: 'OUTP?',
     correction: 'SENS1:CORR:STAT',
   };
-  protected readonly portCountQuery = 'SYST:CAP:HARD:PORT:COUN?';
+  protected override readonly portCountQuery = 'SYST:CAP:HARD:PORT:COUN?';
   protected override readonly mayTriggerPoints = true;
   readonly #traces = new NamedTraces(
     this.settings,
@@ -91,7 +91,7 @@ export class Pna extends ScpiAnalyzer {
       ],
       trigger: present.includes('TRIG:SCOP') ? 'INIT1:IMM' : 'INIT:IMM',
       restartAverage: averagesItself ? 'SENS1:AVER:CLE' : undefined,
-      axisQuery: settings.held.get(`${STIMULUS.type}?`) === 'SEGM' ? AXIS : undefined,
+      axisQuery: settings.held.get(`${SWEEP_TYPE}?`) === 'SEGM' ? AXIS : undefined,
     };
   }
 

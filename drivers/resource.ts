@@ -2,6 +2,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { InputError, quoted } from '../src/errors.js';
 import { DIALECTS, type Dialect } from './dialects.js';
+import { HISLIP_PORT } from './transports/hislip-message.js';
+import { openHislip } from './transports/hislip.js';
 import { openPrologix } from './transports/prologix.js';
 import { openSerial } from './transports/serial.js';
 import { openSocket } from './transports/socket.js';
@@ -65,11 +67,12 @@ export function parseResource(text: string): Resource {
   if ((parts = match(String.raw`ASRL${SERIAL}(?:::INSTR)?`))) return { open: serial(parts[0]), protocol: 'nanovna' };
   if ((parts = match(String.raw`NANOVNA::${HOST}::(\d+)::SOCKET`)))
     return { open: socket(parts[0], parts[1]), protocol: 'nanovna' };
-  if (
-    match(
-      String.raw`(?:VISA::[!-~]+|GPIB\d*::\d+(?:::\d+)?(?:::INSTR)?|USB\d*::[!-~]+|TCPIP\d*::${HOST}::hislip[\d,]+(?:::INSTR)?)`,
-    )
-  )
+  if ((parts = match(String.raw`TCPIP\d*::${HOST}::(hislip\w*)(?:,(\d+))?(?:::INSTR)?`))) {
+    const [host, name, digits] = parts;
+    const port = digits ? bounded(digits, 1, 65535, 'a port') : HISLIP_PORT;
+    return scpi((signal) => openHislip(bare(host), port, name, signal));
+  }
+  if (match(String.raw`(?:VISA::[!-~]+|GPIB\d*::\d+(?:::\d+)?(?:::INSTR)?|USB\d*::[!-~]+)`))
     return scpi(() => openVisa(given.replace(/^VISA::/i, '')));
   if ((parts = match(String.raw`TCPIP\d*::${HOST}(?:,(\d+))?(?:::(?!INSTR$|SOCKET$)([a-z][\w,]*))?(?:::INSTR)?`))) {
     const [host, digits, device] = parts;

@@ -23,7 +23,7 @@ export class RohdeSchwarz extends ScpiAnalyzer {
     output: 'OUTP1?',
     correction: 'SENS1:CORR',
   };
-  protected readonly portCountQuery = 'INST:PORT:COUN?';
+  protected override readonly portCountQuery = 'INST:PORT:COUN?';
   readonly #traces = new NamedTraces(
     this.settings,
     {

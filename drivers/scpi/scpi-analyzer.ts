@@ -8,7 +8,16 @@ import { parametersAmong } from '../../src/sweep/trace.js';
 import { formatHz } from '../../src/sweep/units.js';
 import { Disturbed, ERROR_QUERY, type ScpiSession } from './session.js';
 import { Settings } from './settings.js';
-import { linearSweep, spanTable, STIMULUS, type InstrumentLimits, type OwnSweep } from './stimulus.js';
+import {
+  linearSweep,
+  spanTable,
+  STIMULUS,
+  SWEEP_TYPE,
+  type InstrumentLimits,
+  type OwnSweep,
+  type StimulusWords,
+} from './stimulus.js';
+import { isQuery } from './syntax.js';
 
 /** Replies, by the query that got them. */
 export type Panel = ReadonlyMap<string, string>;
@@ -17,7 +26,8 @@ export type Panel = ReadonlyMap<string, string>;
 export interface Setup {
   /** Further commands for each look at the panel. Their replies have to be the same before and after a sweep. */
   readonly watched: readonly string[];
-  readonly trigger: string;
+  /** A function of the parameter, on an analyzer that sweeps each by itself. */
+  readonly trigger: string | ((parameter: string) => string);
   /** If the instrument averages: the command that starts that anew. Else we do. */
   readonly restartAverage?: string;
   readonly frequencyHz: Float64Array;
@@ -26,18 +36,17 @@ export interface Setup {
   readonly warnings: readonly string[];
 }
 
-/** How a dialect spells what all of them have. */
+/** How a dialect spells these. Some have no switch for their output, or none for their correction. */
 export interface Words {
   readonly power: string;
   readonly ifBandwidth: string;
-  readonly output: string;
-  readonly correction: string;
+  readonly output?: string;
+  readonly correction?: string;
 }
 
 type Prepared = Setup & { readonly sweepSeconds: number; readonly leastSeconds: number };
 
 const ATTEMPTS = 3;
-const SWEEP_TIME = 'SENS1:SWE:TIME?';
 /** A sweep that is said to be complete within this share of its time may not have been made. */
 const EARLY_SHARE = 0.25;
 
@@ -48,8 +57,9 @@ const EARLY_SHARE = 0.25;
 export abstract class ScpiAnalyzer implements Analyzer {
   readonly settings: Settings;
   protected abstract readonly words: Words;
-  /** Asks how many test ports it has. */
-  protected abstract readonly portCountQuery: string;
+  protected readonly stimulus: StimulusWords = STIMULUS;
+  /** Asks how many test ports it has, in a family that can have more than two. */
+  protected readonly portCountQuery?: string;
   /** Whether a trigger can complete after less than a sweep, unless a setting that may not be readable forbids it. */
   protected readonly mayTriggerPoints: boolean = false;
   #setup: Prepared | null = null;
@@ -105,7 +115,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
       const leave = (): Promise<void> =>
         this.withLink(undefined, async () => {
           await this.settings.restore();
-          await this.session.query('*CLS;*ESR?');
+          await this.session.settle();
         });
       // A link that died unnoticed gets one fresh try.
       const wasOpen = connection.isOpen;
@@ -131,7 +141,8 @@ export abstract class ScpiAnalyzer implements Analyzer {
 
   /** A calibration has just been made or chosen. Putting the old stimulus back would undo it, so the present one stays. */
   keepStimulus(more: readonly string[] = []): void {
-    this.settings.adopt([...Object.values(STIMULUS), this.words.power, this.words.ifBandwidth, ...more]);
+    const { start, stop, points } = this.stimulus;
+    this.settings.adopt([SWEEP_TYPE, start, stop, points, this.words.power, this.words.ifBandwidth, ...more]);
     [this.#setup, this.#own, this.#correction] = [null, null, null];
   }
 
@@ -143,13 +154,14 @@ export abstract class ScpiAnalyzer implements Analyzer {
     limits: InstrumentLimits,
     instead?: () => Promise<Float64Array | null>,
   ): Promise<Pick<Setup, 'frequencyHz' | 'warnings'>> {
-    const { session, settings, plan } = this;
+    const { session, settings, plan, stimulus } = this;
     const isCorrected = await this.#isCorrected();
     const [startHz, stopHz, points] = (
-      await session.queryAll([STIMULUS.start, STIMULUS.stop, STIMULUS.points].map((header) => `${header}?`))
+      await session.queryAll([stimulus.start, stimulus.stop, stimulus.points].map((header) => `${header}?`))
     ).map(Number);
     const own = (this.#own ??= { startHz, stopHz, points, isCorrected });
-    const linear = linearSweep(plan, limits, own);
+    const asked = linearSweep(plan, limits, own);
+    const linear = { ...asked, points: limits.pointChoices?.find((each) => each >= asked.points) ?? asked.points };
     const correct = (): Promise<void> => session.write(`${this.words.correction} ON`);
     settings.onLeaving('correction', async () => {
       if (this.#correction && !(await this.#isCorrected())) await correct();
@@ -157,15 +169,15 @@ export abstract class ScpiAnalyzer implements Analyzer {
 
     // Unless our span did it, someone wants it off.
     this.#correction = isCorrected || this.#correction === 'ours' ? 'ours' : null;
-    await settings.hold([{ header: STIMULUS.type, value: 'LIN' }]);
+    if (stimulus.linear) await settings.hold([stimulus.linear]);
     const other = await instead?.();
-    if (!other) await settings.hold(spanTable(linear));
+    if (!other) await settings.hold(spanTable(linear, stimulus));
     if (this.#correction && !(await this.#isCorrected())) await correct();
     if (this.#correction && (await this.#isCorrected())) this.#correction = 'theirs';
     const isLost = this.#correction === 'ours';
     const held = (header: string): number => Number(settings.held.get(`${header}?`));
     return {
-      frequencyHz: other ?? linspace(held(STIMULUS.start), held(STIMULUS.stop), linear.points),
+      frequencyHz: other ?? linspace(held(stimulus.start), held(stimulus.stop), linear.points),
       warnings: [
         ...(isLost
           ? [
@@ -178,27 +190,32 @@ export abstract class ScpiAnalyzer implements Analyzer {
   }
 
   async #isCorrected(): Promise<boolean | undefined> {
-    const reply = await this.session.tryQuery(`${this.words.correction}?`);
+    const reply = await this.#tryQuery(this.words.correction && `${this.words.correction}?`);
     return reply === null ? undefined : !/^(\+?0|OFF)$/i.test(reply);
   }
 
+  /** Null, too, for a query that this dialect lacks. */
+  async #tryQuery(query: string | undefined): Promise<string | null> {
+    return query ? this.session.tryQuery(query) : null;
+  }
+
   async #prepare(): Promise<Prepared> {
-    const { session, settings, words } = this;
+    const { settings, words, stimulus } = this;
     settings.held.clear();
     // Someone may have turned it off to protect what is connected, so it is not for us to turn on.
-    const output = await session.tryQuery(words.output);
+    const output = await this.#tryQuery(words.output);
     if (output !== null && /^(\+?0|OFF)$/i.test(output))
       throw new InstrumentError('the analyzer’s RF output is off; turn it on');
-    if (output !== null) settings.held.set(words.output, output);
+    if (output !== null) settings.held.set(words.output!, output);
     const { length } = this.ports;
-    const own = length > 2 ? Number((await session.tryQuery(this.portCountQuery)) ?? 2) : length;
+    const own = length > 2 ? Number((await this.#tryQuery(this.portCountQuery)) ?? 2) : length;
     if (own < length)
       throw new InputError(
         `the design sweeps ${length} ports, and this analyzer has ${own}; take "ports" out of its "sweep", and measure a channel at a time`,
       );
     this.#touched = true;
     const setup = await this.setUp();
-    const reported = Number((await session.tryQuery(SWEEP_TIME)) ?? NaN);
+    const reported = Number((await this.#tryQuery(stimulus.time && `${stimulus.time}?`)) ?? NaN);
     const dwellSeconds = setup.frequencyHz.length / Number(settings.held.get(`${words.ifBandwidth}?`));
     return {
       ...setup,
@@ -209,7 +226,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
   }
 
   async #sweep(retries: readonly string[]): Promise<Capture> {
-    const { session, words, parameters } = this;
+    const { session, words } = this;
     const setup = (this.#setup ??= await this.#prepare());
     const before = await this.#look(setup, ['*CLS']);
     const points = setup.frequencyHz.length;
@@ -218,8 +235,9 @@ export abstract class ScpiAnalyzer implements Analyzer {
     const s: Record<string, ComplexVector> = {};
     for (let reading = 0; reading < readings; reading++) {
       if (setup.restartAverage) await session.write(setup.restartAverage);
-      for (let k = 0; k < averages / readings; k++) await this.#trigger(setup);
-      for (const name of parameters) {
+      for (const name of this.parameters) {
+        if (name === 'S11' || typeof setup.trigger === 'function')
+          for (let k = 0; k < averages / readings; k++) await this.#trigger(setup, name);
         const [pairs, { re, im }] = [await this.readTrace(name, 2 * points), (s[name] ??= zeros(points))];
         for (let k = 0; k < points; k++) {
           re[k] += pairs[2 * k] / readings;
@@ -250,13 +268,14 @@ export abstract class ScpiAnalyzer implements Analyzer {
   }
 
   /** A sweep that ends too soon is made again and compared. Noise makes no two true sweeps alike to the last bit. */
-  async #trigger({ trigger, sweepSeconds, leastSeconds, frequencyHz }: Prepared): Promise<void> {
+  async #trigger({ trigger, sweepSeconds, leastSeconds, frequencyHz }: Prepared, parameter: string): Promise<void> {
+    const command = typeof trigger === 'string' ? trigger : trigger(parameter);
     const startedMs = performance.now();
-    await this.session.complete(trigger, sweepSeconds);
+    await this.session.complete(command, sweepSeconds);
     if (performance.now() - startedMs >= 1000 * leastSeconds) return;
-    const read = (): Promise<Float64Array> => this.readTrace('S11', 2 * frequencyHz.length);
+    const read = (): Promise<Float64Array> => this.readTrace(parameter, 2 * frequencyHz.length);
     const first = await read();
-    await this.session.complete(trigger, sweepSeconds);
+    await this.session.complete(command, sweepSeconds);
     if ((await read()).filter((value, k) => value === first[k]).length >= frequencyHz.length)
       throw new Disturbed('a trigger brought no new sweep; check the analyzer’s trigger mode and its other channels');
   }
@@ -268,7 +287,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
     } = this;
     const commands = [...first, ...held.keys(), ...watched, ...(session.hasErrorQueue ? [ERROR_QUERY] : [])];
     const replies = await session.queryAll(commands);
-    const panel = new Map(commands.filter((command) => command.endsWith('?')).map((query, k) => [query, replies[k]]));
+    const panel = new Map(commands.filter(isQuery).map((query, k) => [query, replies[k]]));
     for (const [query, reply] of held)
       if (panel.get(query) !== reply)
         throw new Disturbed(`${query.slice(0, -1)} was ${panel.get(query)} on the analyzer, not ${reply}`);

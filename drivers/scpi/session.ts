@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InstrumentError, quoted } from '../../src/errors.js';
 import type { Connection } from '../connection.js';
 import { TimeoutError } from '../transports/transport.js';
-import { chained, doublesIn, numbersIn, replyLength, splitOutsideQuotes } from './syntax.js';
+import { chained, doublesIn, isQuery, numbersIn, replyLength, splitOutsideQuotes } from './syntax.js';
 
 /** The link is sound, but the instrument is not as it was set up. Setting up again may mend it. */
 export class Disturbed extends InstrumentError {}
@@ -13,6 +13,17 @@ const POLL_MS = 25;
 export const ERROR_QUERY = 'SYST:ERR?';
 /** Only a command error shows that a query is unknown. Any other may pass, as when no trace is selected. */
 const isCommandError = (text: string): boolean => /^-1\d\d/.test(text);
+
+/** `values` are null if the reply had another format. */
+export function checkedTrace(values: Float64Array | null, count: number): Float64Array {
+  if (values?.length !== count)
+    throw new Disturbed(
+      `a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`,
+    );
+  if (!values.every((value) => Math.abs(value) < 1e15))
+    throw new Disturbed('a trace holds values that are not numbers');
+  return values;
+}
 
 export class ScpiSession {
   /** The reply to *IDN?. */
@@ -48,20 +59,12 @@ export class ScpiSession {
   /** One message, and a reply for each query in it. */
   async queryAll(commands: readonly string[]): Promise<string[]> {
     const replies = splitOutsideQuotes(await this.query(chained(commands)), ';');
-    if (replies.length !== commands.filter((command) => /^\S+\?/.test(command)).length)
-      throw new Disturbed('the analyzer left a query unanswered');
+    if (replies.length !== commands.filter(isQuery).length) throw new Disturbed('the analyzer left a query unanswered');
     return replies;
   }
 
   async queryDoubles(message: string, count: number, isText = false): Promise<Float64Array> {
-    const values = (isText ? numbersIn : doublesIn)(await this.#ask(message));
-    if (values?.length !== count)
-      throw new Disturbed(
-        `a trace came with ${values ? `${values.length} numbers instead of ${count}` : 'another data format'}`,
-      );
-    if (!values.every((value) => Math.abs(value) < 1e15))
-      throw new Disturbed('a trace holds values that are not numbers');
-    return values;
+    return checkedTrace((isText ? numbersIn : doublesIn)(await this.#ask(message)), count);
   }
 
   /**
@@ -123,7 +126,7 @@ export class ScpiSession {
 
   /** Starts something that takes about `seconds`, and waits until it is complete. */
   async complete(command: string, seconds: number): Promise<void> {
-    const limitMs = 3000 * seconds + this.connection.timing.replyMs;
+    const limitMs = this.patienceMs(seconds);
     if (seconds <= LONGEST_BLOCKING_S) return void (await this.query(chained([command, '*OPC?']), limitMs));
     const giveUpMs = performance.now() + limitMs;
     await this.query(chained(['*ESR?', command, '*OPC']));
@@ -134,8 +137,18 @@ export class ScpiSession {
     }
   }
 
+  /** Forgets its errors, and waits until it has taken all that was sent. */
+  async settle(): Promise<void> {
+    await this.query('*CLS;*ESR?');
+  }
+
+  /** How long to wait for something that should take `seconds`. */
+  protected patienceMs(seconds: number): number {
+    return 3000 * seconds + this.connection.timing.replyMs;
+  }
+
   async #ask(message: string, timeoutMs?: number): Promise<Buffer> {
-    await this.write(message);
+    await this.connection.send(message, '\n');
     return this.connection.receive(message, replyLength, timeoutMs);
   }
 }

@@ -1,15 +1,28 @@
-/** Span, points, IF bandwidth and power, which all SCPI analyzers spell alike. */
+/** Span, points, IF bandwidth and power, which most SCPI analyzers spell alike. */
 import { InputError } from '../../src/errors.js';
 import type { Segment } from '../../src/design/design.js';
 import type { SweepPlan } from '../../src/station/analyzer.js';
 import { formatHz } from '../../src/sweep/units.js';
 import type { Setting } from './settings.js';
 
-export const STIMULUS = {
-  type: 'SENS1:SWE:TYPE',
+export interface StimulusWords {
+  /** What makes the sweep linear, if it can be anything else. */
+  readonly linear?: Setting;
+  readonly start: string;
+  readonly stop: string;
+  readonly points: string;
+  /** Of one sweep, if it tells. */
+  readonly time?: string;
+}
+
+export const SWEEP_TYPE = 'SENS1:SWE:TYPE';
+
+export const STIMULUS: StimulusWords = {
+  linear: { header: SWEEP_TYPE, value: 'LIN' },
   start: 'SENS1:FREQ:STAR',
   stop: 'SENS1:FREQ:STOP',
   points: 'SENS1:SWE:POIN',
+  time: 'SENS1:SWE:TIME',
 };
 
 /** Unless the design says otherwise, the operator's IF bandwidth is kept up to this. */
@@ -19,6 +32,8 @@ export interface InstrumentLimits {
   readonly lowestHz: number;
   readonly highestHz: number;
   readonly mostPoints: number;
+  /** If it takes only these. */
+  readonly pointChoices?: readonly number[];
   readonly widestIfHz: number;
   readonly leastPowerDbm?: number;
   readonly mostPowerDbm: number;
@@ -70,13 +85,13 @@ export function linearSweep(
 }
 
 /** They read as a segment table's while that is in use, so the sweep's type is set before they are noted. */
-export function spanTable({ startHz, stopHz, points }: Segment): Setting[] {
+export function spanTable({ startHz, stopHz, points }: Segment, words: StimulusWords): Setting[] {
   const objection = (reply: number, hz: number): string | false =>
     !(Math.abs(reply - hz) <= 1) && 'the analyzer did not take the span';
   return [
-    { header: STIMULUS.start, value: startHz, objection },
-    { header: STIMULUS.stop, value: stopHz, objection },
-    { header: STIMULUS.points, value: points },
+    { header: words.start, value: startHz, objection },
+    { header: words.stop, value: stopHz, objection },
+    { header: words.points, value: points },
   ];
 }
 

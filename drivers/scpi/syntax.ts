@@ -70,6 +70,8 @@ export function listIn(reply: string): string[] {
 export function sameValue(reply: string, value: string | number): boolean {
   const [heard, said] = [reply, String(value)].map((text) =>
     text
+      // A long form, as in MANual.
+      .replace(/^([A-Z]{3,})[a-z]+$/, '$1')
       .toUpperCase()
       .replace(/^ON$/, '1')
       .replace(/^OFF$/, '0')
@@ -83,6 +85,8 @@ export function sameValue(reply: string, value: string | number): boolean {
     )
   );
 }
+
+export const isQuery = (command: string): boolean => /^\S+\?/.test(command);
 
 /** Several commands as one message, each from the root. */
 export function chained(commands: readonly string[]): string {

@@ -48,6 +48,8 @@ export class Channel {
   calSet: CalSet | null = null;
   corrected = false;
   interpolates = true;
+  /** Whether it goes on correcting beyond the calibrated span. */
+  stretchesCalibration = false;
   isOutputOn = true;
   /** The most that any triggered sweep has put into the filter. */
   hottestDbm = -Infinity;
@@ -76,6 +78,7 @@ export class Channel {
     const { type } = this.#stimulus;
     this.#stimulus = { ...this.#stimulus, ...change };
     this.restartAverage();
+    if (this.stretchesCalibration) return;
     this.corrected &&= this.canCorrect && (type === this.#stimulus.type || !this.calSet?.stimulus);
   }
 

@@ -11,6 +11,23 @@ export interface Outlet {
 /** The PNA's input queue holds about this much. */
 export const MOST_MESSAGE_BYTES = 31_000;
 
+/** Those whose reply is a trace, but no block of SCPI's. */
+const TRACE_QUERY = /SDATA?\?|DATA:CORR\?|TRAC:DATA\?|OUTPDATA/i;
+
+/** Still well formed, as a block of either kind or as text. */
+function withoutLastPoint(reply: Buffer, head: number): Buffer {
+  const text = reply.toString('latin1');
+  if (text[0] !== '#') return Buffer.from(text.replace(/,\[[^[]*\]\n$|(,[^,\]]*){2}\n$/, '\n'), 'latin1');
+  const body = text.slice(head, text[1] === 'A' ? -16 : -17);
+  const { length } = body;
+  return Buffer.from(
+    text[1] === 'A'
+      ? `#A${String.fromCharCode(length >> 8, length & 255)}${body}`
+      : `#${String(length).length}${length}${body}\n`,
+    'latin1',
+  );
+}
+
 /** One client's messages, answered in order. This is where a reply meets the faults of the link. */
 export class Conversation {
   #input = '';
@@ -55,20 +72,14 @@ export class Conversation {
     signal.throwIfAborted();
     if (!reply) return;
     const { faults } = this.instrument;
-    const head = reply[0] === 35 ? 2 + reply[1] - 48 : 0;
-    const due = head ? faults.take(REPLY_FAULTS) : [];
-    if (due.includes('line-feeds')) {
+    const isBlock = /^#[1-9]/.test(reply.toString('latin1', 0, 2));
+    const head = isBlock ? 2 + reply[1] - 48 : 4;
+    const due = isBlock || TRACE_QUERY.test(message) ? faults.take(REPLY_FAULTS) : [];
+    if (due.includes('line-feeds') && isBlock) {
       // The lowest byte of a little-endian double, which leaves its value all but unchanged.
       for (let k = head; k < reply.length - 1; k += 8) reply[k] = 10;
     }
-    if (due.includes('short')) {
-      const count = String(Math.max(0, reply.length - head - 17));
-      reply = Buffer.concat([
-        Buffer.from(`#${count.length}${count}`),
-        reply.subarray(head, head + Number(count)),
-        Buffer.from('\n'),
-      ]);
-    }
+    if (due.includes('short')) reply = withoutLastPoint(reply, head);
     if (due.includes('late')) await sleep(faults.delayMs, undefined, { signal, ref: false });
     if (due.includes('drop')) {
       this.outlet.send(reply.subarray(0, faults.random.integer(1, reply.length - 1)), false);

@@ -58,7 +58,12 @@ export abstract class SimulatedInstrument {
     for (const fault of this.faults.onMessage()) this.#suffer(fault);
     if (this.faults.mute && !/^:?SIM/i.test(message)) return Promise.resolve(null);
     const { slow, slowMs } = this.faults;
-    return slow?.test(message) ? sleep(slowMs).then(() => this.device.execute(message)) : this.device.execute(message);
+    return slow?.test(message) ? sleep(slowMs).then(() => this.answer(message)) : this.answer(message);
+  }
+
+  /** The same without the faults. */
+  answer(message: string): Promise<Buffer | null> {
+    return this.device.execute(message);
   }
 
   protected encode(values: ArrayLike<number>): string | Buffer {

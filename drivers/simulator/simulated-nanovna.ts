@@ -8,18 +8,21 @@ const LEVELS = { ifBandwidthHz: 40e3, powerDbm: -15 };
 const SECONDS_PER_POINT = 3e-4;
 
 /** A NanoVNA's shell on a socket. A pseudo-terminal can be bridged to it. */
-export function serveNanoVna(
-  { testSet, timeScale, corrected }: Channel,
-  faults: Faults,
-  port: number,
-): Promise<Listener> {
+export function serveNanoVna(channel: Channel, faults: Faults, port: number): Promise<Listener> {
+  const { testSet, timeScale, corrected } = channel;
   const reply = async ([name, ...words]: string[]): Promise<string[]> => {
     if (name === 'version') return ['1.2.40 SIMULATED'];
     if (name === 'bandwidth') return ['bandwidth 0 (4000Hz)'];
-    if (name !== 'scan') return ['', 'pause', 'resume'].includes(name) ? [] : [`${name}?`];
     const [startHz, stopHz, points, mask] = words.map(Number);
+    if (name === 'sweep') {
+      if (words.length === 3) channel.set({ startHz, stopHz, points });
+      const own = channel.stimulus;
+      return words.length > 0 ? [] : [[own.startHz, own.stopHz, own.points].map(Math.round).join(' ')];
+    }
+    if (name !== 'scan') return ['', 'pause', 'resume'].includes(name) ? [] : [`${name}?`];
     if (!(startHz > 0 && stopHz > startHz && points >= 2 && points <= 401 && mask === 7))
       return ['usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]'];
+    channel.set({ points });
     const { frequencyHz, s } = testSet.measure(
       linspace(startHz, stopHz, Math.round(points)).map(Math.round),
       corrected,

@@ -1,12 +1,18 @@
 import type { Design } from '../../src/design/design.js';
 import { firstPlanFor } from '../../src/station/sweep-plan.js';
 import { Channel } from './channel.js';
+import { HISLIP_NAME, serveHislip } from './hislip-server.js';
 import type { SimulatedInstrument } from './instrument.js';
 import { LOOPBACK, type Listener } from './listen.js';
+import type { LINKS, MODELS } from './models.js';
 import type { Plant } from './plants.js';
 import { GPIB_ADDRESS, servePrologix } from './prologix-adapter.js';
 import { SimulatedCopperMountain } from './simulated-copper-mountain.js';
 import { ENA_MODELS, SimulatedEna } from './simulated-ena.js';
+import { SimulatedFieldFox } from './simulated-fieldfox.js';
+import { HP_MODELS, SimulatedHp8753 } from './simulated-hp-8753.js';
+import { SimulatedLibreVna } from './simulated-librevna.js';
+import { SimulatedSiglent } from './simulated-siglent.js';
 import { serveNanoVnaV2 } from './simulated-nanovna-v2.js';
 import { SimulatedZnb } from './simulated-znb.js';
 import { serveNanoVna } from './simulated-nanovna.js';
@@ -18,10 +24,9 @@ import { serveVxi11 } from './vxi11-server.js';
 export interface SimulatorOptions {
   readonly seed?: number;
   readonly port?: number;
-  readonly model?:
-    'pna' | 'old-pna' | 'p5004b' | 'ena' | 'e5062a' | 'znb' | 'cmt' | 'nanovna' | 'nanovna-v2' | 'litevna';
+  readonly model?: (typeof MODELS)[number];
   /** A NanoVNA has its own. */
-  readonly link?: 'socket' | 'vxi11' | 'prologix';
+  readonly link?: (typeof LINKS)[number];
   readonly plant?: Plant;
   /** 0 makes sweeps take no time. */
   readonly timeScale?: number;
@@ -34,10 +39,14 @@ export interface Simulator extends Listener {
 }
 
 /** These are played with four ports for a design that sweeps more than two. */
-const FOUR_PORTS = ['p5004b', 'ena', 'znb', 'cmt'];
+const FOUR_PORTS = ['p5004b', 'ena', 'znb', 'cmt', 'siglent'];
 
 function instrumentOf(model: SimulatorOptions['model'], channel: Channel): SimulatedInstrument {
   if (model === 'ena' || model === 'e5062a') return new SimulatedEna(channel, ENA_MODELS[model]);
+  if (model === 'fieldfox') return new SimulatedFieldFox(channel);
+  if (model === 'hp8753' || model === 'hp8720') return new SimulatedHp8753(channel, HP_MODELS[model]);
+  if (model === 'siglent') return new SimulatedSiglent(channel);
+  if (model === 'librevna') return new SimulatedLibreVna(channel);
   if (model === 'znb') return new SimulatedZnb(channel);
   if (model === 'cmt') return new SimulatedCopperMountain(channel);
   return new SimulatedPna(channel, model === 'old-pna' || model === 'p5004b' ? model : 'pna');
@@ -50,7 +59,7 @@ export async function startSimulator(
     seed = 1,
     port = 0,
     model = (design.sweep.ports ?? 2) > 2 ? 'p5004b' : 'pna',
-    link = 'socket',
+    link = model in HP_MODELS ? 'prologix' : 'socket',
     timeScale = 1,
     plant,
   }: SimulatorOptions = {},
@@ -71,10 +80,14 @@ export async function startSimulator(
     ? serveNanoVnaV2(channel, instrument.faults, model, port)
     : model === 'nanovna'
       ? serveNanoVna(channel, instrument.faults, port)
-      : { socket: serveSocket, vxi11: serveVxi11, prologix: servePrologix }[link](instrument, port));
+      : { socket: serveSocket, vxi11: serveVxi11, hislip: serveHislip, prologix: servePrologix }[link](
+          instrument,
+          port,
+        ));
   const resource = {
     socket: `TCPIP::${LOOPBACK}::${listener.port}::SOCKET`,
     vxi11: `TCPIP::${LOOPBACK},${listener.port}::${instrument.deviceNames[0]}::INSTR`,
+    hislip: `TCPIP::${LOOPBACK}::${HISLIP_NAME},${listener.port}::INSTR`,
     prologix: `PRLGX-TCPIP::${LOOPBACK}::${listener.port}::${GPIB_ADDRESS}::INSTR`,
     nanovna: `NANOVNA::${LOOPBACK}::${listener.port}::SOCKET`,
   }[isV2 || model === 'nanovna' ? 'nanovna' : link];

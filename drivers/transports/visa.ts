@@ -1,4 +1,4 @@
-/** The installed VISA library, for GPIB cards, USB and HiSLIP. Calls run off the main thread. */
+/** The installed VISA library, for GPIB cards and USB. Calls run off the main thread. */
 import { InstrumentError } from '../../src/errors.js';
 import { TimeoutError, type Transport } from './transport.js';
 

@@ -1,6 +1,7 @@
 /** The commands and their flags. Each command's code is loaded only when it runs, which keeps --help quick. */
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { DIALECTS } from '../../drivers/dialects.js';
+import { LINKS, MODELS } from '../../drivers/simulator/models.js';
 import { PLANTS } from '../../drivers/simulator/plants.js';
 import { numbersIn, withWildcardsExpanded } from './lists.js';
 import { description, version } from './version.js';
@@ -126,21 +127,12 @@ command(
 )
   .option('--port <number>', '0 picks a free one', integer(0, 65535), 5025)
   .addOption(
-    new Option('--model <name>', 'pna by default; old-pna refuses all that is not confirmed on the E8363B').choices([
-      'pna',
-      'old-pna',
-      'p5004b',
-      'ena',
-      'e5062a',
-      'znb',
-      'cmt',
-      'nanovna',
-      'nanovna-v2',
-      'litevna',
-    ]),
+    new Option('--model <name>', 'pna by default; old-pna refuses all that is not confirmed on the E8363B').choices(
+      MODELS,
+    ),
   )
   .addOption(
-    new Option('--link <name>', 'how it is reached').choices(['socket', 'vxi11', 'prologix']).default('socket'),
+    new Option('--link <name>', 'how it is reached; by default a socket, or an HP’s Prologix adapter').choices(LINKS),
   )
   .addOption(new Option('--plant <fault>', 'a fault of the unit or of its sweep').choices(PLANTS))
   .option('--portmapper', 'with vxi11, also answer on port 111');

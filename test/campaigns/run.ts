@@ -1,4 +1,5 @@
 /** Runs one campaign in full: `run.ts NAME [COUNT] [FIRST SEED]`. Exits 1 if it misses its aim. */
+import { LINKS } from '../../drivers/simulator/models.js';
 import { cleanUp } from '../support/product.js';
 import { boardsCampaign } from './boards.js';
 import { damageCampaign } from './damage.js';
@@ -118,10 +119,11 @@ const CAMPAIGNS = {
   },
   async soak(count = 10_000, seed = 1) {
     const tallies = {};
-    for (const link of ['socket', 'vxi11', 'prologix']) {
+    const models = ['hp8753', 'librevna', 'fieldfox', 'siglent'];
+    for (const options of [...LINKS.map((link) => ({ link })), ...models.map((model) => ({ model }))]) {
       const memoryMb = [];
-      tallies[link] = {
-        ...(await soak(link, seed, count, (done) => done % (count / 5) === 0 && memoryMb.push(heapMb()))),
+      tallies[options.link ?? options.model] = {
+        ...(await soak(options, seed, count, (done) => done % (count / 5) === 0 && memoryMb.push(heapMb()))),
         memoryMb,
       };
     }

@@ -16,9 +16,9 @@ const HANG_MS = 30_000;
  * Each sweep is of another non-reciprocal device, so one that is old, mixed or swapped shows. One in eight meets a
  * fault at a random message. A sweep that says that its correction is off has to be the raw data.
  */
-export async function soak(link, seed, count, onSweep = () => {}) {
+export async function soak(options, seed, count, onSweep = () => {}) {
   const random = new Random(seed);
-  const simulator = await startSimulator(readExample('triple-band').design, { link, timeScale: 0.05 });
+  const simulator = await startSimulator(readExample('triple-band').design, { ...options, timeScale: 0.05 });
   const {
     testSet,
     instrument: { faults, channel },
@@ -27,11 +27,13 @@ export async function soak(link, seed, count, onSweep = () => {}) {
   const timing = { replyMs: 5000, probeMs: 5000 };
   const analyzer = await openAnalyzer(simulator.resource, PLAN, undefined, timing);
   const frequencyHz = linspace(3e9, 4e9, 51);
+  // Some get each command in a message of its own.
+  const messages = /^(hp|libre)/.test(options.model) ? 50 : 7;
   const tally = { delivered: 0, refused: 0, wrong: 0, hangs: 0, faults: 0 };
   while (tally.delivered < count && tally.hangs === 0 && tally.refused < count + 100) {
     testSet.device = plantedDevice(random);
     if (tally.delivered > 0 && random.uniform() < 1 / 8) {
-      faults.inject(random.choice(FAULTS), random.integer(0, 7));
+      faults.inject(random.choice(FAULTS), random.integer(0, messages));
       tally.faults++;
     }
     const limit = AbortSignal.timeout(HANG_MS);
@@ -40,7 +42,8 @@ export async function soak(link, seed, count, onSweep = () => {}) {
       tally.wrong += Number(
         !(
           sweepError(sweep, testSet.measure(frequencyHz, conditions.correction.state !== 'off', channel.stimulus)) <
-          1e-12
+          // Text has twelve digits.
+          1e-10
         ),
       );
       onSweep(++tally.delivered);

@@ -7,7 +7,7 @@ import { Random } from '../../src/numeric/random.js';
 import { PARAMETERS } from '../../src/sweep/sweep.js';
 import { sweepError } from '../support/devices.js';
 import { connected, quietSimulator } from '../support/link-suite.js';
-import { leaveInDisorder, panelOf, SCPI_MODELS } from '../support/operator.js';
+import { leaveInDisorder, panelOf, SCPI_MODELS, spanOf } from '../support/operator.js';
 import { cleanUp } from '../support/product.js';
 
 afterEach(cleanUp);
@@ -46,7 +46,7 @@ describe.each([...SCPI_MODELS, 'nanovna', 'nanovna-v2', 'litevna'])('%s', (model
       const { frequencyHz, missing } = capture.sweep;
       expect(errorOf(capture, simulator)).toBeLessThan(1e-8);
       expect([frequencyHz.length, frequencyHz[0], frequencyHz.at(-1), capture.conditions.simulated]).toEqual([
-        1201,
+        model.startsWith('hp') ? 1601 : 1201,
         2e9,
         2.9e9,
         true,
@@ -62,8 +62,8 @@ describe.each([...SCPI_MODELS, 'nanovna', 'nanovna-v2', 'litevna'])('%s', (model
       await connected(simulator.resource, planOf(0, { segments: SEGMENTS, maxPowerDbm: 0 }), TIMING)
     ).capture();
     expect(errorOf(capture, simulator)).toBeLessThan(1e-8);
-    expect([capture.sweep.frequencyHz.length, capture.conditions.warnings.length]).toEqual(
-      /^(pna|p5|nano|lite)/.test(model) ? [14, 0] : [61, 1],
+    expect([capture.sweep.frequencyHz.length, /one linear sweep/.test(capture.conditions.warnings.join())]).toEqual(
+      /^(pna|p5|nano|lite)/.test(model) ? [14, false] : [model.startsWith('hp') ? 101 : 61, true],
     );
   });
 
@@ -96,7 +96,7 @@ describe.each(SCPI_MODELS)('%s', (model) => {
       const random = new Random(seed + 1000 * RUNS);
       const simulator = await quietSimulator({ model });
       const { channel } = simulator.instrument;
-      await simulator.ask('SENS:FREQ:STAR 1.5e9;STOP 3e9');
+      await simulator.ask(spanOf(model));
       channel.calSet = { name: 'Bench', stimulus: channel.stimulus };
       simulator.renew(2);
       channel.trigger();
@@ -124,7 +124,11 @@ describe.each(SCPI_MODELS)('%s', (model) => {
       else {
         expect(capture.message, story).toBeUndefined();
         expect(errorOf(capture, simulator), story).toBeLessThan(1e-8);
-        expect(capture.conditions.correction.state === 'off', story).toBe(isWide || !before.corrected);
+        const { correction, warnings } = capture.conditions;
+        // A LibreVNA stretches its calibration, and does not tell how far that goes.
+        const isBeyond =
+          model === 'librevna' ? /its calibration covers/.test(warnings.join()) : correction.state === 'off';
+        expect(isBeyond, story).toBe(isWide || !before.corrected);
       }
       expect(channel.hottestDbm, story).toBeLessThanOrEqual(-4);
       await analyzer.close();
@@ -154,7 +158,7 @@ describe.each(SCPI_MODELS)('%s', (model) => {
     }
   });
 
-  test.skipIf(model === 'old-pna')(
+  test.skipIf(/^(old-pna|hp|libre|siglent)/.test(model))(
     'under an unknown name it is refused, the doctor suggests its dialect, and that works',
     async () => {
       const simulator = await quietSimulator({ model: model === 'e5062a' ? 'ena' : model });
@@ -181,3 +185,57 @@ test.each([
   await expect((await connected(resource, planOf(11, { maxPowerDbm }))).capture()).rejects.toThrow(kind);
   expect(instrument.channel.hottestDbm).toBe(-Infinity);
 });
+
+test.each([
+  ['fieldfox', 'INST "SA"', /in its SA mode/],
+  ['librevna', 'DEV:MODE SA', /not in its VNA mode/],
+  ['librevna', 'VNA:TRAC:PAUSE S21', /trace named S21 .* neither paused/],
+  ['librevna', 'VNA:TRAC:TYPE S12 MAXHOLD', /trace named S12/],
+  ['librevna', 'VNA:TRAC:PARAM S22 S11', /trace named S22/],
+])('a %s that was left with %s says so, and does not sweep', async (model, state, cause) => {
+  const { resource, ask, instrument } = await quietSimulator({ model });
+  await ask(state);
+  await expect((await connected(resource, planOf(11))).capture()).rejects.toThrow(cause);
+  expect(instrument.channel.sweeps).toBe(0);
+});
+
+test('an HP whose second port has a power of its own does not sweep', async () => {
+  const { resource, instrument } = await quietSimulator({ model: 'hp8753' });
+  instrument.channel.set({ secondPowerDbm: 10 });
+  await expect((await connected(resource, planOf(11))).capture()).rejects.toThrow(/different powers/);
+  expect(instrument.channel.sweeps).toBe(0);
+});
+
+test('an old HP that is silent to a code is swept without it', async () => {
+  const simulator = await quietSimulator({ model: 'hp8720' });
+  simulator.instrument.device.remove(/CALITRL2/);
+  simulator.renew(2);
+  const capture = await (await connected(simulator.resource, planOf(11), { replyMs: 1000, probeMs: 500 })).capture();
+  expect([errorOf(capture, simulator) < 1e-8, capture.conditions.correction.state]).toEqual([true, 'on']);
+});
+
+test('a FieldFox without its two-port option gives S11 and S21', async () => {
+  const simulator = await quietSimulator({ model: 'fieldfox' });
+  simulator.instrument.options = '210';
+  const { sweep } = await (await connected(simulator.resource, planOf(11))).capture();
+  expect(sweep.missing).toEqual(['S12', 'S22']);
+});
+
+test.each([
+  [[2e9, 4e9], /up to 1.5 GHz at best/],
+  [[0.3e9, 0.5e9], /was set to 400 MHz to 500 MHz/],
+  [[0.4e9, 0.5e9], /^$/],
+])(
+  'a NanoVNA’s sweep of %j says whether it can be trusted, and its points are put back',
+  async ([startHz, stopHz], warning) => {
+    const { resource, instrument } = await quietSimulator({ model: 'nanovna' });
+    instrument.channel.set({ startHz: 0.4e9, stopHz: 0.5e9 });
+    const analyzer = await connected(
+      resource,
+      planOf(0, { segments: [{ startHz, stopHz, points: 11 }], maxPowerDbm: 0 }),
+    );
+    expect((await analyzer.capture()).conditions.warnings.join()).toMatch(warning);
+    await analyzer.close();
+    expect(instrument.channel.stimulus.points).toBe(401);
+  },
+);

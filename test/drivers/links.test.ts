@@ -1,19 +1,29 @@
 import { describe, expect, test } from 'vitest';
 import { parseResource } from '../../drivers/resource.js';
 import { replyLength, scpiString } from '../../drivers/scpi/syntax.js';
+import { LINKS } from '../../drivers/simulator/models.js';
 import { record, RecordReader } from '../../drivers/transports/rpc.js';
 import { soak } from '../campaigns/soak.js';
 import { linkSuite } from '../support/link-suite.js';
 
-describe.each(['socket', 'vxi11', 'prologix'])('%s', (link) => {
+describe.each(LINKS)('%s', (link) => {
   linkSuite(link);
 
   test('a slice of the soak delivers no wrong sweep', async () => {
-    const tally = await soak(link, 1, 200);
+    const tally = await soak({ link }, 1, 200);
     expect(tally).toMatchObject({ delivered: 200, wrong: 0, hangs: 0 });
     expect(tally.refused).toBeGreaterThan(0);
   });
 });
+
+test.each(['hp8753', 'librevna', 'fieldfox', 'siglent'])(
+  'a slice of the soak delivers no wrong sweep from a %s',
+  async (model) => {
+    const tally = await soak({ model }, 1, 100);
+    expect(tally).toMatchObject({ delivered: 100, wrong: 0, hangs: 0 });
+    expect(tally.refused).toBeGreaterThan(0);
+  },
+);
 
 test('a create_link call has the bytes that pyvisa-py sends', () => {
   const words =

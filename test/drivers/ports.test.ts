@@ -17,18 +17,24 @@ const [DUPLEXER, TRIPLEXER] = [
   withPorts(multiplexerDesign([3, 3, 3], 1), 4),
 ];
 
+const COUNT = 'CALC1:PAR:COUN?';
+
 async function bench(design, model) {
   const simulator = await startSimulator(design, { model, timeScale: 0 });
   later(simulator.close);
   const analyzer = await openAnalyzer(simulator.resource, sweepPlanFor(design));
   later(() => analyzer.close());
   const traces = async () =>
-    String(await simulator.instrument.execute(/ena|cmt/.test(model) ? 'CALC1:PAR:COUN?' : 'CALC1:PAR:CAT?'));
+    String(
+      await simulator.instrument.execute(
+        { ena: COUNT, cmt: COUNT, siglent: 'DISP:WIND:TRAC2?' }[model] ?? 'CALC1:PAR:CAT?',
+      ),
+    );
   return { simulator, analyzer, traces };
 }
 
 test.each(
-  ['p5004b', 'ena', 'znb', 'cmt'].flatMap((model) => [
+  ['p5004b', 'ena', 'znb', 'cmt', 'siglent'].flatMap((model) => [
     [model, 3, DUPLEXER],
     [model, 4, TRIPLEXER],
   ]),

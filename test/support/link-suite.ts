@@ -30,7 +30,7 @@ export async function quietSimulator(options) {
     const device = (simulator.testSet.device = plantedDevice(random));
     return tabulateSweep(typeof grid === 'number' ? linspace(3e9, 4e9, grid) : grid, (_, hz) => device(hz));
   };
-  const ask = async (message) => (await simulator.instrument.device.execute(message))?.toString('latin1').trim();
+  const ask = async (message) => (await simulator.instrument.answer(message))?.toString('latin1').trim();
   return { ...simulator, faults: simulator.instrument.faults, renew, ask };
 }
 

@@ -1,4 +1,4 @@
-/** The states that an operator may leave each SCPI analyzer in, and the queries that show all of them. */
+/** The states that an operator may leave each analyzer in, and the queries that show all of them. */
 const COMMON = {
   states: [
     'SENS:AVER ON;:SENS:AVER:COUN 16',
@@ -58,7 +58,74 @@ const ENA = {
     ...[1, 2, 3, 13, 14].map((trace) => `CALC:PAR${trace}:DEF?`),
   ],
 };
+/** A dialect that is not SCPI's shares nothing with the others, and has its own way to set a span or turn the output off. */
+const HP = {
+  common: { states: [], panel: 'STAR?;' },
+  span: 'STAR 1.5e9;STOP 3e9;',
+  off: 'POWTON;',
+  states: [
+    'AVEROON',
+    'POWE 2',
+    'IFBW 300',
+    'LOGFREQ',
+    'POIN 51',
+    'HOLD',
+    'EXTTON',
+    'MANTRIG',
+    'S22',
+    'CORION',
+    'FORM2',
+  ],
+  panel: 'STOP POIN IFBW POWE AVERO LINFREQ HOLD EXTTOFF EXTTON S11 S22 CORI POWT'
+    .split(' ')
+    .map((code) => `${code}?;`),
+};
+const LIBRE = {
+  common: { states: [], panel: 'VNA:FREQ:START?' },
+  span: 'VNA:FREQ:START 1.5e9;:VNA:FREQ:STOP 3e9',
+  off: '',
+  states: [
+    'ACQ:AVG 16',
+    'STIM:LVL 0',
+    'ACQ:IFBW 30000',
+    'SWEEPTYPE LOG',
+    'ACQ:POINTS 51',
+    'ACQ:SINGLE TRUE',
+    'ACQ:STOP',
+    'SWEEP POWER',
+  ].map((state) => `VNA:${state}`),
+  panel: 'FREQ:STOP ACQ:POINTS ACQ:IFBW ACQ:AVG ACQ:SINGLE ACQ:RUN STIM:LVL SWEEP SWEEPTYPE'
+    .split(' ')
+    .map((node) => `VNA:${node}?`),
+};
 const OWN = {
+  hp8753: HP,
+  hp8720: HP,
+  librevna: LIBRE,
+  fieldfox: {
+    states: [
+      'INIT:CONT 0',
+      'FORM REAL,32',
+      'SOUR:POW:ALC LOW',
+      'SENS:AVER:COUN 16',
+      'CALC:PAR:COUN 3;:CALC:PAR2:DEF S22',
+    ],
+    panel: [
+      'SENS:BWID?;AVER:COUN?;:SOUR:POW?;POW:ALC?;:FORM?;:INIT:CONT?;:CALC:PAR:COUN?',
+      'CALC:PAR1:DEF?',
+      'CALC:PAR2:DEF?',
+    ],
+  },
+  siglent: {
+    states: [
+      'TRIG:SOUR EXT',
+      'INIT:CONT OFF',
+      'FORM:DATA REAL32',
+      'CALC:PAR1:DEF S21',
+      'DISP:WIND:TRAC2 ON;:CALC:PAR2:DEF S21',
+    ],
+    panel: [...CORRECTING, 'TRIG:SOUR?', 'DISP:WIND:TRAC2?', 'CALC:PAR1:DEF?', 'CALC:PAR2:DEF?'],
+  },
   pna: PNA,
   p5004b: PNA,
   'old-pna': {
@@ -84,10 +151,13 @@ const OWN = {
 
 export const SCPI_MODELS = Object.keys(OWN);
 
+export const spanOf = (model) => OWN[model].span ?? 'SENS:FREQ:STAR 1.5e9;STOP 3e9';
+
 /** Gives what was done. A command that a model lacks is only refused. */
 export async function leaveInDisorder({ ask }, model, random) {
-  const states = [...COMMON.states, ...OWN[model].states].filter(() => random.uniform() < 0.3);
-  if (random.uniform() < 0.1) states.push('OUTP OFF');
+  const { common = COMMON, off = 'OUTP OFF' } = OWN[model];
+  const states = [...common.states, ...OWN[model].states].filter(() => random.uniform() < 0.3);
+  if (random.uniform() < 0.1) states.push(off);
   for (const state of states) await ask(state);
   await ask('*CLS');
   return states.join(' | ');
@@ -95,7 +165,7 @@ export async function leaveInDisorder({ ask }, model, random) {
 
 export async function panelOf({ ask, instrument }, model) {
   const panel = { corrected: instrument.channel.corrected };
-  for (const query of [COMMON.panel, ...OWN[model].panel]) panel[query] = await ask(query);
+  for (const query of [(OWN[model].common ?? COMMON).panel, ...OWN[model].panel]) panel[query] = await ask(query);
   await ask('*CLS');
   return panel;
 }
