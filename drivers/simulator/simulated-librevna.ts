@@ -1,5 +1,5 @@
 import { PARAMETERS } from '../../src/sweep/sweep.js';
-import { PRESET, type Channel, type Stimulus } from './channel.js';
+import { PRESET, type Channel } from './channel.js';
 import { SimulatedInstrument } from './instrument.js';
 import { keptChoice, numberAt, oneOf, ScpiError, textAt, type Command } from './scpi-device.js';
 
@@ -10,6 +10,8 @@ const MODEL = {
   widestIfHz: 50e3,
   powerDbm: [-40, 0],
 } as const;
+
+type NumberSetting = 'startHz' | 'stopHz' | 'points' | 'ifBandwidthHz' | 'powerDbm';
 
 const truth = (is: boolean): string => (is ? 'TRUE' : 'FALSE');
 
@@ -47,7 +49,7 @@ export class SimulatedLibreVna extends SimulatedInstrument {
 
   #settings(): Command[] {
     const { channel } = this;
-    const number = (header: string, name: keyof Stimulus, [least, most]: readonly number[]): Command => ({
+    const number = (header: string, name: NumberSetting, [least, most]: readonly number[]): Command => ({
       header,
       query: () => String(channel.stimulus[name]),
       set: (parameters) => {
