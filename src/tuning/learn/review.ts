@@ -1,7 +1,8 @@
 /** Says what was really done on a unit, by the likeliest account of its lessons. */
 import { entryLabel } from '../../circuit/coupling-matrix.js';
-import { largest, range } from '../../numeric/arrays.js';
+import { largest, range, sum } from '../../numeric/arrays.js';
 import { significant } from '../../sweep/units.js';
+import type { Design } from '../../design/design.js';
 import { changeOf } from '../changes.js';
 import { scatterBetween, type Reading } from '../reading.js';
 import type { Lesson } from './lesson.js';
@@ -17,6 +18,22 @@ const LEAST_UNREPORTED = { bare: 0.004, parasitic: 0.03 };
 const WANDER = { resonator: 1, coupling: 0.2 };
 /** A slip that is less likely than this is told with the other explanation beside it. */
 const SURE = 0.9;
+
+/** Temperature moves all resonators alike, within this share. Aluminium over 130 °C moves them by the second, of their frequency. */
+const DRIFT = { unlike: 0.15, most: 0.003 };
+
+function isDrift({ order, centerHz, bandwidthHz }: Design, { before, after, scatter }: Lesson): boolean {
+  const steps = range(0, order).map((row) => after[row] - before[row]);
+  const size = Math.abs(sum(steps) / order);
+  const way = Math.sign(sum(steps));
+  return (
+    size > 0 &&
+    (size * bandwidthHz) / (2 * centerHz) <= DRIFT.most &&
+    steps.every(
+      (step, row) => Math.abs(way * step - size) <= Math.min(size / 2, DRIFT.unlike * size + 3 * (scatter?.[row] ?? 0)),
+    )
+  );
+}
 
 export function lessonBetween(before: Reading, after: Reading, changes: Lesson['changes']): Lesson {
   const [old, strays] = [before, after].map(({ parasitics }) => parasitics.strays ?? []);
@@ -64,6 +81,7 @@ export function unreportedMoves(
 ): Done[] {
   const { knobs } = sensitivity;
   const reported = sensitivity.reportedIn(lesson);
+  if (reported.length === 0 && isDrift(sensitivity.design, lesson)) return [];
   const shown = shownChanges(sensitivity, lesson, {
     asked: knobs.flatMap(({ name }, k) => (asked.includes(name) ? [k] : [])),
     leastUnreported,
