@@ -11,7 +11,7 @@ const SHIFT = [
   'test/verification/production.test.ts',
   'test/browser/shift.test.ts',
 ];
-const PAGES = ['test/browser/{page,ways-in,job,networks}.test.ts', 'test/docs/*.test.ts'];
+const PAGES = ['test/browser/{page,ways-in,job,networks,screens}.test.ts', 'test/docs/*.test.ts'];
 const FITS = [
   'test/extraction/{extraction,hard}.test.ts',
   'test/networks/tuning.test.ts',

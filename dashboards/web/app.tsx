@@ -147,7 +147,8 @@ function Station({ live, place, toggleTheme }: { live: Live; place: Place; toggl
       <footer>
         {place in STEPS.Design && <DraftBar live={live} place={place} />}
         {live.state.replay && <ReplayBar replay={live.state.replay} parked={live.state.parked} />}
-        <StatusBar live={live} />
+        {/* The demonstration runs behind the first screen, and its verdict is nobody's. */}
+        {!(live.isFresh && place === 'start') && <StatusBar live={live} />}
       </footer>
     </>
   );

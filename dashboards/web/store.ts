@@ -14,7 +14,7 @@ export class Store<T> {
   /** A hook. */
   use(): T {
     const [, redraw] = useReducer<number, void>((count) => count + 1, 0);
-    useLayoutEffect(() => (this.#watchers.add(redraw), () => void this.#watchers.delete(redraw)), []);
+    useLayoutEffect(() => (this.#watchers.add(redraw), () => void this.#watchers.delete(redraw)), [this]);
     return this.value;
   }
 }

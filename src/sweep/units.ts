@@ -46,5 +46,5 @@ export function significant(value: number, digits: number): number {
 
 /** A dash stands for no value, and zero has no sign. */
 export function fixed(value: number | null | undefined, digits = 2): string {
-  return value?.toFixed(digits).replace(/^-(?=[0.]+$)/, '') ?? '–';
+  return Number.isNaN(value ?? NaN) ? '–' : value!.toFixed(digits).replace(/^-(?=[0.]+$)/, '');
 }

@@ -1,5 +1,6 @@
 /** The package as users install it, outside the checkout. The pack has the last build, and the git URL has what is committed. */
 import { execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterEach, expect, test } from 'vitest';
@@ -46,6 +47,12 @@ test.each([
   await press(page, 'Try the demonstration');
   await inSituation(page, 'move');
   expect(page.problems).toEqual([]);
+  await page.keyboard.press('s');
+  await page.getByRole('alert').getByText('Saved the sweep').waitFor();
+  const report = await page.request.get(new URL('api/export/report.pdf', page.url()).href);
+  expect(await report.text()).toMatch(/^%PDF-/);
+  // SQLite's binary is one of the optional parts.
+  expect(existsSync(path('gaptune-data/project.sqlite'))).toBe(!flags);
 
   run('npx --no-install gaptune init --example cavity-8');
   run('npx --no-install gaptune synth design.yaml --s2p ideal.s2p');
@@ -54,7 +61,7 @@ test.each([
     `node "${join(ROOT, 'node_modules/typescript/bin/tsc')}" --strict --module nodenext --target es2023 --skipLibCheck program.ts`,
   );
   expect(JSON.parse(run('node program.js'))).toEqual([10, true, [], true]);
-  expect(run(`node -p "require('gaptune/design.schema.json').required.join()"`).trim()).toBe('center,bandwidth');
+  expect(run(`node -p "require('gaptune/design.schema.json').properties"`)).toMatch(/center[^]*bandwidth/);
 
   // Without the optional parts, a link that needs one says what to install.
   for (const [resource, part] of flags

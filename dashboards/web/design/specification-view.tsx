@@ -200,7 +200,11 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
         />
       ) : (
         <Card title="Response">
-          <p>It is drawn once the mask has a band and a span to reject.</p>
+          <p>
+            {isMask
+              ? 'It is drawn once the mask has a band and a span to reject.'
+              : 'It is drawn once the design is whole.'}
+          </p>
         </Card>
       )}
       <Card title="The target">

@@ -2,6 +2,10 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Chart } from './chart.js';
 import type { Content } from './content.js';
+import { framingOf, framingOn, reframe, WHOLE } from './framing.js';
+import { Legend } from './legend.js';
+import { marksOf } from './markers.js';
+import { Readings } from './readings.js';
 
 export function Plot({
   title,
@@ -23,7 +27,10 @@ export function Plot({
     chart.current = new Chart(host.current!);
     return () => chart.current!.destroy();
   }, []);
-  useLayoutEffect(() => chart.current!.show(content));
+  const store = framingOf(title);
+  const framing = framingOn(store.use(), content.x);
+  const marks = marksOf(content, framing);
+  useLayoutEffect(() => chart.current!.show(content, store, framing, marks));
   const savePng = (): void =>
     Object.assign(document.createElement('a'), { href: chart.current!.png(), download: `${title}.png` }).click();
   return (
@@ -37,7 +44,8 @@ export function Plot({
           {isTransmission && (
             <button
               type="button"
-              onClick={() => chart.current!.toggleSearch()}
+              aria-pressed={framing.searches}
+              onClick={() => reframe(store, { searches: !framing.searches })}
               title="The 3 dB band around marker 1, or around the peak"
             >
               Band
@@ -51,7 +59,7 @@ export function Plot({
           </button>
           <button
             type="button"
-            onClick={() => chart.current!.reset()}
+            onClick={() => store.set(WHOLE)}
             title="Drag to zoom either way, scroll to zoom the levels, and click to set a marker. This undoes all."
           >
             Reset
@@ -59,25 +67,14 @@ export function Plot({
         </span>
       </div>
       <div class="canvas" ref={host} role="img" aria-label={`Plot of ${title}`} />
+      <Readings texts={marks.readings} />
       {!content.labelsEnds && (
-        <ul class="legend">
-          {[
+        <Legend
+          lines={[
             ...content.lines,
-            ...(content.limits?.length ? [{ label: 'limit', colour: '--limit', width: 3, dash: undefined }] : []),
-          ].map(({ label, colour, dash, width = 1.2 }) => (
-            <li key={label}>
-              <svg width={20} height={6} aria-hidden="true">
-                <path
-                  d="M0 3H20"
-                  stroke={`var(${colour})`}
-                  stroke-width={width + 0.5}
-                  stroke-dasharray={dash?.join(' ')}
-                />
-              </svg>
-              {label}
-            </li>
-          ))}
-        </ul>
+            ...(content.limits?.length ? [{ label: 'limit', colour: '--limit', width: 3 }] : []),
+          ]}
+        />
       )}
     </section>
   );

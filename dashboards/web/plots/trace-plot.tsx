@@ -8,7 +8,7 @@ import type { Live } from '../connection.js';
 import { Button, Download } from '../controls.js';
 import type { Line } from './content.js';
 import { Plot } from './plot.js';
-import { idealTraces, resampled, traceIn } from './traces.js';
+import { idealTraces, memoryLines, traceIn } from './traces.js';
 
 /** One parameter in decibels: measured, target, fit, predicted and memory, with its limits. */
 export function TracePlot({
@@ -21,7 +21,7 @@ export function TracePlot({
   /** A name such as S21. */
   parameter: string;
 }): JSX.Element {
-  const { traces, memory, design, state, online } = live;
+  const { traces, design, state, online } = live;
   const path = pathNamed(parameter);
   const [index, isTransmission] = [traceIndex(path), path.to !== path.from];
   const frequencyHz = traces
@@ -57,16 +57,7 @@ export function TracePlot({
       colour: '--memory',
       values: decibels(traceIn(traces!.measured, traceIndex(pathNamed(name)), design)),
     })),
-    ...(memory
-      ? [
-          {
-            label: 'memory',
-            colour: '--memory',
-            dash: [9, 2, 2, 2],
-            values: resampled(new Float64Array(memory.frequencyHz), db(memory.measured), frequencyHz),
-          },
-        ]
-      : []),
+    ...memoryLines(live, frequencyHz, db),
   ];
   const limits = (state.verdict?.limits ?? []).flatMap(({ line, limit }) =>
     line?.parameter === parameter ? [{ from: line.fromHz / 1e9, to: line.toHz / 1e9, level: -limit }] : [],

@@ -6,22 +6,17 @@ import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
 import { send, type Live } from '../connection.js';
 import { Card, fixed, signed } from '../controls.js';
 import { Plot } from '../plots/plot.js';
-import { traceIn } from '../plots/traces.js';
+import { memoryLines, traceIn } from '../plots/traces.js';
 import { SimulatorHand } from './simulator-card.js';
 
-function ReflectionDelay({
-  live: {
-    traces,
-    design,
-    state: { ness },
-  },
-}: {
-  live: Live;
-}): JSX.Element {
+function ReflectionDelay({ live }: { live: Live }): JSX.Element {
+  const { traces, design } = live;
+  const { ness } = live.state;
   const frequencyHz = new Float64Array(traces!.frequencyHz);
-  const measured = measuredDelaySeconds(frequencyHz, traceIn(traces!.measured, 0, design), 2).map(
-    (seconds) => (seconds - (ness?.feedSeconds ?? 0)) * 1e9,
-  );
+  const delayNs = (measured: ArrayBuffer, hz: Float64Array): Float64Array =>
+    measuredDelaySeconds(hz, traceIn(measured, 0, design), 2).map(
+      (seconds) => (seconds - (ness?.feedSeconds ?? 0)) * 1e9,
+    );
   const target = groupDelaySeconds(
     shortedAfter(design.target, ness?.step ?? 0),
     designLoss(design),
@@ -30,8 +25,9 @@ function ReflectionDelay({
     0,
   ).map((seconds) => seconds * 1e9);
   const lines = [
-    { label: 'measured', colour: '--measured', width: 1.8, values: measured },
+    { label: 'measured', colour: '--measured', width: 1.8, values: delayNs(traces!.measured, frequencyHz) },
     { label: 'target', colour: '--target', dash: [6, 4], values: target },
+    ...memoryLines(live, frequencyHz, delayNs),
   ];
   return (
     <Plot

@@ -2,40 +2,19 @@ import type { JSX } from 'preact';
 import { designLoss, portOfBand } from '../../../src/design/design.js';
 import { groupDelaySeconds } from '../../../src/circuit/response.js';
 import { hzAt } from '../../../src/circuit/frequency-map.js';
-import { largest, range } from '../../../src/numeric/arrays.js';
-import type { ComplexVector } from '../../../src/numeric/complex-vector.js';
+import { largest } from '../../../src/numeric/arrays.js';
 import { measuredDelaySeconds } from '../../../src/sweep/group-delay.js';
 import { parameterName, traceIndex } from '../../../src/sweep/trace.js';
 import type { Live } from '../connection.js';
 import { Card } from '../controls.js';
 import { Plot } from '../plots/plot.js';
+import { Smith } from '../plots/smith.js';
 import { TracePlot } from '../plots/trace-plot.js';
-import { atFilter, idealTraces, traceIn } from '../plots/traces.js';
-
-const GRID = [0.2, 0.5, 1, 2, 5];
-
-function Smith({ measured, target }: { measured: ComplexVector; target: ComplexVector }): JSX.Element {
-  const points = ({ re, im }: ComplexVector): string =>
-    range(0, re.length)
-      .map((k) => `${re[k].toFixed(4)},${(-im[k]).toFixed(4)}`)
-      .join(' ');
-  const arc = (x: number): string =>
-    `M1 0A${1 / Math.abs(x)} ${1 / Math.abs(x)} 0 0 ${x > 0 ? 1 : 0} ${(x * x - 1) / (x * x + 1)} ${(-2 * x) / (x * x + 1)}`;
-  return (
-    <svg class="smith" viewBox="-1.05 -1.05 2.1 2.1" role="img" aria-label="Smith chart of S11">
-      {[0, ...GRID].map((r) => (
-        <circle key={r} cx={r / (1 + r)} r={1 / (1 + r)} />
-      ))}
-      <path d={`M-1 0H1${GRID.flatMap((x) => [arc(x), arc(-x)]).join('')}`} />
-      <polyline class="target" points={points(target)} />
-      <polyline class="measured" points={points(measured)} />
-    </svg>
-  );
-}
+import { atFilter, idealTraces, MEMORY, memoryLines, traceIn } from '../plots/traces.js';
 
 /** Both are shown without the feed lines, where the fit has found them. */
 export function PhaseView({ live }: { live: Live }): JSX.Element {
-  const { traces, design, state } = live;
+  const { traces, memory, design, state } = live;
   if (!traces)
     return (
       <Card title="Group delay and Smith chart">
@@ -48,11 +27,14 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
   const port = design.bandPorts?.find((to) => !state.missing.includes(parameterName({ to, from: 0 }))) ?? 1;
   const trace = traceIndex({ to: port, from: 0 });
   const feedSeconds = feeds ? feeds[0].delaySeconds + feeds[port].delaySeconds : 0;
-  const s21 = traceIn(traces.measured, trace, design);
-  // Where little passes, the phase is noise.
-  const measuredNs = Array.from(measuredDelaySeconds(frequencyHz, s21), (seconds, k) =>
-    Math.hypot(s21.re[k], s21.im[k]) > 0.01 ? (seconds - feedSeconds) * 1e9 : null,
-  );
+  const delayNs = (measured: ArrayBuffer, hz: Float64Array): Float64Array => {
+    const s21 = traceIn(measured, trace, design);
+    // Where little passes, the phase is noise.
+    return measuredDelaySeconds(hz, s21).map((seconds, k) =>
+      Math.hypot(s21.re[k], s21.im[k]) > 0.01 ? (seconds - feedSeconds) * 1e9 : NaN,
+    );
+  };
+  const measuredNs = Array.from(delayNs(traces.measured, frequencyHz), (ns) => (Number.isNaN(ns) ? null : ns));
   const targetNs = groupDelaySeconds(goal, designLoss(design), design, frequencyHz, trace).map(
     (seconds) => seconds * 1e9,
   );
@@ -72,6 +54,7 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
       values: measuredNs,
     },
     { label: 'target', colour: '--target', dash: [6, 4], values: targetNs },
+    ...memoryLines(live, frequencyHz, delayNs),
   ];
   return (
     <>
@@ -85,8 +68,16 @@ export function PhaseView({ live }: { live: Live }): JSX.Element {
           yUnit: 'ns',
         }}
       />
-      <Card title={`S11${feeds ? ' at the filter' : ''} · solid measured, dashed target`}>
-        <Smith measured={atFilter(live, 0)} target={idealTraces(design, goal, frequencyHz)[0]} />
+      <Card title={`S11${feeds ? ' at the filter' : ''} · Ω`}>
+        <Smith
+          parameter="S11"
+          frequencyGhz={frequencyHz.map((hz) => hz / 1e9)}
+          lines={[
+            { label: 'measured', colour: '--measured', width: 1.8, trace: atFilter(live, traces, 0) },
+            { label: 'target', colour: '--target', dash: [6, 4], trace: idealTraces(design, goal, frequencyHz)[0] },
+            ...(memory ? [{ ...MEMORY, trace: atFilter(live, memory, 0) }] : []),
+          ]}
+        />
       </Card>
       <TracePlot live={live} parameter={parameterName({ to: port, from: port })} />
     </>

@@ -6,17 +6,18 @@ import { toDb, type ComplexVector } from '../../../src/numeric/complex-vector.js
 import type { Live } from '../connection.js';
 import { Card } from '../controls.js';
 import { Plot } from '../plots/plot.js';
-import { atFilter, idealTraces } from '../plots/traces.js';
+import { atFilter, idealTraces, MEMORY } from '../plots/traces.js';
 
 function TimePlot({ live, port }: { live: Live; port: number }): JSX.Element {
-  const { design, state, traces } = live;
+  const { design, state, traces, memory } = live;
   const parameter = port === 0 ? 'S11' : 'S22';
   const [frequencyHz, seconds, goal] = [
     new Float64Array(traces!.frequencyHz),
     timesFor(design, design.order),
     state.golden ?? design.target,
   ];
-  const db = (trace: ComplexVector): Float64Array => timeResponse(design, frequencyHz, trace, seconds).map(toDb);
+  const db = (trace: ComplexVector, hz: Float64Array = frequencyHz): Float64Array =>
+    timeResponse(design, hz, trace, seconds).map(toDb);
   const { target, dips } = useMemo(
     () => ({
       target: db(idealTraces(design, goal, frequencyHz)[2 * port]),
@@ -35,9 +36,10 @@ function TimePlot({ live, port }: { live: Live; port: number }): JSX.Element {
       label: state.extraction?.trusted ? 'measured, without the feed line' : 'measured, later by the cable’s delay',
       colour: '--measured',
       width: 1.8,
-      values: db(atFilter(live, port)),
+      values: db(atFilter(live, traces!, port)),
     },
     { label: 'target; a resonator on tune makes its dip as deep', colour: '--target', dash: [6, 4], values: target },
+    ...(memory ? [{ ...MEMORY, values: db(atFilter(live, memory, port), new Float64Array(memory.frequencyHz)) }] : []),
   ];
   const flags = dips.map((dip) => ({ x: 1e9 * dip.seconds, label: `R${dip.resonator}` }));
   return (
