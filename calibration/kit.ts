@@ -1,52 +1,54 @@
 /** Calibration standards as their makers define them: a termination behind a lossy offset line. */
-import { z } from 'zod';
-import { parseChecked, versioned } from '../src/design/file/checked-file.js';
+import { InputError, quoted } from '../src/errors.js';
+import { interpolate } from '../src/numeric/arrays.js';
 import { add, complex, div, mul, ONE, polar, sub, type Complex } from '../src/numeric/complex.js';
-import type { TwoPort } from '../src/sweep/sweep.js';
+import { perParameter, type Sweep, type TwoPort } from '../src/sweep/sweep.js';
+import { formatHz } from '../src/sweep/units.js';
 
-const KIT_FORMAT = 1;
-const SYSTEM_OHM = 50;
+export const SYSTEM_OHM = 50;
 
-/** The units are those of the makers' tables. */
-const offset = {
-  delayPs: z.number().min(-1e4).max(1e4).default(0),
-  lossGohmPerS: z.number().min(0).max(1000).default(0),
-  z0Ohm: z.number().positive().default(SYSTEM_OHM),
-};
-const polynomial = (scale: string): z.ZodDefault<z.ZodArray<z.ZodNumber>> =>
-  z
-    .array(
-      z
-        .number()
-        .refine((value) => value === 0 || Math.abs(value) > 1e-9, `is in the units of the makers’ tables: ${scale}`),
-    )
-    .max(4)
-    .default([]);
-const c = polynomial('1e-15 F, 1e-27 F/Hz, 1e-36 F/Hz², 1e-45 F/Hz³');
-const l = polynomial('1e-12 H, 1e-24 H/Hz, 1e-33 H/Hz², 1e-42 H/Hz³');
-const schema = z.strictObject({
-  format: versioned(KIT_FORMAT).default(KIT_FORMAT),
-  name: z.string().default('ideal'),
-  open: z.strictObject({ ...offset, c }).prefault({}),
-  short: z.strictObject({ ...offset, l }).prefault({}),
+export interface Offset {
+  readonly delayPs: number;
+  readonly lossGohmPerS: number;
+  readonly z0Ohm: number;
+  /** The whole standard as it was measured, in the place of its model. */
+  readonly data?: { readonly name: string; readonly sweep: Sweep };
+}
+
+/** `c` and `l` are polynomials in frequency, in the units of Keysight's tables. */
+export interface Kit {
+  readonly name: string;
+  readonly open: Offset & { readonly c: readonly number[] };
+  readonly short: Offset & { readonly l: readonly number[] };
   /** Its inductance is in series with its resistance, and its capacitance across both. */
-  load: z.strictObject({ ...offset, ohm: z.number().positive().default(SYSTEM_OHM), l, c }).prefault({}),
-  thru: z.strictObject(offset).prefault({}),
-});
+  readonly load: Offset & { readonly ohm: number; readonly l: readonly number[]; readonly c: readonly number[] };
+  readonly thru: Offset;
+}
 
-export type Kit = z.output<typeof schema>;
 export const REFLECTS = ['open', 'short', 'load'] as const;
 export type Reflect = (typeof REFLECTS)[number];
 
-export const IDEAL_KIT: Kit = schema.parse({});
+const FLUSH: Offset = { delayPs: 0, lossGohmPerS: 0, z0Ohm: SYSTEM_OHM };
+export const IDEAL_KIT: Kit = {
+  name: 'ideal',
+  open: { ...FLUSH, c: [] },
+  short: { ...FLUSH, l: [] },
+  load: { ...FLUSH, ohm: SYSTEM_OHM, l: [], c: [] },
+  thru: FLUSH,
+};
 
-export function parseKit(content: Uint8Array | string, file: string): Kit {
-  return parseChecked(content, file, schema, 'yaml');
+function measuredAt({ name, sweep: { frequencyHz, s } }: NonNullable<Offset['data']>, hz: number): TwoPort {
+  if (frequencyHz.length < 2 || hz < frequencyHz[0] || hz > frequencyHz.at(-1)!)
+    throw new InputError(`the kit’s file ${quoted(name)} does not cover ${formatHz(hz)}`);
+  return perParameter((each) =>
+    complex(interpolate(frequencyHz, s[each].re, hz), interpolate(frequencyHz, s[each].im, hz)),
+  );
 }
 
 const reflectionOf = (ohm: Complex): Complex => div(sub(ohm, complex(SYSTEM_OHM)), add(ohm, complex(SYSTEM_OHM)));
 
-export function offsetLine({ delayPs, lossGohmPerS, z0Ohm }: Kit['thru'], hz: number): TwoPort {
+export function offsetLine({ delayPs, lossGohmPerS, z0Ohm, data }: Offset, hz: number): TwoPort {
+  if (data) return measuredAt(data, hz);
   const lossOhmPerS = lossGohmPerS * 1e9 * Math.sqrt(hz / 1e9);
   const nepers = (lossOhmPerS * delayPs * 1e-12) / (2 * z0Ohm);
   const skinOhm = lossOhmPerS / (4 * Math.PI * hz) || 0;
@@ -59,6 +61,8 @@ export function offsetLine({ delayPs, lossGohmPerS, z0Ohm }: Kit['thru'], hz: nu
 }
 
 export function standardReflection(kit: Kit, standard: Reflect, hz: number): Complex {
+  const { data } = kit[standard];
+  if (data) return measuredAt(data, hz).S11;
   const evaluate = (coefficients: readonly number[], unit: number): number =>
     coefficients.reduce((total, value, k) => total + value * unit * (k ? 1e-3 * (hz / 1e9) ** k : 1), 0);
   const omega = 2 * Math.PI * hz;

@@ -45,7 +45,9 @@ function solvePath(kit: Kit, standards: PortStandards, thru: Sweep, port: number
       REFLECTS.map((name) => standardReflection(kit, name, hz)),
       REFLECTS.map((name) => at(standards[name].s.S11, k)),
     );
-    return pathTerms(terms, offsetLine(kit.thru, hz), pointAt(thru, k), at(standards.load.s.S21, k));
+    const { S11, S21, S12, S22 } = offsetLine(kit.thru, hz);
+    const known = port === 1 ? { S11, S21, S12, S22 } : { S11: S22, S21: S12, S12: S21, S22: S11 };
+    return pathTerms(terms, known, pointAt(thru, k), at(standards.load.s.S21, k));
   });
   const typical = (name: keyof PathTerms): number => median(path.map((terms) => abs(terms[name])));
   if (!(typical('sourceMatch') < 0.6))

@@ -3,6 +3,7 @@
  * impedance.
  */
 import { InputError } from '../src/errors.js';
+import { quantile } from '../src/numeric/arrays.js';
 import {
   abs,
   add,
@@ -24,6 +25,11 @@ import { pointAt, type Sweep, type TwoPort } from '../src/sweep/sweep.js';
 import { formatHz } from '../src/sweep/units.js';
 import type { TermTable } from './calibration.js';
 import { correctReflection, termsOfHalves, type PathTerms } from './error-terms.js';
+
+/** Noise and drift stay well below the first. Switch terms can make a line seem to gain by the second times their imbalance. */
+const IMBALANCE = { most: 0.03, gain: 3 };
+const NO_SWITCH_TERMS =
+  'the thru and the line differ by direction, as raw data does. Give the analyzer’s switch terms with --switch-terms, or measure with its correction on';
 
 /** A transfer matrix by rows. Networks in a chain multiply. */
 type Transfer = readonly [Complex, Complex, Complex, Complex];
@@ -83,8 +89,19 @@ function withSwitch(path: PathTerms, far: PathTerms, term: Complex): PathTerms {
   };
 }
 
+/** S12 over S21 is the same for the thru and the line, unless a port's match depends on the direction. */
+function imbalanceOf({ thru, line }: TrlStandards): number {
+  const ratio = ({ S21, S12 }: TwoPort): Complex => div(S12, S21);
+  return quantile(
+    thru.frequencyHz.map((_, k) => abs(sub(div(ratio(pointAt(line, k)), ratio(pointAt(thru, k))), ONE))),
+    0.9,
+  );
+}
+
 export function trl(standards: TrlStandards, reflectKind: 'open' | 'short'): TermTable {
   const { frequencyHz } = standards.thru;
+  const imbalance = standards.switchTerms ? 0 : imbalanceOf(standards);
+  if (imbalance > IMBALANCE.most) throw new InputError(NO_SWITCH_TERMS);
   const terms = Array.from(frequencyHz, (hz, k) => {
     const { S21: forwardSwitch, S12: reverseSwitch } = standards.switchTerms
       ? pointAt(standards.switchTerms, k)
@@ -104,7 +121,11 @@ export function trl(standards: TrlStandards, reflectKind: 'open' | 'short'): Ter
       );
     }
     if (abs(pass) > 1.02 || (arg(pass) > 0 && abs(pass) > 1.0005))
-      throw new InputError('the line has less loss than the thru: the two were swapped');
+      throw new InputError(
+        IMBALANCE.gain * imbalance > abs(pass) - 1
+          ? NO_SWITCH_TERMS
+          : 'the line has less loss than the thru: the two were swapped',
+      );
     const halves = (left: Transfer): ReturnType<typeof termsOfHalves> =>
       termsOfHalves(scatteringOf(left), scatteringOf(times(inverse(left), transferOf(thru))));
     // The reflect reads too large by that factor at one port, and too small at the other.

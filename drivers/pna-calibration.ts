@@ -6,6 +6,7 @@ import { SEGMENT_SETTINGS } from './pna-segments.js';
 import type { ScpiAnalyzer } from './scpi/scpi-analyzer.js';
 import { listIn, scpiString, unquoted } from './scpi/syntax.js';
 
+export const PORT_COUNT = 'SYST:CAP:HARD:PORT:COUN?';
 const GUIDED = 'SENS1:CORR:COLL:GUID';
 const CAL_SETS = 'SENS:CORR:CSET:CAT? NAME';
 const CONNECTORS = `${GUIDED}:CONN:CAT?`;
@@ -50,6 +51,9 @@ export class PnaCalibration implements InstrumentCalibration {
         throw new InputError(`the analyzer has no kit ${quoted(kit)} for ${connector}; it has ${kits.join(', ')}`);
       await session.command([`${GUIDED}:CKIT:PORT${k + 1} ${scpiString(kit)}`]);
     }
+    // It remembers the ports of its last guided calibration.
+    for (const port of range(connectors.length + 1, Number((await session.tryQuery(PORT_COUNT)) ?? 2) + 1))
+      await session.command([`${GUIDED}:CONN:PORT${port} 'Not used'`]);
     await session.command([`${GUIDED}:INIT`]);
     const count = Number(await session.query(`${GUIDED}:STEP?`));
     if (!(count >= 1 && count <= 100)) throw new InstrumentError('the analyzer gave no steps for this calibration');

@@ -4,7 +4,7 @@
  */
 import { range, sum } from '../src/numeric/arrays.js';
 import type { Correction } from '../src/sweep/capture.js';
-import { PnaCalibration } from './pna-calibration.js';
+import { PnaCalibration, PORT_COUNT } from './pna-calibration.js';
 import { AXIS, setSegments } from './pna-segments.js';
 import { NamedTraces, type TraceWords } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
@@ -42,7 +42,7 @@ export class Pna extends ScpiAnalyzer {
     output: 'OUTP?',
     correction: 'SENS1:CORR:STAT',
   };
-  protected override readonly portCountQuery = 'SYST:CAP:HARD:PORT:COUN?';
+  protected override readonly portCountQuery = PORT_COUNT;
   protected override readonly mayTriggerPoints = true;
   readonly #traces = new NamedTraces(
     this.settings,

@@ -75,6 +75,7 @@ const schema = z.discriminatedUnion('type', [
   command('calStart', {
     method: z.enum(WIZARD_METHODS),
     kit: upload.optional(),
+    kitFiles: z.array(upload).max(4).optional(),
     reflect: z.enum(['open', 'short']).optional(),
   }),
   command('calGuided', { connectors: z.tuple([name, name]), kit: name }),

@@ -1,13 +1,15 @@
 /** Carries out the page's commands. */
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
-import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
-import { InputError, present } from '../../src/errors.js';
+import { parseKit } from '../../calibration/kit-file.js';
+import { IDEAL_KIT } from '../../calibration/kit.js';
+import { InputError, present, quoted } from '../../src/errors.js';
 import { captureText } from '../../src/project/capture-text.js';
 import { designFileOf, readDesignFile, readExample } from '../../src/project/design-file.js';
 import { benchReport } from '../../src/station/bench-report.js';
 import { contentItem, portsFor, recordedItems } from '../../src/station/replay-items.js';
 import { touchstoneExtension } from '../../src/sweep/touchstone.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
+import type { Sweep } from '../../src/sweep/sweep.js';
 import { documentHtml } from '../../src/verification/html.js';
 import { unitDocument } from '../../src/verification/report.js';
 import type { Bench } from './bench.js';
@@ -138,11 +140,18 @@ const HANDLERS: Handlers = {
   step: ({ by }, bench) => replayOf(bench).step(by),
   seek: ({ position }, bench) => replayOf(bench).seek(position),
 
-  calStart: ({ method, kit, reflect }, bench) =>
-    calibratorOf(bench).start(method, {
-      kit: kit ? parseKit(bytesOf(kit), kit.name) : IDEAL_KIT,
+  calStart({ method, kit, kitFiles = [], reflect }, bench) {
+    // Only what was sent with the kit, and never a file of the station's machine.
+    const sweepOf = (name: string): Sweep => {
+      const file = kitFiles.find((each) => each.name === name.split(/[\\/]/).at(-1));
+      if (!file) throw new InputError(`the kit names the file ${quoted(name)}; choose that together with it`);
+      return parseSweep(bytesOf(file), file.name);
+    };
+    return calibratorOf(bench).start(method, {
+      kit: kit ? parseKit(bytesOf(kit), kit.name, sweepOf) : IDEAL_KIT,
       reflectKind: reflect,
-    }),
+    });
+  },
   calGuided: ({ connectors, kit }, bench) => calibratorOf(bench).startGuided(connectors, kit),
   calMeasure: (_, bench) => calibratorOf(bench).measure(),
   calBack: (_, bench) => calibratorOf(bench).back(),

@@ -16,6 +16,7 @@ import {
 import type { Connected } from './test-set.js';
 
 const CONNECTORS = ['APC 3.5 female', 'APC 3.5 male'];
+const UNUSED = 'Not used';
 const [MECHANICAL, ECAL] = ['85052D', 'N4691-60004 ECal'];
 const STANDARDS: readonly Connected[] = ['open1', 'short1', 'load1', 'open2', 'short2', 'load2', 'thru'];
 const GUIDED = 'SENSe1:CORRection:COLLect:GUIDed';
@@ -24,6 +25,8 @@ export function calibrationCommands(channel: Channel): Command[] {
   const sets: CalSet[] = [channel.calSet!, { name: 'Narrow', stimulus: channel.stimulus }];
   const extension = { on: false, seconds: [0, 0] };
   let kit = '';
+  /** The ports that have a connector. They stay so from one calibration to the next. */
+  const used = new Set<number>();
   /** The steps of the calibration under way. An ECal module has one, and needs no standard. */
   let steps: { standard?: Connected; done: boolean }[] = [];
 
@@ -65,12 +68,18 @@ export function calibrationCommands(channel: Channel): Command[] {
       },
     },
     { header: `${GUIDED}:CONNector:CATalog`, query: () => scpiText(CONNECTORS.join(', ')) },
-    { header: `${GUIDED}:CONNector:PORT#`, set: (parameters) => oneOf(CONNECTORS, parameters) },
+    {
+      header: `${GUIDED}:CONNector:PORT#`,
+      set: (parameters, [port]) => used[oneOf([...CONNECTORS, UNUSED], parameters) === UNUSED ? 'delete' : 'add'](port),
+    },
     { header: `${GUIDED}:CKIT:PORT#:CATalog`, query: () => scpiText(`${MECHANICAL}, ${ECAL}`) },
     { header: `${GUIDED}:CKIT:PORT#`, set: (parameters) => (kit = oneOf([MECHANICAL, ECAL], parameters)) },
     {
       header: `${GUIDED}:INITiate`,
-      set: () => (steps = kit === ECAL ? [{ done: false }] : STANDARDS.map((standard) => ({ standard, done: false }))),
+      set() {
+        if (Math.max(...used) > 2) throw new ScpiError(-221, 'Settings conflict; a port has a connector but no kit');
+        steps = kit === ECAL ? [{ done: false }] : STANDARDS.map((standard) => ({ standard, done: false }));
+      },
     },
     { header: `${GUIDED}:STEPs`, query: () => scpiInteger(steps.length) },
     {

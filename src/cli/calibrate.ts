@@ -1,8 +1,9 @@
-import { basename, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import type { Calibration } from '../../calibration/calibration.js';
 import { formatCalibration } from '../../calibration/calibration-file.js';
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
-import { IDEAL_KIT, parseKit } from '../../calibration/kit.js';
+import { parseKit } from '../../calibration/kit-file.js';
+import { IDEAL_KIT, type Kit } from '../../calibration/kit.js';
 import { Wizard, type WizardMethod } from '../../calibration/wizard.js';
 import { errorAt, inPlace, InputError, quoted } from '../errors.js';
 import { MAX_DESIGN_BYTES } from '../design/file/design-source.js';
@@ -46,7 +47,7 @@ export async function run(
   if (method === 'fixture') return save(fixture(options));
   if (method === 'extension') return save(extension(options));
 
-  const kit = options.kit === undefined ? IDEAL_KIT : parseKit(readBytes(options.kit, MAX_DESIGN_BYTES), options.kit);
+  const kit = options.kit === undefined ? IDEAL_KIT : readKit(options.kit);
   const wizard = new Wizard(method, {
     kit,
     reflectKind: options.reflect,
@@ -128,4 +129,9 @@ function extension({ delay, loss }: Options): Calibration {
     ),
     lossDb: pair('--loss', loss, parseDecimal),
   };
+}
+
+/** The files that it names lie beside it. */
+function readKit(path: string): Kit {
+  return parseKit(readBytes(path, MAX_DESIGN_BYTES), path, (name) => readSweep(resolve(dirname(path), name)));
 }

@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { applyCalibration } from '../../calibration/calibration.js';
 import { formatCalibration, parseCalibration } from '../../calibration/calibration-file.js';
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
-import { IDEAL_KIT, offsetLine, parseKit, standardReflection } from '../../calibration/kit.js';
+import { parseKit } from '../../calibration/kit-file.js';
+import { IDEAL_KIT, offsetLine, standardReflection } from '../../calibration/kit.js';
 import { trl } from '../../calibration/trl.js';
 import { Wizard } from '../../calibration/wizard.js';
 import { TestSet } from '../../drivers/simulator/test-set.js';
@@ -271,4 +272,76 @@ test('a newer calibration is refused, and mutated files give a result or a clear
   expectSurvivesMutation(KIT_FILE, 'kit.yaml', parseKit, (kit) =>
     expect(standardReflection(kit, 'open', 1e9).re).not.toBeNaN(),
   );
+});
+
+test('a kit in the units of R&S has their closed forms', () => {
+  const kit = parseKit(
+    'units: rohde-schwarz\nopen: { lengthMm: 5, c: [50, 2, 0.1] }\nshort: { lengthMm: 5, lossDb: 0.01 }\nthru: { lengthMm: 30, lossDb: 0.02 }',
+    'kit.yaml',
+  );
+  const omega = 2 * Math.PI * 4e9;
+  expect(arg(standardReflection(kit, 'open', 4e9))).toBeCloseTo(
+    (-2 * omega * 5e-3) / 299792458 - 2 * Math.atan(omega * (50 + 2 * 4 + 0.1 * 16) * 1e-15 * 50),
+    10,
+  );
+  // The loss grows with the root of the frequency.
+  expect(20 * Math.log10(distance(offsetLine(kit.thru, 4e9).S21, ZERO))).toBeCloseTo(-0.04, 3);
+  expect(20 * Math.log10(distance(offsetLine(kit.short, 4e9).S21, ZERO))).toBeCloseTo(-0.01, 3);
+  expect(() => parseKit('open: { lengthMm: 5, delayPs: 3 }', 'kit.yaml')).toThrow(/kit.yaml: open: .*not both/);
+});
+
+test('standards that are given as files calibrate, with a thru that is not symmetric', () => {
+  const fine = linspace(2.9e9, 4.1e9, 1201);
+  const adapter = (hz) => ({
+    S11: polar(0.1, hz / 3e9),
+    S21: polar(0.9, -hz / 1e9),
+    S12: polar(0.9, -hz / 1e9),
+    S22: polar(0.2, 2),
+  });
+  const files = Object.fromEntries(
+    ['open', 'short', 'load'].map((name) => [
+      name,
+      sweepOf((hz) => ({ S11: standardReflection(KIT, name, hz), S21: ZERO, S12: ZERO, S22: ZERO }), fine),
+    ]),
+  );
+  files.thru = sweepOf(adapter, fine);
+  const text = Object.keys(files)
+    .map((name) => `${name}: { file: ${name} }`)
+    .join('\n');
+  const kit = parseKit(text, 'kit.yaml', (name) => files[name]);
+  const { raw, truth } = benchOf(new Random(3), { ...KIT, thru: kit.thru });
+  const sweeps = SOLT.map((name) => raw(name));
+  expect(sweepError(applyCalibration(calibrated('solt', sweeps, kit), raw('filter')), truth(GRID))).toBeLessThan(1e-6);
+  expect(() => standardReflection(kit, 'open', 5e9)).toThrow(/"open" does not cover 5 GHz/);
+  expect(() => parseKit(text, 'kit.yaml')).toThrow(/needs its file "open"/);
+  expect(() => parseKit('open: { file: a.s1p, c: [50] }', 'kit.yaml')).toThrow(/takes no other key/);
+});
+
+test('raw TRL standards ask for the switch terms, and only swapped ones are called swapped', () => {
+  const through = (S21) => ({ S11: ZERO, S21, S12: S21, S22: ZERO });
+  forSeeds(20, (random) => {
+    const half = () => ({
+      ...through(polar(0.9, random.uniform(0, 6))),
+      S11: polar(0.2, 1),
+      S22: polar(0.2, random.uniform(0, 6)),
+    });
+    const [left, right] = [half(), half()];
+    const standardsWith = (size) => {
+      const measured = (inner) =>
+        sweepOf((hz) => {
+          const whole = cascade(cascade(left, inner(hz)), right);
+          const { S11, S21 } = cascade(whole, { ...through(ONE), S11: polar(size, hz / 5e7) });
+          const { S12, S22 } = cascade({ ...through(ONE), S22: polar(size, -hz / 7e7) }, whole);
+          return { S11, S21, S12, S22 };
+        });
+      return {
+        thru: measured(() => through(ONE)),
+        line: measured((hz) => through(polar(0.995, -hz / 2.2e9))),
+        reflect: measured(() => ({ ...through(ZERO), S11: complex(-1), S22: complex(-1) })),
+      };
+    };
+    expect(() => trl(standardsWith(0.25), 'short')).toThrow(/switch terms/);
+    const { thru, line, reflect } = standardsWith(0);
+    expect(() => trl({ thru: line, line: thru, reflect }, 'short')).toThrow(/swapped/);
+  });
 });

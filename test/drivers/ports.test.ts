@@ -76,3 +76,9 @@ test.each([
   simulator.instrument.calibrationKind = kind;
   expect((await analyzer.capture()).conditions.correction.state).toBe(state);
 });
+
+test('a guided calibration on four ports leaves out those that an earlier one used', async () => {
+  const { simulator, analyzer } = await bench(DUPLEXER, 'p5004b');
+  await simulator.instrument.execute("SENS:CORR:COLL:GUID:CONN:PORT4 'APC 3.5 male'");
+  expect(await analyzer.calibration.begin(['APC 3.5 female', 'APC 3.5 male'], '85052D')).toHaveLength(7);
+});

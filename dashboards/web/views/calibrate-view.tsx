@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { CalibrationState, SimulatorState, WizardState } from '../../protocol.js';
-import { send, sendFiles, type Live } from '../connection.js';
+import { isDesignFile, send, sendFiles, type Live } from '../connection.js';
 import { Button, Card, Choice, Field, FilePicker, Form, sentence } from '../controls.js';
 import { SimulatorConnection } from './simulator-card.js';
 
@@ -82,12 +82,11 @@ function OnAnalyzer({ found }: { found: CalibrationState['onAnalyzer'] }): JSX.E
 
 function start(text: (name: string) => string, form: HTMLFormElement): Promise<boolean> {
   const [method, reflect] = METHODS[text('method') as keyof typeof METHODS];
-  return sendFiles(Array.from(form.querySelector<HTMLInputElement>('[type=file]')!.files ?? []), ([kit]) => ({
-    type: 'calStart',
-    method,
-    reflect,
-    kit,
-  }));
+  const files = Array.from(form.querySelector<HTMLInputElement>('[type=file]')!.files ?? []);
+  return sendFiles(
+    files.toSorted((a, b) => Number(isDesignFile(b)) - Number(isDesignFile(a))),
+    ([kit, ...kitFiles]) => ({ type: 'calStart', method, reflect, kit, kitFiles }),
+  );
 }
 
 export function CalibrateView({ live: { state, calibrations } }: { live: Live }): JSX.Element {
@@ -118,8 +117,8 @@ export function CalibrateView({ live: { state, calibrations } }: { live: Live })
       <Card title="Measure standards">
         <Form submit="Start the wizard" onSubmit={start}>
           <Choice label="Method" name="method" options={Object.keys(METHODS)} />
-          <Field label="Kit file; without one, ideal standards">
-            <input type="file" />
+          <Field label="Kit file, with any files that it names; without one, ideal standards">
+            <input type="file" multiple />
           </Field>
         </Form>
       </Card>
