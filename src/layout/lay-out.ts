@@ -15,7 +15,7 @@ import { hzAt, resonanceHz } from '../circuit/frequency-map.js';
 import { responseSweep, returnLossDb, rippleGrid, type Losses } from '../circuit/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import type { Sweep } from '../sweep/sweep.js';
-import { judged } from '../verification/limit-result.js';
+import { judged, type LimitResult } from '../verification/limit-result.js';
 import { gridOf, isMissed, missesOf, targetResults } from '../verification/target-results.js';
 import { traceResults } from '../verification/trace-limits.js';
 import { mean, minBy, sortedBy } from '../numeric/arrays.js';
@@ -29,7 +29,7 @@ export interface Layout {
   /** Once any allowance has been cut. */
   readonly predictedReturnLossDb: number;
   readonly predictedInsertionLossDb: number;
-  /** A sentence for each limit that the target or the drawing misses. */
+  /** A sentence for each limit that the drawing misses. It says so if the target misses it too. */
   readonly misses: readonly string[];
   readonly secondPassbandHz: number;
   readonly warnings: readonly string[];
@@ -87,8 +87,11 @@ function resultOf(
   ).map((result) =>
     shown && result.name.startsWith('return loss') ? judged(result, shown.returnLossDb, null) : result,
   );
-  const ofTarget = targetResults(design).filter(isMissed);
-  const ofDrawing = results.filter(({ name }) => ofTarget.every((missed) => missed.name !== name));
+  // With much loss an ideal matrix loses its match at the edges, and a drawing is tuned with that loss.
+  const isMended = ({ name }: LimitResult): boolean => results.some((own) => own.name === name && own.pass);
+  const missed = targetResults(design).filter(isMissed);
+  const ofTarget = missed.filter((result) => !isMended(result));
+  const ofDrawing = results.filter(({ name }) => ofTarget.every((each) => each.name !== name));
   return {
     board: rounded(withGapsWider(tuned, -tuned.allowanceMm)),
     target: design.target,
@@ -96,7 +99,10 @@ function resultOf(
     predictedInsertionLossDb: -Math.min(...decibels(S21)),
     misses: [...missesOf(ofTarget), ...missesOf(ofDrawing, 'The drawing')],
     secondPassbandHz: model.resonanceHz(mean(tuned.loops.map(({ gapMm }) => gapMm)), true),
-    warnings: checkValidity(tuned, design),
+    warnings: [
+      ...checkValidity(tuned, design),
+      ...missesOf(missed.filter(isMended)).map((text) => `${text} The drawing keeps it.`),
+    ],
   };
 }
 
