@@ -16,6 +16,7 @@ import {
   launchBrowser,
   openPage,
   press,
+  scan,
 } from '../support/browser.js';
 import { benchFilter, outsideAnalyzer, QUICK } from '../support/outside.js';
 import { designOf } from '../support/planted.js';
@@ -28,17 +29,6 @@ afterAll(() => browser.close());
 afterEach(cleanUp);
 
 const statusOf = (page) => page.getByRole('list', { name: 'State' });
-
-/** As a barcode scanner types it. Its letters are hot keys too. */
-async function scan(page, serial) {
-  await page.evaluate(
-    (keys) => {
-      for (const key of keys) document.body.dispatchEvent(new KeyboardEvent('keydown', { key, bubbles: true }));
-    },
-    [...serial, 'Enter'],
-  );
-  await statusOf(page).getByText(serial).waitFor();
-}
 
 test('three units, with a restart in the middle, end in the production view', async () => {
   const [path, design] = [scratch(), designOf(QUICK)];

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { parseKit } from '../../calibration/kit.js';
+import { parseKit } from '../../calibration/kit-file.js';
 import { exampleNames } from '../../src/project/design-file.js';
 import { cleanUp, gaptune, launch, MAIN, ROOT, scratch } from '../support/product.js';
 
@@ -61,4 +61,17 @@ test('the manual names every command and example, and no flag, script or page th
     for (const [, target] of textOf(page).matchAll(/\]\(([^)#]+)/g))
       expect(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`).toBe(true);
   }
+});
+
+test('each message that the manual cures is one that gaptune gives', () => {
+  const source = ['src', 'drivers', 'dashboards']
+    .flatMap((folder) =>
+      readdirSync(join(ROOT, folder), { recursive: true }).flatMap((name) =>
+        /\.tsx?$/.test(name) ? [textOf(join(folder, name))] : [],
+      ),
+    )
+    .join();
+  const quoted = [...textOf('docs/messages.md').matchAll(/^\| `([^`]+)`/gm)].map(([, words]) => words);
+  expect(quoted.length).toBeGreaterThan(30);
+  expect(quoted.filter((words) => !source.includes(words))).toEqual([]);
 });

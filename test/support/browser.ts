@@ -116,3 +116,14 @@ export async function doOnSimulator(page) {
   if (isDone) await freshSweep(page);
   return isDone;
 }
+
+/** As a barcode scanner types it. Its letters are hot keys too. */
+export async function scan(page, serial) {
+  await page.evaluate(
+    (keys) => {
+      for (const key of keys) document.body.dispatchEvent(new KeyboardEvent('keydown', { key, bubbles: true }));
+    },
+    [...serial, 'Enter'],
+  );
+  await page.getByRole('list', { name: 'State' }).getByText(serial).waitFor();
+}
