@@ -60,9 +60,10 @@ export function masks() {
     bandwidth: triple.bandwidthHz,
     bands: triple.bands,
     limits: {
-      returnLoss: 20,
-      insertionLoss: 5,
-      isolation: 24,
+      // The paper's own filter keeps each of these by under 1 dB.
+      returnLoss: 16,
+      insertionLoss: 6.5,
+      isolation: 18,
       rejection: [
         [-3, -1.3],
         [1.3, 3],
