@@ -18,7 +18,7 @@ const FITS = [
   'test/diagnosis/*.test.ts',
   'test/identification/*.test.ts',
 ];
-const LOOPS = ['test/cli/tune.test.ts', 'test/tuning/{moves,screws}.test.ts'];
+const LOOPS = ['test/cli/tune.test.ts', 'test/tuning/{moves,screws}.test.ts', 'test/layout/*.test.ts'];
 
 export default {
   test: {
