@@ -2,6 +2,7 @@
 import type { Extraction } from '../src/extraction/extraction.js';
 import type { CouplingMatrix } from '../src/circuit/coupling-matrix.js';
 import type { Design, Limits } from '../src/design/design.js';
+import type { Laminate } from '../src/design/laminate.js';
 import type { Conditions } from '../src/sweep/capture.js';
 import type { LinkState } from '../src/station/link.js';
 import type { MotorState } from '../src/station/motor.js';
@@ -135,6 +136,7 @@ export interface Setup {
   readonly revision: string;
   readonly revisions: readonly { readonly key: string; readonly name: string; readonly time: string }[];
   readonly limits: Limits;
+  readonly laminates: readonly Laminate[];
   readonly examples: readonly string[];
   /** In the data folder. */
   readonly dataFolder: string;

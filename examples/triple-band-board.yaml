@@ -37,16 +37,16 @@ board:
   line: 1.18
   feed: { width: 2.43, length: 5 }
   loops:
-    - { x: 0, y: 0, facing: bottom, gap: 1.849 }
-    - { x: 10.251, y: 0, facing: top, gap: 1.301 }
-    - { x: 10.251, y: -10.417, facing: bottom, gap: 1.402 }
-    - { x: 20.801, y: -10.417, facing: top, gap: 1.519 }
-    - { x: 20.737, y: -21.047, facing: bottom, gap: 1.416 }
-    - { x: 31.637, y: -21.423, facing: top, gap: 1.523 }
-    - { x: 31.573, y: -10.04, facing: bottom, gap: 1.524 }
-    - { x: 41.887, y: -10.04, facing: top, gap: 1.58 }
-    - { x: 41.623, y: 1.017, facing: bottom, gap: 1.623 }
-    - { x: 52.84, y: 0.905, facing: top, gap: 1.315 }
-    - { x: 52.577, y: -9.928, facing: bottom, gap: 1.345 }
-    - { x: 62.845, y: -9.928, facing: top, gap: 1.908 }
+    - { x: 0, y: 0, facing: bottom, gap: 1.891 }
+    - { x: 10.251, y: 0, facing: top, gap: 1.343 }
+    - { x: 10.251, y: -10.417, facing: bottom, gap: 1.444 }
+    - { x: 20.801, y: -10.417, facing: top, gap: 1.561 }
+    - { x: 20.737, y: -21.047, facing: bottom, gap: 1.458 }
+    - { x: 31.637, y: -21.423, facing: top, gap: 1.565 }
+    - { x: 31.573, y: -10.04, facing: bottom, gap: 1.566 }
+    - { x: 41.887, y: -10.04, facing: top, gap: 1.622 }
+    - { x: 41.623, y: 1.017, facing: bottom, gap: 1.665 }
+    - { x: 52.84, y: 0.905, facing: top, gap: 1.357 }
+    - { x: 52.577, y: -9.928, facing: bottom, gap: 1.387 }
+    - { x: 62.845, y: -9.928, facing: top, gap: 1.95 }
   taps: [-2.946, -2.894]

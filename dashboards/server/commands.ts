@@ -59,6 +59,7 @@ const schema = z.discriminatedUnion('type', [
   command('uploadDesign', { file: upload }),
   command('revision', { key: name }),
   command('draft', { text: z.string().max(MAX_DESIGN_BYTES).nullable(), isFresh: z.boolean() }),
+  command('laminate', { permittivity: z.number().min(1).max(100), etchMm: z.number().min(-0.1).max(0.1) }),
   command('connect', { resource: name }),
   command('survey', {
     resource: name,

@@ -2,6 +2,8 @@
 import { fixtureHalves, splitThru } from '../../calibration/fixture.js';
 import { parseKit } from '../../calibration/kit-file.js';
 import { IDEAL_KIT } from '../../calibration/kit.js';
+import { withFoundMake } from '../../src/design/board.js';
+import { laminateOf } from '../../src/design/laminate.js';
 import { InputError, present, quoted } from '../../src/errors.js';
 import { captureText } from '../../src/project/capture-text.js';
 import { designFileOf, readDesignFile, readExample } from '../../src/project/design-file.js';
@@ -122,6 +124,14 @@ const HANDLERS: Handlers = {
   uploadDesign: ({ file }, bench) => bench.useDesign(designFileOf(bytesOf(file), file.name)),
   revision: ({ key }, bench) => bench.useDesign(bench.project.designs.fileOf(key)),
   draft: ({ text, isFresh }, { project }) => project.drafts.keep(text, isFresh),
+  laminate(found, bench) {
+    const { design, unit } = bench.station;
+    if (unit.origin !== 'real') throw new InputError('a simulated board tells nothing of a laminate');
+    const own = design.board && laminateOf(withFoundMake(design.board, found), design.name);
+    bench.project.laminates.keep(present(own, 'give the substrate a name first, under Design, Board'));
+    bench.revision++;
+    return `The next design on ${own!.name} will start from this.`;
+  },
   connect: ({ resource }, bench) => bench.use({ resource }),
   survey: ({ resource, spanHz }, bench) => bench.takeSurvey(resource, spanHz),
   simulate: (_, bench) => bench.use('simulator'),

@@ -144,6 +144,7 @@ export function setupOf(bench: Bench): Setup {
       .map(({ key, name, time }) => ({ key, name, time }))
       .reverse(),
     limits: limitsOf(design),
+    laminates: project.laminates.all,
     examples: exampleNames(),
     dataFolder: folder.path,
     designs: folder.designs,

@@ -1,4 +1,7 @@
-/** A quasi-static method of moments for the boards of one kind of loop. It keeps what two drawings have in common. */
+/**
+ * A quasi-static method of moments for the boards of one kind of loop, with the dispersion that their line has at the centre
+ * frequency. It keeps what two drawings have in common.
+ */
 import { fedLoop, SIDES, spacingMm, widestGapMm, type Board, type Loop, type LoopKind } from '../design/board.js';
 import { range, sum } from '../numeric/arrays.js';
 import { combined, products, zeroRows, type Rows } from '../numeric/dense.js';
@@ -6,7 +9,8 @@ import { condensed, type Condensed } from './condensed.js';
 import { greensOf, interactions, placed, scaled, type Green, type Patches } from './green.js';
 import { patternsOn, WholeLoop, type LoopPatterns, type Pencil } from './loop-basis.js';
 import { COARSE_INDUCTANCE, LANES, meshedFeedMm, meshOf } from './mesh.js';
-import { lineOf, wavenumber } from './microstrip.js';
+import { missedUnderMask } from './mask.js';
+import { dispersionOf, lineOf, wavenumber } from './microstrip.js';
 
 /** Loops farther apart than this share of a side hardly deform each other's currents, so only their resonances couple. */
 const FAR = 0.8;
@@ -43,23 +47,26 @@ export class FieldModel {
     readonly kind: LoopKind,
     readonly centerHz: number,
   ) {
-    const [charges, currents] = greensOf(kind.substrate, LANES[1] * kind.lineMm);
-    this.#greens = [
-      scaled(charges, 1 / lineOf(kind, kind.lineMm).capacitanceShare),
-      scaled(currents, 1 / COARSE_INDUCTANCE),
-    ];
+    const [charges, currents] = greensOf(kind.substrate, LANES[1] * kind.lineMm, kind);
+    const capacitance =
+      lineOf(kind, kind.lineMm).capacitanceShare * dispersionOf(kind, kind.lineMm, centerHz) * missedUnderMask(kind);
+    this.#greens = [scaled(charges, 1 / capacitance), scaled(currents, 1 / COARSE_INDUCTANCE)];
     this.#squared = wavenumber(centerHz) ** 2;
   }
 
   /** Of a loop by itself: the lowest, or with `isEven` that of the second passband. */
   resonanceHz(gapMm: number, isEven = false): number {
-    return this.centerHz * Math.sqrt(this.#whole(gapMm).resonance(isEven).squared / this.#squared);
+    const { kind, centerHz } = this;
+    const hz = centerHz * Math.sqrt(this.#whole(gapMm).resonance(isEven).squared / this.#squared);
+    return hz * Math.sqrt(dispersionOf(kind, kind.lineMm, centerHz) / dispersionOf(kind, kind.lineMm, hz));
   }
 
   /** The board as its resonances and ports see it. With `like`, loops that are far apart couple as they do there. */
   solve(board: Board, terms: number, like = board): Condensed {
     const solved = this.solveParts(partsOf(board), terms, partsOf(like));
-    const { effectivePermittivity } = lineOf(board, board.feed.widthMm);
+    const { widthMm } = board.feed;
+    const effectivePermittivity =
+      lineOf(board, widthMm).effectivePermittivity * dispersionOf(board, widthMm, this.centerHz);
     return { ...solved, feedAirMm: (board.feed.lengthMm - meshedFeedMm(board)) * Math.sqrt(effectivePermittivity) };
   }
 

@@ -13,13 +13,14 @@ import {
 import { entryName, isResonator, type Entry } from '../circuit/coupling-matrix.js';
 import { designedEntries, type Design } from '../design/design.js';
 import { rangeMm } from '../design/file/read-knobs.js';
-import { clamp, maxBy, sum } from '../numeric/arrays.js';
+import { clamp, maxBy, mean, sum } from '../numeric/arrays.js';
 import { plainMatrix, TERMS } from './condensed.js';
 import { FieldModel } from './field-model.js';
 import { widthForMm } from './microstrip.js';
 import type { PairTable } from './pair-table.js';
 import type { Placement } from './placement.js';
-import { redrawn, settingsOf } from './redraw.js';
+import { redrawn, settingsOf, toMicrons } from './redraw.js';
+import { handednessOf, isSymmetricBoard, isSymmetricFilter, tiesOf } from './symmetry.js';
 import { roughSideMm } from './validity.js';
 
 /** As a share of the widest. It leaves room both ways. */
@@ -70,7 +71,8 @@ export function withUsualTaps(board: Omit<Board, 'tapsMm'>): Board {
     };
     return 0.6 * farthestTapMm(board) * maxBy([1, -1], room);
   });
-  return { ...board, tapsMm };
+  const handedness = handednessOf(board.loops, board.loops.length);
+  return { ...board, tapsMm: handedness ? [tapsMm[0], handedness * tapsMm[0]] : tapsMm };
 }
 
 export function drawingOf({ sites }: Placement, table: PairTable, design: Design): Board {
@@ -102,6 +104,7 @@ export function onTarget(start: Board, design: Design, model: FieldModel, free: 
   const { order, target, centerHz, bandwidthHz, impedanceOhm } = design;
   const [entries, fraction, gapMm] = [designedEntries(design), bandwidthHz / centerHz, usualGapMm(start)];
   const perGapMm = (-2 * (model.resonanceHz(1.1 * gapMm) - model.resonanceHz(gapMm))) / (0.1 * gapMm * bandwidthHz);
+  const ties = tiesOf(start, entries, isSymmetricFilter(target) && isSymmetricBoard(start));
   let board = start;
   for (let step = 0; step < 4; step++) {
     const matrix = plainMatrix(model.solve(board, TERMS.centre), fraction, impedanceOhm);
@@ -123,7 +126,8 @@ export function onTarget(start: Board, design: Design, model: FieldModel, free: 
           : mm - decayMm * Math.log(ratio);
       return clamp(wanted, ...rangeMm(board, entries[k]));
     });
-    board = redrawn(board, entries, settings);
+    const tied = ties.map((own) => toMicrons(mean(own.map(([row, factor]) => factor * settings[row]))));
+    board = redrawn(board, entries, tied);
   }
   return board;
 }

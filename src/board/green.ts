@@ -1,11 +1,11 @@
 /**
- * The static Green's functions of a grounded substrate, as sums of Gaussians: 1/r = (2/√π)∫exp(−r²t²)dt, by the trapezoid
+ * The static Green's functions of a grounded substrate and its cover, as sums of Gaussians: 1/r = (2/√π)∫exp(−r²t²)dt, by the trapezoid
  * rule in log t. A Gaussian is a product of one in x and one in y, so its mean over two rectangles is too, and one
  * formula serves near and far, a sheet and its images alike.
  */
-import type { Substrate } from '../design/board.js';
+import type { Cover, Substrate } from '../design/board.js';
 import { range, sum } from '../numeric/arrays.js';
-import { separableSums, type Factor } from '../numeric/dense.js';
+import { products, separableSums, symmetricSolver, type Factor } from '../numeric/dense.js';
 import { paddedRows } from '../numeric/gram.js';
 
 export type Span = readonly [low: number, high: number];
@@ -29,6 +29,8 @@ const REACH = 60;
 /** exp(−u²) is nothing beyond this. */
 const FADED = 4.5;
 const PER_UNIT = 128;
+/** It keeps neighbouring terms of a cover from cancelling each other. */
+const RIDGE = 1e-7;
 
 /** Value and slope of the second integral of 2·exp(−u²) from infinity, at each step of u. */
 const TAIL = (() => {
@@ -52,8 +54,31 @@ function tail(u: number): number {
   return TAIL[2 * k] + x * (first + x * (3 * rise - 2 * first - last + x * (first + last - 2 * rise)));
 }
 
+/**
+ * What a cover adds to each term's weight. `added` is the change of the Green's function for a wave along the board, by its
+ * wavenumber, where 1/r is 1. The terms are fitted to that.
+ */
+function weightsFor(added: (perMm: number) => number, rates: readonly number[]): Float64Array {
+  const waves = range(0, 3 * rates.length + 6).map((k) => 0.3 * rates[0] * Math.exp((RATE_STEP * k) / 3));
+  const shapes = rates.map((t) => Float64Array.from(waves, (k) => (k / (2 * t)) * Math.exp(-((k / (2 * t)) ** 2))));
+  const normal = products(shapes, shapes);
+  normal.forEach((row, k) => (row[k] += RIDGE));
+  return symmetricSolver(normal)(products([Float64Array.from(waves, added)], shapes)[0]).map(
+    (own, k) => own * rates[k],
+  );
+}
+
+/** For charges and for currents: the layers below the copper and those above, as lines that end in a short, side by side. */
+function spectraOf({ permittivity, heightMm }: Substrate, { lidMm = Infinity, mask }: Cover, k: number): number[] {
+  const { thicknessMm = 0, permittivity: own = 1 } = mask ?? {};
+  const [below, air, through] = [heightMm, lidMm - thicknessMm, thicknessMm].map((mm) => Math.tanh(k * mm));
+  const above = (own * (1 + own * through * air)) / (own * air + through);
+  return [2 / (permittivity / below + above), 2 / (1 / below + 1 / Math.tanh(k * lidMm))];
+}
+
 /** `finestMm` is the smallest detail that matters. The first is for charges and the second for currents. */
-export function greensOf({ permittivity, heightMm }: Substrate, finestMm: number): [Green, Green] {
+export function greensOf(substrate: Substrate, finestMm: number, cover: Cover = {}): Green[] {
+  const { permittivity, heightMm } = substrate;
   const least = 1 / (REACH * heightMm);
   const count = Math.ceil(Math.log(6 / finestMm / least) / RATE_STEP);
   const rates = range(0, count).map((k) => least * Math.exp(RATE_STEP * k));
@@ -68,10 +93,15 @@ export function greensOf({ permittivity, heightMm }: Substrate, finestMm: number
     ),
   });
   const images = (t: number): number => sum(range(0, 120).map((n) => (-reflection) ** n * image(t, n + 1)));
-  return [
+  const bare = [
     weighted((t) => (2 * (1 - (1 + reflection) * images(t))) / (1 + permittivity)),
     weighted((t) => 1 - image(t, 1)),
   ];
+  if (!cover.lidMm && !cover.mask) return bare;
+  return bare.map(({ weights }, kind) => {
+    const added = weightsFor((k) => spectraOf(substrate, cover, k)[kind] - spectraOf(substrate, {}, k)[kind], rates);
+    return { rates, weights: weights.map((weight, k) => weight + added[k]) };
+  });
 }
 
 export const scaled = ({ rates, weights }: Green, factor: number): Green => ({

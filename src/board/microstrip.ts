@@ -52,14 +52,17 @@ export function widthForMm(process: Process, ohm: number): number {
   return low;
 }
 
-/** The share by which dispersion lowers the resonance of a straight line. The field model leaves it out. */
-export function dispersionShare(process: Process, widthMm: number, hz: number): number {
+/** A line's effective permittivity at a frequency, over its static one: by Kirschning and Jansen (1982). */
+export function dispersionOf(process: Process, widthMm: number, hz: number): number {
   const { permittivity, heightMm } = process.substrate;
-  const { impedanceOhm, effectivePermittivity: still } = lineOf(process, widthMm);
-  const g =
-    ((Math.PI ** 2 / 12) * (permittivity - 1) * Math.sqrt((2 * Math.PI * impedanceOhm) / FREE_SPACE_OHM)) / still;
-  const ratio = (wavenumber(hz) * heightMm * FREE_SPACE_OHM) / (Math.PI * impedanceOhm);
-  return 1 - Math.sqrt(still / (permittivity - (permittivity - still) / (1 + g * ratio ** 2)));
+  const still = lineOf(process, widthMm).effectivePermittivity;
+  const [u, ghzMm] = [widthMm / heightMm, (hz / 1e9) * heightMm];
+  const p1 = 0.27488 + (0.6315 + 0.525 / (1 + 0.0157 * ghzMm) ** 20) * u - 0.065683 * Math.exp(-8.7513 * u);
+  const p2 = 0.33622 * (1 - Math.exp(-0.03442 * permittivity));
+  const p3 = 0.0363 * Math.exp(-4.6 * u) * (1 - Math.exp(-((ghzMm / 38.7) ** 4.97)));
+  const p4 = 1 + 2.751 * (1 - Math.exp(-((permittivity / 15.916) ** 8)));
+  const p = p1 * p2 * ((0.1844 + p3 * p4) * ghzMm) ** 1.5763;
+  return (permittivity - (permittivity - still) / (1 + p)) / still;
 }
 
 /** From the substrate's loss and that of smooth copper. Radiation and roughness lower it further. */

@@ -2,7 +2,9 @@
 import { InputError } from '../errors.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { maxBy, range, sortedBy } from '../numeric/arrays.js';
+import { SIDES } from '../design/board.js';
 import type { PairTable, Site } from './pair-table.js';
+import { handednessOf } from './symmetry.js';
 
 export interface Placement {
   /** By loop, counted from 0. */
@@ -50,6 +52,12 @@ function areaOf(sites: readonly Site[]): number {
   return extent('column') * extent('row');
 }
 
+const areSymmetric = (sites: readonly (Site | undefined)[], count: number): boolean =>
+  handednessOf(
+    sites.map((site) => site && { xMm: site.column, yMm: site.row, facing: SIDES[site.turns] }),
+    count,
+  ) !== 0;
+
 /** Each next loop is the one with the most couplings to those before it, so that a section is closed as soon as it can be. */
 function placingOrder(coupled: readonly (readonly number[])[]): number[] {
   const order = [0];
@@ -62,8 +70,13 @@ function placingOrder(coupled: readonly (readonly number[])[]): number[] {
   return order;
 }
 
-/** The best first. `fraction` is the bandwidth over the centre frequency. */
-export function placements(target: CouplingMatrix, fraction: number, table: PairTable): Placement[] {
+/** The best first. `fraction` is the bandwidth over the centre frequency. With `isSymmetric`, only such places are taken. */
+export function placements(
+  target: CouplingMatrix,
+  fraction: number,
+  table: PairTable,
+  isSymmetric = false,
+): Placement[] {
   const loops = range(0, target.length - 2);
   const coupled = loops.map((i) => loops.filter((j) => j !== i && target[i + 1][j + 1] !== 0));
   const { sideMm, smallestFeatureMm } = table.model.kind;
@@ -133,6 +146,7 @@ export function placements(target: CouplingMatrix, fraction: number, table: Pair
           const step = extended(from, site);
           if (!step) return [];
           const sites = Object.assign([...from.sites], { [loop]: site });
+          if (isSymmetric && !areSymmetric(sites, loops.length)) return [];
           const cost = from.cost + step.cost + COSTS.area * (areaOf(sites) - areaOf(from.sites));
           return [{ sites, signs: Object.assign([...from.signs], { [loop]: step.sign }), cost }];
         }),

@@ -44,7 +44,7 @@ export function redrawn(board: Board, entries: readonly Entry[], settingsMm: rea
 export const settingsOf = (board: Board, entries: readonly Entry[]): number[] =>
   entries.map((entry) => dimensionMm(board, entry));
 
-export const toMicrons = (mm: number): number => Math.round(mm * 1000) / 1000 + 0;
+export const toMicrons = (mm: number): number => (Math.sign(mm) * Math.round(Math.abs(mm) * 1000)) / 1000 + 0;
 
 /** As it is drawn, to the micrometre. */
 export function rounded(board: Board): Board {
@@ -56,7 +56,9 @@ export function rounded(board: Board): Board {
       facing,
       gapMm: toMicrons(gapMm),
     })),
-    tapsMm: board.tapsMm.map((mm) => Math.trunc(mm * 1000) / 1000),
+    tapsMm: board.tapsMm.map((mm) =>
+      toMicrons(Math.abs(toMicrons(mm)) > farthestTapMm(board) ? mm - Math.sign(mm) / 1000 : mm),
+    ),
   };
 }
 

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { LoopKind, Process } from '../design/board.js';
 import type { Design } from '../design/design.js';
 import type { Conditions } from './condensed.js';
-import { dispersionShare, lineOf, lineQ, wavenumber } from './microstrip.js';
+import { dispersionOf, lineOf, lineQ, wavenumber } from './microstrip.js';
 
 export const PERMITTIVITIES = [1.9, 11.5] as const;
 const RANGES = { heightMm: [0.2, 1.65], centerGhz: [0.1, 10.5] };
@@ -11,8 +11,10 @@ const RANGES = { heightMm: [0.2, 1.65], centerGhz: [0.1, 10.5] };
 const MOST_FRACTION = 0.25;
 /** On a thicker substrate, a loop is no longer a line over a ground: it radiates, and feels the whole board. */
 const MOST_HEIGHT_BY_SIDE = 0.3;
-/** The model is static. Dispersion of this size is worth a warning, and of that size a refusal. */
-const DISPERSION = { noticed: 0.01, most: 0.04 };
+/** As shares of a loop's frequency. Up to the first, the model has been compared with a full-wave solver. */
+const DISPERSION = { compared: 0.015, most: 0.06 };
+/** In heights of the substrate. Under a lower lid the line is more a stripline, whose feed has another width. */
+const LOWEST_LID = 2;
 /** Where a design gives no loss at all. */
 const LOSSLESS_Q = 1e5;
 
@@ -25,7 +27,7 @@ function beyond(cause: string): InputError {
   return new InputError(`${cause}, which is beyond the field model`);
 }
 
-export function checkSubstrate({ substrate }: Process, { centerHz, bandwidthHz }: Design): void {
+export function checkSubstrate({ substrate, lidMm = Infinity }: Process, { centerHz, bandwidthHz }: Design): void {
   for (const [name, value, [low, high], unit] of [
     ['permittivity', substrate.permittivity, PERMITTIVITIES, ''],
     ['height', substrate.heightMm, RANGES.heightMm, ' mm'],
@@ -33,6 +35,8 @@ export function checkSubstrate({ substrate }: Process, { centerHz, bandwidthHz }
   ] as const)
     if (value < low || value > high)
       throw beyond(`the ${name} of ${value}${unit} is not between ${low} and ${high}${unit}`);
+  if (lidMm < LOWEST_LID * substrate.heightMm)
+    throw beyond(`the lid at ${lidMm} mm is lower than ${LOWEST_LID} times the substrate’s height`);
   if (bandwidthHz > MOST_FRACTION * centerHz)
     throw beyond(`the bandwidth is over ${100 * MOST_FRACTION} % of the centre frequency`);
 }
@@ -41,7 +45,7 @@ export function checkSubstrate({ substrate }: Process, { centerHz, bandwidthHz }
 export function checkValidity(kind: LoopKind, design: Design): string[] {
   checkSubstrate(kind, design);
   const { sideMm, lineMm, substrate } = kind;
-  const share = dispersionShare(kind, lineMm, design.centerHz);
+  const share = 1 - dispersionOf(kind, lineMm, design.centerHz) ** -0.5;
   const usualMm = roughSideMm(kind, lineMm, design.centerHz);
   if (share > DISPERSION.most || substrate.heightMm > MOST_HEIGHT_BY_SIDE * sideMm)
     throw new InputError(
@@ -52,9 +56,9 @@ export function checkValidity(kind: LoopKind, design: Design): string[] {
       `loops of ${sideMm} mm resonate far from the centre frequency, where about ${usualMm.toFixed(1)} mm are needed`,
     );
   if (kind.etchMm > lineMm / 4) throw beyond('the etching takes more than half of the line');
-  return share > DISPERSION.noticed
+  return share > DISPERSION.compared
     ? [
-        `The field model leaves out dispersion, which may put this board up to ${(100 * share).toFixed(1)} % low. A sweep of the first board corrects that.`,
+        `Dispersion lowers these loops by ${(100 * share).toFixed(1)} %. The field model allows for that, but it has only been checked on thinner substrates. A sweep of the first board corrects what is left.`,
       ]
     : [];
 }

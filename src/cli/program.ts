@@ -274,8 +274,9 @@ command(
   .option('--out <file>', 'write the design with its complete board')
   .option(
     '--files <folder>',
-    'write a zip to order from, DXF, SVG, a KiCad footprint, an openEMS model and the design',
-  );
+    'write a zip to order from, a panel, DXF, SVG, files for KiCad, an openEMS model and the design',
+  )
+  .option('--data <folder>', 'the project that keeps what boards have shown of a named substrate', 'gaptune-data');
 
 command(
   'predict <design>',

@@ -20,10 +20,25 @@ export interface Substrate {
   readonly permittivity: number;
   readonly heightMm: number;
   readonly lossTangent?: number;
+  /** What a project knows the laminate by. */
+  readonly name?: string;
+}
+
+/** What lies above the copper. */
+export interface Cover {
+  /** The air between the copper and a metal lid. */
+  readonly lidMm?: number;
+  readonly mask?: { readonly thicknessMm: number; readonly permittivity: number };
+}
+
+/** What a board's laminate and its etching do to the field model. */
+export interface Make {
+  readonly permittivity: number;
+  readonly etchMm: number;
 }
 
 /** What the board house works with. */
-export interface Process {
+export interface Process extends Cover {
   readonly substrate: Substrate;
   readonly copperMm: number;
   /** How far each edge of the copper ends up behind the drawing's. */
@@ -31,7 +46,23 @@ export interface Process {
   readonly smallestFeatureMm: number;
   /** By how much `layout` draws each gap short, so that a scalpel can reach the target. */
   readonly allowanceMm: number;
+  /** What is ordered, where the substrate and the etching are those that an earlier board showed. */
+  readonly nominal?: Make;
+  /** Of the drawing. The first has none. */
+  readonly revision?: number;
 }
+
+export const makeOf = ({ substrate, etchMm }: Process): Make => ({ permittivity: substrate.permittivity, etchMm });
+
+export function withMake<T extends Process>(process: T, { permittivity, etchMm }: Make): T {
+  return { ...process, substrate: { ...process.substrate, permittivity }, etchMm };
+}
+
+/** The same, but it remembers what is ordered. */
+export const withFoundMake = <T extends Process>(process: T, found: Make): T => ({
+  ...withMake(process, found),
+  nominal: process.nominal ?? makeOf(process),
+});
 
 /** What all loops of a board share. */
 export interface LoopKind extends Process {

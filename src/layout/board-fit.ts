@@ -5,6 +5,7 @@
 import { plainMatrix, sweepOf, TERMS, toward, type Condensed } from '../board/condensed.js';
 import type { FieldModel } from '../board/field-model.js';
 import { redrawn, settingsOf } from '../board/redraw.js';
+import { movedAlong, type Ties } from '../board/symmetry.js';
 import { conditionsOf } from '../board/validity.js';
 import type { Estimate } from '../extraction/posterior/estimate.js';
 import { fitDataOf, type FitData } from '../extraction/fit-data.js';
@@ -14,7 +15,7 @@ import { Model } from '../extraction/posterior/model.js';
 import { Posterior } from '../extraction/posterior/posterior.js';
 import { addPriors } from '../extraction/posterior/prior.js';
 import type { Board } from '../design/board.js';
-import { nodeSigns, valuesAt, withSigns, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
+import { nodeSigns, valuesAt, withSigns, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { designedEntries, type Design } from '../design/design.js';
 import { dissipation, hzAt } from '../circuit/frequency-map.js';
 import { nearPairs } from '../circuit/parasitics.js';
@@ -78,8 +79,8 @@ export class BoardFitter {
     return minBy([descend(this.#startOf(circuit, posterior)), ...(warm ? [warm] : [])], ({ rms }) => rms);
   }
 
-  /** For each of `dimensions`, how far a millimetre of it moves each of the design's entries. */
-  effects(fit: BoardFit, dimensions: readonly Entry[]): number[][] {
+  /** For each move of dimensions, how far a millimetre of it moves each of the design's entries. */
+  effects(fit: BoardFit, moves: readonly Ties[]): number[][] {
     const { board, circuit } = fit;
     const entries = designedEntries(this.design);
     const problem = this.#filter.problem([]);
@@ -89,12 +90,14 @@ export class BoardFitter {
     addPriors(weighed, posterior.priorAt(fit, problem).priors, problem.pack(fit));
     const factor = cholesky(weighed.hessian, problem.size)!;
     const [settings, plain] = [settingsOf(board, entries), this.model.solve(board, TERMS.centre)];
-    return dimensions.map((entry) => {
-      const k = entries.findIndex((each) => String(each) === String(entry));
+    return moves.map((ties) => {
+      const [[k]] = ties;
       const stepMm =
-        NUDGE.byLine * board.lineMm * (settings[k] + NUDGE.byLine * board.lineMm > rangeMm(board, entry)[1] ? -1 : 1);
+        NUDGE.byLine *
+        board.lineMm *
+        (settings[k] + NUDGE.byLine * board.lineMm > rangeMm(board, entries[k])[1] ? -1 : 1);
       const nudged = this.model.solve(
-        redrawn(board, entries, settings.with(k, settings[k] + stepMm)),
+        redrawn(board, entries, movedAlong(settings, [ties], [stepMm])),
         TERMS.centre,
         board,
       );

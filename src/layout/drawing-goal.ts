@@ -12,7 +12,7 @@ import { traceLimitsOf } from '../verification/limits.js';
  * |S21| may stray from the target's by as much as its steepest skirt changes over `omega`, within these bounds. With more,
  * return loss is bought with bandwidth. With less, steep skirts leave the limits no room for the etching's scatter.
  */
-const SHAPE_TOLERANCE = { omega: 0.06, least: 0.12, most: 0.25 };
+const SHAPE_TOLERANCE = { omega: 0.06, least: 0.1, most: 0.25 };
 /** No etched board repeats a better return loss. */
 const MOST_RETURN_LOSS_DB = 26;
 const POINTS_PER_RIPPLE = 8;
@@ -48,7 +48,7 @@ export function drawingGoal(design: Design, build: Build): Goal {
     return [0, 2].map((trace) => ceilingOn('return loss', trace, omega, ceiling));
   });
   const stopbands = traceLimitsOf(design).flatMap(({ name, kind }) =>
-    ['isolation', 'rejection', 'edge'].includes(kind) ? [name] : [],
+    ['isolation', 'rejection', 'stopband', 'edge'].includes(kind) ? [name] : [],
   );
   const others = limitsGoal(design, build, 0, POINTS_PER_RIPPLE).constraints.filter(({ name }) =>
     stopbands.includes(name),

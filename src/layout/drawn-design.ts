@@ -5,6 +5,7 @@ import { boardAsWritten } from '../design/file/board-file.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { designedEntries, requirePlain, type Design } from '../design/design.js';
 import type { DesignSource } from '../design/file/design-source.js';
+import { onKnownLaminate, type Laminate } from '../design/laminate.js';
 import { couplingsByName } from '../design/matrices/matrix-text.js';
 import { designFrom, synthesizeIn } from '../synthesis/parse-design.js';
 import { layOut, type Layout, type Work } from './lay-out.js';
@@ -29,11 +30,13 @@ export function wholeDesignFrom(source: DesignSource): Design {
   }
 }
 
-export function* layOutIn(source: DesignSource, design: Design): Work<Layout> {
+/** `known` are the project's laminates. */
+export function* layOutIn(source: DesignSource, design: Design, known: readonly Laminate[] = []): Work<Layout> {
   requirePlain(design, 'A layout');
   const alternatives = alternativesOf(source, design);
+  const { board = design.board, remark } = (design.board && onKnownLaminate(design.board, known)) ?? {};
   try {
-    return yield* layOut(design, alternatives);
+    return { ...(yield* layOut({ ...design, board }, alternatives)), findings: remark };
   } catch (error) {
     throw atBoard(source, error);
   }

@@ -3,24 +3,28 @@ import { HIGHEST_RATIO, sweepOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { drawingOf, loopKindFor, onTarget, usualGapMm, withUsualTaps } from '../board/first-drawing.js';
 import { PairTable } from '../board/pair-table.js';
-import { placements } from '../board/placement.js';
+import { placements, type Placement } from '../board/placement.js';
 import { resized, rounded } from '../board/redraw.js';
+import { isSymmetricFilter } from '../board/symmetry.js';
 import { checkSubstrate, checkValidity, conditionsOf } from '../board/validity.js';
 import { InputError } from '../errors.js';
-import { faultOf, isComplete, type Board, type PartialBoard } from '../design/board.js';
+import { farthestTapMm, faultOf, isComplete, type Board, type PartialBoard } from '../design/board.js';
 import { isResonator, valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { matrixWith } from '../circuit/wiring.js';
 import { designedEntries, type Design } from '../design/design.js';
 import { hzAt, resonanceHz } from '../circuit/frequency-map.js';
-import { responseSweep, returnLossDb, rippleGrid, type Losses } from '../circuit/response.js';
+import { returnLossDb, rippleGrid } from '../circuit/response.js';
 import { decibels } from '../numeric/complex-vector.js';
 import type { Sweep } from '../sweep/sweep.js';
-import { judged, type LimitResult } from '../verification/limit-result.js';
+import type { LimitResult } from '../verification/limit-result.js';
 import { gridOf, isMissed, missesOf, targetResults } from '../verification/target-results.js';
 import { traceResults } from '../verification/trace-limits.js';
-import { mean, minBy, sortedBy } from '../numeric/arrays.js';
+import { mean, minBy, range, sortedBy } from '../numeric/arrays.js';
 import { BoardFitter, type BoardFit } from './board-fit.js';
-import { tuneDrawing, type FilterState, type Tuned } from './tune-drawing.js';
+import type { FoundMake } from './laminate.js';
+import { explainedMisses } from './misses.js';
+import { builtSweep } from './prediction.js';
+import { isSymmetric, tuneDrawing, type FilterState, type Tuned } from './tune-drawing.js';
 
 export interface Layout {
   readonly board: Board;
@@ -33,6 +37,9 @@ export interface Layout {
   readonly misses: readonly string[];
   readonly secondPassbandHz: number;
   readonly warnings: readonly string[];
+  /** What an earlier board showed: in figures, if this corrects it, and in words. */
+  readonly found?: FoundMake;
+  readonly findings?: string;
 }
 
 /** Yields a line on what it is doing, between steps of about a second. */
@@ -42,6 +49,10 @@ export type Work<T> = Generator<string, T>;
 const RETRY = { excessDb: 3, most: 3 };
 /** A line that is not given is narrowed by these in turn, since a narrow one couples more strongly. */
 const SLIMNESS = [1, 1.6, 2.5];
+/** A symmetric drawing is kept unless another does better by more than this. */
+const SYMMETRY_DB = 1.5;
+/** As a share of the farthest. Solvers differ by up to a tenth in a tap's strength. */
+const TAP_ROOM = 0.92;
 const MOST_SOLUTIONS = 24;
 /** Narrowing its gap lowers a loop by this share of its frequency, before the gap becomes too fine to repeat. */
 const GAP_REACH = 0.015;
@@ -68,25 +79,13 @@ function* reported(rounds: Generator<Tuned, Tuned>): Work<Tuned> {
   }
 }
 
-/** Of a corrected drawing, the field model knows less than the first board has shown. Its return loss is then given, with that board's losses. */
-function resultOf(
-  design: Design,
-  model: FieldModel,
-  tuned: Board,
-  shown?: { returnLossDb: number; losses: Losses },
-): Layout {
-  const circuit = shown ? null : model.solve(rounded(tuned), TERMS.whole);
+/** Of a corrected drawing, the field model knows less than the first board has shown. It is then judged as it is expected to be `built`. */
+function resultOf(design: Design, model: FieldModel, tuned: Board, built?: FilterState): Layout {
+  const circuit = model.solve(rounded(tuned), built ? TERMS.centre : TERMS.whole);
   const sweepAt = (frequencyHz: Float64Array): Sweep =>
-    shown
-      ? responseSweep(design.target, shown.losses, design, frequencyHz)
-      : sweepOf(circuit!, frequencyHz, conditionsOf(tuned, design));
+    built ? builtSweep(design, built, frequencyHz) : sweepOf(circuit, frequencyHz, conditionsOf(tuned, design));
   const { S11, S21, S22 } = sweepAt(rippleGrid(design.bands, design.order).map((omega) => hzAt(design, omega))).s;
-  const results = traceResults(
-    sweepAt(gridOf(design).filter((hz) => hz <= HIGHEST_RATIO * design.centerHz)),
-    design,
-  ).map((result) =>
-    shown && result.name.startsWith('return loss') ? judged(result, shown.returnLossDb, null) : result,
-  );
+  const results = traceResults(sweepAt(gridOf(design).filter((hz) => hz <= HIGHEST_RATIO * design.centerHz)), design);
   // With much loss an ideal matrix loses its match at the edges, and a drawing is tuned with that loss.
   const isMended = ({ name }: LimitResult): boolean => results.some((own) => own.name === name && own.pass);
   const missed = targetResults(design).filter(isMissed);
@@ -95,9 +94,14 @@ function resultOf(
   return {
     board: rounded(withGapsWider(tuned, -tuned.allowanceMm)),
     target: design.target,
-    predictedReturnLossDb: shown?.returnLossDb ?? returnLossDb([S11, S21, S22]),
+    predictedReturnLossDb: returnLossDb([S11, S21, S22]),
     predictedInsertionLossDb: -Math.min(...decibels(S21)),
-    misses: [...missesOf(ofTarget), ...missesOf(ofDrawing, 'The drawing')],
+    misses: explainedMisses(
+      design,
+      tuned,
+      { ofTarget, ofDrawing },
+      isComplete(design.board) && !built ? undefined : circuit,
+    ),
     secondPassbandHz: model.resonanceHz(mean(tuned.loops.map(({ gapMm }) => gapMm)), true),
     warnings: [
       ...checkValidity(tuned, design),
@@ -105,6 +109,15 @@ function resultOf(
     ],
   };
 }
+
+const hasOwnMiss = ({ misses }: Layout): boolean => misses.some((text) => text.startsWith('The drawing'));
+/** A drawing that keeps its limits comes before any that does not. */
+const rankOf = (layout: Layout & { excessDb: number }): number => layout.excessDb + 100 * Number(hasOwnMiss(layout));
+
+/** What a narrower line may mend: a miss, or else a tap that leaves a correction no room. */
+const flawOf = (layout: Layout): number =>
+  2 * Number(hasOwnMiss(layout)) +
+  Number(layout.board.tapsMm.some((mm) => Math.abs(mm) > TAP_ROOM * farthestTapMm(layout.board)));
 
 function* tunedFrom(drawing: Board, design: Design, model: FieldModel, free: readonly Entry[]): Work<Tuned> {
   const board = onTarget(drawing, design, model, free);
@@ -114,34 +127,54 @@ function* tunedFrom(drawing: Board, design: Design, model: FieldModel, free: rea
   return yield* reported(tuneDrawing(fitter, fitter.fit(board), free));
 }
 
-function* placedAndTuned(design: Design, model: FieldModel, solutions: readonly CouplingMatrix[]): Work<Layout> {
-  const { kind } = model;
-  const table = new PairTable(model, usualGapMm(kind), Math.min(1.2 * kind.substrate.heightMm, kind.sideMm / 8));
+/** The best of the placements that are tried. It is worse by `excessDb` than the goal. */
+function* bestPlaced(
+  design: Design,
+  table: PairTable,
+  solutions: readonly CouplingMatrix[],
+  isSymmetric: boolean,
+): Work<Layout & { excessDb: number }> {
+  const { model } = table;
   const faults: InputError[] = [];
-  const offers = [];
+  const offers: { placement: Placement; own: Design }[] = [];
   for (const [k, target] of solutions.entries()) {
     yield `Placing the loops${solutions.length > 1 ? `: solution ${k + 1} of ${solutions.length}` : ''}`;
     try {
-      const found = placements(target, design.bandwidthHz / design.centerHz, table);
+      const found = placements(target, design.bandwidthHz / design.centerHz, table, isSymmetric);
       offers.push(...found.slice(0, RETRY.most).map((placement) => ({ placement, own: { ...design, target } })));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       faults.push(error);
     }
   }
-  const results: (Tuned & { own: Design })[] = [];
+  const results = [];
   for (const { placement, own } of sortedBy(offers, (offer) => offer.placement.cost).slice(0, RETRY.most)) {
     try {
-      results.push({ own, ...(yield* tunedFrom(drawingOf(placement, table, own), own, model, designedEntries(own))) });
+      const { fit, excessDb } = yield* tunedFrom(drawingOf(placement, table, own), own, model, designedEntries(own));
+      results.push({ ...resultOf(own, model, fit.board), excessDb });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       faults.unshift(error);
     }
-    if (results.some(({ excessDb }) => excessDb < RETRY.excessDb)) break;
+    if (results.some((result) => result.excessDb < RETRY.excessDb && !hasOwnMiss(result))) break;
   }
   if (results.length === 0) throw faults[0];
-  const { own, fit } = minBy(results, ({ excessDb }) => excessDb);
-  return resultOf(own, model, fit.board);
+  return minBy(results, rankOf);
+}
+
+function* placedAndTuned(design: Design, model: FieldModel, solutions: readonly CouplingMatrix[]): Work<Layout> {
+  const { kind } = model;
+  const table = new PairTable(model, usualGapMm(kind), Math.min(1.2 * kind.substrate.heightMm, kind.sideMm / 8));
+  const symmetric = solutions.filter(isSymmetricFilter);
+  let first;
+  try {
+    if (symmetric.length > 0) first = yield* bestPlaced(design, table, symmetric, true);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  if (first && rankOf(first) < SYMMETRY_DB) return first;
+  const free = yield* bestPlaced(design, table, solutions, false);
+  return first && rankOf(first) < rankOf(free) + SYMMETRY_DB ? first : free;
 }
 
 /** The loops' places are given, so only the gaps and taps that are not are chosen. */
@@ -169,20 +202,25 @@ export function* layOut(design: Design, alternatives: readonly CouplingMatrix[] 
   if (given.tapsMm && !given.loops)
     throw new InputError('taps mean nothing without the loops’ places; give both, or neither');
   let fault: unknown;
+  const layouts: Layout[] = [];
   for (const slimness of given.lineMm || given.loops ? [1] : SLIMNESS) {
     yield 'Sizing the loops';
     const model = new FieldModel(loopKindFor(given, design, slimness), design.centerHz);
-    checkValidity(model.kind, design);
     try {
-      return yield* given.loops
-        ? completed(design, model, given)
-        : placedAndTuned(design, model, [design.target, ...alternatives].slice(0, MOST_SOLUTIONS));
+      checkValidity(model.kind, design);
+      layouts.push(
+        yield* given.loops
+          ? completed(design, model, given)
+          : placedAndTuned(design, model, [design.target, ...alternatives].slice(0, MOST_SOLUTIONS)),
+      );
+      if (flawOf(layouts.at(-1)!) === 0) break;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       fault = error;
     }
   }
-  throw fault;
+  if (layouts.length === 0) throw fault;
+  return minBy(layouts, flawOf);
 }
 
 /**
@@ -195,12 +233,20 @@ export function* corrected(design: Design, board: Board, shown: Design, measured
   const modelled = new BoardFitter(shown, model).fit(board);
   const errors = modelled.values.map((value, row) => measured.values[row] - value);
   // A gap can be widened a long way but hardly narrowed, so the loop that came out highest sets the size.
-  const highestHz = resonanceHz(shown, Math.min(...errors.slice(0, design.order)));
+  const drawn = shown.asDrawn?.values ?? modelled.values;
+  const highestHz = resonanceHz(shown, Math.min(...range(0, design.order).map((k) => measured.values[k] - drawn[k])));
   const factor = Math.max(shown.centerHz, highestHz * (1 - GAP_REACH)) / design.centerHz;
   const start = factor === 1 ? board : resized(board, factor, entries);
   const fitter = new BoardFitter(design, factor === 1 ? model : new FieldModel(start, design.centerHz));
-  const tuned = (first: BoardFit): Work<Tuned> => reported(tuneDrawing(fitter, first, entries, { measured, modelled }));
-  const results = [yield* tuned(factor === 1 ? modelled : fitter.fit(start, modelled))];
+  const tuned = (first: BoardFit, isTied = false): Work<Tuned> =>
+    reported(tuneDrawing(fitter, first, entries, { measured, modelled }, isTied));
+  const first = factor === 1 ? modelled : fitter.fit(start, modelled);
+  if (isSymmetric(design, start)) {
+    const { fit, built, excessDb } = yield* tuned(first, true);
+    const layout = resultOf(design, fitter.model, fit.board, built);
+    if (excessDb < SYMMETRY_DB && !hasOwnMiss(layout)) return layout;
+  }
+  const results = [yield* tuned(first)];
   if (results[0].excessDb > RETRY.excessDb) {
     // From far off, the response has other minima. So the drawing starts again, with each entry's error taken off its target.
     const aim = matrixWith(
@@ -211,8 +257,8 @@ export function* corrected(design: Design, board: Board, shown: Design, measured
     if (restored && !faultOf(restored, restored.smallestFeatureMm - 1e-3))
       results.push(yield* tuned(fitter.fit(restored)));
   }
-  const { fit, returnLossDb: predictedDb } = minBy(results, ({ excessDb }) => excessDb);
-  return resultOf(design, fitter.model, fit.board, { returnLossDb: predictedDb, losses: measured.losses });
+  const { fit, built } = minBy(results, ({ excessDb }) => excessDb);
+  return resultOf(design, fitter.model, fit.board, built);
 }
 
 export function finished<T>(work: Work<T>, show: (doing: string) => void = () => {}): T {

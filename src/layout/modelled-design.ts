@@ -75,7 +75,7 @@ export function modelled(given: Design, alternatives: readonly CouplingMatrix[] 
   const own = design.knobs.filter(({ isOnBoard }) => isOnBoard);
   const effects = fitter.effects(
     fit,
-    own.map(({ entry }) => entry),
+    own.map((knob) => [[rowOf(design, knob), 1]]),
   );
   const gaps: Curve = CURVE_GAPS.map((share) => {
     const loop = { ...board.loops[0], gapMm: share * widestGapMm(board) };

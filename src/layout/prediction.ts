@@ -1,12 +1,14 @@
-/** What the field model says of a complete board. */
+/** The sweep that a complete board is expected to have. */
 import { HIGHEST_RATIO, sweepOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { conditionsOf } from '../board/validity.js';
 import type { Board } from '../design/board.js';
 import type { Design } from '../design/design.js';
-import { hzAt } from '../circuit/frequency-map.js';
+import { responseModelOf } from '../circuit/response.js';
+import { hzAt, omegaAt } from '../circuit/frequency-map.js';
 import { linspace } from '../numeric/arrays.js';
-import type { Sweep } from '../sweep/sweep.js';
+import { makeSweep, type Sweep } from '../sweep/sweep.js';
+import type { FilterState } from './tune-drawing.js';
 
 const SPAN = 3;
 const POINTS = 801;
@@ -18,4 +20,12 @@ export function predictedSweep(board: Board, design: Design, model = new FieldMo
     linspace(Math.floor(lowHz), Math.ceil(highHz), POINTS),
     conditionsOf(board, design),
   );
+}
+
+/** That of a board whose entries and parasitics are known. */
+export function builtSweep(design: Design, built: FilterState, frequencyHz: Float64Array): Sweep {
+  const omega = frequencyHz.map((hz) => omegaAt(design, hz));
+  const [S11, S21, S22] = responseModelOf(design).evaluate(built.values, built, omega);
+  const referenceOhm = [design.impedanceOhm, design.impedanceOhm] as const;
+  return { ...makeSweep(frequencyHz, { S11, S21, S12: S21, S22 }), referenceOhm };
 }

@@ -1,8 +1,9 @@
 /** Tunes a drawing's dimensions for its response as a whole, on the field model, or on that corrected by a measurement. */
-import { redrawn, settingsOf } from '../board/redraw.js';
+import { redrawn, settingsOf, toMicrons } from '../board/redraw.js';
+import { isSymmetricBoard, isSymmetricFilter, movedAlong, tiesOf } from '../board/symmetry.js';
 import { faultOf, type Board } from '../design/board.js';
 import { indexOfEntry, isResonator, type Entry } from '../circuit/coupling-matrix.js';
-import { designedEntries } from '../design/design.js';
+import { designedEntries, type Design } from '../design/design.js';
 import { HARDWARE_PARASITICS, type Parasitics } from '../circuit/parasitics.js';
 import { rangeMm } from '../design/file/read-knobs.js';
 import type { Build } from '../circuit/response.js';
@@ -52,16 +53,27 @@ function shifted(measured: FilterState, from: BoardFit, to: BoardFit): FilterSta
   return { losses: measured.losses, values: moved(measured.values, from.values, to.values), parasitics };
 }
 
-/** Yields after each round, so that its caller can show progress or stop. With `made`, the field model's errors on that board are allowed for. */
+export const isSymmetric = (design: Design, board: Board): boolean =>
+  isSymmetricFilter(design.target) && isSymmetricBoard(board);
+
+/**
+ * Yields after each round, so that its caller can show progress or stop. With `made`, the field model's errors on that board are
+ * allowed for. A drawing that `isTied` stays symmetric.
+ */
 export function* tuneDrawing(
   fitter: BoardFitter,
   start: BoardFit,
-  free: readonly Entry[],
+  dimensions: readonly Entry[],
   made?: Made,
+  isTied = isSymmetric(fitter.design, start.board),
 ): Generator<Tuned, Tuned> {
   const { design } = fitter;
   const entries = designedEntries(design);
-  const rows = free.map((entry) => indexOfEntry(entries, entry));
+  const moves = tiesOf(start.board, entries, isTied).filter((ties) =>
+    ties.every(([row]) => row >= ties[0][0] && indexOfEntry(dimensions, entries[row]) >= 0),
+  );
+  const rows = moves.map(([[row]]) => row);
+  const free = rows.map((row) => entries[row]);
   const all = range(0, free.length);
   const judged = (fit: BoardFit): Tuned => {
     const built = made ? shifted(made.measured, made.modelled, fit) : fit;
@@ -73,7 +85,7 @@ export function* tuneDrawing(
   for (let round = 0; round < MOST_ROUNDS && free.length > 0; round++) {
     yield best;
     const { fit, built } = best;
-    if (travelled > STEP.stale) [effects, travelled] = [fitter.effects(fit, free), 0];
+    if (travelled > STEP.stale) [effects, travelled] = [fitter.effects(fit, moves), 0];
     const settings = settingsOf(fit.board, entries);
     const scales = free.map(
       ([i, j], k) =>
@@ -92,7 +104,7 @@ export function* tuneDrawing(
       values: built.values,
       bounds: { lower: ends(0), upper: ends(1) },
       scales,
-      price: PRICE,
+      price: isTied ? 2 * PRICE : PRICE,
       enough: 0,
     };
     const stay = all.map(() => 0);
@@ -102,11 +114,7 @@ export function* tuneDrawing(
     );
     const foretoldDb = problem.goal.excessDb(problem.sensitivity.moved(built.values, changes));
     if (foretoldDb > best.excessDb - LEAST_GAIN_DB) break;
-    const board = redrawn(
-      fit.board,
-      entries,
-      settings.map((mm, row) => mm + (changes[rows.indexOf(row)] ?? 0)),
-    );
+    const board = redrawn(fit.board, entries, movedAlong(settings, moves, changes).map(toMicrons));
     const next = faultOf(board, board.smallestFeatureMm - 1e-3) ? null : judged(fitter.fit(board, fit));
     const step = largest(changes.map((mm, k) => Math.abs(mm) / scales[k]));
     if (next && next.excessDb < best.excessDb) [best, travelled] = [next, travelled + step];

@@ -6,6 +6,7 @@ import { Benches } from './benches.js';
 import { Designs } from './designs.js';
 import { Drafts } from './drafts.js';
 import { onFile } from './files.js';
+import { Laminates } from './laminates.js';
 import { migrate, needsMigration } from './migration.js';
 import { isOldRecording } from './old-recording.js';
 import { Store } from './store.js';
@@ -40,6 +41,7 @@ export class Project {
   readonly drafts: Drafts;
   readonly units: Units;
   readonly benches: Benches;
+  readonly laminates: Laminates;
   #lookMs = 0;
 
   private constructor(
@@ -48,6 +50,7 @@ export class Project {
   ) {
     [this.designs, this.drafts] = [new Designs(store), new Drafts(store)];
     [this.units, this.benches] = [new Units(store), new Benches(store)];
+    this.laminates = new Laminates(store);
   }
 
   /** It keeps nothing beyond the program's end. */

@@ -83,6 +83,52 @@ test('the triple band has the traces that openEMS gives it, with no shift', () =
   expect(Math.sqrt(mean(squares))).toBeLessThan(0.08);
 });
 
+const loneLoop = (permittivity, heightMm, sideMm, lineMm, more) => ({
+  ...processOf(permittivity, heightMm),
+  sideMm,
+  lineMm,
+  feed: { widthMm: 1, lengthMm: 1 },
+  ...more,
+});
+
+// From test/campaigns/openems-loop.py, on its mesh of fineness 2. Finer ones raise these by up to 0.15 % more.
+test.each([
+  [3.55, 0.813, 6.93, 0.89, 1.07, 4180.0],
+  [9.8, 0.635, 3.3, 0.44, 0.5, 5722.9],
+  [10.2, 1.27, 6.27, 0.84, 0.95, 2965.2],
+  [2.2, 0.254, 3.41, 0.38, 0.55, 9994.5],
+])('a loop on εr %d and %d mm resonates where openEMS has it', (permittivity, heightMm, sideMm, lineMm, gapMm, mhz) => {
+  const hz = new FieldModel(loneLoop(permittivity, heightMm, sideMm, lineMm), 1e6 * mhz).resonanceHz(gapMm);
+  expect(Math.abs(hz / (1e6 * mhz) - 1.0008)).toBeLessThan(0.001);
+});
+
+test('a lid raises a loop as in openEMS, and a mask lowers it', () => {
+  const hzOf = (cover) => new FieldModel(loneLoop(3.55, 0.813, 6.93, 0.89, cover), 4.2e9).resonanceHz(1.07);
+  expect(hzOf({ lidMm: 3 }) / hzOf({})).toBeCloseTo(4204.9 / 4180.0, 3);
+  // openEMS has 0.7, 0.9 and 1.05 % as its cells shrink toward the mask's thickness.
+  const lowered = 1 - hzOf({ mask: { thicknessMm: 0.02, permittivity: 3.6 } }) / hzOf({});
+  expect([lowered > 0.0105, lowered < 0.017]).toEqual([true, true]);
+});
+
+test('a strip halfway between two plates, in one dielectric, has the impedance of Cohn’s stripline', () => {
+  const edges = range(0, 31).map((k) => -0.5 * Math.cos((Math.PI * k) / 30));
+  const strip = patchesOf(
+    range(0, 30).map((k) => [
+      [0, 5000],
+      [edges[k], edges[k + 1]],
+    ]),
+  );
+  const cover = { lidMm: 1, mask: { thicknessMm: 1 - 1e-9, permittivity: 4 } };
+  const [capacitance, inverseInductance] = greensOf({ permittivity: 4, heightMm: 1 }, 0.003, cover).map(
+    (green) => sum(symmetricSolver(interactions(green, strip, strip))(new Float64Array(30).fill(1))) / 5000,
+  );
+  // 30π·K(k)/K(k′) with k = sech(πw/2b), by the arithmetic-geometric mean.
+  const agm = (k) => range(0, 8).reduce(([a, b]) => [(a + b) / 2, Math.sqrt(a * b)], [1, k])[0];
+  const ohm = (30 * Math.PI * agm(1 / Math.cosh(Math.PI / 4))) / agm(Math.tanh(Math.PI / 4)) / 2;
+  expect(capacitance / inverseInductance).toBeCloseTo(4, 1.7);
+  expect(29.979 / Math.sqrt(capacitance * inverseInductance) / ohm).toBeCloseTo(1, 2);
+});
+
 test('a board keeps its power, and its sweep when it is turned', () => {
   const frequencyHz = linspace(3e9, 4.1e9, 41);
   const sweep = (own) => sweepOf(model.solve(own, TERMS.whole), frequencyHz, { unloadedQ: Infinity, impedanceOhm: 50 });

@@ -134,7 +134,7 @@ unloadedQ: 200
 synthesis: { method: equiripple, bands: [[-1, 1]], orders: [4], returnLoss: 22 }
 limits: { returnLoss: 15 }
 board:
-  substrate: { permittivity: 3.55, height: 0.813 }
+  substrate: { name: Lot 7, permittivity: 3.55, height: 0.813 }
 `;
 
 test('the second board is corrected from its own sweep, not from the first board’s', async () => {
@@ -165,6 +165,13 @@ test('the second board is corrected from its own sweep, not from the first board
   );
   await page.getByTestId('verdict').getByText('FAIL').waitFor();
   const second = await correct('first.s2p');
+  expect(await page.getByTestId('findings').innerText()).toMatch(/εr is 3\.6[123] ± 0\.0\d, not 3\.55/);
+  expect(await page.getByRole('img', { name: 'The next drawing over the last' }).locator('.next').count()).toBe(4);
+  expect(await page.getByText('Zip to order from').getAttribute('download')).toBe('board-rev2.zip');
+  await press(page, 'Keep this for the next design on Lot 7');
+  await expectAccessible(page, 'corrected-drawing');
+  await goTo(page, 'Design', 'Board');
+  await page.getByRole('button', { name: 'Lot 7, 0.813 mm' }).waitFor();
 
   await drop(page, 'second.yaml', second);
   await page.getByText('The files were of the drawing before').waitFor();

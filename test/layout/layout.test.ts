@@ -17,11 +17,13 @@ import { linspace, mean } from '../../src/numeric/arrays.js';
 import { magnitudes } from '../../src/numeric/complex-vector.js';
 import { designFileOf, readExample } from '../../src/project/design-file.js';
 import { readSweep } from '../../src/project/files.js';
+import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { goldenOf } from '../../src/tuning/knowledge.js';
 import { readingOf } from '../../src/tuning/reading.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { tuneCopper } from '../campaigns/boards.js';
 import { twoBoards } from '../campaigns/layouts.js';
+import { threeLoops } from '../support/boards.js';
 import { cleanUp, gaptune, ROOT, scratch } from '../support/product.js';
 
 const FIXTURES = join(ROOT, 'test/fixtures/triple-band');
@@ -100,10 +102,69 @@ test.each([0.93, 1.07])(
     const { first, second, secondDb } = twoBoards(JSON.parse(specOf(5.8, 4, 3, {}, on(9.8, 0.635))), factor, 0);
     expect(second.board.substrate.permittivity / 9.8).toBeCloseTo(factor, 2);
     expect(second.board.sideMm / first.board.sideMm).toBeCloseTo(factor ** -0.42, 1.7);
-    expect(second.warnings[0]).toMatch(/^The board is 3\.\d % (high|low), as if εr were (9\.1\d?|10\.5), not 9\.8/);
+    expect(second.findings).toMatch(
+      /^The board is 3\.\d % (high|low)\..* εr is (9\.[01]|10\.[45])\d ± 0\.\d+, not 9\.8\. The loops are resized/,
+    );
+    expect(second.board).toMatchObject({ nominal: { permittivity: 9.8, etchMm: 0 }, revision: 2 });
     expect(secondDb).toBeGreaterThan(18);
   },
 );
+
+test.each([0.045, -0.045, 0])('etching of %d mm is told from a laminate that is off too', (etchMm) => {
+  const { second } = twoBoards(JSON.parse(specOf(3, 7, 5, {}, on(3.55, 0.508))), 1.04, etchMm);
+  expect(Math.abs(second.found.etchMm - etchMm)).toBeLessThan(Math.min(0.01, second.found.sigma.etchMm));
+  expect(Math.abs(second.found.permittivity - 1.04 * 3.55)).toBeLessThan(0.015);
+  expect(/(over|under)-etched/.exec(second.findings)?.[1]).toBe({ 1: 'over', '-1': 'under' }[Math.sign(etchMm)]);
+});
+
+test('a named laminate is kept, and the next design on it starts right', async () => {
+  const path = scratch();
+  const layOut = async (...words) => (await gaptune('layout', ...words, '--data', path('project'), '--json')).lines[0];
+  const named = (height) => ({ substrate: { name: 'Lot 7', permittivity: 3.55, height } });
+  const asMade = (text) => {
+    const { design } = designFileOf(text, 'drawn.yaml');
+    return {
+      design,
+      board: { ...design.board, etchMm: 0.02, substrate: { ...design.board.substrate, permittivity: 3.75 } },
+    };
+  };
+  await layOut(path('a.json', specOf(3, 6, 4, {}, named(0.813))), '--out', path('a.yaml'));
+  const first = asMade(readFileSync(path('a.yaml'), 'utf8'));
+  const sweep = path('a.s2p', formatTouchstone(solved(first.board, first.design, linspace(-4, 4, 401))));
+  expect((await layOut(path('a.yaml'), '--measured', sweep, '--files', path('second'))).findings[1]).toMatch(
+    /^Kept in/,
+  );
+  expect(readFileSync(path('second/stack.txt'), 'utf8')).toMatch(/revision 2[^]*Lot 7, relative permittivity 3.55,/);
+
+  const next = await layOut(path('b.json', specOf(2.2, 5, 3, {}, named(0.813))), '--out', path('b.yaml'));
+  const { board, design } = asMade(readFileSync(path('b.yaml'), 'utf8'));
+  expect(next.findings[0]).toMatch(/drawn for Lot 7/);
+  expect(returnLossOf(board, design)).toBeGreaterThan(18);
+  expect((await layOut(path('c.json', specOf(2.2, 5, 3, {}, named(0.508))))).board.substrate.permittivity).toBe(3.55);
+  // The sweep of a solver says nothing of the laminate.
+  const solvedFile = path('b.s2p', `! Solved by the openEMS model of a gaptune board\n${readFileSync(sweep, 'utf8')}`);
+  expect(await layOut(path('a.yaml'), '--measured', solvedFile)).toMatchObject({
+    found: null,
+    board: { substrate: { permittivity: 3.55 } },
+  });
+}, 90_000);
+
+test.each([
+  [3, []],
+  [4, []],
+  [5, []],
+  [4, [-2, 2]],
+  [6, [-1.6, 1.6]],
+])('a symmetric filter of %d poles gets a symmetric board, and so does its correction', (order, zeros) => {
+  const { first, second } = twoBoards(JSON.parse(specOf(2.45, 5, order, { zeros }, on(3.55, 0.813))), 1.03, 0.01);
+  for (const { loops, tapsMm } of [first.board, second.board]) {
+    const apart = (a, b) => Math.hypot(a.xMm - b.xMm, a.yMm - b.yMm);
+    const other = loops.toReversed();
+    expect(loops.map(({ gapMm }) => gapMm)).toEqual(other.map(({ gapMm }) => gapMm));
+    expect(Math.abs(tapsMm[0])).toBe(Math.abs(tapsMm[1]));
+    loops.forEach((a, i) => loops.forEach((b, j) => expect(apart(a, b)).toBeCloseTo(apart(other[i], other[j]), 2.4)));
+  }
+});
 
 test('gaps are drawn short by the allowance, and given places are kept', () => {
   const loops = [
@@ -170,18 +231,9 @@ test('a feed that would cross a loop on its way to the edge is refused, and a dr
     { x: 11, y: 8, facing: 'top', gap: 2 },
     { x: 0, y: 16, facing: 'right', gap: 2 },
   ];
-  const board = {
-    substrate: { permittivity: 2.2, height: 0.8 },
-    side: 10,
-    line: 1,
-    feed: { width: 2, length: 3 },
-    loops,
-    taps: [3, 3],
-  };
-  const couplings = { 'S-1': 1.08, '1-2': 1.03, '2-3': 1.03, '3-L': 1.08 };
   const design = path(
     'd.json',
-    JSON.stringify({ center: 3.4e9, bandwidth: 2e8, unloadedQ: 200, couplings, board, limits: { insertionLoss: 0.3 } }),
+    threeLoops({ loops, taps: [3, 3] }, { unloadedQ: 200, limits: { insertionLoss: 0.3 } }),
   );
   expect(await gaptune('layout', design, '--files', path('out'))).toMatchObject({
     status: 2,
@@ -190,7 +242,7 @@ test('a feed that would cross a loop on its way to the edge is refused, and a dr
   expect(await gaptune('layout', design)).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(
-      /The target misses the limit on the insertion loss[^]*The drawing misses the limit on the return loss/,
+      /The target misses the limit on the insertion loss.*a Q of 200, and it takes \d+.*less loss[^]*The drawing misses the limit on the return loss.*Leave out the gaps/,
     ),
   });
 });

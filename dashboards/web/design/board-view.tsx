@@ -13,19 +13,23 @@ import { Job } from './jobs.js';
 import { ResponsePlot } from './response-plot.js';
 import type { Drawn } from './worker.js';
 
-const SUBSTRATE = { permittivity: 'Permittivity', height: 'Height, mm', lossTangent: 'Loss tangent' };
+const SUBSTRATE = { name: 'Laminate', permittivity: 'Permittivity', height: 'Height, mm', lossTangent: 'Loss tangent' };
 const PROCESS = {
   copper: ['Copper, mm', '0'],
   etch: ['Etching per edge, mm', '0'],
   smallestFeature: ['Smallest feature, mm', '0.15'],
   allowance: ['Gaps drawn short by, mm', '0'],
   line: ['Line, mm', 'chosen'],
+  lid: ['Air below a lid, mm', 'no lid'],
 };
 const FILES = {
   'board.zip': 'Zip to order from',
+  'panel.zip': 'Panel with standards',
   'board.dxf': 'DXF',
   'board.svg': 'SVG',
-  'filter.kicad_mod': 'KiCad',
+  'filter.kicad_mod': 'KiCad footprint',
+  'board.kicad_pcb': 'KiCad board',
+  'board.kicad_pro': 'Its rules',
   'openems.py': 'openEMS',
   'board.yaml': 'Its design',
 };
@@ -33,6 +37,7 @@ const FILES = {
 const layingOut = new Job('layOut');
 
 export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
+  const { revision } = drawn.board;
   return (
     <>
       <p data-testid="drawn">
@@ -41,6 +46,7 @@ export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
         {fixed(drawn.predictedInsertionLossDb, 1)} dB. The second passband is near {formatHz(drawn.secondPassbandHz, 3)}
         .
       </p>
+      {drawn.findings && <p data-testid="findings">{drawn.findings}</p>}
       {drawn.warnings.map((warning) => (
         <p key={warning} class="banner warn">
           {warning}
@@ -48,7 +54,11 @@ export function DrawnFiles({ drawn }: { drawn: Drawn }): JSX.Element {
       ))}
       <div class="row">
         {Object.entries(FILES).map(([name, label]) => (
-          <Download key={name} name={name} content={drawn.files[name]}>
+          <Download
+            key={name}
+            name={revision ? name.replace('.', `-rev${revision}.`) : name}
+            content={drawn.files[name]}
+          >
             {label}
           </Download>
         ))}
@@ -65,7 +75,7 @@ export function BoardView({ live }: { live: Live }): JSX.Element {
   const drawn = result?.text === text ? result : null;
   const board = checked?.design.board;
   const layOut = async (edits: Edit[]): Promise<void> => {
-    const made = await layingOut.run(editedText(parseDocument(text), edits));
+    const made = await layingOut.run(editedText(parseDocument(text), edits), live.laminates);
     if (made && (draftText.value ?? live.designText) === text) draftText.set(made.text);
   };
   if (valueAt(['board']) === undefined)
@@ -92,7 +102,21 @@ export function BoardView({ live }: { live: Live }): JSX.Element {
           {Object.entries(PROCESS).map(([key, [label, hint]]) => (
             <Input key={key} draft={draft} size={6} label={label} hint={hint} path={['board', key]} />
           ))}
+          <Input draft={draft} size={6} label="Solder mask, mm" hint="none" path={['board', 'mask', 'thickness']} />
         </div>
+        {live.laminates.length > 0 && (
+          <div class="row">
+            Known from earlier boards:
+            {live.laminates.map(({ name, nominal, heightMm }, k) => (
+              <Action
+                key={k}
+                act={() => edit([['board', 'substrate'], { name, permittivity: nominal, height: heightMm }])}
+              >
+                {`${name}, ${heightMm} mm`}
+              </Action>
+            ))}
+          </div>
+        )}
         {['loops', 'taps', 'feed'].map((key) => (
           <FaultAt key={key} draft={draft} path={['board', key]} isWhole={false} />
         ))}

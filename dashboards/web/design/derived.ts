@@ -5,7 +5,12 @@ const PATHS = { couplings: ['couplings'], line: ['board', 'line'] };
 type Derived = keyof typeof PATHS;
 const DRAWING = ['loops', 'taps', 'side', 'feed'].map((key) => ['board', key]);
 /** The keys that each was worked out from. */
-const SOURCES = { couplings: [['synthesis'], ['bands']], line: [['synthesis'], ['bands'], ['board', 'substrate']] };
+const SOURCES = {
+  couplings: [['synthesis'], ['bands']],
+  line: [['synthesis'], ['bands'], ['board', 'substrate', 'permittivity'], ['board', 'substrate', 'height']],
+};
+
+const FOUND = ['board.substrate', 'board.substrate.permittivity', 'board.etch'];
 
 const derivedIn = (given: unknown): Derived[] =>
   (Object.keys(PATHS) as Derived[]).filter((key) => Array.isArray(given) && given.includes(key));
@@ -21,13 +26,18 @@ export const withoutLayout = (given: unknown): Edit[] => [
 /** The edits, with what follows from them. */
 export function withConsequences(given: unknown, edits: readonly Edit[]): Edit[] {
   const derived = derivedIn(given);
-  const isEdited = (path: Path): boolean => edits.some(([own]) => path.every((key, k) => own[k] === key));
+  const isEdited = (path: Path): boolean =>
+    edits.some(([own]) => path.every((key, k) => own[k] === key || (k > 1 && k === own.length)));
   const kept = derived.filter((key) => !isEdited(PATHS[key]));
   const outdated = kept.filter((key) => SOURCES[key].some(isEdited));
   const left = kept.filter((key) => !outdated.includes(key));
   return [
     ...(outdated.length > 0 ? [...DRAWING, ...outdated.map((key) => PATHS[key])].map(removal) : []),
     ...(left.length < derived.length ? [listing(left)] : []),
-    ...edits,
+    // A figure that the user sets is no longer one that a board has shown.
+    ...(edits.some(([own]) => FOUND.includes(own.join('.'))) ? [removal(['board', 'nominal'])] : []),
+    ...edits.map((edit) =>
+      edit[0].join('.') === 'board.mask.thickness' && edit[1] === undefined ? removal(['board', 'mask']) : edit,
+    ),
   ];
 }

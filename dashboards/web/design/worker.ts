@@ -7,6 +7,7 @@ import type { CouplingMatrix } from '../../../src/circuit/coupling-matrix.js';
 import type { Design } from '../../../src/design/design.js';
 import { DesignError } from '../../../src/design/file/design-edits.js';
 import { DesignSource } from '../../../src/design/file/design-source.js';
+import type { Laminate } from '../../../src/design/laminate.js';
 import { identify, judgement, type Identified } from '../../../src/identification/identify.js';
 import { OrderNeeded } from '../../../src/identification/rough-band.js';
 import { designWithBoard, layOutIn } from '../../../src/layout/drawn-design.js';
@@ -65,7 +66,7 @@ function drawn(source: DesignSource, design: Design, layout: Layout): Drawn {
   const warnings = [
     ...layout.misses,
     ...layout.warnings,
-    ...(copperOf(layout.board).pads.length > 0 ? [] : [NO_LAUNCHES]),
+    ...(copperOf(layout.board).launches.length > 0 ? [] : [NO_LAUNCHES]),
   ];
   return { ...layout, warnings, text, files, sweep: predictedSweep(layout.board, design) };
 }
@@ -83,12 +84,12 @@ const JOBS = {
       offers: synthesis?.offers,
     };
   },
-  layOut(text: string): Drawn {
+  layOut(text: string, known: readonly Laminate[]): Drawn {
     const { source, design } = opened(text);
     return drawn(
       source,
       design,
-      finished(layOutIn(source, design), (doing) => tell({ doing })),
+      finished(layOutIn(source, design, known), (doing) => tell({ doing })),
     );
   },
   nextBoard(text: string, design: Design, asMade: Reading): Drawn {

@@ -2,13 +2,14 @@ import type { JSX } from 'preact';
 import { formatHz } from '../../../src/sweep/units.js';
 import { useLayoutEffect } from 'preact/hooks';
 import { changedDimensions } from '../../../src/board/redraw.js';
-import { isComplete, type Board } from '../../../src/design/board.js';
+import { isComplete, makeOf, type Board } from '../../../src/design/board.js';
 import type { Reading } from '../../../src/tuning/reading.js';
-import { fetchExport, type Live } from '../connection.js';
+import { fetchExport, send, type Live } from '../connection.js';
 import { DrawnFiles } from '../design/board-view.js';
 import { Action, JobState } from '../design/fields.js';
 import { Job } from '../design/jobs.js';
 import { Card, Download, fixed, sentence, signed, Table } from '../controls.js';
+import { DrawingChange } from './drawing-change.js';
 
 const correcting = new Job('nextBoard');
 
@@ -41,6 +42,14 @@ function NextDrawing({ live: { design, designText, state }, board }: { live: Liv
       </div>
       <JobState job={correcting} />
       {result && <DrawnFiles drawn={result} />}
+      {result?.found && board.substrate.name && (
+        <div class="row">
+          <Action act={() => send({ type: 'laminate', ...makeOf(result.board) })}>
+            {`Keep this for the next design on ${board.substrate.name}`}
+          </Action>
+        </div>
+      )}
+      {result && <DrawingChange before={board} next={result.board} />}
       {rows && <Table label="Dimensions" heading={['Dimension', 'Drawn', 'Change', 'Draw next']} rows={rows} />}
     </Card>
   );

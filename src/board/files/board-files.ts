@@ -1,19 +1,21 @@
 /** The files that describe a board, by name. */
-import { DxfWriter, LWPolylineFlags, point2d, Units } from '@tarikjabiri/dxf';
+import { DxfWriter, LWPolylineFlags, point2d, point3d, Units } from '@tarikjabiri/dxf';
 import { strToU8, zipSync } from 'fflate';
 import type { Board, Point } from '../../design/board.js';
 import type { Design } from '../../design/design.js';
-import { copperOf, edgeOf, type Copper } from './copper.js';
-import { kicadFootprint } from './kicad.js';
+import { artworkOf, padsOf, SCREW_MM, type Artwork } from './artwork.js';
+import { boxAround, exact } from './geometry.js';
+import { kicadBoard, kicadFootprint, kicadProject } from './kicad.js';
 import { openEmsScript } from './openems.js';
 import { orderFiles } from './order.js';
+import { panelOf } from './panel.js';
 
-function dxfOf(copper: Copper): string {
+function dxfOf(artwork: Artwork): string {
   const drawing = new DxfWriter();
   drawing.setUnits(Units.Millimeters);
-  for (const [layerName, colour, outlines] of [
-    ['COPPER', 1, [...copper.outlines, ...copper.pads]],
-    ['OUTLINE', 7, [edgeOf(copper)]],
+  for (const [layerName, colour, outlines, diameterMm] of [
+    ['COPPER', 1, [...artwork.outlines, ...padsOf(artwork)], SCREW_MM.pad],
+    ['OUTLINE', 7, [artwork.edge], SCREW_MM.hole],
   ] as const) {
     drawing.addLayer(layerName, colour, 'Continuous');
     for (const points of outlines)
@@ -21,30 +23,42 @@ function dxfOf(copper: Copper): string {
         points.map(({ xMm, yMm }) => ({ point: point2d(xMm, yMm) })),
         { flags: LWPolylineFlags.Closed, layerName },
       );
+    for (const { xMm, yMm } of artwork.screws) drawing.addCircle(point3d(xMm, yMm), diameterMm / 2, { layerName });
   }
   return drawing.stringify();
 }
 
 /** Seen from above, with the copper black. It prints at its true size. */
-function svgOf({ widthMm, heightMm, outlines, pads }: Copper): string {
-  const corner = ({ xMm, yMm }: Point): string => `${xMm},${Number((heightMm - yMm).toFixed(6))}`;
+function svgOf(artwork: Artwork): string {
+  const [[, widthMm], [, heightMm]] = boxAround(artwork.edge);
+  const corner = ({ xMm, yMm }: Point): string => `${xMm},${exact(heightMm - yMm)}`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${widthMm}mm" height="${heightMm}mm" viewBox="0 0 ${widthMm} ${heightMm}">`,
     `<rect width="${widthMm}" height="${heightMm}" fill="white" stroke="gray" stroke-width="0.1"/>`,
-    ...[...outlines, ...pads].map((points) => `<polygon points="${points.map(corner).join(' ')}"/>`),
+    ...[...artwork.outlines, ...padsOf(artwork)].map((points) => `<polygon points="${points.map(corner).join(' ')}"/>`),
+    ...artwork.screws.map(
+      ({ xMm, yMm }) => `<circle cx="${xMm}" cy="${exact(heightMm - yMm)}" r="${SCREW_MM.pad / 2}"/>`,
+    ),
     '</svg>\n',
   ].join('\n');
 }
 
+const zipped = (files: Record<string, string>): Uint8Array =>
+  zipSync(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, strToU8(text)])));
+
 export function boardFiles(board: Board, design: Design): Record<string, string | Uint8Array> {
-  const copper = copperOf(board);
-  const order = orderFiles(board, copper);
+  const artwork = artworkOf(board, design.name);
+  const order = orderFiles(board, artwork);
+  const panel = panelOf(board, design.name, design.centerHz);
   return {
-    'board.zip': zipSync(Object.fromEntries(Object.entries(order).map(([name, text]) => [name, strToU8(text)]))),
+    'board.zip': zipped(order),
     ...order,
-    'board.dxf': dxfOf(copper),
-    'board.svg': svgOf(copper),
-    'filter.kicad_mod': kicadFootprint(copperOf(board, false)),
+    'panel.zip': zipped(orderFiles(board, panel.artwork, panel.remarks)),
+    'board.dxf': dxfOf(artwork),
+    'board.svg': svgOf(artwork),
+    'filter.kicad_mod': kicadFootprint(board),
+    'board.kicad_pcb': kicadBoard(board, artwork),
+    'board.kicad_pro': kicadProject(board),
     'openems.py': openEmsScript(board, design),
   };
 }

@@ -1,31 +1,29 @@
 /** A board as outlines, for every file that describes it. Its lower left corner is the origin. */
 import { InputError } from '../../errors.js';
-import { clearanceMm, fedLoop, feedCorners, onBoard, type Board, type Point } from '../../design/board.js';
-import { clamp } from '../../numeric/arrays.js';
+import { clearanceMm, fedLoop, feedCorners, onBoard, type Board, type Loop, type Point } from '../../design/board.js';
+import { boxAround, cornersOf, movedBy, type Outline } from './geometry.js';
+import { launchAt, LAUNCH_MM, type Launch } from './launch.js';
 
 export interface Copper {
   readonly widthMm: number;
   readonly heightMm: number;
   /** One for each loop, counter-clockwise. The first and the last have their feeds. */
-  readonly outlines: readonly (readonly Point[])[];
+  readonly outlines: readonly Outline[];
+  readonly loops: readonly Loop[];
   /** The two corners at the far end of each feed. */
-  readonly ports: readonly (readonly Point[])[];
-  /** The pads for the connectors' ground legs, and the centres of their vias. There are none if the connectors do not fit. */
-  readonly pads: readonly (readonly Point[])[];
-  readonly vias: readonly Point[];
+  readonly ports: readonly Outline[];
+  readonly feedsMm: readonly number[];
+  /** There are none if the connectors do not fit. */
+  readonly launches: readonly Launch[];
 }
 
 /** In heights of the substrate: the loops' fields have faded at this distance. */
 const MARGIN = 6;
+/** Beyond that margin, for the launches, the screws and the label. */
+export const RIM_MM = LAUNCH_MM;
 
-/**
- * In mm, for an edge SMA that is 9.5 mm wide, with legs 4.75 mm long at its corners. Its pads lie beyond the margin, and two
- * heights from the feed, or as far as they can while still under the legs.
- */
-const LAUNCH = { length: 5, outer: 5, inner: [2.5, 3.6], viasAt: [1, 2.5, 4] };
-export const VIA_MM = 0.5;
-
-function outlineOf(board: Board, index: number, feedsMm: readonly number[]): Point[] {
+/** A loop of the board, where the drawing has it. */
+export function outlineOf(board: Board, index: number, feedsMm = [board.feed.lengthMm, board.feed.lengthMm]): Point[] {
   const loop = board.loops[index];
   const [outer, inner, end] = [board.sideMm / 2, board.sideMm / 2 - board.lineMm, loop.gapMm / 2];
   const at = (...corners: number[][]): Point[] => corners.map(([u, v]) => onBoard(loop, u, v));
@@ -48,12 +46,6 @@ function outlineOf(board: Board, index: number, feedsMm: readonly number[]): Poi
   ].filter((point, k, all) => k === 0 || Math.hypot(point.xMm - all[k - 1].xMm, point.yMm - all[k - 1].yMm) > 1e-6);
 }
 
-function boxAround(points: readonly Point[]): number[][] {
-  return (['xMm', 'yMm'] as const).map((key) =>
-    [Math.min, Math.max].map((end) => end(...points.map((point) => point[key]))),
-  );
-}
-
 /** How long each feed has to be, to reach a box. */
 function feedsTo(board: Board, [[left, right], [bottom, top]]: number[][]): number[] {
   return [0, 1].map((port) => {
@@ -62,23 +54,10 @@ function feedsTo(board: Board, [[left, right], [bottom, top]]: number[][]): numb
   });
 }
 
-/** At the far end of a feed of this length. */
-function launchOf(board: Board, port: number, feedMm: number): { pads: Point[][]; vias: Point[] } {
-  const halfMm = board.feed.widthMm / 2;
-  const inner = Math.max(halfMm + 0.5, clamp(halfMm + 2 * board.substrate.heightMm, LAUNCH.inner[0], LAUNCH.inner[1]));
-  const outer = Math.max(LAUNCH.outer, inner + 1.4);
-  const at = (along: number, across: number): Point =>
-    onBoard(board.loops[fedLoop(board, port)], along - board.sideMm / 2 - feedMm, board.tapsMm[port] + across);
-  return {
-    pads: [-1, 1].map((side) => [
-      at(0, side * inner),
-      at(LAUNCH.length, side * inner),
-      at(LAUNCH.length, side * outer),
-      at(0, side * outer),
-    ]),
-    vias: [-1, 1].flatMap((side) => LAUNCH.viasAt.map((along) => at(along, side * (inner + VIA_MM + 0.1)))),
-  };
-}
+const launchOf = (board: Board, port: number, feedMm: number): Launch =>
+  launchAt(board, (along, across) =>
+    onBoard(board.loops[fedLoop(board, port)], along - board.sideMm / 2 - feedMm, board.tapsMm[port] + across),
+  );
 
 function checkFeeds(board: Board, feedsMm: readonly number[]): void {
   const feeds = [0, 1].map((port) => feedCorners(board, port, feedsMm[port]));
@@ -98,39 +77,36 @@ function checkFeeds(board: Board, feedsMm: readonly number[]): void {
   });
 }
 
-/** With `toEdge`, each feed runs on to the board's edge, where it has the launch for a connector. */
+/** With `toEdge`, the board has its rim, and each feed runs on to the edge, where it has the launch for a connector. */
 export function copperOf(board: Board, toEdge = true): Copper {
-  const reach = board.sideMm / 2 + Math.min(MARGIN * board.substrate.heightMm, board.feed.lengthMm);
-  const own = [
+  const reach = board.sideMm / 2 + Math.min(MARGIN * board.substrate.heightMm, toEdge ? Infinity : board.feed.lengthMm);
+  const own = boxAround([
     ...board.loops.flatMap(({ xMm, yMm }) => [-reach, reach].map((by) => ({ xMm: xMm + by, yMm: yMm + by }))),
     ...[0, 1].flatMap((port) => feedCorners(board, port)),
-  ];
-  const beyond = feedsTo(board, boxAround(own)).map((mm, port) =>
-    launchOf(board, port, mm + LAUNCH.length).pads.flat(),
-  );
-  const hasLaunches = toEdge && clearanceMm(beyond[0], beyond[1]) >= 0;
-  const box = boxAround(hasLaunches ? [...own, ...beyond.flat()] : own);
+  ]);
+  const beyond = feedsTo(board, own).map((mm, port) => launchOf(board, port, mm + RIM_MM));
+  const hasLaunches = toEdge && clearanceMm(beyond[0].pads.flat(), beyond[1].pads.flat()) >= 0;
+  const rim = cornersOf(own.map(([low, high]) => [low - RIM_MM, high + RIM_MM]));
+  const box = toEdge ? boxAround([...rim, ...(hasLaunches ? beyond.flatMap(({ room }) => room) : [])]) : own;
   const [[left, right], [bottom, top]] = box;
   const feedsMm = toEdge ? feedsTo(board, box) : [0, 1].map(() => board.feed.lengthMm);
   if (toEdge) checkFeeds(board, feedsMm);
-  const launches = hasLaunches ? feedsMm.map((mm, port) => launchOf(board, port, mm)) : [];
-  const exact = (mm: number): number => Math.round(mm * 1e6) / 1e6 + 0;
-  const shifted = (points: readonly Point[]): Point[] =>
-    points.map(({ xMm, yMm }) => ({ xMm: exact(xMm - left), yMm: exact(yMm - bottom) }));
+  const shift = movedBy(-left, -bottom);
+  const { xMm: widthMm, yMm: heightMm } = shift({ xMm: right, yMm: top });
+  const placed = { ...board, loops: board.loops.map((loop) => ({ ...loop, ...shift(loop) })) };
   return {
-    widthMm: exact(right - left),
-    heightMm: exact(top - bottom),
-    outlines: board.loops.map((_, index) => shifted(outlineOf(board, index, feedsMm))),
-    ports: [0, 1].map((port) => shifted(feedCorners(board, port, feedsMm[port]).slice(0, 2))),
-    pads: launches.flatMap(({ pads }) => pads.map(shifted)),
-    vias: launches.flatMap(({ vias }) => shifted(vias)),
+    widthMm,
+    heightMm,
+    outlines: board.loops.map((_, index) => outlineOf(board, index, feedsMm).map(shift)),
+    loops: placed.loops,
+    ports: [0, 1].map((port) => feedCorners(board, port, feedsMm[port]).slice(0, 2).map(shift)),
+    feedsMm,
+    launches: hasLaunches ? feedsMm.map((mm, port) => launchOf(placed, port, mm)) : [],
   };
 }
 
 export const edgeOf = ({ widthMm, heightMm }: Copper): Point[] =>
-  [
-    [0, 0],
-    [widthMm, 0],
-    [widthMm, heightMm],
+  cornersOf([
+    [0, widthMm],
     [0, heightMm],
-  ].map(([xMm, yMm]) => ({ xMm, yMm }));
+  ]);

@@ -3,8 +3,15 @@ import type { Board } from '../../design/board.js';
 import type { Design } from '../../design/design.js';
 import { hzAt } from '../../circuit/frequency-map.js';
 import { lineOf } from '../microstrip.js';
+import { isSymmetricBoard } from '../symmetry.js';
 import { conditionsOf } from '../validity.js';
 import { copperOf } from './copper.js';
+
+/** The first line of each sweep that the script writes. */
+const MARK = '! Solved by the openEMS model of a gaptune board';
+
+export const isSolvedByOpenEms = (content: Uint8Array): boolean =>
+  new TextDecoder().decode(content.subarray(0, MARK.length)) === MARK;
 
 const SCRIPT = String.raw`
 import multiprocessing
@@ -22,9 +29,10 @@ from openEMS import openEMS
 OUT = os.path.abspath(sys.argv[1] if len(sys.argv) > 1 else "openems.s2p")
 h, line, bandwidth = BOARD["height"], BOARD["line"], BOARD["bandwidth"]
 f = np.linspace(BOARD["start"], BOARD["stop"], 601)
-EDGE_CELL = min(h, line) / 5  # beside each edge of the copper
+FINENESS = float(sys.argv[2]) if len(sys.argv) > 2 else 1  # twice as fine takes about seven times as long
+EDGE_CELL = min(h, line) / 5 / FINENESS  # beside each edge of the copper
 LEAST_CELL = EDGE_CELL / 5  # edges that are closer share a line, since the smallest cell sets the time step
-MOST_CELL = BOARD["side"] / 16
+MOST_CELL = BOARD["side"] / 16 / FINENESS**0.5
 AIR = 10 * h
 PULSE = 2.8 / (f[-1] - f[0]) * 2
 RUN = PULSE + (2 + 0.5 * len(BOARD["outlines"])) / bandwidth  # the rest of the ringing is predicted from this much of it
@@ -119,7 +127,10 @@ def solve(driven, folder):
     """Gives the times, how much later the currents are read, and the voltage and the current at each port."""
     (xs, x_of), (ys, y_of) = meshed(0), meshed(1)
     above = np.cumsum(EDGE_CELL * 1.4 ** np.arange(30))
-    zs = np.r_[graded([0, h / 2, h - EDGE_CELL, h], h / 3), h + above[: np.searchsorted(above, 1.5 * AIR) + 1]]
+    above = above[: np.searchsorted(above, BOARD["lid"] or 1.5 * AIR) + 1]
+    if BOARD["lid"]:
+        above = above[0] + (above - above[0]) * (BOARD["lid"] - above[0]) / (above[-1] - above[0])
+    zs = np.r_[graded([0, h / 2, h - EDGE_CELL, h], h / 3), h + above]
     csx = ContinuousStructure()
     grid = csx.GetGrid()
     grid.SetDeltaUnit(1e-3)
@@ -129,9 +140,16 @@ def solve(driven, folder):
     fdtd = openEMS(NrTS=int(RUN / step), EndCriteria=1e-9, TimeStep=step)
     fdtd.SetCSX(csx)
     fdtd.SetGaussExcite((f[0] + f[-1]) / 2, (f[-1] - f[0]) / 2)
-    fdtd.SetBoundaryCond(["MUR", "MUR", "MUR", "MUR", "PEC", "MUR"])
+    fdtd.SetBoundaryCond(["MUR", "MUR", "MUR", "MUR", "PEC", "PEC" if BOARD["lid"] else "MUR"])
     kappa = 2 * np.pi * BOARD["center"] * 8.8541878e-12 * BOARD["permittivity"] * BOARD["lossTangent"]
     csx.AddMaterial("substrate", epsilon=BOARD["permittivity"], kappa=kappa).AddBox([xs[0], ys[0], 0], [xs[-1], ys[-1], h])
+    if BOARD["mask"]:
+        # Spread over the first cell. That misses the field at the copper's edges, and with it up to half of the mask's effect.
+        share, own = BOARD["mask"][0] / above[0], BOARD["mask"][1]
+        mask = csx.AddMaterial("mask")
+        mask.SetIsotropy(False)
+        mask.SetMaterialProperty(epsilon=[1 + (own - 1) * share] * 2 + [1 / (1 - (1 - 1 / own) * min(share, 1))])
+        mask.AddBox([xs[0], ys[0], h], [xs[-1], ys[-1], h + above[0]])
     copper = csx.AddMetal("copper")
     for n, outline in enumerate(BOARD["outlines"]):
         # As boxes between grid lines, since a polygon's own edge may fall either side of a line.
@@ -152,7 +170,9 @@ def solve(driven, folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, multiprocessing.Pool(2) as pool:
-        (t, lag, first), (_, _, second) = pool.starmap(solve, [(port, os.path.join(scratch, str(port))) for port in (0, 1)])
+        runs = pool.starmap(solve, [(port, os.path.join(scratch, str(port))) for port in range(2 - BOARD["symmetric"])])
+    t, lag, first = runs[0]
+    second = first[[1, 0, 3, 2]] if BOARD["symmetric"] else runs[1][2]
     # By frequency, voltage or current, port, and driven port.
     probes = spectra(t, np.r_[first, second]).reshape(-1, 2, 2, 2).transpose(0, 2, 3, 1)
     volts, amps = probes[:, 0], probes[:, 1] * np.exp(-2j * np.pi * f * lag)[:, None, None]
@@ -160,7 +180,7 @@ if __name__ == "__main__":
     if np.abs(s[:, 0, 1] - s[:, 1, 0]).max() > 0.02 or np.linalg.norm(s, 2, (1, 2)).max() > 1.02:
         print("The result is not reciprocal or not passive, so the ringing was not predicted well. Lengthen RUN.", file=sys.stderr)
     columns = [part for i, j in ((0, 0), (1, 0), (0, 1), (1, 1)) for part in (s[:, i, j].real, s[:, i, j].imag)]
-    np.savetxt(OUT, np.column_stack([f, *columns]), fmt="%.10g", header=f"Hz S RI R {BOARD['impedance']}")
+    np.savetxt(OUT, np.column_stack([f, *columns]), fmt="%.10g", comments="", header=f"${MARK}\n# Hz S RI R {BOARD['impedance']}")
     print("Wrote", OUT)
 `;
 
@@ -178,6 +198,9 @@ export function openEmsScript(board: Board, design: Design): string {
     side: board.sideMm,
     line: board.lineMm,
     growth: growthMm,
+    lid: board.lidMm ?? 0,
+    mask: board.mask ? [board.mask.thicknessMm, board.mask.permittivity] : [],
+    symmetric: Number(isSymmetricBoard(board)),
     impedance: design.impedanceOhm,
     center: design.centerHz,
     bandwidth: design.bandwidthHz,
@@ -187,5 +210,5 @@ export function openEmsScript(board: Board, design: Design): string {
     ports: pairs(ports),
   };
   const lines = Object.entries(figures).map(([key, value]) => `    "${key}": ${JSON.stringify(value)},\n`);
-  return `#!/usr/bin/python3\n"""Solves a board of open loops in openEMS: python3 openems.py OUT.s2p. Lengths are in mm, and frequencies in Hz."""\n\nBOARD = {\n${lines.join('')}}\n${SCRIPT}`;
+  return `#!/usr/bin/python3\n"""Solves a board of open loops in openEMS: python3 openems.py OUT.s2p [FINENESS]. Lengths are in mm, and frequencies in Hz."""\n\nBOARD = {\n${lines.join('')}}\n${SCRIPT}`;
 }

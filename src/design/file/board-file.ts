@@ -7,17 +7,28 @@ import type { DesignSource } from './design-source.js';
 
 /** Most board houses etch this without asking. */
 const USUAL_FEATURE_MM = 0.15;
+/** Of a liquid solder mask. Its makers give 3.3 to 4. */
+const USUAL_MASK_PERMITTIVITY = 3.6;
 
 export function readBoard(source: DesignSource, designed: readonly Entry[], order: number): PartialBoard | undefined {
   const given = source.data.board;
   if (!given) return undefined;
-  const { substrate, feed, loops } = given;
+  const { substrate, feed, loops, mask, nominal } = given;
   const board: PartialBoard = {
-    substrate: { permittivity: substrate.permittivity, heightMm: substrate.height, lossTangent: substrate.lossTangent },
+    substrate: {
+      permittivity: substrate.permittivity,
+      heightMm: substrate.height,
+      lossTangent: substrate.lossTangent,
+      name: substrate.name,
+    },
     copperMm: given.copper ?? 0,
     etchMm: given.etch ?? 0,
     smallestFeatureMm: given.smallestFeature ?? USUAL_FEATURE_MM,
     allowanceMm: given.allowance ?? 0,
+    lidMm: given.lid,
+    mask: mask && { thicknessMm: mask.thickness, permittivity: mask.permittivity ?? USUAL_MASK_PERMITTIVITY },
+    nominal: nominal && { permittivity: nominal.permittivity, etchMm: nominal.etch ?? 0 },
+    revision: given.revision,
     sideMm: given.side,
     lineMm: given.line,
     feed: feed && { widthMm: feed.width, lengthMm: feed.length },
@@ -41,11 +52,16 @@ export function readBoard(source: DesignSource, designed: readonly Entry[], orde
 
 /** With the keys of a design file. Those at their defaults are left out. */
 export function boardAsWritten(board: Board): z.output<typeof boardSchema> {
-  const { permittivity, heightMm, lossTangent } = board.substrate;
+  const { permittivity, heightMm, lossTangent, name } = board.substrate;
+  const { mask, nominal } = board;
   return {
-    substrate: { permittivity, height: heightMm, lossTangent },
+    revision: board.revision,
+    substrate: { permittivity, height: heightMm, lossTangent, name },
     copper: board.copperMm || undefined,
     etch: board.etchMm || undefined,
+    nominal: nominal && { permittivity: nominal.permittivity, etch: nominal.etchMm || undefined },
+    lid: board.lidMm,
+    mask: mask && { thickness: mask.thicknessMm, permittivity: mask.permittivity },
     smallestFeature: board.smallestFeatureMm === USUAL_FEATURE_MM ? undefined : board.smallestFeatureMm,
     allowance: board.allowanceMm || undefined,
     side: board.sideMm,
