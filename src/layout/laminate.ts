@@ -10,6 +10,8 @@ import { designedEntries, type Design } from '../design/design.js';
 import { clamp, mean, range, spreadIndices, sum } from '../numeric/arrays.js';
 import { symmetricSolver } from '../numeric/dense.js';
 import { BoardFitter, type BoardFit } from './board-fit.js';
+import { entryErrors } from './entry-errors.js';
+import type { FilterState } from './tune-drawing.js';
 import { pickPoints, type Sweep } from '../sweep/sweep.js';
 
 /** A loop's frequency goes with about this power of the permittivity. */
@@ -66,14 +68,14 @@ const MOST_ETCH_MM = 0.1;
  * By least squares on the entries. Both causes move all resonators alike, but only etching weakens the couplings, and the narrow
  * spacings most. The field model's own errors are two more unknowns, so that the doubt is not too small.
  */
-export function makeShownBy(design: Design, board: Board, values: readonly number[]): FoundMake {
+export function makeShownBy(design: Design, board: Board, made: FilterState): FoundMake {
   const { order, centerHz, bandwidthHz } = design;
   const [entries, own] = [designedEntries(design), makeOf(board)];
   const fitOf = (make: Make, near?: BoardFit): BoardFit =>
     new BoardFitter(design, new FieldModel(withMake(board, make), centerHz)).fit(withMake(board, make), near);
   const drawn = fitOf(own);
   const changeBy = (make: Partial<Make>, scale: number): number[] =>
-    fitOf({ ...own, ...make }, drawn).values.map((value, row) => scale * (value - drawn.values[row]));
+    entryErrors(design, fitOf({ ...own, ...make }, drawn), drawn).map((error) => scale * error);
   const perShare = (2 * centerHz) / bandwidthHz;
   const sized = ({ frequency, coupling }: typeof DOUBT.model): number[] =>
     entries.map((_, row) => (row < order ? frequency * perShare : coupling * drawn.values[row]));
@@ -90,7 +92,7 @@ export function makeShownBy(design: Design, board: Board, values: readonly numbe
   const solve = symmetricSolver(
     columns.map((a, i) => Float64Array.from(columns, (b, j) => inner(a, b) + Number(i === j))),
   );
-  const errors = values.map((value, row) => value - drawn.values[row]);
+  const errors = entryErrors(design, made, drawn);
   const shares = solve(Float64Array.from(columns, (column) => inner(column, errors)));
   const [wide, deep] = [0, 1].map((k) => Math.sqrt(solve(new Float64Array(columns.length).fill(1, k, k + 1))[k]));
   const rounded = (value: number): number => Number(value.toFixed(3)) + 0;

@@ -19,8 +19,9 @@ import type { Sweep } from '../sweep/sweep.js';
 import type { LimitResult } from '../verification/limit-result.js';
 import { gridOf, isMissed, missesOf, targetResults } from '../verification/target-results.js';
 import { traceResults } from '../verification/trace-limits.js';
-import { mean, minBy, range, sortedBy } from '../numeric/arrays.js';
+import { mean, minBy, sortedBy } from '../numeric/arrays.js';
 import { BoardFitter, type BoardFit } from './board-fit.js';
+import { entryErrors } from './entry-errors.js';
 import type { FoundMake } from './laminate.js';
 import { explainedMisses } from './misses.js';
 import { builtSweep } from './prediction.js';
@@ -231,10 +232,12 @@ export function* corrected(design: Design, board: Board, shown: Design, measured
   const entries = designedEntries(design);
   const model = new FieldModel(board, shown.centerHz);
   const modelled = new BoardFitter(shown, model).fit(board);
-  const errors = modelled.values.map((value, row) => measured.values[row] - value);
+  const errors = entryErrors(shown, measured, modelled);
   // A gap can be widened a long way but hardly narrowed, so the loop that came out highest sets the size.
-  const drawn = shown.asDrawn?.values ?? modelled.values;
-  const highestHz = resonanceHz(shown, Math.min(...range(0, design.order).map((k) => measured.values[k] - drawn[k])));
+  const highestHz = resonanceHz(
+    shown,
+    Math.min(...entryErrors(shown, measured, shown.asDrawn ?? modelled).slice(0, design.order)),
+  );
   const factor = Math.max(shown.centerHz, highestHz * (1 - GAP_REACH)) / design.centerHz;
   const start = factor === 1 ? board : resized(board, factor, entries);
   const fitter = new BoardFitter(design, factor === 1 ? model : new FieldModel(start, design.centerHz));

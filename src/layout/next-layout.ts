@@ -1,15 +1,15 @@
 /** The next board, from a sweep of this one as it was made. */
 import { InputError } from '../errors.js';
 import { hzAt, resonanceHz } from '../circuit/frequency-map.js';
-import { valuesAt } from '../circuit/coupling-matrix.js';
 import { buildOf, isTrusted, type Extraction } from '../extraction/extraction.js';
 import { extract } from '../extraction/tracker.js';
 import { isComplete, makeOf, withFoundMake, withMake, type Board } from '../design/board.js';
 import type { Design } from '../design/design.js';
-import { linspace, mean, range } from '../numeric/arrays.js';
+import { linspace, mean } from '../numeric/arrays.js';
 import { has, type Sweep } from '../sweep/sweep.js';
 import { fixed } from '../sweep/units.js';
 import { readingOf, type Reading } from '../tuning/reading.js';
+import { entryErrors } from './entry-errors.js';
 import { makeShownBy, onLaminateFor, passbandRatio, type FoundMake } from './laminate.js';
 import { corrected, type Layout, type Work } from './lay-out.js';
 import { modelled } from './modelled-design.js';
@@ -44,8 +44,8 @@ function findingsOf(drawn: Board, { permittivity, etchMm, sigma }: FoundMake, ra
 function* correctedFrom(design: Design, { shown, asMade }: Seen, isSolved = false): Work<Layout> {
   const drawn = boardOf(design);
   yield 'Finding the laminate and the etching';
-  const found = makeShownBy(shown, boardOf(shown), asMade.values);
   const measured = { values: asMade.values, ...buildOf(asMade, shown) };
+  const found = makeShownBy(shown, boardOf(shown), measured);
   const layout = yield* corrected(design, withFoundMake(boardOf(shown), found), shown, measured);
   const findings = [
     findingsOf(drawn, found, placeHz(shown, asMade) / design.centerHz),
@@ -79,10 +79,9 @@ function seenAt(ratio: number, design: Design, sweep: Sweep): Seen | null {
   return isTrusted(extraction) ? { shown, asMade: readingOf(extraction, shown) } : null;
 }
 
-/** The sum of the resonators' entries tells where a board lies far better than its passband does. */
+/** The resonators tell where a board lies far better than its passband does. */
 function placeHz(shown: Design, asMade: Reading): number {
-  const drawn = shown.asDrawn?.values ?? valuesAt(shown.target, shown.entries);
-  return resonanceHz(shown, mean(range(0, shown.order).map((k) => asMade.values[k] - drawn[k])));
+  return resonanceHz(shown, mean(entryErrors(shown, asMade, shown.asDrawn!).slice(0, shown.order)));
 }
 
 function centred(design: Design, seen: Seen, sweep: Sweep): Seen {

@@ -55,7 +55,7 @@ export function twoBoards(keys, factor, etchMm) {
 }
 
 export function layoutsCampaign(firstSeed, count, onMiss = () => {}) {
-  const tally = { specifications: count, refused: 0, firstMeets: 0, secondMeets: 0 };
+  const tally = { specifications: count, refused: 0, firstMeets: 0, secondMeets: 0, withinTwoSigma: 0 };
   for (const seed of range(firstSeed, firstSeed + count)) {
     const random = new Random(seed);
     const keys = randomSpecification(random);
@@ -65,6 +65,13 @@ export function layoutsCampaign(firstSeed, count, onMiss = () => {}) {
       const { first, second, secondDb } = twoBoards(keys, factor, etchMm);
       tally.firstMeets += Number(first.misses.length === 0);
       tally.secondMeets += Number(secondDb >= LIMIT_DB);
+      const truth = { permittivity: factor * keys.board.substrate.permittivity, etchMm };
+      const sigmas = Object.entries(truth).map(
+        ([key, own]) => Math.abs(second?.found[key] - own) / second?.found.sigma[key],
+      );
+      tally.withinTwoSigma += Number(Math.max(...sigmas) < 2);
+      if (Math.max(...sigmas) > 3)
+        onMiss(`${name}: εr and etching are off by ${sigmas.map((own) => own.toFixed(1))} sigmas`);
       if (first.misses.length > 0 || secondDb < LIMIT_DB)
         onMiss(`${name}: ${first.misses[0] ?? ''} ${second ? `second ${secondDb.toFixed(1)} dB` : 'no correction'}`);
     } catch (error) {
