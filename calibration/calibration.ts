@@ -5,6 +5,7 @@ import { has, mapSweep, type Sweep } from '../src/sweep/sweep.js';
 import { formatHz } from '../src/sweep/units.js';
 import {
   correctForward,
+  correctReflection,
   correctTwoPort,
   TERM_NAMES,
   termsOfHalves,
@@ -13,7 +14,7 @@ import {
   type TermName,
 } from './error-terms.js';
 
-export const TABLE_METHODS = ['solt', 'one-path', 'trl', 'fixture'] as const;
+export const TABLE_METHODS = ['solt', 'one-path', 'one-port', 'trl', 'fixture'] as const;
 
 /** Error terms at each frequency. */
 export interface TermTable {
@@ -49,9 +50,15 @@ export function applyCalibration(calibration: Calibration, sweep: Sweep, analyze
       `the calibration was made with the analyzer’s own correction ${analyzerCorrected ? 'off' : 'on'}, and that has changed since`,
     );
   }
-  if (!has(sweep, 'S11') || !has(sweep, 'S21')) throw new InputError('a calibration needs S11 and S21 at least');
-  const complete = sweep.missing.length === 0;
-  const warnings = new Set(complete ? [] : ['With S11 and S21 alone, the load match of port 2 is not corrected.']);
+  if (!has(sweep, 'S11')) throw new InputError('a calibration needs S11 at least');
+  const isOnePort = calibration.method === 'one-port' || !has(sweep, 'S21');
+  const complete = sweep.missing.length === 0 && !isOnePort;
+  const warnings = new Set([
+    ...(complete || isOnePort ? [] : ['With S11 and S21 alone, the load match of port 2 is not corrected.']),
+    ...(isOnePort && has(sweep, 'S21')
+      ? ['A one-port calibration corrects S11 alone, so the other traces are left out.']
+      : []),
+  ]);
   const corrected = mapSweep(sweep, (raw, _, hz) => {
     const k = intervalOf(grid, hz);
     const exact = [k, k + 1].find((index) => Math.abs(grid[index] - hz) <= 1e-9 * hz);
@@ -60,9 +67,11 @@ export function applyCalibration(calibration: Calibration, sweep: Sweep, analyze
       exact === undefined
         ? between(calibration.terms[k], calibration.terms[k + 1], (hz - grid[k]) / (grid[k + 1] - grid[k]))
         : calibration.terms[exact];
+    if (isOnePort) return { S11: correctReflection(terms.forward, raw.S11), S21: ZERO, S12: ZERO, S22: ZERO };
     return (complete ? correctTwoPort : correctForward)(terms, raw);
   });
-  return { ...corrected, missing: complete ? [] : ['S12', 'S22'], warnings: [...sweep.warnings, ...warnings] };
+  const missing = (['S21', 'S12', 'S22'] as const).slice(complete ? 3 : isOnePort ? 0 : 1);
+  return { ...corrected, missing, warnings: [...sweep.warnings, ...warnings] };
 }
 
 function extensionTerms({ delaySeconds, lossDb }: PortExtension, hz: number): ErrorTerms {

@@ -36,5 +36,5 @@ export function withCalibration(applied: readonly NamedCalibration[], added: Nam
 
 /** In a chain that was spelt out, a fixture or a TRL may follow another. But only one SOLT can hold: the last. */
 export function replacedIn(chain: readonly NamedCalibration[]): NamedCalibration[] {
-  return chain.filter(({ calibration }) => ['solt', 'one-path'].includes(calibration.method)).slice(0, -1);
+  return chain.filter(({ calibration }) => ['solt', 'one-path', 'one-port'].includes(calibration.method)).slice(0, -1);
 }

@@ -1,7 +1,7 @@
 /** Short, open, load and thru. */
 import { InputError } from '../src/errors.js';
 import { median } from '../src/numeric/arrays.js';
-import { abs, add, div, mul, ONE, product, sub, type Complex } from '../src/numeric/complex.js';
+import { abs, add, div, mul, ONE, product, sub, ZERO, type Complex } from '../src/numeric/complex.js';
 import { at } from '../src/numeric/complex-vector.js';
 import { flipped, pointAt, type Sweep, type TwoPort } from '../src/sweep/sweep.js';
 import type { TermTable } from './calibration.js';
@@ -39,22 +39,36 @@ function pathTerms(port: PortTerms, thru: TwoPort, measured: TwoPort, isolation:
   };
 }
 
-function solvePath(kit: Kit, standards: PortStandards, thru: Sweep, port: number): PathTerms[] {
-  const path = Array.from(thru.frequencyHz, (hz, k) => {
-    const terms = portTerms(
+function solvePort(kit: Kit, standards: PortStandards, port: number): PortTerms[] {
+  const all = Array.from(standards.open.frequencyHz, (hz, k) =>
+    portTerms(
       REFLECTS.map((name) => standardReflection(kit, name, hz)),
       REFLECTS.map((name) => at(standards[name].s.S11, k)),
-    );
-    const { S11, S21, S12, S22 } = offsetLine(kit.thru, hz);
-    const known = port === 1 ? { S11, S21, S12, S22 } : { S11: S22, S21: S12, S12: S21, S22: S11 };
-    return pathTerms(terms, known, pointAt(thru, k), at(standards.load.s.S21, k));
-  });
-  const typical = (name: keyof PathTerms): number => median(path.map((terms) => abs(terms[name])));
-  if (!(typical('sourceMatch') < 0.6))
+    ),
+  );
+  if (!(median(all.map(({ sourceMatch }) => abs(sourceMatch))) < 0.6))
     throw new InputError(
       `the standards of port ${port} do not fit together: the load was swapped with the open or the short, or one was measured twice`,
     );
-  if (!(typical('loadMatch') < 0.6))
+  return all;
+}
+
+/** The terms of a transmission are left as those of a perfect analyzer, and are never used. */
+export function onePort(kit: Kit, standards: PortStandards): TermTable {
+  const terms = solvePort(kit, standards, 1).map((port) => {
+    const forward = { ...port, loadMatch: ZERO, isolation: ZERO, transmissionTracking: ONE };
+    return { forward, reverse: forward };
+  });
+  return { method: 'one-port', frequencyHz: standards.open.frequencyHz, terms };
+}
+
+function solvePath(kit: Kit, standards: PortStandards, thru: Sweep, port: number): PathTerms[] {
+  const path = solvePort(kit, standards, port).map((terms, k) => {
+    const { S11, S21, S12, S22 } = offsetLine(kit.thru, thru.frequencyHz[k]);
+    const known = port === 1 ? { S11, S21, S12, S22 } : { S11: S22, S21: S12, S12: S21, S22: S11 };
+    return pathTerms(terms, known, pointAt(thru, k), at(standards.load.s.S21, k));
+  });
+  if (!(median(path.map(({ loadMatch }) => abs(loadMatch))) < 0.6))
     throw new InputError(`the thru reflects too much at port ${port}: another standard was connected in its place`);
   return path;
 }

@@ -6,10 +6,10 @@ import { at, magnitudes } from '../src/numeric/complex-vector.js';
 import { has, sameFrequencies, type Parameter, type Sweep } from '../src/sweep/sweep.js';
 import { applyCalibration, type TermTable } from './calibration.js';
 import { REFLECTS, standardReflection, type Kit, type Reflect } from './kit.js';
-import { solt, type PortStandards } from './solt.js';
+import { onePort, solt, type PortStandards } from './solt.js';
 import { trl } from './trl.js';
 
-export const WIZARD_METHODS = ['solt', 'one-path', 'trl'] as const;
+export const WIZARD_METHODS = ['solt', 'one-path', 'one-port', 'trl'] as const;
 export type WizardMethod = (typeof WIZARD_METHODS)[number];
 
 export interface WizardStep {
@@ -56,7 +56,7 @@ function stepsOf(method: WizardMethod): Step[] {
   const ports = method === 'solt' ? [1, 2] : [1];
   return [
     ...ports.flatMap((port) => REFLECTS.map((standard) => reflect(standard, port))),
-    thru,
+    ...(method === 'one-port' ? [] : [thru]),
     { ...reflect('short', 1), name: 'check', prompt: 'To check the calibration, connect the short to port 1 again.' },
   ];
 }
@@ -149,6 +149,7 @@ export class Wizard {
       short: sweeps[first + 1],
       load: sweeps[first + 2],
     });
+    if (this.method === 'one-port') return onePort(kit, port(0));
     return solt(kit, port(0), this.method === 'solt' ? port(3) : null, sweeps.at(-1)!);
   }
 

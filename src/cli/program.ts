@@ -305,6 +305,7 @@ command(
     new Argument('<method>', 'the last three work on the analyzer').choices([
       'solt',
       'one-path',
+      'one-port',
       'trl',
       'fixture',
       'extension',

@@ -125,7 +125,7 @@ export interface MultiplexerSpecification {
 
 export interface NotchSpecification {
   readonly method: 'notch';
-  /** The passband below it, and the one above. */
+  /** The passband below it and the one above, or the one of pass-reject cavities. */
   readonly bands: readonly Band[];
   readonly stopband: Band;
   readonly depthDb: number;

@@ -1,4 +1,5 @@
 import { response } from '../circuit/response.js';
+import { hungResonators } from '../circuit/wiring.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import type { Design } from './design.js';
 
@@ -9,10 +10,15 @@ const LEAST_PASSING = 0.5;
 
 const known = new WeakMap<Design['target'], boolean>();
 
-/** Whether a filter passes what is far from its resonators. */
-export function isNotch({ target, nodes, bandPorts }: Design): boolean {
+/** Whether a filter has a way through beside its resonators: they all hang on a line, or it passes what is far from them. */
+export function isNotch(design: Design): boolean {
+  const { target, nodes, bandPorts, order } = design;
   if (!nodes || bandPorts) return false;
   if (!known.has(target))
-    known.set(target, magnitudes(response(target, 0, Float64Array.of(FAR), nodes)[1])[0] > LEAST_PASSING);
+    known.set(
+      target,
+      hungResonators(design).length === order ||
+        magnitudes(response(target, 0, Float64Array.of(FAR), nodes)[1])[0] > LEAST_PASSING,
+    );
   return known.get(target)!;
 }

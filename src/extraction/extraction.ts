@@ -5,6 +5,7 @@ import { slopeMatrix, wholeMatrix, type Parasitics } from '../circuit/parasitics
 import { matrixWith } from '../circuit/wiring.js';
 import { responseModelOf, type Build, type Traces } from '../circuit/response.js';
 import { describeAmbiguity, type Ambiguity } from './trust/ambiguity.js';
+import { withFarEndOf } from './effects/far-end.js';
 import { predicted } from './posterior/predicted.js';
 import type { Solution } from './search/solutions.js';
 import type { Doubt } from './trust/trust.js';
@@ -30,6 +31,8 @@ interface Findings {
   readonly wildHz?: readonly number[];
   /** For a multiplexer, or a reflection alone: the traces that were fitted. */
   readonly traces?: readonly string[];
+  /** With S11 alone: the reflection at the far port, as a mismatch has it, if that port is open or shorted. */
+  readonly farEnd?: readonly number[];
 }
 
 export interface FittedExtraction extends Findings {
@@ -107,6 +110,7 @@ export function fitted(
     ambiguity,
     wildHz: findings.wildHz,
     traces: findings.traces,
+    farEnd: findings.farEnd,
     warnings: [
       ...(doubt ? [doubt.text] : []),
       ...(ambiguity ? [describeAmbiguity(ambiguity, solutions, design)] : []),
@@ -129,11 +133,11 @@ export function throughFeeds(
   frequencyHz: Float64Array,
   matrix = extraction.matrix,
 ): Traces {
-  const { bandwidthHz, centerHz } = design;
+  const [{ bandwidthHz, centerHz }, { parasitics, farEnd }] = [design, extraction];
   const estimate = {
     values: valuesAt(matrix, design.entries),
     losses: extraction.unloadedQ.map((q) => dissipation(design, q)),
-    parasitics: extraction.parasitics,
+    parasitics: farEnd ? { ...parasitics, mismatch: withFarEndOf(parasitics.mismatch, farEnd) } : parasitics,
     feeds: extraction.feeds.map(({ phaseRadians, delaySeconds, lossDb }) => ({
       phase: phaseRadians,
       slope: 2 * Math.PI * delaySeconds * bandwidthHz,

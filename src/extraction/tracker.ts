@@ -1,6 +1,7 @@
 import { valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { hzAt } from '../circuit/frequency-map.js';
 import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn } from '../circuit/parasitics.js';
+import { matrixWith } from '../circuit/wiring.js';
 import type { Design } from '../design/design.js';
 import { isNotch } from '../design/notch.js';
 import { inSystem } from '../sweep/renormalize.js';
@@ -8,6 +9,7 @@ import type { Sweep } from '../sweep/sweep.js';
 import { parameterName, traceSweepOf } from '../sweep/trace.js';
 import { believed, type Belief } from './belief.js';
 import { weightedByDepth } from './depth-weights.js';
+import { farEndOf, withoutFarEnd } from './effects/far-end.js';
 import { fitted, unfitted, type Extraction } from './extraction.js';
 import { conjugated, fitDataOf, usualSpanOf, within, type FitData } from './fit-data.js';
 import { followed, MOST_FOLLOWED } from './following.js';
@@ -16,7 +18,8 @@ import type { Fit } from './posterior/estimate.js';
 import { Model, type KnownParasitics } from './posterior/model.js';
 import { couplingError } from './posterior/workmanship.js';
 import { farWindowOf, shiftedTo, widestSpanOf, type Window } from './resonances.js';
-import { search, type Account } from './search/search.js';
+import { farEndSearch, isLoaded, mayHaveFarEnd } from './search/far-end.js';
+import { search, type Account, type Hints, type SearchResult } from './search/search.js';
 import type { Solution } from './search/solutions.js';
 import { ambiguityOf, survivors } from './trust/ambiguity.js';
 import { TRUST } from './trust/thresholds.js';
@@ -134,7 +137,7 @@ export class Tracker {
       if (isConjugate(model, data)) return unfitted(CONJUGATE, warnings);
       const matrices = [...(change?.expected ? [change.expected] : []), ...this.#possible.slice(0, MOST_FOLLOWED)];
       const hints = { matrices, parasitics: known?.parasitics };
-      const found = search(model, data, hints);
+      const found = this.#searched(model, data, hints);
       ({ isDoubtful, reversed, account: this.account } = found);
       count = found.solutions.length;
       if (count === 0) return unfitted(NO_FIT, warnings);
@@ -153,7 +156,9 @@ export class Tracker {
     const doubt = doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ?? (reversed ? REVERSED : null);
     // Whichever zero is whose, a resonator moves the passbands alike. So no advice is withheld, and sigma covers them all.
     const areOrders = solutions.length > 1 && hasOrders(design);
-    const extraction = fitted(design, solutions, {
+    const farEnd = posterior.model.options.hasFarEnd ? farEndOf(solutions[0]) : null;
+    const extraction = fitted(design, farEnd ? [withoutFarEnd(solutions[0], design)] : solutions, {
+      ...(farEnd && { farEnd }),
       doubt,
       solutions: count,
       traces: design.bandPorts || data.traces.length === 1 ? data.traces.map(parameterName).sort() : undefined,
@@ -161,7 +166,7 @@ export class Tracker {
       ambiguity: doubt || areOrders ? null : ambiguityOf(solutions, design),
       warnings: [
         ...warnings,
-        ...(doubt ? [] : remarksAbout(solutions[0], sweep, design)),
+        ...(doubt ? [] : remarksAbout(solutions[0], sweep, design, farEnd !== null)),
         ...(!doubt && areOrders ? [ORDER_OF_ZEROS] : []),
       ],
     });
@@ -171,6 +176,20 @@ export class Tracker {
       if (window.centre === 0) this.#known = knownFrom(solutions[0], UNIT_DRIFT);
     }
     return extraction;
+  }
+
+  /** A far port that sends all back is tried first if the last sweep had one, and else if no load shows. */
+  #searched(model: Model, data: FitData, hints: Hints): SearchResult {
+    const { design } = model;
+    if (!mayHaveFarEnd(data, design)) return search(model, data, hints);
+    const earlier = hints.matrices ?? [];
+    const still = this.#belief?.posterior.model.options.hasFarEnd && farEndSearch(design, data, earlier);
+    if (still && !still.isDoubtful) return still;
+    const loaded = search(model, data, hints);
+    const best = loaded.solutions.at(0);
+    if (isLoaded(best, design)) return loaded;
+    const open = farEndSearch(design, data, best ? [matrixWith(design, best.values)] : earlier);
+    return open && !open.isDoubtful ? open : loaded;
   }
 
   #survivors(solutions: readonly Solution[], change?: KnownChange): readonly Solution[] {

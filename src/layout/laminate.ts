@@ -5,11 +5,12 @@
 import { sweepOf, TERMS } from '../board/condensed.js';
 import { FieldModel } from '../board/field-model.js';
 import { conditionsOf, PERMITTIVITIES } from '../board/validity.js';
+import { valuesAt } from '../circuit/coupling-matrix.js';
 import { makeOf, withFoundMake, withMake, type Board, type Make } from '../design/board.js';
 import { designedEntries, type Design } from '../design/design.js';
 import { clamp, mean, range, spreadIndices, sum } from '../numeric/arrays.js';
 import { symmetricSolver } from '../numeric/dense.js';
-import { BoardFitter, type BoardFit } from './board-fit.js';
+import { BoardFitter } from './board-fit.js';
 import { entryErrors } from './entry-errors.js';
 import type { FilterState } from './tune-drawing.js';
 import { pickPoints, type Sweep } from '../sweep/sweep.js';
@@ -71,11 +72,17 @@ const MOST_ETCH_MM = 0.1;
 export function makeShownBy(design: Design, board: Board, made: FilterState): FoundMake {
   const { order, centerHz, bandwidthHz } = design;
   const [entries, own] = [designedEntries(design), makeOf(board)];
-  const fitOf = (make: Make, near?: BoardFit): BoardFit =>
-    new BoardFitter(design, new FieldModel(withMake(board, make), centerHz)).fit(withMake(board, make), near);
-  const drawn = fitOf(own);
+  const drawn = design.asDrawn!;
+  const plainWith = (make: Make): number[] => {
+    const model = new FieldModel(withMake(board, make), centerHz);
+    return valuesAt(
+      new BoardFitter(design, model).plainMatrix(model.solve(withMake(board, make), TERMS.centre)),
+      entries,
+    );
+  };
+  const plain = plainWith(own);
   const changeBy = (make: Partial<Make>, scale: number): number[] =>
-    entryErrors(design, fitOf({ ...own, ...make }, drawn), drawn).map((error) => scale * error);
+    plainWith({ ...own, ...make }).map((value, row) => scale * (value - plain[row]));
   const perShare = (2 * centerHz) / bandwidthHz;
   const sized = ({ frequency, coupling }: typeof DOUBT.model): number[] =>
     entries.map((_, row) => (row < order ? frequency * perShare : coupling * drawn.values[row]));
@@ -95,14 +102,17 @@ export function makeShownBy(design: Design, board: Board, made: FilterState): Fo
   const errors = entryErrors(design, made, drawn);
   const shares = solve(Float64Array.from(columns, (column) => inner(column, errors)));
   const [wide, deep] = [0, 1].map((k) => Math.sqrt(solve(new Float64Array(columns.length).fill(1, k, k + 1))[k]));
+  // Errors that neither cause explains, beyond the usual scatter, widen the doubt of both.
+  const left = errors.map((error, row) => error - sum(columns.map((column, k) => shares[k] * column[row] || 0)));
+  const excess = Math.max(1, Math.sqrt(inner(left, left) / Math.max(1, entries.length - 2)));
   const rounded = (value: number): number => Number(value.toFixed(3)) + 0;
   const mostMm = Math.min(MOST_ETCH_MM, board.lineMm / 5);
   return {
     permittivity: rounded(clamp(own.permittivity * (1 + DOUBT.permittivity * shares[0]), ...PERMITTIVITIES)),
     etchMm: rounded(clamp(own.etchMm + DOUBT.etchMm * shares[1], -mostMm, mostMm)),
     sigma: {
-      permittivity: rounded(own.permittivity * DOUBT.permittivity * wide),
-      etchMm: rounded(DOUBT.etchMm * deep),
+      permittivity: rounded(own.permittivity * DOUBT.permittivity * wide * excess),
+      etchMm: rounded(DOUBT.etchMm * deep * excess),
     },
   };
 }

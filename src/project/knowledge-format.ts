@@ -43,6 +43,7 @@ export function knowledgeSchema(design: Design): z.ZodType<Knowledge> {
       parasitics: parasitics.default({}),
       feedLossDb: z.number().default(0),
       traces: names.optional(),
+      assumed: z.array(z.int()).optional(),
       ambiguity: z
         .object({
           disputed: names,

@@ -1,4 +1,7 @@
-/** A Chebyshev band-stop filter: a line of nodes a quarter wave apart, with a resonator hung on each. */
+/**
+ * A Chebyshev band-stop filter: a line of nodes a quarter wave apart, with a resonator hung on each. With one passband, each node also has
+ * a susceptance that cancels its resonator there. That is a row of pass-reject cavities.
+ */
 import { matrixOf, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { response } from '../circuit/response.js';
 import { networkNodes } from '../circuit/wiring.js';
@@ -23,20 +26,32 @@ export function prototypeElements(order: number, returnLossDb: number): number[]
   return [...g, order % 2 === 1 ? 1 : 1 / Math.tanh(beta / 4) ** 2];
 }
 
-function notchMatrix(order: number, { bands, stopband, returnLossDb }: NotchSpecification): CouplingMatrix {
+/** The prototype's frequency is `level` − `reach`/(Ω − `centre`). It is ±1 at the passbands' edges, and infinite in the stopband. */
+function mappingOf({ bands, stopband }: NotchSpecification): { centre: number; reach: number; level: number } {
+  const middle = (stopband[0] + stopband[1]) / 2;
+  if (bands.length === 1) {
+    const [low, high] = bands[0].map((edge) => 1 / (edge - middle));
+    return { centre: middle, reach: 2 / (low - high), level: (low + high) / (low - high) };
+  }
   // The nearer passband sets the width, about the middle of the stopband or of the gap: whichever leaves the stopband deeper in.
-  const reachAbout = (middle: number): number => Math.min(middle - bands[0][1], bands[1][0] - middle);
+  const reachAbout = (own: number): number => Math.min(own - bands[0][1], bands[1][0] - own);
   const centre = maxBy(
-    [...linspace((stopband[0] + stopband[1]) / 2, (bands[0][1] + bands[1][0]) / 2, 21)],
-    (middle) => reachAbout(middle) / Math.max(middle - stopband[0], stopband[1] - middle, 1e-9),
+    [...linspace(middle, (bands[0][1] + bands[1][0]) / 2, 21)],
+    (own) => reachAbout(own) / Math.max(own - stopband[0], stopband[1] - own, 1e-9),
   );
-  const g = prototypeElements(order, returnLossDb);
+  return { centre, reach: reachAbout(centre), level: 0 };
+}
+
+function notchMatrix(order: number, specification: NotchSpecification): CouplingMatrix {
+  const { centre, reach, level } = mappingOf(specification);
+  const g = prototypeElements(order, specification.returnLossDb);
   const line = [0, ...range(order + 2, 2 * order + 2), order + 1];
   const cells = [
     ...range(0, order + 1).map((k) => [line[k], line[k + 1], k < order ? 1 : 1 / Math.sqrt(g[order])]),
     ...range(1, order + 1).flatMap((k) => [
       [k, k, -centre + 0],
-      [k, line[k], Math.sqrt(g[k - 1] * reachAbout(centre))],
+      [k, line[k], Math.sqrt(g[k - 1] * reach)],
+      [line[k], line[k], g[k - 1] * level],
     ]),
   ];
   return matrixOf(

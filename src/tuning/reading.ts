@@ -1,4 +1,5 @@
 import type { Ambiguity } from '../extraction/trust/ambiguity.js';
+import { farEndRows } from '../extraction/effects/far-end.js';
 import type { FittedExtraction } from '../extraction/extraction.js';
 import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
@@ -18,6 +19,8 @@ export interface Reading {
   readonly ambiguity: Ambiguity | null;
   /** For a multiplexer, or a reflection alone: the traces that were fitted. */
   readonly traces?: readonly string[];
+  /** The rows of the entries that the sweep could not show, and that were taken to be on target. */
+  readonly assumed?: readonly number[];
   /** The entries of each matrix that the unit may have, `values` first. */
   readonly possible: readonly (readonly number[])[];
   /** The other matrices that are plausible. */
@@ -44,10 +47,12 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
   const isFar = isFarOff({ values: entriesOf(matrix) }, design);
   const open = entriesOf(extraction.sigma).map((size) => (isFar ? Math.max(0, size - FAR_OFF.repeating) : 0));
   const feedLossesDb = extraction.feeds.map(({ lossDb }) => lossDb);
+  const assumed = extraction.farEnd && farEndRows(design);
   return {
     values: entriesOf(matrix),
     sigma,
-    scatter: sigma.map((size, row) => Math.max(size * share, open[row], LEAST_SCATTER)),
+    scatter: sigma.map((size, row) => (assumed?.includes(row) ? 1 : Math.max(size * share, open[row], LEAST_SCATTER))),
+    ...(assumed && { assumed }),
     unloadedQ: extraction.unloadedQ,
     parasitics,
     feedLossDb: feedLossesDb[0] + mean(feedLossesDb.slice(1)),
@@ -63,8 +68,9 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
 
 /** One standard deviation of the difference between two readings of an entry. */
 export function scatterBetween(a: Reading, b: Reading, row: number): number {
-  if (String(a.traces) !== String(b.traces)) return Math.hypot(a.sigma[row], b.sigma[row], OTHER_TRACES_SCATTER);
-  return Math.hypot(a.scatter[row], b.scatter[row]);
+  const scatter = Math.hypot(a.scatter[row], b.scatter[row]);
+  const areAlike = String(a.traces) === String(b.traces) && !a.assumed === !b.assumed;
+  return areAlike ? scatter : Math.max(scatter, Math.hypot(a.sigma[row], b.sigma[row], OTHER_TRACES_SCATTER));
 }
 
 /** The entries that differ by more than noise explains. */

@@ -112,6 +112,7 @@ export class Tuner {
       const unit = old ? unitOf(old) : digestOf([now.values, this.#knowledge.lessons.at(-1)?.id]);
       this.#replan({ ...none, unit, first: old?.first ?? now, moves: old?.moves ?? [], held: now, baseline: now });
     } else if (old.pending.length > 0) this.#review(old, now);
+    else if (!old.held.assumed !== !now.assumed) this.#replan({ ...old, held: now, baseline: now, finished: null });
     else if (
       changedRows(old.held, now).length > 0 ||
       String(old.held.ambiguity?.withheld) !== String(now.ambiguity?.withheld)

@@ -36,6 +36,7 @@ export function allowedFor(
   );
   const without = wildHz.length > 0 ? traceResults(pickPoints(sweep, tame), design) : [];
   const results = traceResults(sweep, design).map((measured) => {
+    if (extraction?.farEnd) return notJudged(measured, 'the far port has no load');
     const result = withoutPads(measured, faults);
     if (outcomeOf(result) !== 'fail') return result;
     // A wild point may also be a mode that is narrower than the step, so the limit does not pass without it either.

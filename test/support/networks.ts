@@ -60,11 +60,28 @@ export class PlantedNetwork {
     this.matrix[i][j] = this.matrix[j][i] = this.matrix[i][j] + by;
   }
 
+  #ratioAt(omega) {
+    const half = (omega * this.design.bandwidthHz) / this.design.centerHz / 2;
+    return half + Math.hypot(half, 1);
+  }
+
+  #innerCoupling(i, j, ratio) {
+    const [value, own] = [this.matrix[i][j], ratio / this.#ratioAt(-this.design.target[j][j])];
+    return value * (value > 0 ? cot(ROD * own) : own);
+  }
+
+  /** An entry as it is at this Ω. Only the couplings between resonators change. */
+  entryAt(i, j, omega) {
+    return i > 0 && i < j && j <= this.design.order
+      ? this.#innerCoupling(i, j, this.#ratioAt(omega))
+      : this.matrix[i][j];
+  }
+
   /** At the connectors, before the cables. */
   scatteringAt(hz) {
     const { design, matrix, ports } = this;
     const [ratio, fraction] = [hz / design.centerHz, design.bandwidthHz / design.centerHz];
-    const ratioAt = (omega) => (omega * fraction) / 2 + Math.hypot((omega * fraction) / 2, 1);
+    const ratioAt = (omega) => this.#ratioAt(omega);
     const resonates = (node) => node > 0 && node <= design.order;
     const y = matrix.map((row) => row.map(() => complex(0)));
     const put = (i, j, value) => (y[i][j] = y[j][i] = add(y[i][j], value));
@@ -77,10 +94,8 @@ export class PlantedNetwork {
         const perOmega = (2 * fraction) / (ratioAt(-design.target[i][i]) + 1 / ratioAt(-design.target[i][i]));
         put(i, i, scale(complex(ROD_SLOPE / this.q[i - 1], susceptance), 1 / (ROD_SLOPE * perOmega)));
       } else if (i === j) put(i, i, complex(0, (value + (i === 0 ? this.junction : 0)) * ratio));
-      else if (resonates(i) && resonates(j)) {
-        const own = ratio / ratioAt(-design.target[j][j]);
-        put(i, j, complex(0, value * (value > 0 ? cot(ROD * own) : own)));
-      } else if (resonates(i) || resonates(j) || ports.includes(i) || ports.includes(j)) put(i, j, complex(0, value));
+      else if (resonates(i) && resonates(j)) put(i, j, complex(0, this.#innerCoupling(i, j, ratio)));
+      else if (resonates(i) || resonates(j) || ports.includes(i) || ports.includes(j)) put(i, j, complex(0, value));
       else {
         const angle = (((this.lineDegrees + this.lineErrors[i]) * Math.PI) / 180) * ratio;
         put(i, j, complex(0, value / Math.sin(angle)));
@@ -104,6 +119,17 @@ export class PlantedNetwork {
     );
   }
 
+  /** With `farEnd` as [phase, seconds], port 2 has an open or a short behind so much line, there and back. */
+  #terminated(hz) {
+    const s = this.scatteringAt(hz);
+    if (!this.farEnd) return s;
+    const gamma = polar(
+      0.99 - 1e6 * this.farEnd[1],
+      this.farEnd[0] - 2 * Math.PI * this.farEnd[1] * (hz - this.design.centerHz),
+    );
+    return [[add(s[0][0], div(mul(mul(s[0][1], s[1][0]), gamma), sub(complex(1), mul(s[1][1], gamma))))]];
+  }
+
   /** The traces for which `isMeasured(to, from)` holds, through the cables and with noise. Ports count from 0. */
   sweep(isMeasured = () => true, points = 601) {
     const { design, ports, random, noise } = this;
@@ -114,7 +140,7 @@ export class PlantedNetwork {
     const hzAt = (omega) =>
       (omega * design.bandwidthHz) / 2 + Math.hypot((omega * design.bandwidthHz) / 2, design.centerHz);
     const frequencyHz = linspace(hzAt(span[0]), hzAt(span[1]), points);
-    const all = Array.from(frequencyHz, (hz) => this.scatteringAt(hz));
+    const all = Array.from(frequencyHz, (hz) => this.#terminated(hz));
     const cable = (p, k) =>
       polar(0.995, this.cables[p][0] - 2 * Math.PI * this.cables[p][1] * (frequencyHz[k] - design.centerHz));
     const paths = ports.flatMap((_, to) => ports.map((__, from) => [to, from])).filter((path) => isMeasured(...path));
@@ -172,6 +198,15 @@ export const notchDesign = (depth, half = 0.2) =>
     synthesis: { method: 'notch', stopband: [-half, half], depth, returnLoss: 22 },
   });
 
+/** Pass-reject cavities, which pass Ω = ±`half`, and reject at `place`. */
+export const passRejectDesign = (depth, place, half = 0.15) =>
+  designOf({
+    bandwidth: 1e7,
+    unloadedQ: 8000,
+    bands: [[-half, half]],
+    synthesis: { method: 'notch', stopband: [place - 0.05, place + 0.05], depth, returnLoss: 22 },
+  });
+
 /** Five poles of 22 dB, with the zero at Ω = 1.5 made by resonator 1. */
 export const extractedPoleDesign = () =>
   designOf({
@@ -204,6 +239,11 @@ const randomMultiplexer = (random, count) =>
   );
 const fromCommon = (to, from) => to === from || to * from === 0;
 
+const fromOnePort = (random) => [
+  designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [random.integer(3, 8)], returnLoss: 22 } }),
+  (to, from) => to + from === 0,
+];
+
 /** For each kind: its design, and which traces are measured. */
 export const NETWORK_KINDS = {
   duplexer: (random) => [randomMultiplexer(random, 2)],
@@ -212,17 +252,17 @@ export const NETWORK_KINDS = {
   multiplexer: (random) => [randomMultiplexer(random, random.integer(3, 6)), fromCommon],
   notch: (random) => [notchDesign(random.uniform(25, 70))],
   'extracted pole': () => [extractedPoleDesign()],
-  'S11 alone': (random) => [
-    designOf({ synthesis: { method: 'equiripple', bands: [[-1, 1]], orders: [random.integer(3, 8)], returnLoss: 22 } }),
-    (to, from) => to + from === 0,
+  'S11 alone': fromOnePort,
+  'S11 alone, open or shorted': fromOnePort,
+  'pass-reject': (random) => [
+    passRejectDesign(random.uniform(30, 80), random.choice([-1, 1]) * random.uniform(0.7, 1.1)),
   ],
 };
 
-export function plantedNetwork(seed) {
+export function plantedNetwork(seed, kind = Object.keys(NETWORK_KINDS)[seed % Object.keys(NETWORK_KINDS).length]) {
   const random = new Random(seed);
-  const kind = Object.keys(NETWORK_KINDS)[seed % Object.keys(NETWORK_KINDS).length];
   const [design, isMeasured] = NETWORK_KINDS[kind](random);
-  const halfWidth = design.bandPorts ? (design.bands[0][1] - design.bands[0][0]) / 2 : 1;
+  const halfWidth = design.bandPorts || kind === 'pass-reject' ? (design.bands[0][1] - design.bands[0][0]) / 2 : 1;
   const detune = random.choice([0.02, 0.1, 0.3]);
   const unit = new PlantedNetwork(
     design,
@@ -231,5 +271,7 @@ export function plantedNetwork(seed) {
     Math.min(detune, 0.1),
     random.choice([1e-4, 3e-4, 1e-3]),
   );
+  if (kind.endsWith('shorted'))
+    unit.farEnd = [random.uniform(-Math.PI, Math.PI), random.choice([0.2e-9, 0.2e-9, 3e-9, 8e-9])];
   return { kind, design, unit, halfWidth, detune, sweep: unit.sweep(isMeasured, design.order > 12 ? 1001 : 601) };
 }

@@ -7,6 +7,7 @@ import { SimulatorConnection } from './simulator-card.js';
 const METHODS = {
   SOLT: ['solt'],
   'One path': ['one-path'],
+  'One port': ['one-port'],
   'TRL, with a short': ['trl', 'short'],
   'TRL, with an open': ['trl', 'open'],
 } as const;

@@ -158,12 +158,19 @@ function readMultiplexer(source: DesignSource, given: Given<'multiplexer' | 'mas
 
 function readNotch(source: DesignSource, given: Given<'notch'>): NotchSpecification {
   const { bands: passbands, unloadedQ } = source.data;
-  if (passbands?.length !== 2)
-    throw source.error(['bands'], 'a notch needs two: the passband below it, and the one above');
+  if (!passbands || passbands.length > 2)
+    throw source.error(
+      ['bands'],
+      'a notch needs two: the passband below it, and the one above. Pass-reject cavities have one',
+    );
   const bands = readBands(source, ['bands'], passbands);
   const stopband: Band = [omegaOf(source, given.stopband[0]), omegaOf(source, given.stopband[1])];
-  if (!(bands[0][1] < stopband[0] && stopband[0] <= stopband[1] && stopband[1] < bands[1][0]))
-    throw source.error(['synthesis', 'stopband'], 'must lie between the two passbands, with its lower edge first');
+  const [isAbove, isBelow] = [bands[0][1] < stopband[0], stopband[1] < bands.at(-1)![0]];
+  if (!(stopband[0] <= stopband[1] && (bands.length > 1 ? isAbove && isBelow : isAbove || isBelow)))
+    throw source.error(
+      ['synthesis', 'stopband'],
+      `must lie ${bands.length > 1 ? 'between the two passbands' : 'outside the passband'}, with its lower edge first`,
+    );
   const loss = unloadedQ ? dissipation(mapOf(source), unloadedQ) : 0;
   return { method: 'notch', bands, stopband, depthDb: given.depth, returnLossDb: given.returnLoss, loss };
 }

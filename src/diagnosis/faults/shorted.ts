@@ -52,7 +52,7 @@ export const shortedResonator: Explainer = ({ extraction, design }, whole) => {
     kind: 'shorted',
     where: String(k),
     name: `a short at resonator ${k}`,
-    text: `Resonator ${k} does not show between ${lowHz} and ${highHz}, and the others do. It is shorted, as by a screw that touches it, or its screw is far out. Look at that screw, or sweep wider.`,
+    text: `Resonator ${k} does not show between ${lowHz} and ${highHz}, and the others do. It is shorted, as by a screw that touches it, or its screw is far out. Look at that screw, or sweep wider.${k === design.order && whole.traces.length === 1 ? ' An open or a short at the far port can do the same: put a load there.' : ''}`,
     nats: natsFor(USUAL_RMS, rms, 1) - (oddness - least),
   }));
 };

@@ -14,6 +14,7 @@ import type { Design } from '../../design/design.js';
 import type { Effect, EffectName } from '../effects/effect.js';
 import { crossingEffect } from '../effects/crossing.js';
 import { entriesEffect } from '../effects/entries.js';
+import { withFarEnd } from '../effects/far-end.js';
 import { feedLinesEffect } from '../effects/feed-lines.js';
 import { guideEffect } from '../effects/guide.js';
 import { lossesEffect } from '../effects/losses.js';
@@ -52,6 +53,8 @@ export interface ModelOptions {
   readonly mismatchSigma?: number;
   /** For a pad at a port whose reflection was not measured. */
   readonly isFeedLossFree?: boolean;
+  /** For a far port that is open or shorted. */
+  readonly hasFarEnd?: boolean;
 }
 
 export class Model {
@@ -66,11 +69,15 @@ export class Model {
 
   constructor(
     readonly design: Design,
-    { straySigma, mismatchSigma, isFeedLossFree }: ModelOptions = {},
+    readonly options: ModelOptions = {},
   ) {
+    const { straySigma, mismatchSigma, isFeedLossFree, hasFarEnd } = options;
+    const adapted = (effect: Effect): Effect => (hasFarEnd ? withFarEnd(effect, design) : effect);
     this.#circuit = new Circuit(design);
     this.#tree = strongestTree(design.target);
-    this.plain = [entriesEffect(design, straySigma), lossesEffect(design), feedLinesEffect(design, isFeedLossFree)];
+    this.plain = [entriesEffect(design, straySigma), lossesEffect(design), feedLinesEffect(design, isFeedLossFree)].map(
+      adapted,
+    );
     const optional = [
       tapsEffect,
       slopeEffect,
@@ -81,7 +88,7 @@ export class Model {
       guideEffect,
       crossingEffect,
     ];
-    this.optional = [...optional, ...UNSEEN_EFFECTS].map((make) => make(design));
+    this.optional = [...optional, ...UNSEEN_EFFECTS].map((make) => adapted(make(design)));
   }
 
   problem(free: readonly EffectName[]): FitProblem {

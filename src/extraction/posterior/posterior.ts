@@ -139,7 +139,7 @@ export class Posterior {
 
   /**
    * A descent that takes the filter to be fairly made, and the sweep to be no better than −26 dB. That smooths over small
-   * minima. Only its taps and slopes are free among the parasitics.
+   * minima. Only its taps and slopes are free among the parasitics, and a far port that sends all back.
    */
   drawnToDesign(start: Estimate): Estimate {
     const { design } = this.model;
@@ -148,7 +148,9 @@ export class Posterior {
       ...entryPriors(design, FAIR_WORKMANSHIP),
       ...start.losses.map((_, k) => ({ index: design.entries.length + k, centre: typical, sigma: DRAWN.lossSigma })),
     ];
-    const free = parasiticsIn(start.parasitics).filter((name) => name === 'taps' || name === 'slope');
+    const free = parasiticsIn(start.parasitics).filter(
+      (name) => name === 'taps' || name === 'slope' || (name === 'mismatch' && this.model.options.hasFarEnd),
+    );
     return this.with({ likelihood: new Likelihood(DRAWN.noise) }).descend(start, { free, extra, steps: DRAWN.steps })
       .estimate;
   }

@@ -10,6 +10,7 @@ import { magnitudes, zeros, type ComplexVector } from '../../numeric/complex-vec
 import { isCopy } from '../../sweep/columns.js';
 import { has, namedTraces, type Sweep } from '../../sweep/sweep.js';
 import { formatHz, significant } from '../../sweep/units.js';
+import { farEndRows } from '../effects/far-end.js';
 import { aroundBands, hasReflection, reflectionsOf, transmissionsOf, usualSpanOf, type FitData } from '../fit-data.js';
 import { couplingError } from '../posterior/workmanship.js';
 import type { Fit } from '../posterior/estimate.js';
@@ -249,7 +250,7 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
 }
 
 /** What is worth knowing, but no reason to withhold advice. */
-export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
+export function remarksAbout(fit: Fit, sweep: Sweep, design: Design, hasFarEnd = false): string[] {
   const remarks: string[] = [];
   const isCrossed = Math.abs(fit.parasitics.crossing?.[2] ?? 0) > TRUST.leastOddCrossing;
   for (const pair of isCrossed ? crossingPairs(design, fit.parasitics) : [])
@@ -260,7 +261,15 @@ export function remarksAbout(fit: Fit, sweep: Sweep, design: Design): string[] {
     namedTraces(sweep).some(([name]) => name.includes(String(port + 1))) ? [] : nodeName(node, design),
   );
   const absent = (['S11', 'S22'] as const).find((name) => !has(sweep, name));
-  if (unseen.length > 0)
+  if (hasFarEnd)
+    remarks.push(
+      `Nothing leaves by the far port: it is open or shorted, or else the last resonator is far off or its coupling broken. So ${farEndRows(
+        design,
+      )
+        .map((row) => entryName(design.entries[row], design))
+        .join(', ')} cannot be known, and are taken to be on target. Tune the rest, and then put a load there.`,
+    );
+  else if (unseen.length > 0)
     remarks.push(
       `No trace shows ${unseen.join(' or ')}, so a good load is taken to be there, and the resonator before it to have the others’ Q. What passes to it is the fit’s word, not a measurement.`,
     );

@@ -32,7 +32,7 @@ const FINEST: Readonly<Record<string, number>> = Object.assign(Object.create(nul
   '%': 0.1,
 });
 
-export function knobStates({ sensitivity, moves, hand }: Situation, values: readonly number[]): KnobState[] {
+export function knobStates({ sensitivity, moves, hand, reading }: Situation, values: readonly number[]): KnobState[] {
   return sensitivity.knobs.map((knob, k) => {
     const curve = sensitivity.curve(k, values);
     const own = moves.filter((move) => move.knob === knob.name);
@@ -42,7 +42,9 @@ export function knobStates({ sensitivity, moves, hand }: Situation, values: read
     );
     const settings = curve.setting === undefined ? [seen, told] : [seen, curve.setting];
     const allows = (way: 'increase' | 'decrease'): boolean =>
-      (knob.moves === 'both' || knob.moves === way) && !sensitivity.isContrary(k);
+      (knob.moves === 'both' || knob.moves === way) &&
+      !sensitivity.isContrary(k) &&
+      !reading.assumed?.includes(sensitivity.rows[k]);
     return {
       k,
       knob,
