@@ -35,3 +35,13 @@ export function present<T>(part: T | null | undefined, cause: string): T {
   if (!part) throw new InputError(cause);
   return part;
 }
+
+/** Null if the work is refused for its input. */
+export function unlessRefused<T>(work: () => T): T | null {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}

@@ -49,7 +49,8 @@ function fromMatrix(path: string, name: string, options: Options): string {
 }
 
 function fromSweep(path: string, name: string, options: Options): Identified {
-  const { sweep } = readInput(path, sweepInputOf([path], options));
+  const input = { ...sweepInputOf([path], { ...options, also: undefined }), also: options.also, hasAnyPorts: true };
+  const { sweep } = readInput(path, input);
   return inPlace(path, () => {
     try {
       return identify(sweep, name, options.order);
@@ -73,7 +74,8 @@ function describe({ guesses, proposals, trusted, warnings }: Identified): string
 
 export function run(file = 'design.yaml', options: Options): void {
   const { sweep, matrix, force = false } = options;
-  if (options.order !== undefined && sweep === undefined) throw new InputError('--order needs --sweep');
+  for (const flag of ['order', 'also'] as const)
+    if (options[flag] !== undefined && sweep === undefined) throw new InputError(`--${flag} needs --sweep`);
   checkWritable(file, force);
   const name = basename(file).replace(/\.\w+$/, '');
   const found = sweep === undefined ? null : fromSweep(sweep, name, options);
@@ -103,7 +105,7 @@ export function run(file = 'design.yaml', options: Options): void {
   print(
     ...(found ? describe(found) : []),
     found
-      ? `Wrote ${file}. Correct it where you know better, and then: gaptune advise ${shown(sweep!)} --design ${shown(file)}`
+      ? `Wrote ${file}. Correct it where you know better, and then: gaptune advise ${[sweep!, ...(options.also ?? [])].map(shown).join(' --also ')} --design ${shown(file)}`
       : `Wrote ${file}. Try it on the simulator with: gaptune station --design ${shown(file)}`,
   );
 }

@@ -24,6 +24,8 @@ export interface SweepOptions {
 export interface SweepInput extends Pick<SweepOptions, 'ports' | 'flipped' | 'also'> {
   /** For a multiplexer, whose files have more ports than two, or are of its channels. */
   readonly multiplexer?: Design;
+  /** The same where there is no design yet. */
+  readonly hasAnyPorts?: boolean;
   readonly calibrations: readonly NamedCalibration[];
 }
 
@@ -32,8 +34,8 @@ export function requireOne(files: readonly string[], flags: Readonly<Record<stri
   if (flag && files.length > 1) throw new InputError(`--${flag} goes with one file, and there are ${files.length}`);
 }
 
-function readOne(path: string, { ports, flipped, calibrations, multiplexer }: SweepInput): Capture {
-  const read = readCapture(path, ports ?? (multiplexer && 'all'));
+function readOne(path: string, { ports, flipped, calibrations, multiplexer, hasAnyPorts }: SweepInput): Capture {
+  const read = readCapture(path, ports ?? ((multiplexer ?? hasAnyPorts) ? 'all' : undefined));
   const turned = flipped === undefined ? null : readSweep(flipped, ports);
   const { sweep, conditions } = inPlace(path, () =>
     correctCapture({ ...read, sweep: turned ? mergeFlipped(read.sweep, turned) : read.sweep }, calibrations),
@@ -46,7 +48,7 @@ function readOne(path: string, { ports, flipped, calibrations, multiplexer }: Sw
 export function readInput(path: string, input: SweepInput): Capture {
   const { multiplexer, also = [] } = input;
   const first = readOne(path, input);
-  if (!multiplexer || (first.sweep.more && also.length === 0)) return first;
+  if (also.length === 0 && (!multiplexer || first.sweep.more)) return first;
   const paths = [path, ...also];
   const captures = [first, ...also.map((other) => readOne(other, { ...input, flipped: undefined }))];
   const pairs = captures.map(({ sweep, conditions }, k) => {
@@ -60,7 +62,7 @@ export function readInput(path: string, input: SweepInput): Capture {
       throw refusal(
         `its S11 differs from that of ${path} by ${significant(difference, 2)}. Put a load on each port that has no cable, and change nothing between the sweeps`,
       );
-    const port = channelShown(sweep, multiplexer) ?? k + 1;
+    const port = (multiplexer && channelShown(sweep, multiplexer)) ?? k + 1;
     const remark =
       port === k + 1 ? [] : [`${basename(paths[k])} passes the band of L${port}, so it is taken for that channel.`];
     return { sweep: { ...sweep, warnings: [...sweep.warnings, ...remark] }, ports: [0, port] as const };

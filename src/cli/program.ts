@@ -347,7 +347,7 @@ command(
   'start a design from an example, a sweep or a matrix',
   () => import('./init.js'),
   [],
-  [...SWEEP_INPUT, 'force'],
+  ['also', ...SWEEP_INPUT, 'force'],
 )
   .addOption(new Option('--sweep <file>', 'a sweep of the filter, roughly in tune').conflicts(['example', 'matrix']))
   .option(

@@ -51,6 +51,7 @@ export function believed(
     ...onlyParasitics(model.design.asDrawn?.parasitics ?? {}, HARDWARE_PARASITICS),
     ...known?.parasitics,
     ...(model.design.guideCutoffHz && { guide: [] }),
+    ...(model.options.hasFarEnd && { mismatch: [] }),
   });
   const staysBare = own.length > 0 && kept.length === 0 && isBareEnough(chosen, posterior);
   const paid = own.length > 0 && !staysBare ? Evidence.of(posterior, chosen).paidFor(own, kept) : [];

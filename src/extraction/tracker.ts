@@ -132,6 +132,8 @@ export class Tracker {
     const isAlike = isSameWindow && namesOf(data) === namesOf(this.#belief?.posterior.data);
     let belief = this.#belief && isAlike && !(change && this.#count > 1) ? followed(this.#belief, data) : null;
     let [isDoubtful, reversed, count] = [false, false, this.#count];
+    // A load has been put on.
+    if (belief?.posterior.model.options.hasFarEnd && !farEndOf(belief.solutions[0])) belief = null;
     if (belief) this.account = FOLLOWED;
     else {
       if (isConjugate(model, data)) return unfitted(CONJUGATE, warnings);

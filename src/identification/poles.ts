@@ -34,6 +34,10 @@ function isResonator({ pole, source, load }: Mode): boolean {
   return Math.abs(pole.re) < SPAN && pole.im < SPAN && (share > SOAKING.mostShare || pole.im < SOAKING.leastWidth);
 }
 
+/** Whether so many poles fit, and a few more would gain little. `rms` is what a fit of each number leaves. */
+export const isEnough = (rms: (count: number) => number, count: number): boolean =>
+  rms(count) < MOST_RMS && [1, 2, 3].every((more) => rms(count) < POLE_GAIN ** (0.5 + more / 2) * rms(count + more));
+
 export interface Poles {
   readonly order: number;
   readonly model: RationalModel;
@@ -59,10 +63,8 @@ export class PoleSearch {
     });
     if (given) return at(given);
     for (let order = 1, least = 1; order <= MOST_FOUND_ORDER; least = Math.min(least, rms(order++))) {
-      const isFound =
-        rms(order) < MOST_RMS &&
-        [1, 2, 3].every((more) => rms(order) < POLE_GAIN ** (0.5 + more / 2) * rms(order + more));
-      if (isFound && rms(order) < least) return at(Math.max(1, this.#model(order).modes.filter(isResonator).length));
+      if (isEnough(rms, order) && rms(order) < least)
+        return at(Math.max(1, this.#model(order).modes.filter(isResonator).length));
     }
     return null;
   }

@@ -7,7 +7,7 @@ import { placements, type Placement } from '../board/placement.js';
 import { resized, rounded } from '../board/redraw.js';
 import { isSymmetricFilter } from '../board/symmetry.js';
 import { checkSubstrate, checkValidity, conditionsOf } from '../board/validity.js';
-import { InputError } from '../errors.js';
+import { InputError, unlessRefused } from '../errors.js';
 import { farthestTapMm, faultOf, isComplete, type Board, type PartialBoard } from '../design/board.js';
 import { isResonator, valuesAt, type CouplingMatrix, type Entry } from '../circuit/coupling-matrix.js';
 import { matrixWith } from '../circuit/wiring.js';
@@ -57,16 +57,6 @@ const TAP_ROOM = 0.92;
 const MOST_SOLUTIONS = 24;
 /** Narrowing its gap lowers a loop by this share of its frequency, before the gap becomes too fine to repeat. */
 const GAP_REACH = 0.015;
-
-/** Null if the drawing cannot be made. */
-function attempt(draw: () => Board): Board | null {
-  try {
-    return draw();
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
-}
 
 const withGapsWider = (board: Board, mm: number): Board => ({
   ...board,
@@ -256,7 +246,7 @@ export function* corrected(design: Design, board: Board, shown: Design, measured
       design,
       valuesAt(design.target, design.entries).map((value, row) => value - errors[row]),
     );
-    const restored = attempt(() => onTarget(start, { ...design, target: aim }, fitter.model, entries));
+    const restored = unlessRefused(() => onTarget(start, { ...design, target: aim }, fitter.model, entries));
     if (restored && !faultOf(restored, restored.smallestFeatureMm - 1e-3))
       results.push(yield* tuned(fitter.fit(restored)));
   }

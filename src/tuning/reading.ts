@@ -42,14 +42,15 @@ export const isFarOff = ({ values }: Pick<Reading, 'values'>, { order }: Design)
 export function readingOf(extraction: FittedExtraction, design: Design): Reading {
   const { matrix, alternatives, ambiguity, parasitics } = extraction;
   const entriesOf = (each: CouplingMatrix): number[] => valuesAt(each, design.entries);
+  const [assumed, target] = [extraction.farEnd && farEndRows(design), entriesOf(design.target)];
+  const values = entriesOf(matrix).map((value, row) => (assumed?.includes(row) ? target[row] : value));
   const share = Math.max(0.05, Math.min(1, extraction.noiseRms / extraction.fitRms || 1));
   const sigma = entriesOf(extraction.heldSigma);
-  const isFar = isFarOff({ values: entriesOf(matrix) }, design);
+  const isFar = isFarOff({ values }, design);
   const open = entriesOf(extraction.sigma).map((size) => (isFar ? Math.max(0, size - FAR_OFF.repeating) : 0));
   const feedLossesDb = extraction.feeds.map(({ lossDb }) => lossDb);
-  const assumed = extraction.farEnd && farEndRows(design);
   return {
-    values: entriesOf(matrix),
+    values,
     sigma,
     scatter: sigma.map((size, row) => (assumed?.includes(row) ? 1 : Math.max(size * share, open[row], LEAST_SCATTER))),
     ...(assumed && { assumed }),
@@ -58,7 +59,7 @@ export function readingOf(extraction: FittedExtraction, design: Design): Reading
     feedLossDb: feedLossesDb[0] + mean(feedLossesDb.slice(1)),
     ambiguity,
     ...(extraction.traces && { traces: extraction.traces }),
-    possible: [matrix, ...alternatives].map(entriesOf),
+    possible: [values, ...alternatives.map(entriesOf)],
     rivals: (ambiguity?.plausible ?? []).map((k) => ({
       values: entriesOf(alternatives[k]),
       parasitics: { ...parasitics, strays: parasitics.strays && valuesAt(alternatives[k], nearPairs(design)) },

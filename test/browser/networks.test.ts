@@ -1,5 +1,13 @@
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { doOnSimulator, downloaded, expectAccessible, goTo, launchBrowser, openPage } from '../support/browser.js';
+import {
+  doOnSimulator,
+  downloaded,
+  expectAccessible,
+  goTo,
+  launchBrowser,
+  openPage,
+  press,
+} from '../support/browser.js';
 import { cleanUp, startStation } from '../support/product.js';
 
 let browser;
@@ -51,4 +59,28 @@ test('a notch is tuned on the page', { timeout: 300_000 }, async () => {
   const page = await openPage(browser, station.url);
   expect(await obey(page, 'notch')).toSatisfy(({ length }) => length > 0 && length < 30);
   await expectEveryView(page);
+});
+
+test('a multiplexer and pass-reject cavities are specified in the page’s fields', async () => {
+  const page = await openPage(browser, (await startStation('--design', 'cavity-8')).url);
+  const hasLimit = (name) => page.getByRole('cell', { name }).first().waitFor();
+  await goTo(page, 'Design', 'Specification');
+  await press(page, 'New duplexer');
+  await hasLimit('return loss S33, L2');
+  await press(page, 'Add a channel');
+  await hasLimit('return loss S44, L3');
+  await page.getByLabel('L2 from').fill('900');
+  await page.getByRole('alert').getByText('overlaps a band of L1').first().waitFor();
+  await page.getByLabel('L2 from').fill('930');
+  await page.getByLabel('L1 zeros').fill('935');
+  await hasLimit(/^rejection S21, 930 MHz/);
+  await expectAccessible(page, 'channels');
+
+  await press(page, 'New notch');
+  await hasLimit('return loss S11, band 2');
+  await page.getByLabel('Remove passband 2').click();
+  await page.getByLabel('Depth, dB').fill('65');
+  await page.getByRole('row', { name: /^rejection, 144.9 MHz to 145.1 MHz 65 dB/ }).waitFor();
+  await expectAccessible(page, 'pass-reject');
+  expect(page.problems).toEqual([]);
 });

@@ -169,9 +169,12 @@ test('the second board is corrected from its own sweep, not from the first board
   expect(await page.getByRole('img', { name: 'The next drawing over the last' }).locator('.next').count()).toBe(4);
   expect(await page.getByText('Zip to order from').getAttribute('download')).toBe('board-rev2.zip');
   await press(page, 'Keep this for the next design on Lot 7');
+  await page.getByText('The next design on Lot 7 will start from this').waitFor();
+  expect(await page.getByText('Zip to order from').count()).toBe(1);
   await expectAccessible(page, 'corrected-drawing');
   await goTo(page, 'Design', 'Board');
   await page.getByRole('button', { name: 'Lot 7, 0.813 mm' }).waitFor();
+  await goTo(page, 'Verify', 'Next board');
 
   await drop(page, 'second.yaml', second);
   await page.getByText('The files were of the drawing before').waitFor();

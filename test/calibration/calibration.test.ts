@@ -11,6 +11,7 @@ import { TestSet } from '../../drivers/simulator/test-set.js';
 import { cascade } from '../../drivers/simulator/two-ports.js';
 import { linspace } from '../../src/numeric/arrays.js';
 import { arg, complex, distance, div, ONE, polar, scale, ZERO } from '../../src/numeric/complex.js';
+import { at, magnitudes } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
@@ -63,6 +64,29 @@ test('the kit’s model has the closed forms of a capacitor, an inductor and a q
   expect(distance(offsetLine({ delayPs: 250, lossGohmPerS: 0, z0Ohm: 100 }, 1e9).S11, complex(0.6))).toBeLessThan(
     1e-12,
   );
+});
+
+test('one port is calibrated from sweeps of S11 alone, and corrects no other trace', () => {
+  forSeeds(5, (random) => {
+    const { raw, truth } = benchOf(random);
+    const onePort = (name) => makeSweep(GRID, { S11: raw(name).s.S11 });
+    const sweeps = ['open1', 'short1', 'load1', 'short1'].map(onePort);
+    const calibration = parseCalibration(formatCalibration(calibrated('one-port', sweeps)), 'a.cal.json');
+    const open = tabulateSweep(GRID, (_, hz) => ({
+      S11: standardReflection(KIT, 'open', hz),
+      S21: ZERO,
+      S12: ZERO,
+      S22: ZERO,
+    }));
+    expect(sweepError(applyCalibration(calibration, onePort('open1'), false), open)).toBeLessThan(1e-9);
+    // What is left of a two-port is the raw far port's match, there and back.
+    const { s, missing, warnings } = applyCalibration(calibration, raw('filter'), false);
+    const { S11, S21, S12 } = truth(GRID).s;
+    GRID.forEach((_, k) =>
+      expect(distance(at(s.S11, k), at(S11, k))).toBeLessThan(0.35 * magnitudes(S21)[k] * magnitudes(S12)[k] + 1e-9),
+    );
+    expect([missing, warnings.join()]).toEqual([['S21', 'S12', 'S22'], expect.stringContaining('corrects S11 alone')]);
+  });
 });
 
 test('SOLT recovers a non-reciprocal device to 1e-9, also from its file', () => {

@@ -14,7 +14,7 @@ import { movesCampaign, pageCampaign } from './moves.js';
 import { networksCampaign } from './networks.js';
 import { runsCampaign, screwsCampaign } from './screws.js';
 import { soak } from './soak.js';
-import { startsCampaign } from './starts.js';
+import { channelStartsCampaign, startsCampaign } from './starts.js';
 import { roundsCampaign, tuningCampaign } from './tuning.js';
 
 const heapMb = () => (
@@ -95,6 +95,10 @@ const CAMPAIGNS = {
       startsCampaign(seed, count, console.log, effects),
     );
     return [{ all, withoutStrays }, all.order >= 0.95 * count && all.zeros >= 0.8 * count];
+  },
+  channels(count = 100, seed = 1) {
+    const tally = channelStartsCampaign(seed, count, console.log);
+    return [tally, tally.orders >= 0.9 * count && tally.trustedWithWrongOrders === 0];
   },
   networks(count = 1000, seed = 1) {
     const tally = networksCampaign(seed, count, console.log);

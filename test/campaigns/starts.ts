@@ -4,6 +4,7 @@ import { identify } from '../../src/identification/identify.js';
 import { range, sortedBy } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { plantedHardware } from '../support/hardware.js';
+import { plantedNetwork } from '../support/networks.js';
 import { detuned, plantedSweep } from '../support/planted.js';
 import { randomDesign } from '../support/random-designs.js';
 
@@ -53,6 +54,28 @@ export function startsCampaign(firstSeed, count, onMiss = () => {}, effects = un
         );
     } catch (error) {
       onMiss(`${seed}: order ${design.order}; ${error.message}`);
+    }
+  }
+  return tally;
+}
+
+/** Duplexers and multiplexers that are circuits of rods, with each resonator off by up to a twentieth of its channel. */
+export function channelStartsCampaign(firstSeed, count, onMiss = () => {}) {
+  const tally = { multiplexers: count, orders: 0, trusted: 0, trustedWithWrongOrders: 0 };
+  for (const seed of range(firstSeed, firstSeed + count)) {
+    const { design, sweep } = plantedNetwork(seed, seed % 4 === 0 ? 'multiplexer' : 'duplexer', [0.02, 0.1]);
+    const outline = ({ specification: { channels } }) =>
+      String(channels.map(({ specification }) => specification.orders));
+    try {
+      const found = identify(sweep, 'found');
+      const isRight = outline(found.design) === outline(design);
+      tally.orders += Number(isRight);
+      tally.trusted += Number(found.trusted);
+      tally.trustedWithWrongOrders += Number(found.trusted && !isRight);
+      if (!isRight || !found.trusted)
+        onMiss(`${seed}: ${outline(found.design)} for ${outline(design)}; trusted ${found.trusted}, ${found.fitRms}`);
+    } catch (error) {
+      onMiss(`${seed}: ${outline(design)}; ${error.message}`);
     }
   }
   return tally;

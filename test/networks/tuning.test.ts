@@ -1,10 +1,10 @@
 /** Duplexers, notches and filters seen from one port, as circuits that know no coupling matrix. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
-import { omegaAt } from '../../src/circuit/frequency-map.js';
+import { hzAt, omegaAt } from '../../src/circuit/frequency-map.js';
 import { examine } from '../../src/diagnosis/diagnosis.js';
 import { atCentre } from '../../src/extraction/extraction.js';
-import { range } from '../../src/numeric/arrays.js';
+import { maxBy, range } from '../../src/numeric/arrays.js';
 import { mul, polar } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
@@ -17,7 +17,7 @@ import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { verdictOf } from '../../src/verification/verdict.js';
 import { judgedNetwork } from '../campaigns/networks.js';
-import { multiplexerDesign, NETWORK_KINDS, PlantedNetwork } from '../support/networks.js';
+import { multiplexerDesign, NETWORK_KINDS, passRejectDesign, PlantedNetwork } from '../support/networks.js';
 import { designOf, detuned, plantedSweep } from '../support/planted.js';
 import { cleanUp, gaptune, scratch } from '../support/product.js';
 import { denseFields } from '../support/reference.js';
@@ -32,7 +32,7 @@ const namesOf = (sweep) =>
 
 test.each(Object.keys(NETWORK_KINDS).map((kind, k) => [kind, 700 + k]))(
   '%s: the fit finds the planted entries',
-  (kind, seed) => expect(judgedNetwork(seed)).toMatchObject({ kind, outcome: 'right' }),
+  (kind, seed) => expect(judgedNetwork(seed, kind)).toMatchObject({ kind, outcome: 'right' }),
 );
 
 /** Does all that is advised, with screws of unlike pitch and a hand that errs by a tenth. Gives the last findings. */
@@ -54,7 +54,7 @@ function tuned(unit, perTurn, isMeasured, rounds = 7) {
     }
     found = tuner.next(unit.sweep(isMeasured), found.advice.advice);
   }
-  return found;
+  return { ...found, tuner };
 }
 
 test('one plan tunes both channels of a duplexer', () => {
@@ -78,6 +78,51 @@ test('S11 alone tunes a filter, and gives no verdict on what it has not measured
   expect(verdict.pass).toBe(false);
   expect(verdict.limits.filter(({ pass }) => pass).map(({ name }) => name)).toEqual(['return loss S11']);
   expect(extraction.warnings.join()).toContain('No trace shows L');
+});
+
+test.each([2.5, -2])(
+  'with the far port open at %d radians, all is tuned but the last resonator, which a load then shows',
+  (phase) => {
+    const design = readExample('cavity-8').design;
+    const unit = new PlantedNetwork(design, 20, 0.2, 0.03);
+    const [reflection, before] = [(to, from) => to + from === 0, unit.matrix.map((row) => [...row])];
+    unit.farEnd = [phase, 0.2e-9];
+    const { verdict, advice, extraction, tuner } = tuned(unit, 0.4, reflection);
+    expect(extraction.warnings.join()).toMatch(/Nothing leaves by the far port.* 8-8, 7-8, 8-L cannot be known/);
+    expect([advice.advice, verdict.limits.filter(({ margin }) => margin !== null)]).toEqual([[], []]);
+    expect(unit.matrix[8]).toEqual(before[8]);
+    expect(Math.max(...range(2, 7).map((k) => Math.abs(unit.matrix[k][k] - design.target[k][k])))).toBeLessThan(0.1);
+
+    unit.farEnd = null;
+    unit.shift(8, 8, 0.3 - unit.matrix[8][8]);
+    const loaded = tuner.next(unit.sweep(reflection));
+    expect(loaded.advice.advice.map(({ entry }) => entry)).toContain('8-8');
+    expect(loaded.advice.made.length).toBe(advice.made.length);
+  },
+);
+
+test('pass-reject cavities have their depth and their match as a circuit of rods and lines', () => {
+  for (const place of [-1, 0.8]) {
+    const design = passRejectDesign(70, place);
+    const unit = new PlantedNetwork(design, 21);
+    Object.assign(unit, { lineDegrees: 90, lineErrors: unit.lineErrors.map(() => 0), connectors: [] });
+    const { re, im } = unit.scatteringAt(hzAt(design, place + 0.05))[1][0];
+    expect(-20 * Math.log10(Math.hypot(re, im))).toBeGreaterThan(68);
+    expect(unit.returnLossDb()).toBeGreaterThan(18);
+  }
+});
+
+test('a duplexer’s design is started from a file for each channel, and names the resonator that is off', async () => {
+  const path = scratch();
+  const unit = new PlantedNetwork(DUPLEXER, 22);
+  unit.shift(6, 6, 0.04);
+  const whole = unit.sweep();
+  const [first, second] = [1, 2].map((port) => path(`${port}.s2p`, formatTouchstone(pairOf(whole, [0, port]))));
+  const [found] = (await gaptune('init', path('d.yaml'), '--sweep', first, '--also', second, '--json')).lines;
+  expect(found).toMatchObject({ order: 8, trusted: true, unloadedQ: expect.closeTo(3000, -3) });
+  const [{ matrix }] = (await gaptune('extract', first, '--also', second, '--design', path('d.yaml'), '--json')).lines;
+  const [{ matrix: target }] = (await gaptune('synth', path('d.yaml'), '--json')).lines;
+  expect(maxBy(range(1, 9), (k) => matrix[k][k] - target[k][k])).toBe(6);
 });
 
 test('the matrix and slopes that other programs get rebuild a duplexer’s sweep from its centre', () => {

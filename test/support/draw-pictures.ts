@@ -1,8 +1,9 @@
 /** Takes the pictures of the manual's walk-throughs, by doing each job on a running station. Names choose among the jobs. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { unzipSync } from 'fflate';
 import { doOnSimulator, freshSweep, goTo, inSituation, launchBrowser, openPage, press, scan } from './browser.js';
-import { cleanUp, gaptune, ROOT, scratch, startStation } from './product.js';
+import { cleanUp, gaptune, launch, ROOT, scratch, startStation } from './product.js';
 
 const browser = await launchBrowser();
 const open = async (...flags) => openPage(browser, (await startStation(...flags)).url);
@@ -46,6 +47,31 @@ const JOBS = {
     await press(page, /^Predict this drawing/);
     await page.locator('.legend', { hasText: 'predicted' }).waitFor();
     await take(page, 'board-drawing');
+  },
+  async panel() {
+    const path = scratch();
+    await gaptune('layout', path('spec.yaml', designIn('walk-board.md')), '--files', path('out'));
+    const layers = {
+      'board.drl': '000000',
+      'board-F_Silkscreen.gbr': 'ffffff',
+      'board-V_Cut.gbr': '80d0ff',
+      'board-Edge_Cuts.gbr': 'ffff80',
+      'board-F_Cu.gbr': 'd08848',
+    };
+    const files = unzipSync(readFileSync(path('out/panel.zip')));
+    const shown = Object.entries(layers).flatMap(([name, colour]) => ['-f', `#${colour}ff`, path(name, files[name])]);
+    await launch('gerbv', [
+      '-x',
+      'png',
+      '-D',
+      150,
+      '-a',
+      '-b',
+      '#204020',
+      '-o',
+      join(ROOT, 'docs/pictures/panel.png'),
+      ...shown,
+    ]).ended;
   },
   async cavity() {
     const page = await open('--design', 'screws-out');

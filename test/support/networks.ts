@@ -259,11 +259,15 @@ export const NETWORK_KINDS = {
   ],
 };
 
-export function plantedNetwork(seed, kind = Object.keys(NETWORK_KINDS)[seed % Object.keys(NETWORK_KINDS).length]) {
+export function plantedNetwork(
+  seed,
+  kind = Object.keys(NETWORK_KINDS)[seed % Object.keys(NETWORK_KINDS).length],
+  detunings = [0.02, 0.1, 0.3],
+) {
   const random = new Random(seed);
   const [design, isMeasured] = NETWORK_KINDS[kind](random);
   const halfWidth = design.bandPorts || kind === 'pass-reject' ? (design.bands[0][1] - design.bands[0][0]) / 2 : 1;
-  const detune = random.choice([0.02, 0.1, 0.3]);
+  const detune = random.choice(detunings);
   const unit = new PlantedNetwork(
     design,
     seed,

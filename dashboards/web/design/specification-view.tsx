@@ -8,6 +8,7 @@ import { Card, Field, fixed, Table } from '../controls.js';
 import { replaceDraft, useDraft, type Draft } from './draft.js';
 import { Action, FaultAt, Input, typed, wordsIn } from './fields.js';
 import { MaskFields, maskLines } from './mask-fields.js';
+import { ChannelFields, NEW_DUPLEXER, NEW_NOTCH, NotchFields } from './network-fields.js';
 import { bandEdits, bandsAt, inMegahertz, listAt, mapOf, megahertz } from './positions.js';
 import { ResponsePlot } from './response-plot.js';
 import type { Checked } from './worker.js';
@@ -122,7 +123,8 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
   const draft = useDraft(live);
   const { valueAt, edit } = draft;
   const method = valueAt(['synthesis', 'method']);
-  const isNetwork = valueAt(['channels']) !== undefined || draft.checked?.design.nodes !== undefined;
+  const isNetwork =
+    valueAt(['channels']) !== undefined || method === 'notch' || (!method && draft.checked?.design.nodes !== undefined);
   const isMask = method === 'mask' && !isNetwork;
   // A mask that has not been met yet is not to be shown with the filter from before it.
   const checked = isMask && !draft.checked?.offers ? null : draft.checked;
@@ -153,15 +155,22 @@ export function SpecificationView({ live }: { live: Live }): JSX.Element {
           />
           <Input draft={draft} size={6} label="Unloaded Q" path={['unloadedQ']} hint="no loss" />
           <Action act={startAnew}>New filter</Action>
+          <Action act={() => replaceDraft(NEW_DUPLEXER)}>New duplexer</Action>
+          <Action act={() => replaceDraft(NEW_NOTCH)}>New notch</Action>
           {method !== 'equiripple' && !isNetwork && (
             <Action disabled={!draft.isReady} act={byHand}>
               Edit it as bands and zeros
             </Action>
           )}
         </div>
-        {isNetwork ? (
+        {method === 'notch' ? (
+          <NotchFields draft={draft} />
+        ) : isNetwork && method !== undefined ? (
+          <ChannelFields draft={draft} />
+        ) : isNetwork ? (
           <p>
-            A multiplexer’s channels and a notch’s stopband are written in <a href="#file">the design’s file</a>.
+            This network is given by its <a href="#couplings">couplings</a>. Its bands are in{' '}
+            <a href="#file">the design’s file</a>.
           </p>
         ) : isMask ? (
           <MaskFields draft={draft} />

@@ -100,7 +100,7 @@ const JOBS = {
     );
   },
   identify(bytes: Uint8Array, file: string, order?: number): Identified & { sweep: Sweep } {
-    const sweep = parseSweep(bytes, file);
+    const sweep = parseSweep(bytes, file, 'all');
     return { ...identify(sweep, file.replace(/\.\w+$/, '').slice(0, 100), order), sweep };
   },
   judge: (sweep: Sweep, text: string): ReturnType<typeof judgement> & { text: string } => ({

@@ -14,9 +14,15 @@ import { DrawingChange } from './drawing-change.js';
 const correcting = new Job('nextBoard');
 
 /** For a design with a board: the whole drawing, corrected by the field model from the unit's first sweep. */
-function NextDrawing({ live: { design, designText, state }, board }: { live: Live; board: Board }): JSX.Element {
+function NextDrawing({
+  live: { design, designText, revision, state },
+  board,
+}: {
+  live: Live;
+  board: Board;
+}): JSX.Element {
   const { result, doing } = correcting.use();
-  useLayoutEffect(() => () => correcting.clear(), [design, state.unit]);
+  useLayoutEffect(() => () => correcting.clear(), [revision, state.unit]);
   const correct = async (): Promise<void> => {
     const response = await fetchExport('as-made.json');
     if (response) await correcting.run(designText, design, (await response.json()) as Reading);

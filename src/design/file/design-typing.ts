@@ -124,12 +124,13 @@ export function normaliseTyping(document: Document): void {
   toHertzBandwidth(document);
 }
 
-/** Bands in hertz stand for the centre and the bandwidth: their outer edges are then at Ω = ±1. */
+/** Bands in hertz stand for the centre and the bandwidth: their outer edges, or a notch's stopband, are then at Ω = ±1. */
 export function withBandPlace(plain: Record<string, unknown>): Record<string, unknown> {
   const channels = plain.channels instanceof Object ? Object.values(plain.channels).flat() : undefined;
   const bands = plain.bands ?? channels ?? (plain.synthesis as { bands?: unknown } | null)?.bands;
   if (plain.center !== undefined || plain.bandwidth !== undefined || !Array.isArray(bands)) return plain;
-  const edges = bands.flat().map((edge) => position.safeParse(edge).data);
+  const { stopband = [] } = (plain.synthesis ?? {}) as { stopband?: unknown };
+  const edges = [...bands.flat(), ...[stopband].flat()].map((edge) => position.safeParse(edge).data);
   if (edges.some((edge) => typeof edge === 'number')) return plain;
   const hz = edges.map((edge) => (typeof edge === 'object' ? edge.hz : NaN));
   const [lowHz, highHz] = [-largest(hz.map((each) => -each)), largest(hz)];

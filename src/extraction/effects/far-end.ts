@@ -4,7 +4,7 @@
  */
 import { valuesAt } from '../../circuit/coupling-matrix.js';
 import type { Design } from '../../design/design.js';
-import { maxBy, range } from '../../numeric/arrays.js';
+import { largest, maxBy, median, range } from '../../numeric/arrays.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
 import type { Prior } from '../posterior/prior.js';
 import type { Effect } from './effect.js';
@@ -15,6 +15,8 @@ const FIRST = 3;
 const REFLECTION = { size: 0.98, sigma: 0.03 };
 /** For the last resonator, and as a share for its couplings. */
 const ASSUMED_SIGMA = { resonator: 0.2, coupling: 0.07 };
+/** Of the last two resonators' losses to the others'. */
+const MOST_LOSS_RATIO = 3;
 /** Half the bandwidth. */
 const UNKNOWN_SIGMA = 1;
 /** Starts have so many phases, at each of these radians per bandwidth: at the connector, and behind cables. */
@@ -67,11 +69,14 @@ export function farEndStarts(from: Estimate, design: Design): Estimate[] {
   );
 }
 
-/** The far end's reflection, as the mismatch has it. Null if that does not send most back. */
-export function farEndOf({ parasitics }: Estimate): number[] | null {
+/** The far end's reflection, as the mismatch has it. Null if that does not send most back, or if a lossy resonator stands in for a load. */
+export function farEndOf({ parasitics, losses }: Estimate): number[] | null {
   const own = parasitics.mismatch?.slice(FIRST) ?? [0, 0];
-  return Math.hypot(own[0], own[1]) > REFLECTION.size / 2 ? own : null;
+  return Math.hypot(own[0], own[1]) > REFLECTION.size / 2 && hasEvenLosses(losses) ? own : null;
 }
+
+export const hasEvenLosses = (losses: readonly number[]): boolean =>
+  largest(losses.slice(-2)) < MOST_LOSS_RATIO * Math.max(losses[0], median(losses.slice(0, -1)));
 
 export const withFarEndOf = (mismatch: readonly number[] | undefined, own: readonly number[]): number[] => [
   ...(mismatch ?? [0, 0, 0]).slice(0, FIRST),

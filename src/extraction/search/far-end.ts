@@ -1,9 +1,9 @@
 /** The search for a filter that is seen from one port, with the other open or shorted. */
-import type { CouplingMatrix } from '../../circuit/coupling-matrix.js';
+import { valuesAt, type CouplingMatrix } from '../../circuit/coupling-matrix.js';
 import type { Design } from '../../design/design.js';
-import { mean, range, sortedBy } from '../../numeric/arrays.js';
+import { sortedBy } from '../../numeric/arrays.js';
 import { USUAL_PARASITICS } from '../effects/effect.js';
-import { farEndOf, farEndRows, farEndStarts } from '../effects/far-end.js';
+import { farEndOf, farEndRows, farEndStarts, hasEvenLosses } from '../effects/far-end.js';
 import { evenPoints, hasReflection, type FitData } from '../fit-data.js';
 import type { Fit } from '../posterior/estimate.js';
 import { Likelihood } from '../posterior/likelihood.js';
@@ -17,12 +17,10 @@ import type { SearchResult } from './search.js';
 
 /** So many of each matrix's starts are drawn to the design and raced. */
 const MOST_STARTS = 8;
-/** With a load, the last coupling keeps this share of its target. */
+/** With a load, the last resonator's couplings keep this share of their targets. */
 const LEAST_LOADED = 0.6;
 /** An open or a short may pull the last resonator so far off that it hardly shows. */
 const MOST_LOADED_SIGMA = 0.1;
-/** In δ, as a multiple of the others'. */
-const MOST_LAST_LOSS = 3;
 
 export const mayHaveFarEnd = (data: FitData, { nodes, order }: Design): boolean =>
   !nodes && order > 1 && data.traces.length === 1 && hasReflection(data, 0);
@@ -30,13 +28,14 @@ export const mayHaveFarEnd = (data: FitData, { nodes, order }: Design): boolean 
 /** Whether a fit with a load leaves no doubt that there is one. */
 export function isLoaded(fit: Fit | undefined, design: Design): boolean {
   if (!fit) return false;
-  const { entries, order, target } = design;
-  const loads = range(0, design.designed).filter((row) => entries[row][1] > order);
+  const { order } = design;
+  const target = valuesAt(design.target, design.entries);
+  const isSound = (row: number): boolean =>
+    fit.heldSigma[row] < MOST_LOADED_SIGMA && (row < order || Math.abs(fit.values[row] / target[row]) > LEAST_LOADED);
   return (
     (isNoiseOnly(fit.residual) || fit.residual.modelError < TRUST.unfinishedModelError) &&
-    loads.every((row) => Math.abs(fit.values[row] / target[entries[row][0]][order + 1]) > LEAST_LOADED) &&
-    farEndRows(design).every((row) => fit.heldSigma[row] < MOST_LOADED_SIGMA) &&
-    fit.losses[order - 1] < MOST_LAST_LOSS * mean(fit.losses.slice(0, -1))
+    farEndRows(design).every(isSound) &&
+    hasEvenLosses(fit.losses)
   );
 }
 
@@ -47,7 +46,7 @@ export function farEndSearch(design: Design, whole: FitData, matrices: readonly 
   const posterior = new Posterior(model, evenPoints(whole, design), new Likelihood(noise));
   const minima = new Minima(posterior, {}, () => false);
   minima.widen(USUAL_PARASITICS);
-  const tried = [...matrices, design.target].map((matrix) => {
+  const tried = [design.target, ...matrices].map((matrix) => {
     const all = farEndStarts(
       startAt(
         matrix,
