@@ -14,7 +14,7 @@ import { traceSweepOf } from '../sweep/trace.js';
 import { misfitOf, type Examination, type Explainer } from './examination.js';
 import { isGrave, spoilsSweep, type Fault } from './fault.js';
 import { attenuation } from './faults/attenuation.js';
-import { changedPorts, looseConnector } from './faults/connection.js';
+import { fittedConnections, looseConnector } from './faults/connection.js';
 import { brokenCouplings } from './faults/coupling.js';
 import { directions } from './faults/directions.js';
 import { hiddenPad } from './faults/hidden-pad.js';
@@ -100,7 +100,7 @@ export class Examiner {
     if (unlike.length > 0 || !tracker.wasFollowed) this.#explained = unlike.length > 0 ? [] : explained(examination);
     // What the fit says of the unit means nothing if the sweep is not that of a filter with the design's resonators.
     const causes = [...unlike, ...this.#explained];
-    const read = causes.length > 0 ? [spikes] : [lowQ, brokenCouplings, changedPorts, attenuation, thru, spikes];
+    const read = causes.length > 0 ? [spikes] : [lowQ, brokenCouplings, fittedConnections, attenuation, thru, spikes];
     const faults = [...causes, ...read.flatMap((test) => test(examination))];
     if (faults.some(spoilsSweep)) {
       // Nothing of it may be carried to the next sweep.

@@ -2,7 +2,6 @@
 import { CavityFilter } from '../../drivers/simulator/cavity-filter.js';
 import { PLANTS } from '../../drivers/simulator/plants.js';
 import { TestSet } from '../../drivers/simulator/test-set.js';
-import { isGrave } from '../../src/diagnosis/fault.js';
 import { range } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
@@ -57,7 +56,7 @@ export function faultyUnit(seed, name, design = DESIGNS[seed % DESIGNS.length]) 
 const apart = (a, b) =>
   Math.sqrt(a.flat().reduce((total, value, k) => total + (value - b.flat()[k]) ** 2, 0) / a.length);
 
-/** Advice is misled if there is any for a grave fault, or if it rests on another matrix than it would without the fault. */
+/** Advice is misled if it is for a broken unit, or rests on another matrix than it would without the fault. */
 export function faultsCampaign(firstSeed, count, onMiss = () => {}) {
   const tally = { units: count, placed: 0, misled: 0, falseAlarms: 0, table: {} };
   for (const seed of range(firstSeed, firstSeed + count)) {
@@ -71,7 +70,8 @@ export function faultsCampaign(firstSeed, count, onMiss = () => {}) {
     const isPlaced = faults.length > 0 && faults.every((fault) => fault.kind === kind && fault.where === where);
     const isMisled =
       found.advice?.advice.length > 0 &&
-      (isGrave({ kind }) || apart(found.extraction.matrix, sound.extraction.matrix) > 0.05);
+      (['low-q', 'coupling', 'shorted'].includes(kind) ||
+        apart(found.extraction.matrix, sound.extraction.matrix) > 0.05);
     const named = faults.map((fault) => fault.kind).join() || (found.extraction.trusted ? 'nothing' : 'distrusted');
     const cell = named === kind && !isPlaced ? `${named}, elsewhere` : named;
     (tally.table[name] ??= {})[cell] = (tally.table[name][cell] ?? 0) + 1;

@@ -9,10 +9,12 @@ import {
   turnedRound,
   type FitData,
 } from '../../extraction/fit-data.js';
+import { isTrusted } from '../../extraction/extraction.js';
 import { Model } from '../../extraction/posterior/model.js';
 import { coarseSlope } from '../../extraction/rational/delays.js';
 import { fitRational, type RationalOptions } from '../../extraction/rational/rational-model.js';
 import { search } from '../../extraction/search/search.js';
+import { TRUST } from '../../extraction/trust/thresholds.js';
 import { intervalOf, minBy, range, sortedBy } from '../../numeric/arrays.js';
 import { abs, add, complex, conj, div, mul, polar, scale, sub, ZERO, type Complex } from '../../numeric/complex.js';
 import { at, tabulate, toDb, type ComplexVector } from '../../numeric/complex-vector.js';
@@ -38,6 +40,10 @@ const RATIONAL: RationalOptions = { extraPoles: 0, degree: 1, delay: 'mean' };
 const [MOST_TRIED, BUDGET_SHARE] = [3, 0.2];
 /** The coupling of a port repeats from unit to unit within about a third of this share. */
 const PORT_CHANGE = 0.1;
+
+/** A |Γ| that no fair connector has, together with a share of the port's coupling that few workshops miss by. */
+const PARTLY_TAKEN_UP = { reflection: 0.05, coupling: 0.2 };
+const CHEAP_TEST = 'Tighten the connector, or turn the filter round: a fault of the filter goes with it.';
 
 /** A reflection `size`·exp(−j·turn·x). */
 interface Echo {
@@ -126,6 +132,9 @@ function mendings(whole: FitData, design: Design): Mending[] {
   return sortedBy(sortedBy(all, misfit).slice(0, MOST_TRIED).map(refined), misfit);
 }
 
+const reflectionText = (port: number, size: number): string =>
+  `Port ${port + 1} has a reflection of about ${significant(size, 1)} (${fixed(-toDb(size), 0)} dB) in its line, ahead of the filter. Tighten its connectors and flex its cable; if it stays, calibrate again.`;
+
 export const looseConnector: Explainer = ({ extraction, design }, whole) => {
   if (design.nodes || !isRational(whole) || (extraction.trusted && misfitOf(extraction) < MOST_MISFIT.sound)) return [];
   const [data, span] = [evenPoints(whole, design), whole.x.at(-1)! - whole.x[0]];
@@ -147,7 +156,7 @@ export const looseConnector: Explainer = ({ extraction, design }, whole) => {
       const size = abs(
         parts.reduce((total, part) => (part.ahead * span > LEAST_TURN ? add(total, part.size) : total), ZERO),
       );
-      const text = `Port ${port + 1} has a reflection of about ${significant(size, 1)} (${fixed(-toDb(size), 0)} dB) in its line, ahead of the filter. Tighten its connectors and flex its cable; if it stays, calibrate again.`;
+      const text = reflectionText(port, size);
       const name = `a bad connection at port ${port + 1}`;
       return size > LEAST_REFLECTION
         ? [{ kind: 'connection' as const, where: String(port + 1), name, text, nats }]
@@ -157,8 +166,28 @@ export const looseConnector: Explainer = ({ extraction, design }, whole) => {
   return [];
 };
 
+/**
+ * A bad connector behind a short line leaves a good fit. That takes it up as a mismatch, or in part as a weak coupling of the port. Wide
+ * filters and poor fits are left alone, since their taps pass for as much.
+ */
+function fittedReflections({ extraction, design }: Examination): Fault[] {
+  const isNarrow = design.bandwidthHz < TRUST.wideFraction * design.centerHz;
+  if (!isTrusted(extraction) || design.nodes || !isNarrow || misfitOf(extraction) > MOST_MISFIT.sound) return [];
+  const couplings = portCouplingsOf(extraction, design);
+  return portsOf(design).flatMap((node, port): Fault[] => {
+    const [re = 0, im = 0] = extraction.parasitics.mismatch?.slice(3 * port) ?? [];
+    const [size, where] = [Math.hypot(re, im), String(port + 1)];
+    if (size > LEAST_REFLECTION)
+      return [{ kind: 'connection', where, text: reflectionText(port, size), sureness: 'likely' }];
+    const change = couplings[port] / Math.hypot(...design.target[node]) - 1;
+    if (size < PARTLY_TAKEN_UP.reflection || Math.abs(change) < PARTLY_TAKEN_UP.coupling) return [];
+    const text = `Port ${where} has a reflection in its line, and its coupling is ${significant(100 * Math.abs(change), 2)} % ${change > 0 ? 'strong' : 'weak'}. A bad connector makes both, but so would a poor cable and a wrong tap. ${CHEAP_TEST}`;
+    return [{ kind: 'connection', where, text, sureness: 'possible' }];
+  });
+}
+
 /** A bad connector right at the filter passes for another coupling of its port. Only earlier units show that it has changed. */
-export function changedPorts({ extraction, design, yardstick }: Examination): Fault[] {
+function changedPorts({ extraction, design, yardstick }: Examination): Fault[] {
   if (!yardstick || !describesUnit(extraction)) return [];
   const changes = portCouplingsOf(extraction, design).map((size, port) => size / yardstick.portCouplings[port] - 1);
   return changes.flatMap((change, port): Fault[] => {
@@ -169,7 +198,13 @@ export function changedPorts({ extraction, design, yardstick }: Examination): Fa
       design.knobs.some(({ entry, twins = [] }) => [entry, ...twins].flat().includes(node));
     if (hasKnob || Math.min(Math.abs(change), Math.abs(change - changes[port ? 0 : 1])) < PORT_CHANGE + doubt)
       return [];
-    const text = `The coupling at port ${port + 1} is ${significant(100 * Math.abs(change), 2)} % ${change > 0 ? 'stronger' : 'weaker'} than on earlier units. That is its connector, or the tap of its first resonator. Tighten the connector, or turn the filter round: a fault of the filter goes with it.`;
+    const text = `The coupling at port ${port + 1} is ${significant(100 * Math.abs(change), 2)} % ${change > 0 ? 'stronger' : 'weaker'} than on earlier units. That is its connector, or the tap of its first resonator. ${CHEAP_TEST}`;
     return [{ kind: 'connection', where: String(port + 1), text, sureness: 'possible' }];
   });
+}
+
+/** What a good fit shows of the connectors. */
+export function fittedConnections(examination: Examination): Fault[] {
+  const found = fittedReflections(examination);
+  return [...found, ...changedPorts(examination).filter(({ where }) => found.every((own) => own.where !== where))];
 }
