@@ -5,7 +5,7 @@ import type { Correction } from '../src/sweep/capture.js';
 import { holdNumberedTraces } from './scpi/numbered-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';
-import type { Setting } from './scpi/settings.js';
+import { optional } from './scpi/settings.js';
 import { bandwidthRow, powerRow, type InstrumentLimits } from './scpi/stimulus.js';
 import { chained, unquoted } from './scpi/syntax.js';
 
@@ -74,7 +74,6 @@ export class Ena extends ScpiAnalyzer {
   protected async setUp(): Promise<Setup> {
     const { session, settings, plan, words, parameters, isText } = this;
     const limits = await this.#limits();
-    const optional = (header: string, value: string): Setting => ({ header, value, isOptional: true });
     const active = (await session.tryQuery(ACTIVE)) ?? '1';
     const present = await settings.hold([
       { header: 'TRIG:SOUR', value: 'BUS' },
@@ -114,10 +113,6 @@ export class Ena extends ScpiAnalyzer {
   }
 
   /** They are settings that are held. */
-  protected hasTraces(): boolean {
-    return true;
-  }
-
   get #typeQuery(): string {
     return `SENS1:CORR:TYPE${this.traceOf(this.mainParameter)}?`;
   }

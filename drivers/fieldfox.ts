@@ -71,10 +71,6 @@ export class FieldFox extends ScpiAnalyzer {
   }
 
   /** They are settings that are held. */
-  protected hasTraces(): boolean {
-    return true;
-  }
-
   /** The factory's calibration ends at the instrument's own connectors, so it counts as none. */
   protected correctionIn(panel: Panel): Correction {
     const reply = panel.get(`${this.words.correction}?`);

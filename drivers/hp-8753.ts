@@ -127,10 +127,6 @@ export class Hp8753 extends ScpiAnalyzer {
   }
 
   /** Each is asked for as it is read. */
-  protected hasTraces(): boolean {
-    return true;
-  }
-
   protected correctionIn(panel: Panel): Correction {
     const isSet = (query: string): boolean => Number(panel.get(query)) === 1;
     const state = !isSet('CORR?') ? 'off' : FULL_CALIBRATIONS.some(isSet) ? 'on' : 'changed';

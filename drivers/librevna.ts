@@ -124,10 +124,6 @@ export class LibreVna extends ScpiAnalyzer {
   }
 
   /** They are settings that are held. */
-  protected hasTraces(): boolean {
-    return true;
-  }
-
   /** Its kind comes with its ports, as in SOLT_12. */
   protected correctionIn(panel: Panel): Correction {
     const name = panel.get(CALIBRATION)!;

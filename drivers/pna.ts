@@ -8,7 +8,7 @@ import { PnaCalibration, PORT_COUNT } from './pna-calibration.js';
 import { AXIS, setSegments } from './pna-segments.js';
 import { NamedTraces, type TraceWords } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
-import type { Setting } from './scpi/settings.js';
+import { optional, type Setting } from './scpi/settings.js';
 import { bandwidthRow, powerRow, STIMULUS, SWEEP_TYPE, type InstrumentLimits } from './scpi/stimulus.js';
 import { chained, listIn, unquoted } from './scpi/syntax.js';
 
@@ -29,8 +29,6 @@ const CORRECTION = {
   extension: 'SENS1:CORR:EXT?',
 };
 const EXTENSIONS = ['SENS1:CORR:EXT:PORT1?', 'SENS1:CORR:EXT:PORT2?'];
-const optional = (header: string, value: Setting['value']): Setting => ({ header, value, isOptional: true });
-
 export class Pna extends ScpiAnalyzer {
   static readonly dialect = 'pna';
   static readonly models = /^(E83\d\d|N33\d\d|N52\d\d|E508\d|P50\d\d|P93\d\d|M937\d|M98\d\d)/;
@@ -99,7 +97,7 @@ export class Pna extends ScpiAnalyzer {
     return this.session.queryDoubles(chained([this.#traces.select(parameter), 'CALC1:DATA? SDATA']), count);
   }
 
-  protected hasTraces(panel: Panel): boolean {
+  protected override hasTraces(panel: Panel): boolean {
     return this.#traces.areIn(panel.get(this.#traces.words.catalog)!);
   }
 

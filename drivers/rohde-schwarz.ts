@@ -4,15 +4,13 @@ import type { Correction } from '../src/sweep/capture.js';
 import { NamedTraces } from './scpi/named-traces.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
 import { Disturbed } from './scpi/session.js';
-import type { Setting } from './scpi/settings.js';
+import { optional } from './scpi/settings.js';
 import { bandwidthRow, powerRow } from './scpi/stimulus.js';
 import { listIn, unquoted } from './scpi/syntax.js';
 
 const CATALOG = 'CALC1:PAR:CAT?';
 const CHANNELS = 'CONF:CHAN:CAT?';
 const [CORRECTED, LABEL] = ['SENS1:CORR?', 'SENS1:CORR:SST?'];
-const optional = (header: string, value: string): Setting => ({ header, value, isOptional: true });
-
 export class RohdeSchwarz extends ScpiAnalyzer {
   static readonly dialect = 'znb';
   static readonly models = /^(ZN[ABCDL]|ZV[ABLT])/;
@@ -85,7 +83,7 @@ export class RohdeSchwarz extends ScpiAnalyzer {
     return pairs;
   }
 
-  protected hasTraces(panel: Panel): boolean {
+  protected override hasTraces(panel: Panel): boolean {
     return this.#traces.areIn(panel.get(CATALOG)!);
   }
 

@@ -1,7 +1,8 @@
 /** Siglent SNA5000A and SNA6000A. They give any S-parameter of the ports that their traces drive. */
 import type { Correction } from '../src/sweep/capture.js';
 import { ScpiAnalyzer, type Panel, type Setup } from './scpi/scpi-analyzer.js';
-import type { Setting } from './scpi/settings.js';
+import { optional } from './scpi/settings.js';
+import { sameValue } from './scpi/syntax.js';
 import { bandwidthRow, powerRow, type InstrumentLimits } from './scpi/stimulus.js';
 
 /** The widest of the family. Each setting is read back. */
@@ -12,8 +13,6 @@ const LIMITS: InstrumentLimits = {
   widestIfHz: 1e6,
   mostPowerDbm: 10,
 };
-const optional = (header: string, value: string): Setting => ({ header, value, isOptional: true });
-
 export class Siglent extends ScpiAnalyzer {
   static readonly dialect = 'siglent';
   static readonly models = /^SNA[56]\d{3}/;
@@ -52,13 +51,9 @@ export class Siglent extends ScpiAnalyzer {
   }
 
   /** They are settings that are held. */
-  protected hasTraces(): boolean {
-    return true;
-  }
-
   protected correctionIn(panel: Panel): Correction {
     const reply = panel.get(`${this.words.correction}?`);
-    const state = reply === undefined ? 'unknown' : /^(\+?0|OFF)$/i.test(reply) ? 'off' : 'on';
+    const state = reply === undefined ? 'unknown' : sameValue(reply, 'OFF') ? 'off' : 'on';
     return { state, text: state };
   }
 }

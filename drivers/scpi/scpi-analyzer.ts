@@ -17,7 +17,7 @@ import {
   type OwnSweep,
   type StimulusWords,
 } from './stimulus.js';
-import { isQuery } from './syntax.js';
+import { isQuery, sameValue } from './syntax.js';
 
 /** Replies, by the query that got them. */
 export type Panel = ReadonlyMap<string, string>;
@@ -92,8 +92,9 @@ export abstract class ScpiAnalyzer implements Analyzer {
   protected abstract setUp(): Promise<Setup>;
   /** Pairs of a real and an imaginary part. */
   protected abstract readTrace(parameter: string, count: number): Promise<Float64Array>;
-  protected abstract hasTraces(panel: Panel): boolean;
   protected abstract correctionIn(panel: Panel): Correction;
+  /** For traces that are not among the held settings. */
+  protected hasTraces?(panel: Panel): boolean;
 
   async capture(signal?: AbortSignal): Promise<Capture> {
     const retries: string[] = [];
@@ -191,7 +192,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
 
   async #isCorrected(): Promise<boolean | undefined> {
     const reply = await this.#tryQuery(this.words.correction && `${this.words.correction}?`);
-    return reply === null ? undefined : !/^(\+?0|OFF)$/i.test(reply);
+    return reply === null ? undefined : !sameValue(reply, 'OFF');
   }
 
   /** Null, too, for a query that this dialect lacks. */
@@ -204,7 +205,7 @@ export abstract class ScpiAnalyzer implements Analyzer {
     settings.held.clear();
     // Someone may have turned it off to protect what is connected, so it is not for us to turn on.
     const output = await this.#tryQuery(words.output);
-    if (output !== null && /^(\+?0|OFF)$/i.test(output))
+    if (output !== null && sameValue(output, 'OFF'))
       throw new InstrumentError('the analyzer’s RF output is off; turn it on');
     if (output !== null) settings.held.set(words.output!, output);
     const { length } = this.ports;
@@ -291,7 +292,8 @@ export abstract class ScpiAnalyzer implements Analyzer {
     for (const [query, reply] of held)
       if (panel.get(query) !== reply)
         throw new Disturbed(`${query.slice(0, -1)} was ${panel.get(query)} on the analyzer, not ${reply}`);
-    if (!this.hasTraces(panel)) throw new Disturbed('one of our traces was deleted or changed on the analyzer');
+    if (this.hasTraces?.(panel) === false)
+      throw new Disturbed('one of our traces was deleted or changed on the analyzer');
     if (parseInt(panel.get(ERROR_QUERY) ?? '0') !== 0)
       throw new Disturbed(`the analyzer reported the error ${panel.get(ERROR_QUERY)}`);
     return panel;

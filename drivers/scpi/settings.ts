@@ -18,6 +18,8 @@ export interface Setting {
   readonly objection?: (reply: number, value: number) => string | false;
 }
 
+export const optional = (header: string, value: Setting['value']): Setting => ({ header, value, isOptional: true });
+
 export class Settings {
   /** What each setting read once it was set, by its query. */
   readonly held = new Map<string, string>();

@@ -1,6 +1,9 @@
 /** A resonator that is far lossier than the rest, as from a cracked joint, or all of them against earlier units. */
 import { dissipation } from '../../circuit/frequency-map.js';
-import { median, range } from '../../numeric/arrays.js';
+import { hopsFrom } from '../../circuit/topology.js';
+import { neighboursOf, portsOf } from '../../circuit/wiring.js';
+import type { Design } from '../../design/design.js';
+import { median, minBy, range } from '../../numeric/arrays.js';
 import { has } from '../../sweep/sweep.js';
 import { significant } from '../../sweep/units.js';
 import { describesUnit, type Examination } from '../examination.js';
@@ -12,6 +15,13 @@ const LEAST_RATIO = { toOthers: 3, toEarlier: 2.2 };
 const LEAST_EXCESS = 0.012;
 /** Beyond this many times the threshold, it is sure. */
 const SURE = 1.5;
+
+function isInUnseenChannel(resonator: number, design: Design, traces: readonly string[] = []): boolean {
+  if (!design.bandPorts) return false;
+  const [hops, ports] = [hopsFrom(neighboursOf(design), resonator, 0), portsOf(design)];
+  const port = minBy(range(1, ports.length), (each) => hops[ports[each]]);
+  return traces.every((name) => !name.includes(String(port + 1)));
+}
 
 export function lowQ({ extraction, design, yardstick, sweep }: Examination): Fault[] {
   if (!describesUnit(extraction)) return [];
@@ -25,11 +35,15 @@ export function lowQ({ extraction, design, yardstick, sweep }: Examination): Fau
     if (!(ratio > least && losses[k] * (1 - 1 / ratio) > LEAST_EXCESS)) return [];
     const isDisputed = extraction.ambiguity?.withheld.includes(`${k + 1}-${k + 1}`) ?? false;
     const unseen = k === 0 && !has(sweep, 'S11') ? 1 : k === order - 1 && !has(sweep, 'S22') ? 2 : 0;
-    const doubt = isDisputed
-      ? ' More than one matrix fits, so it may be a neighbour: touch each in turn to see which.'
-      : unseen
-        ? ` A pad or a bad cable at port ${unseen} looks much the same in this sweep: measure the filter turned round.`
-        : '';
+    const doubts = [
+      isDisputed && ' More than one matrix fits, so it may be a neighbour: touch each in turn to see which.',
+      isInUnseenChannel(k + 1, design, extraction.traces) &&
+        ' But its channel was seen from the common port alone, which may mislead: move the cable there first.',
+      unseen > 0 &&
+        !design.bandPorts &&
+        ` A pad or a bad cable at port ${unseen} looks much the same in this sweep: measure the filter turned round.`,
+    ];
+    const doubt = doubts.filter(Boolean).join('');
     return [
       {
         kind: 'low-q',

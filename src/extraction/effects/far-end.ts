@@ -19,6 +19,8 @@ const ASSUMED_SIGMA = { resonator: 0.2, coupling: 0.07 };
 const MOST_LOSS_RATIO = 3;
 /** Half the bandwidth. */
 const UNKNOWN_SIGMA = 1;
+/** The last resonator pulls the one before it by one over its distance, so the linear sigma there is too small by up to this. */
+const BESIDE_FACTOR = 2;
 /** Starts have so many phases, at each of these radians per bandwidth: at the connector, and behind cables. */
 const STARTS = { phases: 8, turns: [0.1, 1.2, 3.5] };
 
@@ -86,9 +88,13 @@ export const withFarEndOf = (mismatch: readonly number[] | undefined, own: reado
 /** The filter as it would be with a load. What was only assumed is marked as unknown. */
 export function withoutFarEnd<T extends Fit>(fit: T, design: Design): T {
   const rows = farEndRows(design);
+  const isBeside = (row: number): boolean =>
+    rows.some((own) => design.entries[own].some((node) => design.entries[row].includes(node)));
   return {
     ...fit,
     parasitics: { ...fit.parasitics, mismatch: withFarEndOf(fit.parasitics.mismatch, [0, 0, 0]) },
-    sigma: fit.sigma.map((own, row) => (rows.includes(row) ? UNKNOWN_SIGMA : own)),
+    sigma: fit.sigma.map((own, row) =>
+      rows.includes(row) ? UNKNOWN_SIGMA : isBeside(row) ? BESIDE_FACTOR * own : own,
+    ),
   };
 }
