@@ -9,6 +9,9 @@ export const TIME_UNITS: Units = new Map(Object.entries({ s: 0, ms: -3, us: -6, 
 /** value × 10^power, without the rounding that would make 3.56 GHz differ from 3560 MHz. */
 export function timesPowerOfTen(value: number, power: number): number {
   if (power === 0) return value;
+  // Most are whole hertz, and no other number of so few digits rounds to the same value.
+  const whole = Math.round(value * 10 ** power);
+  if (power > 0 && power <= 12 && Math.abs(whole) < 1e15 && whole / 10 ** power === value) return whole;
   const [digits, exponent] = value.toExponential().split('e');
   return Number(`${digits}e${Number(exponent) + power}`);
 }

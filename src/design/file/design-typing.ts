@@ -130,7 +130,7 @@ export function withBandPlace(plain: Record<string, unknown>): Record<string, un
   const bands = plain.bands ?? channels ?? (plain.synthesis as { bands?: unknown } | null)?.bands;
   if (plain.center !== undefined || plain.bandwidth !== undefined || !Array.isArray(bands)) return plain;
   const { stopband = [] } = (plain.synthesis ?? {}) as { stopband?: unknown };
-  const edges = [...bands.flat(), ...[stopband].flat()].map((edge) => position.safeParse(edge).data);
+  const edges = [bands as unknown[], stopband].flat(2).map((edge) => position.safeParse(edge).data);
   if (edges.some((edge) => typeof edge === 'number')) return plain;
   const hz = edges.map((edge) => (typeof edge === 'object' ? edge.hz : NaN));
   const [lowHz, highHz] = [-largest(hz.map((each) => -each)), largest(hz)];

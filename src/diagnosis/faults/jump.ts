@@ -2,7 +2,8 @@
 import { throughFeeds } from '../../extraction/extraction.js';
 import { fourthDifference, roughness } from '../../extraction/posterior/residual.js';
 import { traceIndex } from '../../sweep/trace.js';
-import { range, sortedBy, sum } from '../../numeric/arrays.js';
+import { quantile, range, sortedBy, sum } from '../../numeric/arrays.js';
+import { addScaled } from '../../numeric/dense.js';
 import { formatHz, significant } from '../../sweep/units.js';
 import { misfitOf, natsFor, type Explainer } from '../examination.js';
 
@@ -32,16 +33,22 @@ function extrapolated(values: readonly number[]): { value: number; left: number 
 export const jump: Explainer = ({ extraction, design }, data) => {
   const frequencyHz = data.x.map((x) => design.centerHz + x * design.bandwidthHz);
   const fitted = extraction.matrix && throughFeeds(extraction, design, frequencyHz);
-  const traces = data.traces.map(({ values, ...path }) => ({
-    re: values.re.map((re, k) => re - (fitted?.[traceIndex(path)].re[k] ?? 0)),
-    im: values.im.map((im, k) => im - (fitted?.[traceIndex(path)].im[k] ?? 0)),
-  }));
+  const traces = data.traces.map(({ values, ...path }) => {
+    const own = fitted?.[traceIndex(path)];
+    return own
+      ? { re: addScaled(values.re.slice(), own.re, -1), im: addScaled(values.im.slice(), own.im, -1) }
+      : values;
+  });
   const parts = traces.flatMap(({ re, im }) => [re, im]);
   const noise = roughness(traces);
   // The gap before point k shows most in the two fourth differences that have it in their middle.
-  const harshness = (k: number): number =>
-    sum(parts.map((part) => (fourthDifference(part, k - 3) - fourthDifference(part, k - 2)) ** 2));
-  const gaps = sortedBy(range(POINTS, frequencyHz.length - POINTS + 1), (k) => -harshness(k)).slice(0, MOST_TRIED);
+  const harshness = new Float64Array(frequencyHz.length);
+  for (const part of parts)
+    for (let k = POINTS; k <= harshness.length - POINTS; k++)
+      harshness[k] += (fourthDifference(part, k - 3) - fourthDifference(part, k - 2)) ** 2;
+  const least = quantile(harshness, 1 - MOST_TRIED / harshness.length);
+  const harshest = range(POINTS, harshness.length - POINTS + 1).filter((k) => harshness[k] >= least);
+  const gaps = sortedBy(harshest, (k) => -harshness[k]).slice(0, MOST_TRIED);
   for (const k of gaps) {
     const sides = parts.map((part) =>
       [[...part.subarray(k - POINTS, k)], [...part.subarray(k, k + POINTS)].reverse()].map(extrapolated),

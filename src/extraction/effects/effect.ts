@@ -45,6 +45,8 @@ export interface Proposal {
   readonly name: string;
   /** So that a start does not just slide back, it may first be drawn toward the design, or have its resonators or one parasitic held while the rest adapts. */
   readonly first?: 'drawn' | 'tuning held' | { readonly held: Parasitic };
+  /** Whether all solutions that fit alike would give the same starts. */
+  readonly isShared?: boolean;
   starts(fit: Fit, sweep: Misfits): Estimate[];
 }
 

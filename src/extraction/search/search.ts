@@ -193,20 +193,20 @@ class Search {
     ];
     for (const fit of [best, minima.solutions[0]]) {
       for (const proposal of proposals) {
-        const starts = this.#isDue(proposal.name, fit) ? proposal.starts(fit, posterior) : [];
+        const starts = this.#isDue(proposal.name, fit, proposal.isShared) ? proposal.starts(fit, posterior) : [];
         if (starts.length > 0) return (this.#try(proposal.name, starts, proposal.first), true);
       }
     }
     return this.model.effectsNamed(RARE_PARASITICS).some((effect) => this.#tryRare(effect, best));
   }
 
-  #isDue(name: string, fit: Fit): boolean {
+  #isDue(name: string, fit: Fit, isShared = false): boolean {
     const { parasitics, posterior } = this.#minima;
     const key = `${name} ${parasitics.length}`;
     const before = this.#proposed.get(key) ?? [];
     const isLost = unexplainedBy(fit, this.#freeRms) > TRUST.mostModelError;
-    if (before.some((old) => (isLost || isSameSolution(old, fit)) && excessCost(old, fit, posterior.data) < NEW_GROUND))
-      return false;
+    const isAlike = (old: Fit): boolean => isShared || isLost || isSameSolution(old, fit);
+    if (before.some((old) => isAlike(old) && excessCost(old, fit, posterior.data) < NEW_GROUND)) return false;
     this.#proposed.set(key, [...before, fit]);
     return true;
   }

@@ -13,7 +13,7 @@ export function siblingProposals(arranger: Arranger | undefined, best: Fit): Pro
   if (!arranger?.hasSiblings) return [];
   const siblingsOf = (fit: Fit): Start[] => (fit === best ? arranger.siblings(fit, SIBLINGS) : []);
   return [
-    { name: 'its siblings', starts: (fit) => promising(siblingsOf(fit), hasStrays) },
+    { name: 'its siblings', isShared: !hasStrays, starts: (fit) => promising(siblingsOf(fit), hasStrays) },
     {
       // Strays make a sibling that is worked out without them a poor start.
       name: 'its likeliest siblings, nearer the design',
