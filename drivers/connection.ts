@@ -39,6 +39,11 @@ export class Connection {
     return this.#transport !== null;
   }
 
+  /** For a driver that goes by how long something took. It then decides the same when its dialogue is played back. */
+  get clockMs(): number {
+    return this.#transport?.lastMs?.() ?? performance.now();
+  }
+
   async open(): Promise<void> {
     await this.close();
     const attempt = new AbortController();

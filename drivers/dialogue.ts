@@ -16,7 +16,11 @@ const written = (bytes: Buffer): string =>
 
 export function recorded(open: Opener, lines: string[]): Opener {
   const startMs = performance.now();
-  const note = (text: string): void => void lines.push(`${((performance.now() - startMs) / 1000).toFixed(3)} ${text}`);
+  let lastMs = 0;
+  const note = (text: string): void => {
+    lastMs = Math.round(performance.now() - startMs);
+    lines.push(`${(lastMs / 1000).toFixed(3)} ${text}`);
+  };
   return async (signal) => {
     const transport = await open(signal);
     let isOpen = true;
@@ -25,6 +29,7 @@ export function recorded(open: Opener, lines: string[]): Opener {
       write: (message) => (note(`> ${written(message)}`), transport.write(message)),
       read: (timeoutMs) => transport.read(timeoutMs).then((piece) => (isOpen && note(`< ${written(piece)}`), piece)),
       close: () => ((isOpen = false), transport.close()),
+      lastMs: () => lastMs,
     };
   };
 }
@@ -33,7 +38,7 @@ export function recorded(open: Opener, lines: string[]): Opener {
 export function replayed(lines: readonly string[]): Opener {
   const events = lines.flatMap((line) => {
     const [, seconds, way, text = ''] = LINE.exec(line) ?? [];
-    return way ? [{ ms: 1000 * Number(seconds), way, text }] : [];
+    return way ? [{ ms: Math.round(1000 * Number(seconds)), way, text }] : [];
   });
   let next = 0;
   const expect = (way: string, text = ''): Promise<void> => {
@@ -57,6 +62,7 @@ export function replayed(lines: readonly string[]): Opener {
           : Buffer.from(`${text}\n`, 'latin1');
       },
       close: () => Promise.resolve(),
+      lastMs: () => events[next - 1].ms,
     };
   };
 }

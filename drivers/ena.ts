@@ -112,7 +112,6 @@ export class Ena extends ScpiAnalyzer {
     return this.session.queryDoubles(chained([`CALC1:PAR${this.traceOf(parameter)}:SEL`, 'CALC1:DATA:SDAT?']), count);
   }
 
-  /** They are settings that are held. */
   get #typeQuery(): string {
     return `SENS1:CORR:TYPE${this.traceOf(this.mainParameter)}?`;
   }

@@ -70,7 +70,6 @@ export class FieldFox extends ScpiAnalyzer {
     return this.session.queryDoubles(chained([select, 'CALC:DATA:SDATA?']), count, true);
   }
 
-  /** They are settings that are held. */
   /** The factory's calibration ends at the instrument's own connectors, so it counts as none. */
   protected correctionIn(panel: Panel): Correction {
     const reply = panel.get(`${this.words.correction}?`);

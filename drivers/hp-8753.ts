@@ -126,7 +126,6 @@ export class Hp8753 extends ScpiAnalyzer {
     return pairs;
   }
 
-  /** Each is asked for as it is read. */
   protected correctionIn(panel: Panel): Correction {
     const isSet = (query: string): boolean => Number(panel.get(query)) === 1;
     const state = !isSet('CORR?') ? 'off' : FULL_CALIBRATIONS.some(isSet) ? 'on' : 'changed';

@@ -123,7 +123,6 @@ export class LibreVna extends ScpiAnalyzer {
     return pairs;
   }
 
-  /** They are settings that are held. */
   /** Its kind comes with its ports, as in SOLT_12. */
   protected correctionIn(panel: Panel): Correction {
     const name = panel.get(CALIBRATION)!;

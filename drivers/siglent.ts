@@ -50,7 +50,6 @@ export class Siglent extends ScpiAnalyzer {
     return this.session.queryDoubles(`SENS1:DATA:CORR? ${parameter}`, count, true);
   }
 
-  /** They are settings that are held. */
   protected correctionIn(panel: Panel): Correction {
     const reply = panel.get(`${this.words.correction}?`);
     const state = reply === undefined ? 'unknown' : sameValue(reply, 'OFF') ? 'off' : 'on';

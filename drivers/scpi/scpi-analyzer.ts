@@ -271,9 +271,10 @@ export abstract class ScpiAnalyzer implements Analyzer {
   /** A sweep that ends too soon is made again and compared. Noise makes no two true sweeps alike to the last bit. */
   async #trigger({ trigger, sweepSeconds, leastSeconds, frequencyHz }: Prepared, parameter: string): Promise<void> {
     const command = typeof trigger === 'string' ? trigger : trigger(parameter);
-    const startedMs = performance.now();
+    const { connection } = this.session;
+    const startedMs = connection.clockMs;
     await this.session.complete(command, sweepSeconds);
-    if (performance.now() - startedMs >= 1000 * leastSeconds) return;
+    if (connection.clockMs - startedMs >= 1000 * leastSeconds) return;
     const read = (): Promise<Float64Array> => this.readTrace(parameter, 2 * frequencyHz.length);
     const first = await read();
     await this.session.complete(command, sweepSeconds);

@@ -11,6 +11,8 @@ export interface Transport {
    */
   read(timeoutMs: number): Promise<Buffer>;
   close(): Promise<void>;
+  /** When its last message passed, on a link that is recorded or played back. */
+  lastMs?(): number;
 }
 
 /** `signal` ends an attempt that is taking too long. */
