@@ -177,7 +177,7 @@ export class Tuner {
     const { design, hand } = this;
     const { lessons } = this.#knowledge;
     const [before, unit] = [this.#ancestor(old, now), unitOf(old)];
-    const seen = lessonBetween(before, now, old.pending);
+    const seen = lessonBetween(design, before, now, old.pending);
     // Two stations may learn at once, so a count would not do.
     const id = digestOf([lessons.at(-1)?.id, seen]);
     const screw = this.#sensitivity.knobs.findIndex((_, k) => !this.#sensitivity.hasCurve(k));
@@ -230,7 +230,7 @@ export class Tuner {
     const { knobs, rows } = this.#sensitivity;
     const { active, finished } = old;
     const asked = [active, finished].flatMap((move) => move?.knob ?? []);
-    const found = unreportedMoves(this.#sensitivity, lessonBetween(old.held, now, []), now, asked, 0);
+    const found = unreportedMoves(this.#sensitivity, lessonBetween(this.design, old.held, now), now, asked, 0);
     const moved = range(0, knobs.length).filter((k) => found.some(({ knob }) => knob === knobs[k].name));
     const k = maxBy(moved, (each) => Math.abs(now.values[rows[each]] - old.held.values[rows[each]])) ?? -1;
     const isOn = (move: Change | null): boolean => moved.some((each) => knobs[each].name === move?.knob);
@@ -259,7 +259,9 @@ export class Tuner {
 
   /** Lists what the sweeps show since a move began, and goes on to the next. A report of that move can still take its place. */
   #complete(old: UnitMemory, now: Reading, finished: NonNullable<UnitMemory['finished']>): void {
-    const seen = unreportedMoves(this.#sensitivity, lessonBetween(finished.baseline, now, []), now, [finished.knob]);
+    const seen = unreportedMoves(this.#sensitivity, lessonBetween(this.design, finished.baseline, now), now, [
+      finished.knob,
+    ]);
     const planned = old.planned.filter((name) => name !== finished.knob);
     this.#replan({
       ...old,

@@ -83,12 +83,16 @@ export function boardWithWrongKnobs(design, seed, wrong) {
 }
 
 /** Boards of the triple and the quad band in turn, with one to four wrong gaps or spacings. */
-export function movesCampaign(firstSeed, count, slipChance, onCase = () => {}) {
+export function movesCampaign(firstSeed, count, slipChance, onCase = () => {}, oneAtATime = false) {
   const designs = ['triple-band', 'quad-band'].map((name) => readExample(name).design);
   const results = range(firstSeed, firstSeed + count).map((seed) => {
     const wrong = 1 + (seed % 4);
     const board = boardWithWrongKnobs(designs[(seed >> 2) % 2], seed, wrong);
-    const result = { seed, wrong, ...follow(board, new Random(seed), { slipChance }) };
+    const result = {
+      seed,
+      wrong,
+      ...follow(board, new Random(seed), { slipChance, oneAtATime, mostRounds: oneAtATime ? 40 : 20 }),
+    };
     onCase(result);
     return result;
   });

@@ -38,19 +38,14 @@ const CAMPAIGNS = {
   copper: (count = 4000, seed = 1) => judgedFits(extractionCampaign(seed, count, tellMiss, true), 0.985),
   series: (count = 500, seed = 1) => judgedFits(seriesCampaign(seed, count, 20, tellMiss), 0.985),
   moves(count = 200, seed = 1) {
-    const [careful, slipping] = [0, 0.2].map((chance) =>
-      movesCampaign(
-        seed,
-        count,
-        chance,
-        (board) => (board.passes && board.wrongRows.length === 0) || console.log(JSON.stringify(board)),
-      ),
-    );
+    const tell = (board) => (board.passes && board.wrongRows.length === 0) || console.log(JSON.stringify(board));
+    const [careful, slipping] = [0, 0.2].map((chance) => movesCampaign(seed, count, chance, tell));
+    const oneAtATime = movesCampaign(seed, count, 0.2, tell, true);
     return [
-      { careful, slipping },
+      { careful, slipping, oneAtATime },
       careful.movesPerWrongKnob <= 1.3 &&
         slipping.passed >= 0.99 * count &&
-        slipping.trueLists >= 0.99 * count &&
+        Math.min(slipping.trueLists, oneAtATime.trueLists) >= 0.99 * count &&
         careful.worse + slipping.worse + careful.addedRows === 0,
     ];
   },

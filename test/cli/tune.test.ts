@@ -143,6 +143,12 @@ describe('by motor', () => {
     expect(moves().length).toBeLessThan(8);
   });
 
+  test('a motor on another screw ends it at once', async () => {
+    const { run, moves } = await motor('miswired');
+    const { status, lines } = await run.ended;
+    expect([status, lines[0].stopped, moves().length]).toEqual([1, expect.stringMatching(/^r[12] moved when r\d/), 1]);
+  });
+
   test('it keeps to its budget', async () => {
     const { run, moves } = await motor(0, '--most', 2);
     expect([(await run.ended).status, moves().length]).toEqual([1, 2]);

@@ -1,11 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { valuesAt } from '../../src/circuit/coupling-matrix.js';
 import { hzAt } from '../../src/circuit/frequency-map.js';
 import { shortedAfter } from '../../src/circuit/ness.js';
+import { nearPairs } from '../../src/circuit/parasitics.js';
 import { advise } from '../../src/index.js';
 import { Random } from '../../src/numeric/random.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
+import { lessonBetween, unreportedMoves } from '../../src/tuning/learn/review.js';
+import { Sensitivity } from '../../src/tuning/learn/sensitivity.js';
 import { nessGuide, reflectionAtCentre } from '../../src/tuning/ness-guide.js';
 import { roundsCampaign, tuningCampaign } from '../campaigns/tuning.js';
 import { COUPLINGS, gapped, MHZ_PER_MM, movesOf, unitOf } from '../support/gapped.js';
@@ -106,6 +110,25 @@ describe('learning', () => {
     expect(advice.notes.join(' ')).toMatch(note);
     const { sensitivity } = unit.tuner;
     expect(sensitivity.gainOf(1, sensitivity.lessons[0].after)).toBeCloseTo(1, 0.8);
+  });
+
+  test('a fit that has only turned two resonators into each other shows no move, and a real one of that size does', () => {
+    const knobs = { c: { tunes: '2-3', value: 0, unit: 'turn', min: -4, max: 4 } };
+    const design = designOf({ couplings: COUPLINGS, knobs });
+    const matrix = design.target.with(2, design.target[2].with(2, 1.2)).with(3, design.target[3].with(3, -1.2));
+    // A rotation of two inner resonators changes no response.
+    const [cos, sin] = [Math.cos(0.04), Math.sin(0.04)];
+    const turn = (row) => row.with(2, cos * row[2] + sin * row[3]).with(3, cos * row[3] - sin * row[2]);
+    const turned = matrix.map((_, i) => turn(matrix.map((row) => turn(row)[i])));
+    const moved = matrix.with(2, matrix[2].with(3, turned[2][3]));
+    const readingOf = (own) => ({
+      values: valuesAt(own, design.entries),
+      scatter: design.entries.map(() => 1e-4),
+      parasitics: { strays: valuesAt(own, nearPairs(design)) },
+    });
+    const movesTo = (after) =>
+      unreportedMoves(new Sensitivity(design, []), lessonBetween(design, readingOf(matrix), after), after, ['c']);
+    expect([turned, moved].map((own) => movesTo(readingOf(own)))).toMatchObject([[], [{ knob: 'c' }]]);
   });
 
   test('an unknown knob is refused by name', () => {

@@ -14,8 +14,11 @@ type Done = Omit<MadeMove, 'number'>;
 
 /** An entry that moves by less than this with no report may only have settled elsewhere among its strays. */
 const LEAST_UNREPORTED = { bare: 0.004, parasitic: 0.03 };
-/** Two fits that settle on other strays differ in their entries too, by about this much of that, though no response shows it. */
-const WANDER = { resonator: 1, coupling: 0.2 };
+/**
+ * Two fits that settle on other strays differ in their entries too, by about this much of that, though no response shows it.
+ * They are turned against each other: by an angle that makes a stray of a usual `main` coupling, and a coupling of two resonators' distance.
+ */
+const WANDER = { resonator: 1, coupling: 0.2, main: 0.6 };
 /** A slip that is less likely than this is told with the other explanation beside it. */
 const SURE = 0.9;
 
@@ -35,16 +38,25 @@ function isDrift({ order, centerHz, bandwidthHz }: Design, { before, after, scat
   );
 }
 
-export function lessonBetween(before: Reading, after: Reading, changes: Lesson['changes']): Lesson {
+export function lessonBetween(
+  design: Design,
+  before: Reading,
+  after: Reading,
+  changes: Lesson['changes'] = [],
+): Lesson {
   const [old, strays] = [before, after].map(({ parasitics }) => parasitics.strays ?? []);
   const wander = largest([
     0,
     ...range(0, Math.max(old.length, strays.length)).map((k) => Math.abs((strays[k] ?? 0) - (old[k] ?? 0))),
   ]);
-  const scatter = after.values.map((_, row) =>
+  const apart = (i: number, j: number): number =>
+    i < 1 || j > design.order
+      ? 0
+      : largest([before, after].map(({ values }) => Math.abs(values[i - 1] - values[j - 1])));
+  const scatter = design.entries.map(([i, j], row) =>
     Math.hypot(
       scatterBetween(before, after, row),
-      wander * WANDER[row < after.unloadedQ.length ? 'resonator' : 'coupling'],
+      wander * (row < design.order ? WANDER.resonator : Math.hypot(WANDER.coupling, apart(i, j) / WANDER.main)),
     ),
   );
   return { changes, before: before.values, after: after.values, sigma: scatter, scatter };
