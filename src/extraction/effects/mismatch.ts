@@ -18,13 +18,13 @@ const MOST_PLACES = 200;
 /** A reflection under `leastFound` is as good as none. Near `places` are `radians` apart over the sweep, the width of a minimum. */
 const NEAR = { leastFound: 0.004, places: 5, radians: 3 };
 
-/** A reflection that turns by less than these `radians` per bandwidth hardly shows. It may be at the port, or this `share` of the way there. */
+/** A reflection that turns by less than these `radians` per bandwidth hardly shows. It may be at the port, or this `share` of the way there. Together they are as large as any other. */
 const UNSEEN = {
   radians: 3,
   places: [
-    { share: 0, sigma: 0.008 },
-    { share: 0.4, sigma: 0.005 },
-    { share: 0.9, sigma: 0.005 },
+    { share: 0, sigma: 0.011 },
+    { share: 0.4, sigma: 0.006 },
+    { share: 0.9, sigma: 0.006 },
   ],
 };
 

@@ -91,8 +91,9 @@ export function mayHaveMissed(
   design: Design,
 ): boolean {
   const unexplained = unexplainedBy(fit, freeRms);
-  const isUnfinished = isSpent || fit.residual.noise > TRUST.blindingNoise;
-  if (!isConvinced && unexplained > (isUnfinished ? TRUST.unfinishedModelError : TRUST.usualModelError)) return true;
+  const isSuspect =
+    isSpent || fit.residual.noise > TRUST.blindingNoise || couplingError(fit.values, design) > SUSPECT.couplingError;
+  if (!isConvinced && unexplained > (isSuspect ? TRUST.unfinishedModelError : TRUST.usualModelError)) return true;
   return hidesResonator(fit, freeRms, design);
 }
 

@@ -61,7 +61,7 @@ export const TRUST = {
   mostModelError: 0.04,
   /** Few real filters leave more than this, so it is worth a remark. Unless a free model confirms the matrix, it may be a wrong minimum. */
   usualModelError: 0.015,
-  /** A search that ran out of its budget may have left a wrong minimum that fits no worse than this. */
+  /** A search that ran out of its budget, or ended far from the design, may have left a wrong minimum that fits no worse than this. */
   unfinishedModelError: 0.005,
   /**
    * An inner resonator that is this uncertain, with the parasitics held, hardly shows in the fit. If that also leaves the
