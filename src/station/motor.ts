@@ -122,6 +122,8 @@ export class Motor {
       if (fault === null && status !== 'stale') upMs = performance.now();
       else if (performance.now() - upMs > MOST_DOWN_MS) throw new InstrumentError(fault ?? 'the link is down');
       if (this.#isStopped && (station.unit.reports.length === 0 || fault !== null)) return 'it was stopped';
+      if (station.roster.stranger?.question && station.sweeps - first > MOST_IDLE_SWEEPS)
+        return 'the filter on the cables does not look like this unit';
       if (station.sweeps - first > MOST_IDLE_SWEEPS)
         return `there is no advice. ${station.shown?.extraction.doubt?.text ?? station.shown?.verdict.warnings.join(' ') ?? ''}`.trim();
     }

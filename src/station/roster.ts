@@ -190,8 +190,9 @@ export class Roster {
     if (mounting && (!likeness.reading || !seen.reading || isCorrectedAnew || this.#followsOn(likeness, seen)))
       return 'joins';
     const odds = this.#odds(unit, seen, mounting !== null);
-    // A swap between two sweeps is rare, and rarer still just after a move was reported.
-    if (odds >= (!mounting ? SURELY_SAME : unit.reports.length > 0 ? PLAINLY_OTHER : LIKELY_OTHER)) return 'joins';
+    // A swap between two sweeps is rare, and rarer still while a reported move has not shown in a trusted fit.
+    const isMoveDue = unit.reports.length > 0 || Boolean(unit.knowledge.memory?.pending.length);
+    if (odds >= (!mounting ? SURELY_SAME : isMoveDue ? PLAINLY_OTHER : LIKELY_OTHER)) return 'joins';
     if (!seen.reading && !isSteady()) return 'waits';
     if (!this.#isPresumed || odds >= PLAINLY_OTHER) return { why: 'changed', looksLike: this.#lookalike(seen) };
     this.next('');
@@ -267,10 +268,10 @@ export class Roster {
     return nearest?.likeness && this.#odds(nearest, seen) >= SURELY_SAME ? nearest : null;
   }
 
+  /** Far off tune, two fits of the same traces can differ by more than a move. */
   #followsOn(before: Likeness, now: Likeness): boolean {
-    return before.reading && now.reading
-      ? isOneMoveAway(this.logbook.design, before.reading, now.reading)
-      : isUnchanged(before.sweep!, now.sweep!);
+    if (before.reading && now.reading && isOneMoveAway(this.logbook.design, before.reading, now.reading)) return true;
+    return before.sweep !== null && now.sweep !== null && isUnchanged(before.sweep, now.sweep);
   }
 
   #odds(unit: Unit, seen: Likeness, isOnTheCables = false): number {

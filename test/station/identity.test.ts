@@ -6,6 +6,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { readDesignFile } from '../../src/project/design-file.js';
 import { readSweep } from '../../src/project/files.js';
 import { passOf } from '../../src/project/unit-events.js';
+import { Roster } from '../../src/station/roster.js';
 import { mapSweep } from '../../src/sweep/sweep.js';
 import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { readingOf } from '../../src/tuning/reading.js';
@@ -82,6 +83,24 @@ test('another filter raises a question, gets no verdict meanwhile, and one key m
     ['', true, 2],
   ]);
   expect(readProject(path('p')).units[0].report().warnings).toEqual([]);
+});
+
+test('the same traces are the same filter, however far apart their fits are', () => {
+  const [own, other] = [failing, good].map((filter) => filter.sweep(linspace(1.9e9, 2.1e9, 401)));
+  const likeness = (sweep, fitted) => ({ sweep, reading: readingOf(extract(fitted, design), design) });
+  const unit = {
+    likeness: likeness(own, own),
+    mounting: 'first',
+    latest: null,
+    reports: [],
+    askedKnobs: [],
+    knowledge: {},
+  };
+  const roster = new Roster({ design, begin: () => unit, latest: () => [] });
+  expect([own, other].map((sweep) => roster.rule(likeness(sweep, other), '', () => true))).toMatchObject([
+    'joins',
+    { why: 'changed' },
+  ]);
 });
 
 test('a swap between two sweeps is seen too, and a scanned serial number answers', async () => {

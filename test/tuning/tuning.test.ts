@@ -124,6 +124,7 @@ describe('learning', () => {
     const readingOf = (own) => ({
       values: valuesAt(own, design.entries),
       scatter: design.entries.map(() => 1e-4),
+      sigma: design.entries.map(() => 1e-3),
       parasitics: { strays: valuesAt(own, nearPairs(design)) },
     });
     const movesTo = (after) =>

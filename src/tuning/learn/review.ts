@@ -19,6 +19,8 @@ const LEAST_UNREPORTED = { bare: 0.004, parasitic: 0.03 };
  * They are turned against each other: by an angle that makes a stray of a usual `main` coupling, and a coupling of two resonators' distance.
  */
 const WANDER = { resonator: 1, coupling: 0.2, main: 0.6 };
+/** A step of this size makes another response of it. The model's error then does not repeat, and all of a fit's sigma counts. */
+const UNLIKE_STEP = 0.6;
 /** A slip that is less likely than this is told with the other explanation beside it. */
 const SURE = 0.9;
 
@@ -53,9 +55,13 @@ export function lessonBetween(
     i < 1 || j > design.order
       ? 0
       : largest([before, after].map(({ values }) => Math.abs(values[i - 1] - values[j - 1])));
+  const unlike = Math.min(
+    1,
+    largest(after.values.map((value, row) => Math.abs(value - before.values[row]))) / UNLIKE_STEP,
+  );
   const scatter = design.entries.map(([i, j], row) =>
     Math.hypot(
-      scatterBetween(before, after, row),
+      Math.max(scatterBetween(before, after, row), unlike * Math.hypot(before.sigma[row], after.sigma[row])),
       wander * (row < design.order ? WANDER.resonator : Math.hypot(WANDER.coupling, apart(i, j) / WANDER.main)),
     ),
   );
