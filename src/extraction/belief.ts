@@ -4,12 +4,19 @@
  * A model error comes back in every sweep, so sweeps are no independent measurements, and none makes the next more certain.
  * What the belief gives is a start, and parasitics that hold still, so that two fits differ only by what was changed.
  */
-import { HARDWARE_PARASITICS, onlyParasitics, parasiticsIn, type Parasitic } from '../circuit/parasitics.js';
+import {
+  HARDWARE_PARASITICS,
+  onlyParasitics,
+  parasiticsIn,
+  type Parasitic,
+  type Parasitics,
+} from '../circuit/parasitics.js';
 import { minBy } from '../numeric/arrays.js';
 import { RARE_PARASITICS } from './effects/effect.js';
 import { holding } from './held-hardware.js';
 import type { Estimate, Fit } from './posterior/estimate.js';
 import { Evidence } from './posterior/evidence.js';
+import { Likelihood } from './posterior/likelihood.js';
 import type { KnownParasitics } from './posterior/model.js';
 import type { Posterior } from './posterior/posterior.js';
 import { implausibilityOf } from './posterior/workmanship.js';
@@ -35,12 +42,14 @@ export interface Belief {
 /**
  * The belief after a search. The solutions keep the parasitics that the chosen one pays for, near to those that are `known` if
  * the sweep allows. Its sigma is that of this sweep alone, and covers how far that has moved it. A junction stays as it was in the `earlier` entries.
+ * `last` are all the parasitics of the unit's last fit.
  */
 export function believed(
   solutions: readonly Solution[],
   posterior: Posterior,
   known: KnownParasitics | null,
   earlier?: readonly number[],
+  last?: Parasitics,
 ): Belief {
   const { model } = posterior;
   const [chosen] = solutions;
@@ -59,7 +68,11 @@ export function believed(
     const names = k === 0 || paid.length === 0 ? paid : own;
     const starts = k === 0 ? [Evidence.of(posterior, chosen).meanWith(names)] : [];
     const held = holding(model.design, earlier ?? solution.values);
-    return refitted(solution, names, starts, posterior.with({ known, held }), staysBare ? Infinity : MOST_LOSS);
+    const near = posterior.with({ known, held });
+    return (
+      (k === 0 && paid.length > 0 && carried(solution, near, last)) ||
+      refitted(solution, names, starts, near, staysBare ? Infinity : MOST_LOSS)
+    );
   });
   const isIdeal = paid.length === 0 && Evidence.of(posterior, reported[0]).isIdeal;
   const spread = spreadOf(solutions, model.design);
@@ -68,6 +81,22 @@ export function believed(
   );
   const fit = { ...reported[0], sigma, heldSigma: isIdeal ? sigma : reported[0].heldSigma };
   return { solutions: reported.with(0, fit), posterior, searched: fit, anchor: { fit, posterior } };
+}
+
+/**
+ * A sweep as clean as a solver's outweighs any prior, and its last digits then put each fit at another place in the valleys of the
+ * strays and of the ports' reflections. That would pass for a move. So this keeps to the known place, if it leaves no more than parasitics can hide. Else it gives null.
+ */
+function carried(solution: Solution, posterior: Posterior, last?: Parasitics): Solution | null {
+  const { known, data } = posterior;
+  if (!known?.parasitics.strays || solution.residual.rms > TRUST.hiddenModelError) return null;
+  const start = { ...solution, parasitics: last ?? { ...solution.parasitics, ...known.parasitics } };
+  const lenient = posterior.with({ likelihood: Likelihood.of(solution.residual, TRUST.hiddenModelError) });
+  const near = lenient.descend(start, { free: [] }).estimate;
+  const fit = posterior.fit(lenient.descend(near, { free: parasiticsIn(known.parasitics) }).estimate, []);
+  const loss = excessCost({ ...fit, priorCost: solution.priorCost }, solution, data, TRUST.hiddenModelError);
+  const { parasiticCost } = posterior.with({ known: null }).priorAt(fit);
+  return loss < MOST_LOSS ? { ...fit, parasiticCost, nats: solution.nats } : null;
 }
 
 /** With just these parasitics: near the posterior's known ones, or else anywhere, or else as it was. */

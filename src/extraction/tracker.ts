@@ -152,6 +152,7 @@ export class Tracker {
         found.posterior,
         known,
         earlier[0] && !hasOrders(design) ? valuesAt(earlier[0], design.entries) : undefined,
+        this.#belief?.solutions[0].parasitics,
       );
     }
     const { solutions, posterior } = belief;

@@ -36,7 +36,7 @@ export function nextProbes(
       ? PROBE.resonator
       : Math.max(PROBE.leastCoupling, PROBE.coupling * Math.abs(values[rows[k]]));
     const usual = probe ?? significant(Math.abs(sensitivity.curve(k, values).changeFor(effect)), 2);
-    const size = step ? step * Math.max(1, Math.round(usual / step)) : usual;
+    const size = step ? significant(step * Math.max(1, Math.round(usual / step)), 10) : usual;
     const [above, below] = [max - settings[name], settings[name] - min];
     return { knob: name, change: above >= Math.min(size, below) ? Math.min(size, above) : -Math.min(size, below) };
   });

@@ -2,6 +2,7 @@ import { matrixWith } from '../circuit/wiring.js';
 import { Examiner, type Diagnosed } from '../diagnosis/diagnosis.js';
 import { withUnit } from '../diagnosis/yardstick.js';
 import { isTrusted } from '../extraction/extraction.js';
+import { arrangersFor } from '../extraction/rational/arranger.js';
 import { knownFrom, Tracker, UNIT_DRIFT } from '../extraction/tracker.js';
 import { valuesAt, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Design } from '../design/design.js';
@@ -189,9 +190,10 @@ export class Tuner {
       knob: sensitivity.knobs[k].name,
       change,
     }));
-    // Where the plausible matrices disagree on what moved, it may not be what the hardware did. A megahertz needs no learning.
-    const teaches =
-      design.knobs.length > 0 && now.rivals.every(({ values }) => isSameStep(old.baseline, values, lesson));
+    // Where siblings disagree on what moved, it may not be what the hardware did. Without them, rivals are only other dips of one
+    // valley, and the lesson's scatter covers a step along that. A megahertz needs no learning.
+    const rivals = arrangersFor(design).at(0)?.hasSiblings === false ? [] : now.rivals;
+    const teaches = design.knobs.length > 0 && rivals.every(({ values }) => isSameStep(old.baseline, values, lesson));
     if (teaches)
       [this.#sensitivity, this.#knowledge] = [sensitivity, { ...this.#knowledge, lessons: sensitivity.lessons }];
     this.#replan({

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { CavityFilter } from '../../drivers/simulator/cavity-filter.js';
 import { examine } from '../../src/diagnosis/diagnosis.js';
 import { Posterior } from '../../src/extraction/posterior/posterior.js';
 import { analyseResidual } from '../../src/extraction/posterior/residual.js';
@@ -12,6 +13,7 @@ import { tabulate } from '../../src/numeric/complex-vector.js';
 import { Random } from '../../src/numeric/random.js';
 import { readExample } from '../../src/project/design-file.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
+import { frequenciesOf, sweepPlanFor } from '../../src/station/sweep-plan.js';
 import { flipped, mapSweep, PARAMETERS, perParameter, pointAt } from '../../src/sweep/sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { Tuner } from '../../src/tuning/tuner.js';
@@ -266,6 +268,21 @@ test.each([
     trusted: false,
     warnings: expect.arrayContaining([expect.stringMatching(cause)]),
   });
+});
+
+test('on a circuit that is solved without noise, a screw changes its own entries and no others', () => {
+  const { design } = readExample('cavity-8');
+  const [filter, tracker] = [new CavityFilter(design, 1, 0), new Tracker(design)];
+  const frequencyHz = frequenciesOf(sweepPlanFor(design).segments);
+  let before = tracker.next(filter.sweep(frequencyHz, null)).matrix;
+  for (const k of [4, 5, 3, 8]) {
+    filter.change(`r${k}`, 0.1);
+    const { matrix } = tracker.next(filter.sweep(frequencyHz, null));
+    const others = design.entries.flatMap(([i, j]) => (i === k || j === k ? [] : matrix[i][j] - before[i][j]));
+    expect(matrix[k][k] - before[k][k]).toBeGreaterThan(0.2);
+    expect(Math.max(...others.map(Math.abs))).toBeLessThan(0.001);
+    before = matrix;
+  }
 });
 
 test('triplets have several solutions; tracking keeps to one, and a known change decides', () => {

@@ -22,6 +22,8 @@ export const TRUST = {
   wideFraction: 0.05,
   /** No calibration or field solver is good to −86 dB. Parasitics that explained less would only cancel each other. */
   negligibleRms: 5e-5,
+  /** −66 dB. Parasitics can take up a model error of this size wholly. */
+  hiddenModelError: 0.0005,
   /** −40 dB moves a return loss of 20 dB by under 1 dB. A narrower filter that fits this well keeps its bare matrix. */
   harmlessModelError: 0.01,
   /** Unless its parasitics bring the residual down to this many times the noise. */

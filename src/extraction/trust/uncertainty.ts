@@ -19,13 +19,14 @@ import { addPriors } from '../posterior/prior.js';
 import { isNoiseOnly } from '../posterior/residual.js';
 import { arrangersFor } from '../rational/arranger.js';
 import type { Solution } from '../search/solutions.js';
+import { TRUST } from './thresholds.js';
 import type { Design } from '../../design/design.js';
 
 /**
  * Parasitics can take up a small model error, even down to the noise. So a real filter's sigma allows for one that is `times` what
- * shows, from −66 dB up to the `most`.
+ * shows, from the `least` up to the `most`.
  */
-const HIDDEN_MODEL_ERROR = { least: 0.0005, times: 2.5, most: 0.003 };
+const HIDDEN_MODEL_ERROR = { least: TRUST.hiddenModelError, times: 2.5, most: 0.003 };
 /** The bend is taken this many sigmas out, since it grows with the square, and two stated sigmas are to hold it there. */
 const BEND_SIGMAS = 3;
 /** In the largest first-order sigma. A valley cannot bend much farther than it is long, whatever its series says. */
