@@ -143,7 +143,8 @@ export function expectationOf(design: Design, knob: Knob): Expectation {
     ...common,
     pitch: (inward * perTurn) / turn,
     bend: unknown('bend', isScrew(knob) ? SCREW_BEND.mean : 0, SCREW_BEND),
-    travel: (gain) => SCREW_BEND.turns * perTurn * gain,
+    // A coupling's first steps are buried in its resonators' pulls. If they made its travel short, its bend would be carried much too far.
+    travel: (gain) => SCREW_BEND.turns * perTurn * (tunesResonator ? gain : Math.max(1, gain)),
   };
 }
 
