@@ -1,10 +1,21 @@
 /** Cavity filters that are circuits of rods, with screws that bite harder as they go in. */
 import { expect, test } from 'vitest';
+import { Random } from '../../src/numeric/random.js';
 import { Backlash } from '../../src/tuning/learn/backlash.js';
 import { runsCampaign, screwsCampaign, tuneScrews } from '../campaigns/screws.js';
 
 test('filters from one to three bandwidths out pass, within the screws’ ranges', () => {
   expect(screwsCampaign(1, 3)).toMatchObject({ passed: 3, pastRange: 0 });
+});
+
+test('resonators that are in dispute come in with the others, and are not left where no sweep shows them', () => {
+  const rounds = [];
+  tuneScrews(6110016, new Random(6110016 + 0.5e9).uniform(1, 3), {}, (found) => rounds.push(found));
+  const disputed = rounds.find(({ extraction }) => extraction.ambiguity?.withheld.includes('6-6'));
+  expect(disputed.advice.advice).toContainEqual(
+    expect.objectContaining({ knob: 'r6', change: expect.toSatisfy((turns) => turns > 1) }),
+  );
+  expect(rounds.at(-1).verdict.pass).toBe(true);
 });
 
 test('a filter that is far out is never called hopeless before its screws are known', () => {

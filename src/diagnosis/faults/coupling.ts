@@ -1,6 +1,7 @@
 /** A coupling of the design that is missing, or has the wrong sign. */
 import { entryName } from '../../circuit/coupling-matrix.js';
-import { designedEntries } from '../../design/design.js';
+import { designedEntries, entryScaleOf } from '../../design/design.js';
+import { TRUST } from '../../extraction/trust/thresholds.js';
 import { significant } from '../../sweep/units.js';
 import { describesUnit, type Examination } from '../examination.js';
 import type { Fault } from '../fault.js';
@@ -13,6 +14,9 @@ const SURE_SIGMAS = 2;
 const LEAST_TARGET = 0.025;
 /** If more than this share of the couplings seem to be broken, it is another filter. */
 const MOST_BROKEN = 0.25;
+
+const ON_THE_MAIN_LINE =
+  'A resonator beside it that is shorted, or far out, can look the same: turn each one’s screw, and see whether the sweep follows.';
 
 export function brokenCouplings({ extraction, design }: Examination): Fault[] {
   if (!describesUnit(extraction)) return [];
@@ -37,10 +41,12 @@ export function brokenCouplings({ extraction, design }: Examination): Fault[] {
     const where = entryName([i, j], design);
     const sizes = `it measures ${significant(matrix[i][j], 2)}, and should be ${significant(target, 2)}`;
     // Only the product of the signs around a loop shows in a sweep.
-    const text =
-      share + doubt < -MISSING.share / 2
-        ? `Coupling ${where} has the wrong sign: ${sizes}. Look for a loop in place of a probe, or one that is turned round, there or elsewhere on the same ring of couplings.`
-        : `Coupling ${where} is missing: ${sizes}. Look for a probe, a loop or an iris that is absent or loose, or check that this is the design of this filter.`;
+    const isReversed = share + doubt < -MISSING.share / 2;
+    const text = isReversed
+      ? `Coupling ${where} has the wrong sign: ${sizes}. Look for a loop in place of a probe, or one that is turned round, there or elsewhere on the same ring of couplings.`
+      : `Coupling ${where} is missing: ${sizes}. Look for a probe, a loop or an iris that is absent or loose, or check that this is the design of this filter.`;
+    if (!isReversed && Math.abs(target) > TRUST.mainCoupling * entryScaleOf(design))
+      return [{ kind: 'coupling', where, text: `${text} ${ON_THE_MAIN_LINE}`, sureness: 'possible' }];
     return [{ kind: 'coupling', where, text, sureness: share + 2 * doubt < MISSING.surelyBelow ? 'sure' : 'likely' }];
   });
   return faults.length > Math.max(1, MOST_BROKEN * couplings.length) ? [] : faults;

@@ -213,7 +213,10 @@ export class Plan {
     );
     if (k < 0 || (states[k].knob.moves !== 'both' && withheld.includes(testMove.entry))) return null;
     const { curve, row, isKnown } = states[k];
-    const effect = (Math.sign(target.values[row] - now.values[row]) || 1) * TEST_DETUNING;
+    // A larger move that is due anyway tests as well.
+    const due = this.strategy.effects[k];
+    const effect =
+      Math.abs(due) > TEST_DETUNING ? due : (Math.sign(target.values[row] - now.values[row]) || 1) * TEST_DETUNING;
     const change = isKnown
       ? doable(states[k], curve.changeFor(effect))
       : this.strategy.sizing.probeOf(states[k], effect);

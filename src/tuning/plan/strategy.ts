@@ -46,6 +46,8 @@ const GOLDEN = { slackDb: 2.5, leastGainDb: 4, price: 20, movesPerDb: 100 };
 const FARTHEST = 0.55;
 /** A plan holds for a rival matrix if that keeps this share of its gain. */
 const RIVAL_SHARE = 0.4;
+/** A resonator that is this far off, and so many times what the matrices dispute, has to come in whichever is right. */
+const FAR = { detuning: 1, overDispute: 2 };
 /** Smaller moves are found by making large ones this many times as dear. */
 const DEARER = [10, 100];
 
@@ -125,7 +127,17 @@ export function strategyFor(situation: Situation): Strategy {
     const isAgreed = (row: number): boolean =>
       !reading.ambiguity!.withheld.includes(entryName(design.entries[row], design));
     const isClear = (row: number): boolean => Math.abs(target.values[row] - values[row]) > 2 * reading.sigma[row];
-    const agreed = chosen.set.filter((k) => isAgreed(sensitivity.rows[k]) && isClear(sensitivity.rows[k]));
+    // A resonator that stayed far out while the others came in would no longer show at all.
+    const isFarInAll = (row: number): boolean =>
+      reading.rivals.every(
+        (rival) =>
+          Math.abs(target.values[row] - values[row]) >
+          Math.max(FAR.detuning, FAR.overDispute * Math.abs(rival.values[row] - values[row])),
+      );
+    const agreed = chosen.set.filter((k) => {
+      const row = sensitivity.rows[k];
+      return (isAgreed(row) && isClear(row)) || isFarInAll(row);
+    });
     return {
       effects: toward(target.values, agreed),
       goal,
