@@ -21,7 +21,7 @@ import type { KnownParasitics } from './posterior/model.js';
 import type { Posterior } from './posterior/posterior.js';
 import { implausibilityOf } from './posterior/workmanship.js';
 import { isHarmless } from './search/conviction.js';
-import { excessCost, type Solution } from './search/solutions.js';
+import { bestOf, excessCost, type Solution } from './search/solutions.js';
 import { TRUST } from './trust/thresholds.js';
 import { sigmaOf, spreadOf } from './trust/uncertainty.js';
 
@@ -111,7 +111,13 @@ function refitted(
   if (!known && posterior.held.length === 0 && names.length === parasiticsIn(solution.parasitics).length)
     return solution;
   const start = minBy([model.withOnly(solution, names), ...others], (each) => posterior.rms(each));
-  const fit = posterior.fit(start, names, solution.residual);
+  const fits = [posterior.fit(start, names, solution.residual)];
+  // The search may have ended in another minimum than the known one, as with another tap. No descent leads from one to the other.
+  if (known && fits[0].parasiticCost > TRUST.mostParasiticCost) {
+    const asKnown = model.withOnly({ ...start, parasitics: { ...start.parasitics, ...known.parasitics } }, names);
+    fits.push(posterior.fit(posterior.descend(asKnown, { free: [] }).estimate, names, solution.residual));
+  }
+  const fit = bestOf(fits, data);
   // The parasitics that stay must not swell to stand in for those that go.
   const swelling = posterior.with({ known: null }).priorAt(fit).parasiticCost - solution.parasiticCost;
   if (excessCost({ ...fit, priorCost: solution.priorCost + Math.max(0, swelling) }, solution, data) < mostLoss)

@@ -73,6 +73,10 @@ test.each([
   expect(trust.filter(([tracked, cold]) => tracked && !cold).length).toBeLessThan(2);
 });
 
+test('a search that loses a unit’s strong tap does not outvote what was known of it', () => {
+  expect(seriesCampaign(9410007, 1, 8)).toMatchObject({ right: 8 });
+});
+
 test('a missed narrow mode is model error, and a single bad reading is noise', () => {
   const random = new Random(1);
   const residualWith = (error) =>
