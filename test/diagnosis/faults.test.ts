@@ -24,6 +24,14 @@ test.each(PLANTS)('%s is named and placed, misleads no advice, and is not seen i
   });
 });
 
+test('a bad connector that leaves a good fit is named beside a wrong tap, and gets no advice', () => {
+  const { design, sweep } = faultyUnit(6410899, 'connection');
+  expect(advise(sweep(), design)).toMatchObject({
+    advice: [],
+    faults: [{ kind: 'connection', where: '2', sureness: 'possible', text: expect.stringContaining('wrong tap') }],
+  });
+});
+
 describe('on a filter that is in tune but for one resonator', () => {
   const design = designOf({ couplings: COUPLINGS, limits: { returnLoss: 19 } });
   const sweepOf = (offset, more) =>

@@ -41,8 +41,8 @@ const [MOST_TRIED, BUDGET_SHARE] = [3, 0.2];
 /** The coupling of a port repeats from unit to unit within about a third of this share. */
 const PORT_CHANGE = 0.1;
 
-/** A |Γ| that no fair connector has, together with a share of the port's coupling that few workshops miss by. */
-const PARTLY_TAKEN_UP = { reflection: 0.05, coupling: 0.2 };
+/** From a |Γ| on that no fair connector has, this share of the port's coupling's error counts as more of it. Workshops miss that coupling too. */
+const PARTLY_TAKEN_UP = { reflection: 0.05, share: 0.25 };
 const CHEAP_TEST = 'Tighten the connector, or turn the filter round: a fault of the filter goes with it.';
 
 /** A reflection `size`·exp(−j·turn·x). */
@@ -180,7 +180,8 @@ function fittedReflections({ extraction, design }: Examination): Fault[] {
     if (size > LEAST_REFLECTION)
       return [{ kind: 'connection', where, text: reflectionText(port, size), sureness: 'likely' }];
     const change = couplings[port] / Math.hypot(...design.target[node]) - 1;
-    if (size < PARTLY_TAKEN_UP.reflection || Math.abs(change) < PARTLY_TAKEN_UP.coupling) return [];
+    if (size < PARTLY_TAKEN_UP.reflection || size + PARTLY_TAKEN_UP.share * Math.abs(change) < LEAST_REFLECTION)
+      return [];
     const text = `Port ${where} has a reflection in its line, and its coupling is ${significant(100 * Math.abs(change), 2)} % ${change > 0 ? 'strong' : 'weak'}. A bad connector makes both, but so would a poor cable and a wrong tap. ${CHEAP_TEST}`;
     return [{ kind: 'connection', where, text, sureness: 'possible' }];
   });
