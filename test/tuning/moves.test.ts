@@ -26,6 +26,10 @@ test('a slice of the campaign takes about a move for each wrong knob, and outlas
   expect(movesCampaign(1, 8, 0.2)).toMatchObject({ passed: 8, worse: 0 });
 });
 
+test('a move on the wrong knob is listed, even where a neighbour’s pull half hides it', () => {
+  expect(movesCampaign(6310019, 1, 0.2)).toMatchObject({ trueLists: 1, addedRows: 1 });
+});
+
 test.each([1, 2, 3])('after a round of many moves, the next plan has room for their errors (unit %i)', (seed) => {
   const { design } = readExample('triple-band');
   const [board, random, tuner] = [new MatrixFilter(design, seed), new Random(seed), new Tuner(design)];

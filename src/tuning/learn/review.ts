@@ -1,6 +1,6 @@
 /** Says what was really done on a unit, by the likeliest account of its lessons. */
 import { entryLabel } from '../../circuit/coupling-matrix.js';
-import { largest, range, sum } from '../../numeric/arrays.js';
+import { largest, minBy, range, sum } from '../../numeric/arrays.js';
 import { significant } from '../../sweep/units.js';
 import type { Design } from '../../design/design.js';
 import { changeOf } from '../changes.js';
@@ -21,6 +21,8 @@ const LEAST_UNREPORTED = { bare: 0.004, parasitic: 0.03 };
 const WANDER = { resonator: 1, coupling: 0.2, main: 0.6 };
 /** A step of this size makes another response of it. The model's error then does not repeat, and all of a fit's sigma counts. */
 const UNLIKE_STEP = 0.6;
+/** What a curve and a hand leave of an amount is within this factor of it. */
+const SAME_AMOUNT = 1.7;
 /** A slip that is less likely than this is told with the other explanation beside it. */
 const SURE = 0.9;
 
@@ -109,6 +111,23 @@ export function unreportedMoves(
   );
 }
 
+/** The `missed` moves as a hand may have made them instead: each on the knob that shows most nearly its amount. */
+function misplacedMoves(sensitivity: Sensitivity, lesson: Lesson, missed: readonly number[]): Done[] {
+  const { knobs } = sensitivity;
+  const reported = sensitivity.reportedIn(lesson);
+  const idle = range(0, knobs.length).filter((k) => !reported.includes(k));
+  const shown = missed.length > 0 && !lesson.hand ? [...shownChanges(sensitivity, lesson, { asked: idle })] : [];
+  return missed.flatMap((own) => {
+    const { name, unit } = knobs[own];
+    const change = changeOf(lesson.changes, name);
+    const missOf = ([, size]: [number, number]): number => Math.abs(Math.log(size / change));
+    const like = shown
+      .filter(([k]) => idle.includes(k) && knobs[k].unit === unit)
+      .filter((each) => missOf(each) < Math.log(SAME_AMOUNT));
+    return like.length > 0 ? { knob: knobs[minBy(like, missOf)[0]].name, change, reported: null } : [];
+  });
+}
+
 /** The list of a unit's moves, with each reported one as it is now understood. */
 export function reconsidered(sensitivity: Sensitivity, moves: readonly MadeMove[]): MadeMove[] {
   return moves.map((move) => {
@@ -148,7 +167,9 @@ export function review(sensitivity: Sensitivity, after: Reading): { moves: Done[
     reported: changeOf(lesson.changes, knobs[k].name),
   }));
   const unmade = told.flatMap(({ knob, change }) => (change === 0 ? [knob] : []));
-  const others = unreportedMoves(sensitivity, lesson, after, []);
+  const missed = reported.filter((k) => unmade.includes(knobs[k].name));
+  const plain = unreportedMoves(sensitivity, lesson, after, []);
+  const others = plain.length > 0 ? plain : misplacedMoves(sensitivity, lesson, missed);
   const remarks = others.map(({ knob }) => {
     const label = entryLabel(knobs.find(({ name }) => name === knob)!.entry, design);
     const guess = unmade.length > 0 ? ` Was ${knob} changed instead of ${unmade.join(' or ')}?` : '';
