@@ -91,8 +91,9 @@ export function mayHaveMissed(
   design: Design,
 ): boolean {
   const unexplained = unexplainedBy(fit, freeRms);
-  const isSuspect =
-    isSpent || fit.residual.noise > TRUST.blindingNoise || couplingError(fit.values, design) > SUSPECT.couplingError;
+  // No free model can confirm a fit of few resonators, so the lack of that says nothing of it.
+  const isOdd = design.order >= LEAST_CONFIRMED_ORDER && couplingError(fit.values, design) > SUSPECT.couplingError;
+  const isSuspect = isSpent || fit.residual.noise > TRUST.blindingNoise || isOdd;
   if (!isConvinced && unexplained > (isSuspect ? TRUST.unfinishedModelError : TRUST.usualModelError)) return true;
   return hidesResonator(fit, freeRms, design);
 }
