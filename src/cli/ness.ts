@@ -4,7 +4,7 @@ import { correctCapture } from '../../calibration/correct-capture.js';
 import { sweepPlanFor } from '../station/sweep-plan.js';
 import type { Sweep } from '../sweep/sweep.js';
 import { fixed } from '../sweep/units.js';
-import { nessGuide, reflectionAtCentre, type NessGuide } from '../tuning/ness-guide.js';
+import { isShorted, nessGuide, NOT_SHORTED, reflectionAtCentre, type NessGuide } from '../tuning/ness-guide.js';
 import { atTheBench } from './at-the-bench.js';
 import { EXIT, raiseStatus } from './exit.js';
 import { readInput, type SweepOptions } from './inputs.js';
@@ -45,6 +45,10 @@ export async function run(files: readonly string[], options: Options): Promise<v
   if (instrument === undefined) {
     const [shorted, ...sweeps] = files.map((file) => readInput(file, sweepInputOf(files, options)).sweep);
     const guide = guideFrom(shorted, design, json);
+    if (!isShorted(shorted, design))
+      throw new InputError(
+        `${files[0]}: ${NOT_SHORTED} The first file has to be a sweep with every resonator shorted.`,
+      );
     if (!sweeps.map((sweep, k) => guide(sweep, k + 1)).every(({ done }) => done)) raiseStatus(EXIT.failed);
     return;
   }
@@ -52,7 +56,12 @@ export async function run(files: readonly string[], options: Options): Promise<v
   await atTheBench(instrument, sweepPlanFor(design), async ({ analyzer, signal, ask }) => {
     const sweep = async (): Promise<Sweep> => correctCapture(await analyzer.capture(signal), calibrations).sweep;
     await ask('Short every resonator.');
-    const guide = guideFrom(await sweep(), design, json);
+    let shorted = await sweep();
+    while (reflectionAtCentre(shorted, design) && !isShorted(shorted, design)) {
+      await ask(`${NOT_SHORTED} Short it.`);
+      shorted = await sweep();
+    }
+    const guide = guideFrom(shorted, design, json);
     for (let step = 1; step <= design.order; step++) {
       let answer = await ask(`Free resonator ${step}.`);
       while (!/^n/i.test(answer) && !guide(await sweep(), step).done)

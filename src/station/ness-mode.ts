@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { unfitted } from '../extraction/extraction.js';
 import { requirePlain, type Design } from '../design/design.js';
 import type { Sweep } from '../sweep/sweep.js';
-import { nessGuide, reflectionAtCentre, type NessGuide, type Reflection } from '../tuning/ness-guide.js';
+import { isShorted, nessGuide, reflectionAtCentre, type NessGuide, type Reflection } from '../tuning/ness-guide.js';
 import { verdictOf } from '../verification/verdict.js';
 import type { Findings } from './analysis.js';
 
@@ -26,7 +26,7 @@ export class NessMode {
 
   take(sweep: Sweep): Findings {
     const { design } = this;
-    if (this.#step === 0) this.#feed = reflectionAtCentre(sweep, design);
+    if ((this.#step === 0 || !this.#feed) && isShorted(sweep, design)) this.#feed = reflectionAtCentre(sweep, design);
     this.guide = nessGuide(sweep, design, this.#step, this.#feed);
     const extraction = unfitted({ kind: 'open', text: 'No fit is made during Ness’s method.' }, []);
     return { extraction, advice: null, verdict: verdictOf(sweep, design, null), fit: null, predicted: null };

@@ -30,6 +30,13 @@ export interface NessGuide {
 
 const PHASE_TOLERANCE_DEGREES = 3;
 const DELAY_TOLERANCE = 0.03;
+/**
+ * A shorted filter behind its feed is a line, whose phase is straight. Within this `span` of Ω, one free resonator bends it by
+ * more than these `degrees`, and a connector of 20 dB by less.
+ */
+const STRAIGHT = { span: 3, degrees: 15 };
+
+export const NOT_SHORTED = 'A resonator still shows in the phase of S11.';
 
 /** The points nearest the centre: five at least, and more as long as they lie within |Ω| < 0.05. */
 function centrePoints(sweep: Sweep, design: Design): number[] | null {
@@ -49,20 +56,28 @@ export function reflectionAtCentre(sweep: Sweep, design: Design): Reflection | n
   return { phaseRadians: mean(phase) - slope * mean(offsetHz), delaySeconds: -slope / (2 * Math.PI) };
 }
 
+/** Whether no resonance shows in S11. The phase of one would pass for the feed's, and put every later step off. */
+export function isShorted(sweep: Sweep, design: Design): boolean {
+  const { frequencyHz } = sweep;
+  const points = range(0, frequencyHz.length).filter((k) => Math.abs(omegaAt(design, frequencyHz[k])) < STRAIGHT.span);
+  const [hz, phase] = [pickReal(frequencyHz, points), unwrappedPhase(pick(sweep.s.S11, points))];
+  const [slope, middleHz, middle] = [slopeOf(hz, phase), mean(hz), mean(phase)];
+  const most = (STRAIGHT.degrees * Math.PI) / 180;
+  return phase.every((own, k) => Math.abs(own - middle - slope * (hz[k] - middleHz)) < most);
+}
+
 /** `feed` is the reflection that was measured with every resonator shorted. */
 export function nessGuide(sweep: Sweep, design: Design, step: number, feed: Reflection | null): NessGuide {
   const measured = reflectionAtCentre(sweep, design);
   const feedSeconds = feed?.delaySeconds ?? 0;
   const blank = { step, feedSeconds, delaySeconds: null, targetSeconds: null, phaseErrorDegrees: null, done: false };
   if (!measured) return { ...blank, text: 'The sweep needs S11, with five points or more near the centre frequency.' };
-  if (step === 0 || !feed)
-    return {
-      ...blank,
-      step: 0,
-      delaySeconds: measured.delaySeconds,
-      done: true,
-      text: 'Short every resonator, so that the feed line alone is measured. Then go on.',
-    };
+  if (step === 0 || !feed) {
+    const text = feed
+      ? 'The feed line is measured. Go on, and free resonator 1.'
+      : `${isShorted(sweep, design) ? '' : `${NOT_SHORTED} `}Short every resonator, so that the feed line alone is measured.`;
+    return { ...blank, step: 0, delaySeconds: measured.delaySeconds, done: feed !== null, text };
+  }
 
   // The target is read on the same points as the measurement, so that the width of the window cancels.
   const centre = pickReal(sweep.frequencyHz, centrePoints(sweep, design)!);

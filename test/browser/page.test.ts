@@ -372,8 +372,8 @@ test('Ness’s method leads from the feed line to a tuned first resonator', asyn
   const { page } = await livePage(['--design', 'folded-12']);
   await goTo(page, 'Tune', 'Ness');
   await press(page, 'Start');
-  await freshSweep(page);
   await press(page, 'Next resonator');
+  await page.getByText('Resonator 1 of 12').waitFor();
   for (let tries = 0; tries < 20; tries++) {
     await freshSweep(page);
     const [, way] = /^(Raise|Lower) resonator 1/.exec(await page.getByTestId('ness').innerText()) ?? [];

@@ -179,4 +179,8 @@ test('Ness’s method on a sweep of each step names the resonator that is off', 
     status: 1,
     stdout: expect.stringMatching(/Resonator 1: .*on tune[^]*Resonator 2: .*Raise/),
   });
+  expect(await gaptune('ness', ...files.slice(1), '--design', path('small.json'))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/1\.s2p: A resonator still shows/),
+  });
 });

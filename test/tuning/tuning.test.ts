@@ -6,6 +6,7 @@ import { shortedAfter } from '../../src/circuit/ness.js';
 import { nearPairs } from '../../src/circuit/parasitics.js';
 import { advise } from '../../src/index.js';
 import { Random } from '../../src/numeric/random.js';
+import { NessMode } from '../../src/station/ness-mode.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { parseDesign } from '../../src/synthesis/parse-design.js';
 import { lessonBetween, unreportedMoves } from '../../src/tuning/learn/review.js';
@@ -13,6 +14,7 @@ import { Sensitivity } from '../../src/tuning/learn/sensitivity.js';
 import { nessGuide, reflectionAtCentre } from '../../src/tuning/ness-guide.js';
 import { roundsCampaign, tuningCampaign } from '../campaigns/tuning.js';
 import { COUPLINGS, gapped, MHZ_PER_MM, movesOf, unitOf } from '../support/gapped.js';
+import { plantedHardware } from '../support/hardware.js';
 import { designOf, plantedSweep, plantedUnit } from '../support/planted.js';
 import { denseReturnLossDb } from '../support/reference.js';
 
@@ -215,4 +217,22 @@ test.each([
       noise: 1e-4,
     });
   expect(nessGuide(shorted(2), design, 2, reflectionAtCentre(shorted(0), design)).text).toMatch(text);
+});
+
+test('Ness’s method takes the feed line only from a sweep in which no resonator shows', () => {
+  const [design, random] = [designOf({ couplings: COUPLINGS }), new Random(1)];
+  const options = { unit: plantedUnit(design, random, 5e-9), noise: 1e-3, hardware: plantedHardware(design, random) };
+  const shorted = (step) => plantedSweep(design, shortedAfter(design.target, step), random, options);
+  const mode = new NessMode(design);
+  mode.goTo(0);
+  for (const step of [design.order + 1, 2, 1]) {
+    mode.take(shorted(step));
+    expect(mode.guide).toMatchObject({ done: false, text: expect.stringMatching(/still shows/) });
+  }
+  mode.take(shorted(0));
+  expect(mode.guide.done).toBe(true);
+  // The first resonator is freed before the click.
+  mode.take(shorted(1));
+  mode.goTo(1, shorted(1));
+  expect(Math.abs(mode.guide.phaseErrorDegrees)).toBeLessThan(20);
 });

@@ -91,7 +91,7 @@ export function NessView({ live }: { live: Live }): JSX.Element {
               <button
                 type="button"
                 class="primary"
-                disabled={ness.step === design.order}
+                disabled={ness.step === design.order || (ness.step === 0 && !ness.done)}
                 onClick={() => void go(ness.step + 1)}
               >
                 Next resonator
