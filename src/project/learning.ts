@@ -3,6 +3,7 @@ import type { Design } from '../design/design.js';
 import type { Origin } from '../sweep/capture.js';
 import { NO_GOLDEN, NO_KNOWLEDGE, type DesignKnowledge, type Golden, type Knowledge } from '../tuning/knowledge.js';
 import { latestLessons, type Lesson } from '../tuning/learn/lesson.js';
+import type { Database } from './database.js';
 import { knowledgeSchema } from './knowledge-format.js';
 import { blobOf, type Blob, type Store } from './store.js';
 
@@ -12,6 +13,10 @@ export type Learnt = Pick<DesignKnowledge, 'lessons' | 'hardware' | 'yardstick'>
 export interface GoldenChoice {
   readonly of: string | null;
   readonly time: string;
+  readonly knowledge: readonly string[];
+}
+
+interface LearntEntry {
   readonly knowledge: readonly string[];
 }
 
@@ -61,11 +66,7 @@ export class Learning {
   }
 
   learnt(origin: Origin): Learnt {
-    const entries = this.store.sound<{ knowledge: string[] }>(learntTopic(this.family, origin), 'what was learnt', 3);
-    const { lessons, hardware, yardstick } =
-      entries.reduceRight<Knowledge | null>((found, { knowledge }) => found ?? this.read(knowledge), null) ??
-      NO_KNOWLEDGE;
-    return { lessons, hardware, yardstick };
+    return this.#lastOf(this.#latest(origin));
   }
 
   /** `base` is what `now` was made from. What another station has learnt meanwhile stays. */
@@ -75,9 +76,26 @@ export class Learning {
       JSON.stringify([base.lessons, base.hardware, base.yardstick])
     )
       return;
-    const lessons = mergedLessons(base.lessons, now.lessons, this.learnt(origin).lessons);
-    const blobs = partsOf({ lessons }, { hardware: now.hardware, yardstick: now.yardstick });
-    this.store.add({ topic: learntTopic(this.family, origin), value: { knowledge: keysOf(blobs) }, blobs });
+    const [topic, latest] = [learntTopic(this.family, origin), this.#latest(origin)];
+    const seen = this.#lastOf(latest).lessons;
+    const lessons = mergedLessons(base.lessons, now.lessons, seen);
+    const entryOf = (own: readonly Lesson[]): { value: LearntEntry; blobs: Blob[] } => {
+      const blobs = partsOf({ lessons: own }, { hardware: now.hardware, yardstick: now.yardstick });
+      return { value: { knowledge: keysOf(blobs) }, blobs };
+    };
+    const entry = entryOf(lessons);
+    // Another station may save between now and then. Only while this one writes is it sure to see the last entry.
+    const save = (database: Database): number => {
+      const text = database.entries(topic, 1).at(0)?.text;
+      const id = database.append(topic, JSON.stringify(entry.value));
+      if (!text || text === JSON.stringify(latest.at(-1))) return id;
+      const saved = this.#lastOf([JSON.parse(text) as LearntEntry]).lessons;
+      const both = entryOf(mergedLessons(seen, [...seen, ...saved], lessons));
+      for (const blob of both.blobs) database.putBlob(blob.key, () => blob.bytes());
+      database.append(topic, JSON.stringify(both.value));
+      return id;
+    };
+    this.store.add({ topic, ...entry, save });
   }
 
   /** Oldest first. The last one holds. */
@@ -94,5 +112,17 @@ export class Learning {
     const blobs = partsOf({ golden, goldenParasitics });
     const value: GoldenChoice = { of, time: new Date().toISOString(), knowledge: keysOf(blobs) };
     this.store.add({ topic: goldenTopic(this.family, origin), value, blobs });
+  }
+
+  #latest(origin: Origin): LearntEntry[] {
+    return this.store.sound(learntTopic(this.family, origin), 'what was learnt', 3);
+  }
+
+  /** The last that is whole. */
+  #lastOf(entries: readonly LearntEntry[]): Learnt {
+    const { lessons, hardware, yardstick } =
+      entries.reduceRight<Knowledge | null>((found, { knowledge }) => found ?? this.read(knowledge), null) ??
+      NO_KNOWLEDGE;
+    return { lessons, hardware, yardstick };
   }
 }

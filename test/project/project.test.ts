@@ -2,6 +2,8 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import Sqlite from 'libsql';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { Learning } from '../../src/project/learning.js';
+import { Project } from '../../src/project/project.js';
 import { parseSweep } from '../../src/sweep/parse-sweep.js';
 import { damageCampaign } from '../campaigns/damage.js';
 import { killCampaign } from '../campaigns/kills.js';
@@ -236,6 +238,30 @@ test('two stations and a command share a project, with their own units and all t
   expect([new Set(numbers).size, project.damage]).toEqual([numbers.length, []]);
   expect(family.learning.learnt('real').lessons).toHaveLength(6);
   expect(await (await fetch(`${benches[0].station.url}api/production`)).json()).toMatchObject({ count: 3 });
+});
+
+test('two stations that learn at the same moment keep each other’s lessons', () => {
+  const small = designOf(QUICK);
+  const values = small.entries.map(() => 0);
+  const benches = [1, 2].map(() => {
+    const project = Project.open(path('p'));
+    project.store.add({ topic: 'begun', value: {} });
+    project.save();
+    return { project, learning: new Learning(project.store, 'family', small) };
+  });
+  const teach = ({ learning }, id) => {
+    const base = learning.learnt('real');
+    const lesson = { id, changes: [{ knob: 'g2', change: 0.1 }], before: values, after: values, sigma: values };
+    learning.keep('real', { ...base, lessons: [...base.lessons, lesson] }, base);
+  };
+  for (const round of [0, 10]) {
+    for (const id of [1, 2, 3, 4]) teach(benches[id % 2], round + id);
+    for (const { project } of benches) project.save();
+  }
+  for (const { project, learning } of benches) {
+    expect(new Set(learning.learnt('real').lessons.map(({ id }) => id))).toEqual(new Set([1, 2, 3, 4, 11, 12, 13, 14]));
+    project.close();
+  }
 });
 
 test('export gives each sweep back as it was, under a name that is safe', async () => {
