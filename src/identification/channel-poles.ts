@@ -6,7 +6,7 @@ import { PoleFit } from '../extraction/rational/vector-fit.js';
 import { clamp, linspace, mean, range, slopeOf } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
 import { magnitudes, pick, pickReal, turned, unwrappedPhase, type ComplexVector } from '../numeric/complex-vector.js';
-import { isEnough, LEAST_RMS } from './poles.js';
+import { LEAST_RMS, POLE_GAIN } from './poles.js';
 
 export interface Reflections {
   readonly omega: Float64Array;
@@ -17,6 +17,8 @@ export interface Reflections {
 /** `sizes` are those of its residues in each reflection. */
 export type Resonance = Complex & { readonly sizes: readonly number[] };
 
+/** A fit this poor lacks more than one resonator, however little the next one gains. */
+const MOST_RMS = 0.014;
 const FIRST_SHARE = 0.7;
 /** The first ones only place the poles, and the others correct each cable's delay too. */
 const ITERATIONS = { placing: 3, all: 14 };
@@ -53,6 +55,10 @@ function fitted(
     rms: Math.hypot(Math.sqrt(Math.max(0, squares)), LEAST_RMS) || 1,
   };
 }
+
+/** Whether so many poles fit, and a few more would gain little. `rms` is what a fit of each number leaves. */
+const isEnough = (rms: (count: number) => number, count: number): boolean =>
+  rms(count) < MOST_RMS && [1, 2, 3].every((more) => rms(count) < POLE_GAIN ** (0.5 + more / 2) * rms(count + more));
 
 /** As few as explain the sweep. Null if no number does. */
 export function polesOf(reflections: Reflections, bands: readonly Band[]): Resonance[] | null {

@@ -43,7 +43,7 @@ export function guessesOf(
     {
       what: 'Order',
       value: String(order),
-      sureness: isGiven ? 'given' : last > 1.5 * POLE_GAIN && next < 1.5 && fitsWell ? 'sure' : 'likely',
+      sureness: isGiven ? 'given' : !fitsWell ? 'a guess' : last > 1.5 * POLE_GAIN && next < 1.5 ? 'sure' : 'likely',
       why: `the last resonator betters the fit ${last.toFixed(1)} times, and one more would ${next.toFixed(1)} times`,
     },
     {

@@ -1,15 +1,10 @@
 /** The equiripple filter that a measured one was meant to be: its bands, its zeros, its return loss and its Q. */
-import { InputError } from '../errors.js';
 import type { RationalModel } from '../extraction/rational/rational-model.js';
 import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import type { Band } from '../circuit/frequency-map.js';
-import { realize } from '../circuit/forms/realization.js';
 import { response } from '../circuit/response.js';
-import { forceNodes } from '../circuit/forms/rotations.js';
-import { foldedCouplings, topologyOf } from '../circuit/topology.js';
 import { clamp, linspace, mean, minBy, range, sortedBy, sum, sumOfSquares } from '../numeric/arrays.js';
 import { complex, type Complex } from '../numeric/complex.js';
-import { realRows } from '../numeric/complex-matrix.js';
 import { magnitudes } from '../numeric/complex-vector.js';
 import { synthesize } from '../synthesis/synthesize.js';
 
@@ -32,14 +27,6 @@ const MOST_INSET = [0.45, 0.18];
 const RETURN_LOSS_DB = { least: 16, usual: 21, most: 26 };
 /** A zero that is farther off shapes the passband no more than a stray does, and one deeper in the plane is none of the filter's. */
 const ZERO = { farthest: 3, farthestOfSeveral: 1.4, mostImaginary: 1.1, offAxis: 0.12, clearance: 0.03 };
-
-/** The measured filter without its loss, and that loss as δ. */
-export function withoutLoss({ modes }: RationalModel): { matrix: CouplingMatrix; loss: number } {
-  const [lossy, order] = [realize(modes, 0), modes.length];
-  // Only in a form that can be built are the couplings real.
-  forceNodes(lossy, topologyOf(order, foldedCouplings(range(0, order + 2))), [0, order + 1], range(1, order + 1));
-  return { matrix: realRows(lossy), loss: -mean(modes.map((_, k) => lossy.im[(k + 1) * (lossy.size + 1)])) };
-}
 
 /** Where a lossless filter passes. With `isOne`, from the first such place to the last. */
 export function passing(matrix: CouplingMatrix, isOne = false): Band[] {
@@ -111,11 +98,11 @@ const portStrength = (matrix: CouplingMatrix): number => sum([matrix[0], matrix.
 const matrixOf = (ideal: Ideal): CouplingMatrix =>
   synthesize({ ...ideal, method: 'equiripple', equalize: false, topology: 'transversal' }).matrix;
 
-/** Its bands are moved until it passes where the measured filter does. */
+/** Its bands are moved until it passes where the measured filter does, for as long as they stay apart. */
 function passingAt(edges: readonly Band[], start: Ideal): Ideal {
   return range(0, 4).reduce((ideal) => {
     const own = passing(matrixOf(ideal), edges.length === 1);
-    if (own.length !== edges.length) throw new InputError('its bands run into each other');
+    if (own.length !== edges.length) return ideal;
     const bands = ideal.bands.map((band, k): Band => {
       const [low, high] = band.map((omega, side) => {
         const way = 2 * side - 1;

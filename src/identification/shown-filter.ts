@@ -11,7 +11,6 @@ import {
   meanReturnLossDb,
   ordersOf,
   passing,
-  withoutLoss,
   type Ideal,
 } from './ideal-filter.js';
 import { isPredistorted } from './matched-band.js';
@@ -49,10 +48,10 @@ export function shownBy(sweep: Sweep, order?: number): ShownFilter {
     throw new OrderNeeded(
       `no order up to ${MOST_FOUND_ORDER} explains the sweep by itself, so the number of resonators has to be given`,
     );
-  const { matrix, loss } = withoutLoss(poles.model);
+  const { matrix, loss } = poles;
   const split = passing(matrix);
   if (passing(matrix, true).length === 0 && !order)
-    throw new OrderNeeded(`${poles.order} resonators show, but they pass nothing, so their number has to be given`);
+    throw new OrderNeeded('resonators show, but they pass nothing, so their number has to be given');
   const isSplit =
     split.length > 1 && Math.min(...ordersOf(poles.model, split)) > 1 && meanReturnLossDb(matrix, split) > FAR_OFF_DB;
   const edges: Band[] = isSplit ? split : passing(matrix, true);
@@ -62,7 +61,7 @@ export function shownBy(sweep: Sweep, order?: number): ShownFilter {
   const isFarOff = !isFlat && (matchDb < FAR_OFF_DB || (isNarrow && (!isSplit || matchDb < IN_TUNE_DB)));
   if (!order && isFarOff)
     throw new OrderNeeded(
-      `the filter is far off tune. ${poles.order} resonators show, but more may lie outside the band, so their number has to be given`,
+      'the filter is far off tune, and some of its resonators may lie outside the band, so their number has to be given',
     );
 
   const sets = [...search.zeros(poles), []].map((found) =>

@@ -52,6 +52,24 @@ test('zeros that lie far below the passband’s model error are found in a quiet
   });
 });
 
+test.each([
+  [3, 1.7],
+  [3, 3.5],
+  [4, 2.5],
+  [14, 3.6],
+  [18, 2],
+])('%i resonators in copper are counted on a span of %d bandwidths', (order, span) => {
+  const planted = filterOf(order, [], { bandwidth: 1e8, unloadedQ: 700 });
+  forSeeds(3, (random) => {
+    const hardware = plantedHardware(planted, random, ['taps', 'slope', 'leakage', 'mismatch']);
+    const { design, trusted } = identify(
+      plantedSweep(planted, planted.target, random, { noise: 1e-4, span, hardware }),
+      'found',
+    );
+    expect([trusted, design.order]).toEqual([true, order]);
+  });
+});
+
 test('the triple band that openEMS solved has twelve resonators in three bands', () => {
   const { design, guesses } = identify(readSweep(join(ROOT, 'test/fixtures/triple-band/openems-drawn.s2p')), 'found');
   expect(design.specification.orders).toEqual([4, 4, 4]);
