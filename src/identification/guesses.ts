@@ -28,7 +28,7 @@ export function guessesOf(
   { gains: [last, next] }: Poles,
   isGiven: boolean,
   matchDb: number,
-  fitsWell: boolean,
+  { trusted, fitsWell }: { trusted: boolean; fitsWell: boolean },
 ): Guess[] {
   const { order, bands, unloadedQ, specification } = design;
   const { zeros, returnLossDb } = specification as GivenRoots;
@@ -43,7 +43,13 @@ export function guessesOf(
     {
       what: 'Order',
       value: String(order),
-      sureness: isGiven ? 'given' : !fitsWell ? 'a guess' : last > 1.5 * POLE_GAIN && next < 1.5 ? 'sure' : 'likely',
+      sureness: isGiven
+        ? 'given'
+        : !trusted
+          ? 'a guess'
+          : last > 1.5 * POLE_GAIN && next < 1.5 && fitsWell
+            ? 'sure'
+            : 'likely',
       why: `the last resonator betters the fit ${last.toFixed(1)} times, and one more would ${next.toFixed(1)} times`,
     },
     {

@@ -104,14 +104,16 @@ function passingAt(edges: readonly Band[], start: Ideal): Ideal {
     const own = passing(matrixOf(ideal), edges.length === 1);
     if (own.length !== edges.length) return ideal;
     const bands = ideal.bands.map((band, k): Band => {
+      // A short filter passes far beyond its band, and that edge moves so many times as far as the band's.
+      const scale = Math.min(1, (band[1] - band[0]) / (own[k][1] - own[k][0]));
+      const shift = mean(edges[k]) - mean(own[k]);
       const [low, high] = band.map((omega, side) => {
+        const step = shift + scale * (edges[k][side] - own[k][side] - shift);
         const way = 2 * side - 1;
         const room = Math.min(
           ...ideal.zeros.flatMap(({ re, im }) => (im === 0 && way * (re - omega) > 0 ? [way * (re - omega)] : [])),
         );
-        const moved =
-          omega +
-          way * clamp(way * (edges[k][side] - own[k][side]), (band[0] - band[1]) / 4, room - ZERO.clearance / 2);
+        const moved = omega + way * clamp(way * step, (band[0] - band[1]) / 4, room - ZERO.clearance / 2);
         // A band with less ripple than the others passes far beyond its edges, and would shrink to nothing.
         return (
           way *
@@ -135,13 +137,13 @@ export function idealFor(
   zeros: readonly Complex[],
 ): Ideal {
   const bands = edges.map(([low, high]): Band => [0.94 * low + 0.06 * high, 0.06 * low + 0.94 * high]);
-  const { least, most } = RETURN_LOSS_DB;
-  const loose = passingAt(edges, { bands, orders, zeros, returnLossDb: least });
-  const [weakest, strongest] = [loose, passingAt(edges, { ...loose, returnLossDb: most })].map((ideal) =>
-    portStrength(matrixOf(ideal)),
-  );
-  const share = clamp((portStrength(measured) - weakest) / (strongest - weakest), 0, 1);
-  return passingAt(edges, { ...loose, returnLossDb: Math.round(least + share * (most - least)) });
+  const { least, usual, most } = RETURN_LOSS_DB;
+  const middle = passingAt(edges, { bands, orders, zeros, returnLossDb: usual });
+  const [strength, own] = [measured, matrixOf(middle)].map(portStrength);
+  const endDb = strength < own ? least : most;
+  const end = portStrength(matrixOf(passingAt(edges, { ...middle, returnLossDb: endDb })));
+  const share = clamp((strength - own) / (end - own), 0, 1);
+  return passingAt(edges, { ...middle, returnLossDb: Math.round(usual + share * (endDb - usual)) });
 }
 
 /** A filter that is far off tune passes nowhere, or anywhere. Its band is where its resonators are, and as wide as its ports are coupled for. */

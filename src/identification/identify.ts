@@ -159,7 +159,8 @@ export function identify(given: Sweep, name: string, order?: number): Identified
   );
   const design = parseDesign(text, name);
   const judged = judgement(given, design);
-  const guesses = guessesOf(design, shown.poles, order !== undefined, shown.matchDb, chosen.rank < GOOD_FIT * floorRms);
+  const fit = { trusted: judged.trusted, fitsWell: chosen.rank < GOOD_FIT * floorRms };
+  const guesses = guessesOf(design, shown.poles, order !== undefined, shown.matchDb, fit);
   return {
     ...judged,
     text: headingOf(guesses) + text,

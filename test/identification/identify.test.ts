@@ -53,8 +53,9 @@ test('zeros that lie far below the passband’s model error are found in a quiet
 });
 
 test.each([
-  [3, 1.7],
+  [3, 2],
   [3, 3.5],
+  [4, 1.7],
   [4, 2.5],
   [14, 3.6],
   [18, 2],
@@ -68,6 +69,13 @@ test.each([
     );
     expect([trusted, design.order]).toEqual([true, order]);
   });
+});
+
+test.each([2, 3, 4])('a filter of %i poles, which passes far beyond its band, is given its own band', (order) => {
+  const planted = filterOf(order);
+  const { design } = identify(plantedSweep(planted, planted.target, new Random(1), { span: 5 }), 'found');
+  expect(design.specification.returnLossDb).toBe(21);
+  expect(design.bandwidthHz / planted.bandwidthHz).toBeCloseTo(1, 1);
 });
 
 test('the triple band that openEMS solved has twelve resonators in three bands', () => {
