@@ -34,6 +34,7 @@ export function guessesOf(
   const { zeros, returnLossDb } = specification as GivenRoots;
   const hz = (omega: number): string => placeText(design, omega);
   const isInTune = matchDb > IN_TUNE_DB;
+  const countSureness = last > 1.5 * POLE_GAIN && next < 1.5 && fitsWell ? 'sure' : 'likely';
   const pairs = zeros.filter(({ im }) => im > 0).length;
   const places = [
     ...zeros.flatMap(({ re, im }) => (im === 0 ? [hz(re)] : [])),
@@ -43,13 +44,7 @@ export function guessesOf(
     {
       what: 'Order',
       value: String(order),
-      sureness: isGiven
-        ? 'given'
-        : !trusted
-          ? 'a guess'
-          : last > 1.5 * POLE_GAIN && next < 1.5 && fitsWell
-            ? 'sure'
-            : 'likely',
+      sureness: isGiven ? 'given' : trusted ? countSureness : 'a guess',
       why: `the last resonator betters the fit ${last.toFixed(1)} times, and one more would ${next.toFixed(1)} times`,
     },
     {

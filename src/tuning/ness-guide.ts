@@ -47,23 +47,33 @@ function centrePoints(sweep: Sweep, design: Design): number[] | null {
   return has(sweep, 'S11') && near.length >= 5 && distance(near[4]) < 0.25 ? near.sort((a, b) => a - b) : null;
 }
 
-export function reflectionAtCentre(sweep: Sweep, design: Design): Reflection | null {
-  const points = centrePoints(sweep, design);
-  if (!points) return null;
+/** The straight line through the phase of S11 at these points, and how far each lies from it. */
+function phaseLine(
+  sweep: Sweep,
+  design: Design,
+  points: readonly number[],
+): { line: Reflection; offRadians: Float64Array } {
   const offsetHz = pickReal(sweep.frequencyHz, points).map((hz) => hz - design.centerHz);
   const phase = unwrappedPhase(pick(sweep.s.S11, points));
   const slope = slopeOf(offsetHz, phase);
-  return { phaseRadians: mean(phase) - slope * mean(offsetHz), delaySeconds: -slope / (2 * Math.PI) };
+  const phaseRadians = mean(phase) - slope * mean(offsetHz);
+  return {
+    line: { phaseRadians, delaySeconds: -slope / (2 * Math.PI) },
+    offRadians: phase.map((own, k) => own - phaseRadians - slope * offsetHz[k]),
+  };
+}
+
+export function reflectionAtCentre(sweep: Sweep, design: Design): Reflection | null {
+  const points = centrePoints(sweep, design);
+  return points && phaseLine(sweep, design, points).line;
 }
 
 /** Whether no resonance shows in S11. The phase of one would pass for the feed's, and put every later step off. */
 export function isShorted(sweep: Sweep, design: Design): boolean {
   const { frequencyHz } = sweep;
   const points = range(0, frequencyHz.length).filter((k) => Math.abs(omegaAt(design, frequencyHz[k])) < STRAIGHT.span);
-  const [hz, phase] = [pickReal(frequencyHz, points), unwrappedPhase(pick(sweep.s.S11, points))];
-  const [slope, middleHz, middle] = [slopeOf(hz, phase), mean(hz), mean(phase)];
   const most = (STRAIGHT.degrees * Math.PI) / 180;
-  return phase.every((own, k) => Math.abs(own - middle - slope * (hz[k] - middleHz)) < most);
+  return phaseLine(sweep, design, points).offRadians.every((off) => Math.abs(off) < most);
 }
 
 /** `feed` is the reflection that was measured with every resonator shorted. */
