@@ -76,9 +76,9 @@ export function believed(
   });
   const isIdeal = paid.length === 0 && Evidence.of(posterior, reported[0]).isIdeal;
   const spread = spreadOf(solutions, model.design);
-  const sigma = sigmaOf(posterior, isIdeal ? reported[0] : chosen).map((size, k) =>
-    isIdeal ? size : Math.hypot(size, reported[0].values[k] - chosen.values[k], spread[k]),
-  );
+  const sigma = isIdeal
+    ? sigmaOf(posterior, reported[0])
+    : sigmaOf(posterior, chosen, reported[0].values).map((size, k) => Math.hypot(size, spread[k]));
   const fit = { ...reported[0], sigma, heldSigma: isIdeal ? sigma : reported[0].heldSigma };
   return { solutions: reported.with(0, fit), posterior, searched: fit, anchor: { fit, posterior } };
 }

@@ -47,6 +47,8 @@ export interface Proposal {
   readonly first?: 'drawn' | 'tuning held' | { readonly held: Parasitic };
   /** Whether all solutions that fit alike would give the same starts. */
   readonly isShared?: boolean;
+  /** Whether it only challenges the solution that a search would end with. What it finds is then kept only if it is likelier. */
+  readonly isLast?: boolean;
   starts(fit: Fit, sweep: Misfits): Estimate[];
 }
 

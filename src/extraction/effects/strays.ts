@@ -4,6 +4,8 @@ import { leakagePairs, nearPairs } from '../../circuit/parasitics.js';
 import { neighboursOf } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { entryScaleOf, type Design } from '../../design/design.js';
+import { range } from '../../numeric/arrays.js';
+import { Random } from '../../numeric/random.js';
 import type { Estimate } from '../posterior/estimate.js';
 import { parasiticEffect, type Effect } from './effect.js';
 import { NAMED_STRAY_SIGMA } from './entries.js';
@@ -12,6 +14,9 @@ import { NAMED_STRAY_SIGMA } from './entries.js';
 const STRAY_SIGMA = 0.015;
 /** An isolation of 45 dB between the feeds, as on a board without a lid. */
 export const LEAKAGE_SIGMA = 0.003;
+
+/** Other strays are tried in these `pairs` of opposite signs, so many `sigmas` out. Nearer ones mostly slide back. */
+const OTHERS = { pairs: 8, sigmas: 2 };
 
 function couplingsEffect(
   name: 'strays' | 'leakage',
@@ -29,15 +34,24 @@ function couplingsEffect(
   };
 }
 
-const withoutStrays = (estimate: Estimate): Estimate => ({
+const withStrays = (estimate: Estimate, strays: number[] | undefined): Estimate => ({
   ...estimate,
-  parasitics: { ...estimate.parasitics, strays: undefined },
+  parasitics: { ...estimate.parasitics, strays },
 });
 
-const reversed = (estimate: Estimate): Estimate => ({
-  ...estimate,
-  parasitics: { ...estimate.parasitics, strays: estimate.parasitics.strays?.map((stray) => -stray) },
-});
+const reversed = (strays?: readonly number[]): number[] | undefined => strays?.map((stray) => -stray);
+
+/**
+ * Strays can be rotated into the entries, all but their sum and some of their products. So the strays that suit a sweep lie on
+ * several branches, and no descent leads from one to another.
+ */
+function otherBranches(estimate: Estimate, sigmas: readonly number[]): Estimate[] {
+  const random = new Random(1);
+  return range(0, sigmas.length > 1 ? OTHERS.pairs : 0).flatMap(() => {
+    const strays = sigmas.map((sigma) => random.choice([-sigma, sigma]) * OTHERS.sigmas);
+    return [strays, reversed(strays)].map((each) => withStrays(estimate, each));
+  });
+}
 
 export function straysEffect(design: Design): Effect {
   const neighbours = neighboursOf(design);
@@ -45,21 +59,29 @@ export function straysEffect(design: Design): Effect {
   const shared = ([i, j]: Entry): number => neighbours[i].filter((node) => neighbours[j].includes(node)).length;
   // The first resonators of two channels are coupled through whatever their junction has beside its susceptance.
   const isAcross = (pair: Entry): boolean => pair.every((node) => neighbours[0].includes(node));
+  const sigmaOf = (pair: Entry): number =>
+    (shared(pair) > 1 ? NAMED_STRAY_SIGMA : STRAY_SIGMA) * (isAcross(pair) ? 1 : entryScaleOf(design));
+  const pairs = nearPairs(design);
   return {
-    ...couplingsEffect(
-      'strays',
-      design,
-      nearPairs(design),
-      (pair) => (shared(pair) > 1 ? NAMED_STRAY_SIGMA : STRAY_SIGMA) * (isAcross(pair) ? 1 : entryScaleOf(design)),
-    ),
+    ...couplingsEffect('strays', design, pairs, sigmaOf),
     proposals: [
       // Large strays can stand in for wrong entries.
-      { name: 'no strays, and nearer the design', first: 'drawn', starts: (fit) => [withoutStrays(fit)] },
+      { name: 'no strays, and nearer the design', first: 'drawn', starts: (fit) => [withStrays(fit, undefined)] },
       // A named stray leaves a flat valley, along which the sweep shows only the squares of the others.
       {
         name: 'the strays reversed',
         first: { held: 'strays' },
-        starts: (fit) => (!design.nodes && design.entries.length > design.designed ? [reversed(fit)] : []),
+        starts: (fit) =>
+          !design.nodes && design.entries.length > design.designed
+            ? [withStrays(fit, reversed(fit.parasitics.strays))]
+            : [],
+      },
+      {
+        name: 'the strays on another branch',
+        first: { held: 'strays' },
+        isLast: true,
+        // A board's field model knows its strays, and so their branch.
+        starts: (fit) => (design.asDrawn ? [] : otherBranches(fit, pairs.map(sigmaOf))),
       },
     ],
   };

@@ -142,13 +142,13 @@ export class Evidence {
       : start;
   }
 
-  /** For each entry, the mean square of its distance from the fit, if these effects are free. */
-  variances(names: readonly EffectName[]): number[] | null {
+  /** For each entry, the mean square of its distance from these `values`, if these effects are free. */
+  variances(names: readonly EffectName[], values = this.fit.values): number[] | null {
     const gaussian = this.gaussian(names);
     if (!gaussian) return null;
     const { factor, mean: step } = gaussian;
     const own = inverseDiagonal(factor, step.length, step.length, this.fit.values.length);
-    return Array.from(own, (variance, k) => variance + step[k] ** 2);
+    return Array.from(own, (variance, k) => variance + (this.fit.values[k] + step[k] - values[k]) ** 2);
   }
 
   /** The posterior about the fit, with these effects free. Null if the sweep and the priors leave some direction wholly open. */

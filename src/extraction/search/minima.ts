@@ -6,7 +6,7 @@ import type { Estimate, Fit } from '../posterior/estimate.js';
 import { Likelihood } from '../posterior/likelihood.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { Race } from './race.js';
-import { bestOf, excessCost, solutionsAmong, type Solution } from './solutions.js';
+import { bestOf, excessCost, isSameSolution, solutionsAmong, type Solution } from './solutions.js';
 
 /** A rival that is about as good as a known fit is within a model error of its bottom after these steps on all points. */
 const RIVAL_STEPS = 1;
@@ -83,6 +83,13 @@ export class Minima {
       if (Number.isFinite(fit.residual.rms)) this.#fits.push(fit);
     }
     this.#solutions = null;
+  }
+
+  /** The same, but all stays as it was unless another solution becomes the likeliest. */
+  challenge(starts: readonly Estimate[], first?: Proposal['first']): void {
+    const [fits, solutions] = [[...this.#fits], this.solutions];
+    this.add(starts, first);
+    if (isSameSolution(solutions[0], this.solutions[0])) [this.#fits, this.#solutions] = [fits, solutions];
   }
 
   get #likelihood(): Likelihood {

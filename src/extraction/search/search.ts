@@ -113,7 +113,7 @@ class Search {
       if (minima.fits.length > 0 && this.#isSpent) stop = 'its budget was spent';
       else if (this.#tryNearby()) continue;
       else if (this.#conviction && this.#fruitless >= doubtsLeft(minima.solutions[0], this.#freeRms, this.#design))
-        stop = this.#conviction;
+        stop = this.#tryLast() ? null : this.#conviction;
       else if (fromAfar.next().done) stop = 'it had nothing left to try';
     }
     const isConvinced = this.#conviction !== null && !this.#isLost;
@@ -186,10 +186,9 @@ class Search {
     )
       return (this.#account('the usual parasitics', minima.fits.length, () => minima.widen(USUAL_PARASITICS)), true);
     if (unexplainedBy(best, this.#freeRms) > LOST_RMS) return false;
-    const effects = [...this.model.effectsNamed(minima.parasitics), ...this.model.plain];
     const proposals = [
       ...siblingProposals(this.#arrangers.at(0), best),
-      ...effects.flatMap((effect) => effect.proposals ?? []),
+      ...this.#proposals.filter(({ isLast }) => !isLast),
     ];
     for (const fit of [best, minima.solutions[0]]) {
       for (const proposal of proposals) {
@@ -198,6 +197,17 @@ class Search {
       }
     }
     return this.model.effectsNamed(RARE_PARASITICS).some((effect) => this.#tryRare(effect, best));
+  }
+
+  /** The same for the proposals that come last. */
+  #tryLast(): boolean {
+    const minima = this.#minima;
+    const [likeliest] = minima.solutions;
+    return this.#proposals.some(({ name, first, isLast, starts: startsOf }) => {
+      const starts = isLast && this.#isDue(name, likeliest, true) ? startsOf(likeliest, minima.posterior) : [];
+      if (starts.length > 0) this.#account(name, starts.length, () => minima.challenge(starts, first));
+      return starts.length > 0;
+    });
   }
 
   #isDue(name: string, fit: Fit, isShared = false): boolean {
@@ -253,6 +263,11 @@ class Search {
       promising(mirrorImages(turned.solutions[0], arranger), true),
     );
     return turnedSolutions(minima, free, arranger);
+  }
+
+  get #proposals(): Proposal[] {
+    const effects = [...this.model.effectsNamed(this.#minima.parasitics), ...this.model.plain];
+    return effects.flatMap((effect) => effect.proposals ?? []);
   }
 
   get #freeRms(): number {

@@ -40,8 +40,8 @@ const PROBE = 0.01;
 /** A bare fit whose entries are all known better than this has no valley to speak of. */
 const LOOSE_SIGMA = 0.005;
 
-/** One standard deviation for each entry. */
-export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
+/** For each entry, the truth's rms distance from the `reported` value, by the posterior about `fit`. */
+export function sigmaOf(posterior: Posterior, fit: Fit, reported = fit.values): number[] {
   const own = Evidence.of(posterior, fit);
   const { isIdeal } = own;
   const open = isIdeal
@@ -59,8 +59,8 @@ export function sigmaOf(posterior: Posterior, fit: Fit): number[] {
     fit.parasitics.strays && !isIdeal
       ? unsized.sized([...HARDWARE_PARASITICS, 'coupling details', 'leakage details'], open, SIZE_FREEDOMS)
       : unsized;
-  const variances = evidence.variances(open);
-  if (!variances) return [...fit.sigma];
+  const variances = evidence.variances(open, reported);
+  if (!variances) return fit.sigma.map((size, k) => Math.hypot(size, reported[k] - fit.values[k]));
   // A bare fit with a harmless model error has that error's wide sigma already.
   const isTight = variances.every((variance) => variance < LOOSE_SIGMA ** 2);
   if (isIdeal ? isTight : isAllowedFor && !fit.parasitics.strays) return variances.map(Math.sqrt);
