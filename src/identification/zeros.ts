@@ -14,8 +14,8 @@ import { at, magnitudes, tabulate, turned, type ComplexVector } from '../numeric
 const LEVEL = { share: 0.01, neighbours: 4 };
 /** −180 dB, below any analyzer's. It keeps the weights finite where a file has rounded S21 to nothing. */
 const LEAST_NOISE = 1e-9;
-/** Zeros are added until more would lower the misfit by less than this factor, or its square for those from so many `ahead` on. A misfit below `good` times the tolerance counts as none. */
-const ENOUGH = { gain: 1.5, good: 0.3, ahead: 3 };
+/** Zeros are added until more would lower the misfit by less than this factor, or its square for those from so many `ahead` on. */
+const ENOUGH = { gain: 1.5, ahead: 3 };
 
 /** From the smoothest tenth of the trace. In white noise, a tenth of the second differences are under 0.8 of its rms. */
 function noiseOf({ re, im }: ComplexVector): number {
@@ -76,7 +76,8 @@ export function zeroSets(model: RationalModel, data: FitData): Complex[][] {
     const slope = partOf(own, beside(slanted, [flat]));
     const level = partOf(less(own, slanted, slope), flat);
     const [left, rest] = [less(less(own, slanted, slope), flat, level), less(less(s21, sloped, slope), leakage, level)];
-    const misfit = Math.hypot(Math.sqrt(inner(left, left).re / omega.length), ENOUGH.good);
+    // A connector's ripple fills the tolerance, and a ring of false zeros could take that up. So a misfit within it counts as none.
+    const misfit = Math.sqrt(1 + inner(left, left).re / omega.length);
     return { misfit, zeros: () => numerator.zeros(numerator.coefficients(rest)) };
   });
   const enough = fits.findIndex(({ misfit }, count) =>

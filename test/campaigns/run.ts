@@ -86,10 +86,8 @@ const CAMPAIGNS = {
     return [tally, tally.placed >= 0.95 * count && tally.misled === 0 && tally.falseAlarms <= 0.005 * count];
   },
   starts(count = 200, seed = 1) {
-    const [all, withoutStrays] = [undefined, ['taps', 'slope', 'leakage', 'mismatch']].map((effects) =>
-      startsCampaign(seed, count, console.log, effects),
-    );
-    return [{ all, withoutStrays }, all.order >= 0.95 * count && all.zeros >= 0.8 * count];
+    const [tuned, asMade] = [true, false].map((isTuned) => startsCampaign(seed, count, console.log, isTuned));
+    return [{ tuned, asMade }, tuned.order >= 0.95 * count && tuned.zeros >= 0.8 * count];
   },
   channels(count = 100, seed = 1) {
     const tally = channelStartsCampaign(seed, count, console.log);

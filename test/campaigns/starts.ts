@@ -7,20 +7,22 @@ import { plantedHardware } from '../support/hardware.js';
 import { plantedNetwork } from '../support/networks.js';
 import { detuned, plantedSweep } from '../support/planted.js';
 import { randomDesign } from '../support/random-designs.js';
+import { tunedMatrix } from '../support/tuned.js';
 
 const KINDS = ['in line', 'folded', 'cascade', 'multi-band'];
 
 /** It has taps, slopes, strays, leakage and mismatch, a bandwidth of 1 to 10 %, and a span of 1.7 to 4 bandwidths. */
-export function copperInTune(seed, effects) {
+export function copperFilter(seed, isTuned) {
   const random = new Random(seed);
   const design = randomDesign(KINDS[seed % KINDS.length], random, 0.01 * 10 ** random.uniform());
   const options = {
     noise: 1e-4,
     span: random.uniform(1.7, 4),
     points: 801,
-    hardware: plantedHardware(design, random, effects),
+    hardware: plantedHardware(design, random),
   };
-  return { design, sweep: plantedSweep(design, detuned(design, random, 0.005, 0.005), random, options) };
+  const matrix = isTuned ? tunedMatrix(design, options.hardware) : design.target;
+  return { design, sweep: plantedSweep(design, detuned(design, random, 0.005, 0.005, matrix), random, options) };
 }
 
 /** A zero is found if it is within a twentieth of the bandwidth, or twice that for each bandwidth that it lies further out. */
@@ -37,11 +39,11 @@ function hasZeros(found, design) {
   return { holds, text: [own, meant].map((zeros) => zeros.map((omega) => omega.toFixed(2)).join(' ')).join(' for ') };
 }
 
-/** Strays as large as a cross coupling really move the zeros, so `effects` can leave them out. */
-export function startsCampaign(firstSeed, count, onMiss = () => {}, effects = undefined) {
+/** Unless it `isTuned`, a filter's entries are the target's, and its strays spoil its match and move its zeros. */
+export function startsCampaign(firstSeed, count, onMiss = () => {}, isTuned = true) {
   const tally = { filters: count, order: 0, zeros: 0, trusted: 0 };
   for (const seed of range(firstSeed, firstSeed + count)) {
-    const { design, sweep } = copperInTune(seed, effects);
+    const { design, sweep } = copperFilter(seed, isTuned);
     try {
       const found = identify(sweep, 'found');
       const [hasOrder, zeros] = [found.design.order === design.order, hasZeros(found.design, design)];

@@ -9,6 +9,7 @@ import { linspace } from '../../src/numeric/arrays.js';
 import { Random } from '../../src/numeric/random.js';
 import { readSweep } from '../../src/project/files.js';
 import { makeSweep } from '../../src/sweep/sweep.js';
+import { copperFilter } from '../campaigns/starts.js';
 import { plantedHardware } from '../support/hardware.js';
 import { designOf, detuned, plantedSweep } from '../support/planted.js';
 import { cleanUp, gaptune, ROOT, scratch } from '../support/product.js';
@@ -76,6 +77,12 @@ test.each([2, 3, 4])('a filter of %i poles, which passes far beyond its band, is
   const { design } = identify(plantedSweep(planted, planted.target, new Random(1), { span: 5 }), 'found');
   expect(design.specification.returnLossDb).toBe(21);
   expect(design.bandwidthHz / planted.bandwidthHz).toBeCloseTo(1, 1);
+});
+
+test('leakage and the connectors’ ripple give a long filter in line no zeros', () => {
+  const { design, sweep } = copperFilter(7720048, true);
+  expect([design.order, design.specification.zeros]).toEqual([12, []]);
+  expect(identify(sweep, 'found').design.specification.zeros).toEqual([]);
 });
 
 test('the triple band that openEMS solved has twelve resonators in three bands', () => {
