@@ -15,7 +15,7 @@ import { namedTraces, type Sweep } from '../sweep/sweep.js';
 import { formatTouchstone, touchstoneExtension } from '../sweep/touchstone.js';
 import { fixed, formatHz, significant } from '../sweep/units.js';
 import { analyse } from '../synthesis/analyse.js';
-import { bandTable, type BandFigures } from '../synthesis/band-table.js';
+import { bandTable, crowdedChannels, type BandFigures } from '../synthesis/band-table.js';
 import { dimensionsOf, type Dimensions } from '../synthesis/dimensions.js';
 import { offerText } from '../synthesis/mask/meet-mask.js';
 import { synthesizeIn } from '../synthesis/parse-design.js';
@@ -72,6 +72,7 @@ export function run(name: string, options: Options): void {
 
   const results = targetResults(design, matrix);
   const [misses, leastQ] = [missesOf(results), leastUnloadedQ(design, matrix)];
+  const warnings = [...misses, ...crowdedChannels(bands, design)];
   const energies = storedJoulesPerWatt(matrix, design, rippleGrid(design.bands, design.order, 24)).map(largest);
   const topologies = design.specification?.method === 'mask' ? rankedTopologies(design.specification) : undefined;
   if (options.json)
@@ -88,14 +89,14 @@ export function run(name: string, options: Options): void {
       leastUnloadedQ: leastQ,
       storedEnergyJoulesPerWatt: energies,
       topologies,
-      warnings: misses,
+      warnings,
     });
   else
     print(
       design.nodes
         ? `${design.name}: ${energies.length} resonators`
         : `${design.name}: ${orderOf(matrix)} poles, ${synthesis.zeros.length} zeros, ε = ${significant(synthesis.epsilon, 6)}; solution ${options.solution} of ${solutions.length}`,
-      ...warningLines(misses),
+      ...warningLines(warnings),
       ...choicesOf(synthesis, topologies),
       ...describe(couplingsByName(matrix, design.nodes), bands, dimensions, energies),
       '',

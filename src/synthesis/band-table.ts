@@ -1,6 +1,7 @@
 import { orderOf, type CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { designLoss, portOfBand, type Design } from '../design/design.js';
 import { traceIndex } from '../sweep/trace.js';
+import { fixed } from '../sweep/units.js';
 import { acrossBands, hzAt, isolationBands } from '../circuit/frequency-map.js';
 import { groupDelaySeconds, response, returnLossDb, rippleGrid } from '../circuit/response.js';
 import { largest } from '../numeric/arrays.js';
@@ -45,5 +46,21 @@ export function bandTable(matrix: CouplingMatrix, design: Design): BandFigures[]
       delayVariationSeconds: largest(delay) - Math.min(...delay),
       isolationDb: k < gaps.length ? -largest(gainDb(acrossBands([next], 101))) : null,
     };
+  });
+}
+
+/** A channel's port may have this much less return loss than was asked for, before it is worth a word. */
+const CROWDED_DB = 3;
+
+/** With the common port matched, |S| at a channel's own port is about the share of the power that the other channels take in its band. */
+export function crowdedChannels(bands: readonly BandFigures[], design: Design): string[] {
+  const { specification } = design;
+  if (specification?.method !== 'multiplexer') return [];
+  return bands.flatMap(({ returnLossDb: ownDb }, k) => {
+    const port = portOfBand(design, k);
+    const asked = specification.channels[port - 1].specification;
+    return asked.method !== 'mask' && ownDb < asked.returnLossDb - CROWDED_DB
+      ? `L${port} has only ${fixed(ownDb, 1)} dB of return loss, for ${asked.returnLossDb} dB. Its neighbours take too much of its band: give them more poles, or a zero there.`
+      : [];
   });
 }

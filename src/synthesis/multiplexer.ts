@@ -29,6 +29,8 @@ interface Aim {
   readonly trace: number;
   readonly size: number;
   readonly weight: number;
+  /** Whether a larger size will do too. */
+  readonly isLeast?: boolean;
 }
 
 /** M² of a common resonator's port, for each unit of half the whole span. It is then wider than all channels together. */
@@ -39,6 +41,12 @@ const ZERO_WEIGHTS = [1, 1, 0.3, 0.3, 0.1, 0.1, 0.1];
 const PULL = 0.003;
 /** In a channel's half width. A zero may move by so much for the price of the whole ripple. */
 const ZERO_LEEWAY = 0.02;
+
+/**
+ * Where channels are close, the common port is matched just as well by a neighbour that takes the power. So each channel is also to pass its own
+ * band with this `size`, 0.45 dB, as far as its `weight` can bring that about beside the ripple.
+ */
+const PASSING = { size: 0.95, weight: 1 };
 
 function joinedMatrix(channels: readonly Channel[], hasCommon: boolean): CouplingMatrix {
   const order = Number(hasCommon) + sum(channels.map(({ matrix }) => orderOf(matrix)));
@@ -97,12 +105,14 @@ function aimsOf(channel: Channel, port: number, now: CouplingMatrix | null, wiri
       weight: zeroWeight * ripple[0].weight,
     }));
   });
+  const transmission = traceIndex({ to: port, from: 0 });
+  const passing = ripple.map(({ omega }) => ({ ...PASSING, omega, trace: transmission, isLeast: true }));
   const leeway = (ZERO_LEEWAY * (bands.at(-1)![1] - bands[0][0])) / 2;
   const zeros = channel.zeros.flatMap(([omega, im]) => {
     const beside = magnitudes(response(matrix, 0, Float64Array.of(omega + leeway))[1])[0];
-    return im === 0 ? { omega, trace: traceIndex({ to: port, from: 0 }), size: 0, weight: 1 / beside } : [];
+    return im === 0 ? { omega, trace: transmission, size: 0, weight: 1 / beside } : [];
   });
-  return [...ripple, ...matches, ...zeros];
+  return [...ripple, ...matches, ...zeros, ...passing];
 }
 
 function adjusted(wiring: Wiring, values: Float64Array, start: readonly number[], aims: readonly Aim[]): Float64Array {
@@ -111,8 +121,9 @@ function adjusted(wiring: Wiring, values: Float64Array, start: readonly number[]
   const build = { losses: 0, parasitics: {} };
   const changes = start.map(() => emptyTraces(omega.length, wiring.nodes!.length - wiring.order));
   const residualsOf = (x: Float64Array, traces: ReturnType<typeof emptyTraces>): number[] => [
-    ...aims.flatMap(({ trace, size, weight }, k) => {
+    ...aims.flatMap(({ trace, size, weight, isLeast }, k) => {
       const s = at(traces[trace], k);
+      if (isLeast && abs(s) > size) return 0;
       return size > 0 ? weight * (abs(s) - size) : [weight * s.re, weight * s.im];
     }),
     ...start.map((value, e) => PULL * (x[e] - value)),
@@ -123,8 +134,9 @@ function adjusted(wiring: Wiring, values: Float64Array, start: readonly number[]
       linearize(x) {
         const traces = model.evaluate(x, build, omega, changes);
         const columns = changes.map((change, e) => [
-          ...aims.flatMap(({ trace, size, weight }, k) => {
+          ...aims.flatMap(({ trace, size, weight, isLeast }, k) => {
             const [s, d] = [size > 0 ? at(traces[trace], k) : complex(0), at(change[trace], k)];
+            if (isLeast && abs(s) > size) return 0;
             return size > 0 ? (weight * (s.re * d.re + s.im * d.im)) / abs(s) : [weight * d.re, weight * d.im];
           }),
           ...start.map((_, other) => (other === e ? PULL : 0)),
@@ -150,7 +162,12 @@ export function synthesizeMultiplexer(
     const now = round > 0 ? matrixWith(wiring, values) : null;
     const aims = channels.flatMap((channel, k) => aimsOf(channel, k + 1, now, wiring, weight));
     // Until the channels are matched at all, the ripple's level would only mislead.
-    values = adjusted(wiring, values, start, round > 0 ? aims : aims.filter(({ size }) => size === 0));
+    values = adjusted(
+      wiring,
+      values,
+      start,
+      round > 0 ? aims : aims.filter(({ size, isLeast }) => size === 0 || isLeast),
+    );
   });
   return { matrix: matrixWith(wiring, values), nodes };
 }

@@ -4,6 +4,7 @@ import { couplingsOf } from '../../src/circuit/coupling-matrix.js';
 import { dissipation } from '../../src/circuit/frequency-map.js';
 import { portsOf } from '../../src/circuit/wiring.js';
 import { largest, linspace } from '../../src/numeric/arrays.js';
+import { bandTable, crowdedChannels } from '../../src/synthesis/band-table.js';
 import { prototypeElements } from '../../src/synthesis/notch.js';
 import { targetResults } from '../../src/verification/target-results.js';
 import { multiplexerDesign, notchDesign } from '../support/networks.js';
@@ -29,6 +30,31 @@ test.each([
 ])('a multiplexer of %s keeps the return loss of its channels', (_, orders, gap, options) => {
   const design = multiplexerDesign(orders, gap, options);
   for (const band of design.bands) expect(leastLossDb(design, 0, band)).toBeCloseTo(22, 0);
+});
+
+test.each([
+  [[5, 5], 'star', 0.5],
+  [[4, 4, 4], 'resonator', 1],
+  [[4, 4, 4, 4, 4, 4], 'star', 1.2],
+])(
+  'channels of %j poles that are a tenth of a band apart on a %s each pass their own band',
+  (orders, junction, mostDb) => {
+    const design = multiplexerDesign(orders, 0.1, { junction });
+    design.bands.forEach((band, k) => {
+      expect(leastLossDb(design, 0, band)).toBeCloseTo(22, 0);
+      for (const edge of band) expect(leastLossDb(design, k + 1, [edge, edge])).toBeLessThan(mostDb);
+    });
+  },
+);
+
+test('channels that are too close for their orders are named, and others are not', () => {
+  const [close, apart] = [0.1, 1]
+    .map((gap) => multiplexerDesign([5, 5], gap))
+    .map((design) => crowdedChannels(bandTable(design.target, design), design));
+  expect(close).toEqual(
+    [1, 2].map((port) => expect.stringMatching(`^L${port} has only 1\\d\\.\\d dB of return loss, for 22 dB`)),
+  );
+  expect(apart).toEqual([]);
 });
 
 test('a channel keeps its zero on the junction', () => {

@@ -4,6 +4,7 @@ import { afterEach, expect, test } from 'vitest';
 import { hzAt, omegaAt } from '../../src/circuit/frequency-map.js';
 import { examine } from '../../src/diagnosis/diagnosis.js';
 import { atCentre } from '../../src/extraction/extraction.js';
+import { identify } from '../../src/identification/identify.js';
 import { maxBy, range } from '../../src/numeric/arrays.js';
 import { mul, polar } from '../../src/numeric/complex.js';
 import { Random } from '../../src/numeric/random.js';
@@ -110,6 +111,14 @@ test('pass-reject cavities have their depth and their match as a circuit of rods
     expect(-20 * Math.log10(Math.hypot(re, im))).toBeGreaterThan(68);
     expect(unit.returnLossDb()).toBeGreaterThan(18);
   }
+});
+
+test('short channels that pass into each other’s bands are each started with their own', () => {
+  const planted = multiplexerDesign([3, 3, 3], 0.15);
+  const { design, trusted } = identify(new PlantedNetwork(planted, 5).sweep(), 'found');
+  expect([trusted, design.order]).toEqual([true, 9]);
+  const [found, meant] = [design, planted].map((each) => each.bands.flat().map((omega) => hzAt(each, omega)));
+  for (const k of range(0, 6)) expect(Math.abs(found[k] - meant[k])).toBeLessThan(0.15 * (meant[1] - meant[0]));
 });
 
 test('a duplexer’s design is started from a file for each channel, and names the resonator that is off', async () => {
