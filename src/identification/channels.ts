@@ -3,6 +3,7 @@
  * transmission. The whole is then fitted, to choose the junction and to check the count.
  */
 import { stringify } from 'yaml';
+import type { CouplingMatrix } from '../circuit/coupling-matrix.js';
 import { omegaAt, type Band, type FrequencyMap } from '../circuit/frequency-map.js';
 import { responseSweep } from '../circuit/response.js';
 import { designLoss, type Design } from '../design/design.js';
@@ -48,6 +49,8 @@ const FARTHEST_POLE = 2;
 const MOST_STAR_SLOPE = 0.25;
 /** A fit that leaves no more than this beside its noise needs no rival. */
 const GOOD_RMS = 0.003;
+/** Of its target. A cross coupling that is this weak makes no zero near the band. */
+const LEAST_CROSS_SHARE = 0.3;
 const MOST_TRIALS = 8;
 const MOST_POINTS = 1200;
 
@@ -125,6 +128,22 @@ function* outlinesAround(first: Outline): Generator<Outline> {
   }
 }
 
+/**
+ * A neighbour's resonance can short the junction, which leaves a null that is no zero of the channel's own. The fit then finds
+ * no cross coupling for it. This is the outline without the zeros of such channels, or null if there are none.
+ */
+function withoutFalseZeros(outline: Outline, { entries, target }: Design, matrix: CouplingMatrix): Outline | null {
+  let last = Number(outline.junction === 'resonator');
+  const channels = outline.channels.map((channel) => {
+    const first = last + 1;
+    last += channel.order;
+    const crosses = entries.filter(([i, j]) => i >= first && j > i + 1 && j <= last && target[i][j] !== 0);
+    const isFalse = crosses.length > 0 && crosses.every(([i, j]) => matrix[i][j] / target[i][j] < LEAST_CROSS_SHARE);
+    return isFalse ? { ...channel, zeros: [] } : channel;
+  });
+  return channels.some((channel, k) => channel !== outline.channels[k]) ? { ...outline, channels } : null;
+}
+
 export function multiplexerShownBy(
   sweep: Sweep,
   headOf: (unloadedQ: number) => object,
@@ -160,10 +179,17 @@ export function multiplexerShownBy(
     range(0, 3).reduce((own) => unlessRefused(() => placed(own)) ?? own, outline);
 
   const trials: { outline: Outline; rank: number; unloadedQ: number }[] = [];
-  for (const start of outlinesAround(outlineOf(sweep, edges))) {
+  const starts = [...outlinesAround(outlineOf(sweep, edges))];
+  for (let start; (start = starts.shift());) {
     const outline = refined(start);
-    const fit = unlessRefused(() => extract(sweep, written(outline).design));
-    if (!fit?.matrix) continue;
+    const design = unlessRefused(() => written(outline).design);
+    const fit = design && extract(sweep, design);
+    if (!design || !fit?.matrix) continue;
+    const simpler = withoutFalseZeros(outline, design, fit.matrix);
+    if (simpler && misfitOf(fit) < GOOD_RMS) {
+      starts.unshift(simpler, { ...simpler, junction: 'resonator' });
+      continue;
+    }
     const isStrained = Math.abs(fit.parasitics.slope?.[1] ?? 0) > MOST_STAR_SLOPE;
     const rank = misfitOf(fit) + GOOD_RMS * Number(isStrained) + Number(!fit.trusted);
     trials.push({ outline, rank, unloadedQ: median(fit.unloadedQ) });

@@ -18,7 +18,13 @@ import { formatTouchstone } from '../../src/sweep/touchstone.js';
 import { Tuner } from '../../src/tuning/tuner.js';
 import { verdictOf } from '../../src/verification/verdict.js';
 import { judgedNetwork } from '../campaigns/networks.js';
-import { multiplexerDesign, NETWORK_KINDS, passRejectDesign, PlantedNetwork } from '../support/networks.js';
+import {
+  multiplexerDesign,
+  NETWORK_KINDS,
+  passRejectDesign,
+  PlantedNetwork,
+  plantedNetwork,
+} from '../support/networks.js';
 import { designOf, detuned, plantedSweep } from '../support/planted.js';
 import { cleanUp, gaptune, scratch } from '../support/product.js';
 import { denseFields } from '../support/reference.js';
@@ -119,6 +125,15 @@ test('short channels that pass into each other’s bands are each started with t
   expect([trusted, design.order]).toEqual([true, 9]);
   const [found, meant] = [design, planted].map((each) => each.bands.flat().map((omega) => hzAt(each, omega)));
   for (const k of range(0, 6)) expect(Math.abs(found[k] - meant[k])).toBeLessThan(0.15 * (meant[1] - meant[0]));
+});
+
+test('the null that a neighbour makes in a short channel is no zero of that channel', () => {
+  const { design: planted, sweep } = plantedNetwork(7610022, 'duplexer', [0.02, 0.1]);
+  const { design, trusted } = identify(sweep, 'found');
+  const [found, meant] = [design, planted].map(({ specification: { channels } }) =>
+    channels.map(({ specification: { orders, zeros } }) => [...orders, zeros.length]),
+  );
+  expect([trusted, found]).toEqual([true, meant]);
 });
 
 test('a duplexer’s design is started from a file for each channel, and names the resonator that is off', async () => {
