@@ -27,10 +27,10 @@ import {
   CONJUGATE,
   doubtAboutFit,
   doubtAboutSweep,
+  doubtAboutTurned,
   NO_FIT,
   phaseRises,
   remarksAbout,
-  REVERSED,
 } from './trust/trust.js';
 import { withoutWildPoints } from './wild-points.js';
 
@@ -156,7 +156,9 @@ export class Tracker {
       );
     }
     const { solutions, posterior } = belief;
-    const doubt = doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ?? (reversed ? REVERSED : null);
+    const doubt =
+      doubtAboutFit(solutions[0], sweep, posterior, isDoubtful) ??
+      (reversed ? doubtAboutTurned(solutions[0], design) : null);
     // Whichever zero is whose, a resonator moves the passbands alike. So no advice is withheld, and sigma covers them all.
     const areOrders = solutions.length > 1 && hasOrders(design);
     const farEnd = posterior.model.options.hasFarEnd ? farEndOf(solutions[0]) : null;

@@ -78,6 +78,22 @@ test('a notch is tuned for its depth and its match together', () => {
   expect([verdict.pass, unit.returnLossDb() > 17.9]).toEqual([true, true]);
 });
 
+test('a notch whose lines are too long is told so, and of no stray', () => {
+  const unit = new PlantedNetwork(NOTCH, 12, 0.1, 0.01, 3e-5);
+  unit.lineDegrees = 110;
+  const { verdict, advice } = tuned(unit, 0.3);
+  expect(verdict.pass).toBe(false);
+  expect(advice.notes.join()).toMatch(/the susceptance at N\d is off by .* correct the line/);
+});
+
+test('a common resonator may be as uncertain as it is broad, and its duplexer is still trusted', () => {
+  const { design, unit } = plantedNetwork(7800070, 'duplexer');
+  unit.noise = 3e-5;
+  const { trusted, matrix, sigma } = examine(unit.sweep(), design);
+  expect([design.specification.junction, trusted, sigma[1][1] > 1]).toEqual(['resonator', true, true]);
+  expect(Math.abs(matrix[1][1] - unit.matrix[1][1])).toBeLessThan(0.2);
+});
+
 test('S11 alone tunes a filter, and gives no verdict on what it has not measured', () => {
   const unit = new PlantedNetwork(readExample('cavity-8').design, 13, 0.15, 0.03);
   const { verdict, advice, extraction } = tuned(unit, 0.4, (to, from) => to + from === 0);

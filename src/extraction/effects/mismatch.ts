@@ -20,11 +20,11 @@ const NEAR = { leastFound: 0.004, places: 5, radians: 3 };
 
 /** A reflection that turns by less than these `radians` per bandwidth hardly shows. It may be at the port, or this `share` of the way there. Together they are as large as any other. */
 const UNSEEN = {
-  radians: 3,
+  radians: 4.5,
   places: [
-    { share: 0, sigma: 0.011 },
-    { share: 0.4, sigma: 0.006 },
-    { share: 0.9, sigma: 0.006 },
+    { share: 0, sigma: 0.01 },
+    { share: 0.5, sigma: 0.007 },
+    { share: 1, sigma: 0.007 },
   ],
 };
 

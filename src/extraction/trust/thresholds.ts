@@ -57,6 +57,8 @@ export const TRUST = {
   plainErrorRatio: 4,
   /** And it has to be 100,000 times as likely. */
   reversedNats: 12,
+  /** Couplings that are off by more than this share even then leave the cause open. A unit before tuning has about half of it. */
+  turnedCouplingError: 0.2,
 
   // The fit.
   /** Beyond this the fit cannot foretell a return loss of 20 dB to within 3 dB, whatever the matrix. */

@@ -156,10 +156,14 @@ export const CONJUGATE = doubt(
   'conjugate',
   'The phase has the wrong sign: it rises with frequency, and the design fits once it is negated. Some tools export it so (exp(−iωt)). Save the sweep with the other sign, or negate its angles or imaginary parts.',
 );
-export const REVERSED = doubt(
-  'reversed',
-  'The filter seems to be connected the wrong way round: it fits the design far better with the ports exchanged. Swap the cables.',
-);
+/** For a fit that is better with the ports exchanged. Unless it has the design's couplings, the search may only have missed the right one. */
+export const doubtAboutTurned = ({ values }: Fit, design: Design): Doubt =>
+  doubt(
+    'reversed',
+    couplingError(values, design) < TRUST.turnedCouplingError
+      ? 'The filter seems to be connected the wrong way round: it fits the design far better with the ports exchanged. Swap the cables.'
+      : 'The sweep fits far better with the ports exchanged, but then with couplings that are not the design’s. The filter may be the wrong way round, or another one, or its matrix was not found. Look at the cables first.',
+  );
 export const NO_FIT = doubt(
   'misfit',
   'No matrix fits this sweep. Check the connections, and that this is the design of this filter.',
@@ -231,7 +235,10 @@ export function doubtAboutFit(fit: Fit, sweep: Sweep, posterior: Posterior, isDo
     );
   }
   // A junction's susceptance and the resonators beside it make up for each other, and the plan needs only their sum.
-  const open = fit.sigma.slice(0, design.nodes ? design.designed : undefined);
+  // A common resonator is broader than all its channels together, so it is judged against its own width.
+  const open = fit.sigma
+    .slice(0, design.nodes ? design.designed : undefined)
+    .map((size, k) => (design.bandPorts && k === 0 ? size / Math.max(1, design.target[0][1] ** 2) : size));
   if (!isNoiseOnly(residual) && largest(open) > TRUST.mostValleySigma) {
     return doubt(
       'uncertain',

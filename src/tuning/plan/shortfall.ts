@@ -1,7 +1,9 @@
 /** What to say when the knobs cannot meet the limits: what they reach, why no more, and what the next board should change. */
 import { entryLabel, isResonator } from '../../circuit/coupling-matrix.js';
-import { describeDeviation, deviation } from '../../design/deviation.js';
+import type { Design } from '../../design/design.js';
+import { describeDeviation, deviation, unadvisedWord } from '../../design/deviation.js';
 import { range, sortedBy, sumOfSquares } from '../../numeric/arrays.js';
+import { significant } from '../../sweep/units.js';
 import { traceLimitsOf } from '../../verification/limits.js';
 import { boundsOf, knobStates } from './knob-state.js';
 import { restore } from './restore.js';
@@ -10,6 +12,20 @@ import type { Strategy } from './strategy.js';
 
 /** A cause is named if it alone moves the residuals by this share of their limits, rms. */
 const LEAST_CAUSE = 0.1;
+
+/** What is wrong with an entry, and what would mend it. */
+function blameOf(design: Design, row: number, value: number, goal: number): { state: string; remedy: string } {
+  const entry = design.entries[row];
+  const label = entryLabel(entry, design);
+  if (row < design.designed) {
+    const amount = deviation(design, entry, value, goal);
+    const [up, down] = isResonator(entry) ? ['raise', 'lower'] : ['strengthen', 'weaken'];
+    return { state: describeDeviation(design, entry, amount), remedy: `${amount > 0 ? down : up} ${label}` };
+  }
+  return unadvisedWord(design, entry) === 'stray'
+    ? { state: `${label} is a stray`, remedy: `shield ${label}` }
+    : { state: `${label} is off by ${significant(value - goal, 2)}`, remedy: `correct the line for ${label}` };
+}
 
 /** It `isSure` once all the knobs are known. */
 export function shortfall(situation: Situation, { goal, reach }: Strategy, isSure: boolean): string {
@@ -40,14 +56,7 @@ export function shortfall(situation: Situation, { goal, reach }: Strategy, isSur
     (row) => -harm(row),
   ).slice(0, 3);
   if (causes.length === 0) return `${opening}: ${reached}. No entry is to blame, so the design itself may not meet it.`;
-  const [states, remedies] = [[] as string[], [] as string[]];
-  for (const row of causes) {
-    const entry = design.entries[row];
-    const label = entryLabel(entry, design);
-    const amount = deviation(design, entry, restored[row], target.values[row]);
-    const [up, down] = isResonator(entry) ? ['raise', 'lower'] : ['strengthen', 'weaken'];
-    states.push(row < design.designed ? describeDeviation(design, entry, amount) : `${label} is a stray`);
-    remedies.push(`${row >= design.designed ? 'shield' : amount > 0 ? down : up} ${label}`);
-  }
+  const blames = causes.map((row) => blameOf(design, row, restored[row], target.values[row]));
+  const [states, remedies] = [blames.map(({ state }) => state), blames.map(({ remedy }) => remedy)];
   return `${opening}: ${reached}. They cannot mend that ${states.join(', ')}. The next board should ${remedies.join(', ')}.`;
 }
