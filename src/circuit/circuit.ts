@@ -87,7 +87,7 @@ export class Circuit {
 
   #take({ values, losses, parasitics }: CircuitState): void {
     const { wiring } = this;
-    const { leakage = [], taps, slope } = parasitics;
+    const { leakage = [], leakageSlope, taps, slope } = parasitics;
     // Parasitics that are only being weighed are all zero.
     const [strays, crossing] = [parasitics.strays, parasitics.crossing].map((own) =>
       own?.some(Boolean) ? own : undefined,
@@ -98,7 +98,7 @@ export class Circuit {
       const pairs = [...this.#leaks, ...(strays ? nearPairs(wiring) : []), ...crossingPairs(wiring, parasitics)];
       this.#networks.set(key, (network = new Network(this.nodes, [...wiring.entries, ...pairs])));
     }
-    const slopes = taps || slope ? slopesOf(wiring, values, parasitics, this.groups) : [];
+    const slopes = taps || slope || leakageSlope ? slopesOf(wiring, values, parasitics, this.groups) : [];
     const { holdsAt } = wiring;
     const atCentre = holdsAt ? values.map((value, e) => value - (slopes[e] ?? 0) * holdsAt[e]) : values;
     const all = atCentre.concat(
@@ -106,6 +106,6 @@ export class Circuit {
       strays ?? [],
       crossing?.[2] ?? [],
     );
-    network.load(all, losses, slopes);
+    network.load(all, losses, leakageSlope ? slopes.concat(leakageSlope) : slopes);
   }
 }

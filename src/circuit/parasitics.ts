@@ -1,10 +1,10 @@
 /** What real hardware has beyond the coupling matrix of its design. */
 import { range } from '../numeric/arrays.js';
 import { indexOfEntry, isResonator, type CouplingMatrix, type Entry } from './coupling-matrix.js';
-import { matrixIn, matrixWith, neighboursOf, portsOf, susceptanceRows, type Wiring } from './wiring.js';
+import { matrixIn, neighboursOf, portsOf, susceptanceRows, type Wiring } from './wiring.js';
 
 /** Those that every real filter has. They go with it from one bench to the next. */
-export const HARDWARE_PARASITICS = ['taps', 'slope', 'strays', 'leakage'] as const;
+export const HARDWARE_PARASITICS = ['taps', 'slope', 'strays', 'leakage', 'leakageSlope'] as const;
 export const PARASITICS = [...HARDWARE_PARASITICS, 'mismatch', 'thru', 'guide', 'crossing'] as const;
 export type Parasitic = (typeof PARASITICS)[number];
 
@@ -14,6 +14,7 @@ export type Parasitic = (typeof PARASITICS)[number];
  * - `slope`: the same, for all other couplings; then how much each of a network's susceptances grows per unit of Ω.
  * - `strays`: a coupling for each of `nearPairs`.
  * - `leakage`: a coupling for each of `leakagePairs`.
+ * - `leakageSlope`: for a plain filter, how much its leakage grows per unit of Ω, as it does toward a mode of the housing.
  * - `mismatch`: for each port, the real and imaginary part of a reflection Γ down its feed line, and the radians θ by
  *   which that turns per bandwidth. The filter sees Γ·exp(jθx). A reflection that hardly turns cannot be told from the
  *   port's coupling and its resonator, and is part of those.
@@ -62,12 +63,16 @@ export function leakagePairs(wiring: Wiring): Entry[] {
   return pairsAmong(portsOf(wiring)).filter((pair) => indexOfEntry(wiring.entries, pair) < 0);
 }
 
+/** Those whose leakage may grow with Ω. */
+export const slopedLeakagePairs = (wiring: Wiring): Entry[] => (wiring.nodes ? [] : leakagePairs(wiring));
+
 /** How many numbers each parasitic has. */
 export function parasiticSizes(wiring: Wiring): Record<Parasitic, number> {
   const ports = portsOf(wiring).length;
   const [strays, leakage] = [nearPairs(wiring).length, leakagePairs(wiring).length];
   const slope = 1 + susceptanceRows(wiring).length;
-  return { taps: ports, slope, strays, leakage, mismatch: 3 * ports, thru: 2, guide: ports, crossing: 3 };
+  const leakageSlope = slopedLeakagePairs(wiring).length;
+  return { taps: ports, slope, strays, leakage, leakageSlope, mismatch: 3 * ports, thru: 2, guide: ports, crossing: 3 };
 }
 
 /** Just the parasitics with these names. */
@@ -123,5 +128,8 @@ export function slopesOf(
 
 /** Null if no entry grows. */
 export function slopeMatrix(wiring: Wiring, values: readonly number[], parasitics: Parasitics): CouplingMatrix | null {
-  return parasitics.taps || parasitics.slope ? matrixWith(wiring, slopesOf(wiring, values, parasitics)) : null;
+  const { taps, slope, leakageSlope } = parasitics;
+  if (!(taps ?? slope ?? leakageSlope)) return null;
+  const pairs = [...wiring.entries, ...(leakageSlope ? slopedLeakagePairs(wiring) : [])];
+  return matrixIn(wiring, pairs, [...slopesOf(wiring, values, parasitics), ...(leakageSlope ?? [])]);
 }

@@ -147,7 +147,8 @@ export class BoardFitter {
           feeds: [first, { ...second, phase: second.phase + turn }],
           parasitics: { strays: valuesAt(matrix, nearPairs(design)) },
         },
-        USUAL_PARASITICS,
+        // The field model has no housing to resonate.
+        USUAL_PARASITICS.filter((name) => name !== 'leakageSlope'),
       ),
     );
     return minBy(starts, (start) => posterior.rms(start));

@@ -120,6 +120,22 @@ test.each(['taps', 'slope', 'strays', 'leakage', 'mismatch'])(
   },
 );
 
+test('a mode of the housing gives the leakage and the slope of its own pole', () => {
+  const design = { ...single(6, []), bandwidthHz: 2.4e8 };
+  const random = new Random(12);
+  const hardware = plantedHardware(design, random, ['mode']);
+  const {
+    diagonal,
+    couplings: [source, load],
+  } = hardware.mode;
+  const sweep = plantedSweep(design, detuned(design, random, 0.1, 0.05), random, { hardware, noise: 1e-4 });
+  const { trusted, matrix, slopes } = extract(sweep, design);
+  // It couples the ports by −source·load/(Ω + diagonal).
+  expect(trusted).toBe(true);
+  expect(Math.abs((matrix[0][7] * diagonal) / (source * load))).toSatisfy((share) => Math.abs(share - 1) < 0.1);
+  expect((-slopes[0][7] / matrix[0][7]) * diagonal).toSatisfy((share) => Math.abs(share - 1) < 0.2);
+});
+
 describe('what the bench adds is allowed for', () => {
   const design = single(6, [1.5]);
   const truth = detuned(design, new Random(8), 0.3, 0.1);

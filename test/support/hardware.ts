@@ -1,4 +1,4 @@
-/** What real copper has beyond a coupling matrix, for planting. The fit's model lacks the last two effects. */
+/** What real copper has beyond a coupling matrix, for planting. The fit's model lacks a coupling's own slope and the housing's mode. */
 
 export const EFFECTS = ['taps', 'slope', 'strays', 'leakage', 'mismatch'];
 
@@ -52,5 +52,5 @@ export function plantedHardware(design, random, only, doubled) {
       .map((row, i) => row.toSpliced(load, 0, column[i]))
       .toSpliced(load, 0, column.toSpliced(load, 0, mode.diagonal));
   }
-  return { matrixAt, mismatch, taps, common, strays, hasOwnSlope, hasMode: Boolean(mode) };
+  return { matrixAt, mismatch, taps, common, strays, hasOwnSlope, mode };
 }

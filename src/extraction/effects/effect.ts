@@ -1,6 +1,6 @@
 /** The fit is made of effects. Each is one piece of physics: its parameters, its prior, its derivatives and its other minima. */
 import type { Circuit } from '../../circuit/circuit.js';
-import { parasiticSizes, type Parasitic } from '../../circuit/parasitics.js';
+import { HARDWARE_PARASITICS, parasiticSizes, type Parasitic } from '../../circuit/parasitics.js';
 import type { Wiring } from '../../circuit/wiring.js';
 import { ADDRESS, BLOCK, kernel } from '../../circuit/workspace.js';
 import type { ComplexVector } from '../../numeric/complex-vector.js';
@@ -70,7 +70,7 @@ export interface Effect {
 }
 
 /** Most real filters have these, so a search has them all or none. */
-export const USUAL_PARASITICS: readonly Parasitic[] = ['taps', 'slope', 'strays', 'leakage', 'mismatch'];
+export const USUAL_PARASITICS: readonly Parasitic[] = [...HARDWARE_PARASITICS, 'mismatch'];
 /** These are faults or special set-ups, and a search takes one up only if the sweep calls for it. */
 export const RARE_PARASITICS: readonly Parasitic[] = ['thru', 'guide', 'crossing'];
 

@@ -1,25 +1,27 @@
 /** Couplings that the design does not name. */
 import type { Entry } from '../../circuit/coupling-matrix.js';
-import { leakagePairs, nearPairs } from '../../circuit/parasitics.js';
+import { leakagePairs, nearPairs, slopedLeakagePairs } from '../../circuit/parasitics.js';
 import { neighboursOf } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { entryScaleOf, type Design } from '../../design/design.js';
 import { range } from '../../numeric/arrays.js';
 import { Random } from '../../numeric/random.js';
 import type { Estimate } from '../posterior/estimate.js';
-import { parasiticEffect, type Effect } from './effect.js';
+import { parasiticEffect, putScaled, type Effect } from './effect.js';
 import { NAMED_STRAY_SIGMA } from './entries.js';
 
 /** Between open loops that are one loop apart, the coupling is 2 or 3 % of that between neighbours. */
 const STRAY_SIGMA = 0.015;
 /** An isolation of 45 dB between the feeds, as on a board without a lid. */
 export const LEAKAGE_SIGMA = 0.003;
+/** Per unit of Ω. A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
+export const LEAKAGE_SLOPE_SIGMA = 0.0005;
 
 /** Other strays are tried in these `pairs` of opposite signs, so many `sigmas` out. Nearer ones mostly slide back. */
 const OTHERS = { pairs: 8, sigmas: 2 };
 
 function couplingsEffect(
-  name: 'strays' | 'leakage',
+  name: 'strays' | 'leakage' | 'leakageSlope',
   design: Design,
   pairs: readonly Entry[],
   sigmaOf: (pair: Entry) => number,
@@ -89,3 +91,15 @@ export function straysEffect(design: Design): Effect {
 
 export const leakageEffect = (design: Design): Effect =>
   couplingsEffect('leakage', design, leakagePairs(design), () => LEAKAGE_SIGMA);
+
+/** Without it, a fit bends a tap and the strays to make the zero that it gives far out in the stopband. */
+export function leakageSlopeEffect(design: Design): Effect {
+  const level = couplingsEffect('leakageSlope', design, slopedLeakagePairs(design), () => LEAKAGE_SLOPE_SIGMA);
+  return {
+    ...level,
+    differentiate(frame, at) {
+      level.differentiate(frame, at);
+      for (let e = 0; e < level.size; e++, at += STRIDE) putScaled(frame, at, at, 1, 0, 1);
+    },
+  };
+}

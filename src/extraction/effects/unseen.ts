@@ -4,21 +4,21 @@
  */
 import type { Design } from '../../design/design.js';
 import { indexOfEntry } from '../../circuit/coupling-matrix.js';
-import { COMMON_SLOPE, slopeGroups, type Parasitics } from '../../circuit/parasitics.js';
+import { COMMON_SLOPE, slopedLeakagePairs, slopeGroups, type Parasitics } from '../../circuit/parasitics.js';
 import { portsOf } from '../../circuit/wiring.js';
 import { STRIDE } from '../../circuit/workspace.js';
 import { mean } from '../../numeric/arrays.js';
 import { putScaled, unseenEffect, type Effect, type Frame, type Unseen } from './effect.js';
 import { otherCrossingsEffect } from './crossing.js';
 import { nearReflectionsEffect } from './mismatch.js';
-import { LEAKAGE_SIGMA } from './strays.js';
+import { LEAKAGE_SIGMA, LEAKAGE_SLOPE_SIGMA } from './strays.js';
 
 /** Per unit of fractional bandwidth. Electric and magnetic couplings grow differently with frequency. */
 const OWN_SLOPE_SIGMA = 0.25;
 /** As a share of a resonator's loss. */
 const COUPLING_LOSS_SIGMA = 0.05;
-/** For the terms in Ω and Ω². A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
-const LEAKAGE_GROWTH_SIGMAS = [0.001, 0.0001];
+/** For the leakage's term in Ω². */
+const LEAKAGE_CURVE_SIGMA = 0.0001;
 
 /** Adds `times` the column that is j times the one at `source`. */
 function addScaled({ columns, count }: Frame, at: number, source: number, times: number): void {
@@ -53,14 +53,15 @@ function couplingDetailsEffect(design: Design): Effect {
 }
 
 /**
- * Leakage from source to load that grows with frequency passes for a zero far out in the stopband. And where the design
+ * The terms of the leakage from source to load that are not fitted pass for a zero far out in the stopband. And where the design
  * couples the two, any leakage passes for that coupling.
  */
 function leakageDetailsEffect(design: Design): Effect {
   const [source, load = source] = portsOf(design);
-  const terms = [LEAKAGE_SIGMA, ...LEAKAGE_GROWTH_SIGMAS]
+  const fitted = Number(indexOfEntry(design.entries, [source, load]) < 0) + slopedLeakagePairs(design).length;
+  const terms = [LEAKAGE_SIGMA, LEAKAGE_SLOPE_SIGMA, LEAKAGE_CURVE_SIGMA]
     .map((sigma, power) => ({ sigma, power }))
-    .slice(indexOfEntry(design.entries, [source, load]) < 0 ? 1 : 0);
+    .slice(fitted);
   return {
     ...unseenEffect('leakage details', terms.length),
     priors: () => terms.map(({ sigma }, index) => ({ index, centre: 0, sigma })),

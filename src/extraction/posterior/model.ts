@@ -20,7 +20,7 @@ import { guideEffect } from '../effects/guide.js';
 import { lossesEffect } from '../effects/losses.js';
 import { mismatchEffect } from '../effects/mismatch.js';
 import { slopeEffect, tapsEffect } from '../effects/slopes.js';
-import { leakageEffect, straysEffect } from '../effects/strays.js';
+import { leakageEffect, leakageSlopeEffect, straysEffect } from '../effects/strays.js';
 import { thruEffect } from '../effects/thru.js';
 import { UNSEEN_EFFECTS } from '../effects/unseen.js';
 import type { FitData } from '../fit-data.js';
@@ -83,6 +83,7 @@ export class Model {
       slopeEffect,
       straysEffect,
       leakageEffect,
+      leakageSlopeEffect,
       (own: Design): Effect => mismatchEffect(own, mismatchSigma),
       thruEffect,
       guideEffect,
@@ -151,7 +152,7 @@ export class Model {
     if (!signs.includes(-1)) return estimate;
     const signed = (values: readonly number[], pairs: readonly Entry[]): number[] =>
       values.map((value, k) => value * signs[pairs[k][0]] * signs[pairs[k][1]] + 0);
-    const { strays, leakage, crossing } = estimate.parasitics;
+    const { strays, leakage, leakageSlope, crossing } = estimate.parasitics;
     return {
       ...this.#circuit.ports.reduce(
         (each, node, port) => (signs[node] < 0 ? withOtherSign(each, port) : each),
@@ -163,6 +164,7 @@ export class Model {
         ...(strays && { strays: signed(strays, nearPairs(design)) }),
         ...(crossing && { crossing: crossing.with(2, crossing[2] * signs[crossing[0]] * signs[crossing[1]] + 0) }),
         ...(leakage && { leakage: signed(leakage, leakagePairs(design)) }),
+        ...(leakageSlope && { leakageSlope: signed(leakageSlope, leakagePairs(design)) }),
       },
     };
   }
