@@ -203,8 +203,9 @@ class Search {
   #tryLast(): boolean {
     const minima = this.#minima;
     const [likeliest] = minima.solutions;
-    return this.#proposals.some(({ name, first, isLast, starts: startsOf }) => {
-      const starts = isLast && this.#isDue(name, likeliest, true) ? startsOf(likeliest, minima.posterior) : [];
+    return this.#proposals.some((proposal) => {
+      const { name, first, isLast } = proposal;
+      const starts = isLast && this.#isDue(name, likeliest, true) ? proposal.starts(likeliest, minima.posterior) : [];
       if (starts.length > 0) this.#account(name, starts.length, () => minima.challenge(starts, first));
       return starts.length > 0;
     });
