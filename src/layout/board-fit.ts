@@ -9,7 +9,7 @@ import { movedAlong, type Ties } from '../board/symmetry.js';
 import { conditionsOf } from '../board/validity.js';
 import type { Estimate } from '../extraction/posterior/estimate.js';
 import { fitDataOf, type FitData } from '../extraction/fit-data.js';
-import { USUAL_PARASITICS } from '../extraction/effects/effect.js';
+import { UNHOUSED_PARASITICS } from '../extraction/effects/effect.js';
 import { Likelihood } from '../extraction/posterior/likelihood.js';
 import { Model } from '../extraction/posterior/model.js';
 import { Posterior } from '../extraction/posterior/posterior.js';
@@ -147,8 +147,7 @@ export class BoardFitter {
           feeds: [first, { ...second, phase: second.phase + turn }],
           parasitics: { strays: valuesAt(matrix, nearPairs(design)) },
         },
-        // The field model has no housing to resonate.
-        USUAL_PARASITICS.filter((name) => name !== 'leakageSlope'),
+        UNHOUSED_PARASITICS,
       ),
     );
     return minBy(starts, (start) => posterior.rms(start));

@@ -71,6 +71,8 @@ export interface Effect {
 
 /** Most real filters have these, so a search has them all or none. */
 export const USUAL_PARASITICS: readonly Parasitic[] = [...HARDWARE_PARASITICS, 'mismatch'];
+/** For a sweep that can show no mode of the housing, since it is the field model's or has no transmission. */
+export const UNHOUSED_PARASITICS = USUAL_PARASITICS.filter((name) => name !== 'leakageSlope');
 /** These are faults or special set-ups, and a search takes one up only if the sweep calls for it. */
 export const RARE_PARASITICS: readonly Parasitic[] = ['thru', 'guide', 'crossing'];
 

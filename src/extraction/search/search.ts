@@ -15,7 +15,7 @@ import { Evidence } from '../posterior/evidence.js';
 import { Likelihood } from '../posterior/likelihood.js';
 import type { Model } from '../posterior/model.js';
 import { Posterior } from '../posterior/posterior.js';
-import { roughness } from '../posterior/residual.js';
+import { isNoiseOnly, roughness } from '../posterior/residual.js';
 import { couplingError } from '../posterior/workmanship.js';
 import { arrangersFor, promising, type Arranger } from '../rational/arranger.js';
 import { TRUST } from '../trust/thresholds.js';
@@ -88,6 +88,8 @@ class Search {
   readonly #proposed = new Map<string, Fit[]>();
   /** How many free models and restarts have been tried since the best fit was last bettered. */
   #fruitless = 0;
+  /** Whether a bare fit has left only noise. A challenger could then win by that noise alone. */
+  #isQuiet = false;
 
   constructor(
     readonly model: Model,
@@ -179,6 +181,7 @@ class Search {
     const minima = this.#minima;
     if (minima.fits.length === 0) return false;
     const { best, posterior } = minima;
+    if (minima.parasitics.length === 0) this.#isQuiet = isNoiseOnly(best.residual);
     if (
       minima.parasitics.length === 0 &&
       this.#isDue('the usual parasitics', best) &&
@@ -201,6 +204,7 @@ class Search {
 
   /** The same for the proposals that come last. */
   #tryLast(): boolean {
+    if (this.#isQuiet) return false;
     const minima = this.#minima;
     const [likeliest] = minima.solutions;
     return this.#proposals.some((proposal) => {
