@@ -20,10 +20,10 @@ export const MODEL_ERROR_FREEDOMS = 40;
 
 /**
  * A mode that is narrower than the step between points, if a fit misses it, leaves a spike whose points are as
- * uncorrelated as noise. Noise has no point with this `power` times its mean, let alone this `share` of its own in them.
+ * uncorrelated as noise. Noise has no point with this `power` times its mean.
  * A mode's `skirt` gives a neighbour at least this share of a point's power; without that, the point is a bad reading.
  */
-const SPIKE = { power: 30, share: 0.2, skirt: 0.02 };
+const SPIKE = { power: 30, skirt: 0.02 };
 
 function covariance(traces: readonly ComplexVector[], lag: number): number {
   let total = 0;
@@ -51,7 +51,7 @@ export function roughness(traces: readonly ComplexVector[]): number {
   return Math.sqrt((2 * sumOfSquares(medians)) / medians.length / 70) / 0.6745;
 }
 
-/** The share of `power` that lies in spikes, or 0 if it is too small to tell. */
+/** The share of `power` that lies in spikes. */
 function spikeShare(traces: readonly ComplexVector[], power: number, count: number): number {
   const least = (SPIKE.power * power) / count;
   let total = 0;
@@ -62,7 +62,7 @@ function spikeShare(traces: readonly ComplexVector[], power: number, count: numb
       if (own > least && Math.max(powerAt(k - 1), powerAt(k + 1)) > SPIKE.skirt * own) total += own;
     }
   }
-  return total > SPIKE.share * power ? total / power : 0;
+  return total / power;
 }
 
 export function analyseResidual(traces: readonly ComplexVector[]): Residual {
@@ -71,8 +71,8 @@ export function analyseResidual(traces: readonly ComplexVector[]): Residual {
   const power = covariance(traces, 0);
   const rms = Math.sqrt(power / count);
   const smooth = (covariance(traces, 1) + covariance(traces, 2)) / (2 * power);
-  const near = Math.max(smooth, spikeShare(traces, power, count));
-  if (!(near > 3 / Math.sqrt(4 * count))) return { rms, noise: rms, modelError: 0, freedoms: MODEL_ERROR_FREEDOMS };
+  const near = Math.max(smooth > 3 / Math.sqrt(4 * count) ? smooth : 0, spikeShare(traces, power, count));
+  if (!(near > 0)) return { rms, noise: rms, modelError: 0, freedoms: MODEL_ERROR_FREEDOMS };
 
   // The sum of the correlations up to their first zero, at lags that thin out so that the time stays linear.
   let correlationLength = 1;
