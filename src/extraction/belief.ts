@@ -21,9 +21,11 @@ import type { KnownParasitics } from './posterior/model.js';
 import type { Posterior } from './posterior/posterior.js';
 import { implausibilityOf } from './posterior/workmanship.js';
 import { isHarmless } from './search/conviction.js';
+import type { SearchResult } from './search/search.js';
 import { bestOf, excessCost, type Solution } from './search/solutions.js';
 import { TRUST } from './trust/thresholds.js';
-import { sigmaOf, spreadOf } from './trust/uncertainty.js';
+import { minimaBeside, excursionsFrom, reachOf } from './trust/reach.js';
+import { lenientAbout, sigmaOf } from './trust/uncertainty.js';
 
 /** A solution may lose this much of its fit to the sweep, to do without some parasitics or to keep to the known ones. */
 const MOST_LOSS = 40;
@@ -35,6 +37,8 @@ export interface Belief {
   readonly posterior: Posterior;
   /** The chosen solution as the last search left it. Every later fit is held against this, so nothing can creep. */
   readonly searched: Fit;
+  /** The least sigma that the last search has shown for each entry. */
+  readonly reach: readonly number[];
   /** The chosen solution where its covariance was last worked out. */
   readonly anchor: { readonly fit: Fit; readonly posterior: Posterior };
 }
@@ -46,15 +50,16 @@ export interface Belief {
  */
 export function believed(
   solutions: readonly Solution[],
-  posterior: Posterior,
+  found: SearchResult,
   known: KnownParasitics | null,
   earlier?: readonly number[],
   last?: Parasitics,
 ): Belief {
+  const { posterior } = found;
   const { model } = posterior;
   const [chosen] = solutions;
   if (chosen.residual.modelError > TRUST.mostModelError)
-    return { solutions, posterior, searched: chosen, anchor: { fit: chosen, posterior } };
+    return { solutions, posterior, searched: chosen, reach: chosen.sigma, anchor: { fit: chosen, posterior } };
   const own = parasiticsIn(chosen.parasitics);
   const kept = parasiticsIn({
     ...onlyParasitics(model.design.asDrawn?.parasitics ?? {}, HARDWARE_PARASITICS),
@@ -75,12 +80,12 @@ export function believed(
     );
   });
   const isIdeal = paid.length === 0 && Evidence.of(posterior, reported[0]).isIdeal;
-  const spread = spreadOf(solutions, model.design);
-  const sigma = isIdeal
-    ? sigmaOf(posterior, reported[0])
-    : sigmaOf(posterior, chosen, reported[0].values).map((size, k) => Math.hypot(size, spread[k]));
+  const [{ values }, lenient] = [reported[0], lenientAbout(chosen, posterior)];
+  const excursions = chosen.parasitics.strays && !staysBare && !isIdeal ? excursionsFrom(lenient, chosen) : [];
+  const reach = reachOf(lenient, chosen, isIdeal ? [] : [...minimaBeside(solutions, found), ...excursions], values);
+  const sigma = sigmaOf(posterior, isIdeal ? reported[0] : chosen, values).map((size, k) => Math.max(size, reach[k]));
   const fit = { ...reported[0], sigma, heldSigma: isIdeal ? sigma : reported[0].heldSigma };
-  return { solutions: reported.with(0, fit), posterior, searched: fit, anchor: { fit, posterior } };
+  return { solutions: reported.with(0, fit), posterior, searched: fit, reach, anchor: { fit, posterior } };
 }
 
 /**

@@ -65,8 +65,8 @@ export function followed(belief: Belief, whole: FitData): Belief | null {
     return { ...belief, solutions, posterior };
   // The covariance changes with the filter, so the anchor's may be out of date.
   if (!((Evidence.of(posterior, chosen).gaussian(PARASITICS)?.gain ?? Infinity) < mostGain)) return null;
-  const fit = { ...chosen, sigma: sigmaOf(posterior, chosen) };
-  return { solutions: solutions.with(0, fit), posterior, searched, anchor: { fit, posterior } };
+  const fit = { ...chosen, sigma: sigmaOf(posterior, chosen).map((size, k) => Math.max(size, belief.reach[k])) };
+  return { ...belief, solutions: solutions.with(0, fit), posterior, anchor: { fit, posterior } };
 }
 
 function hasWorsened({ residual, heldSigma }: Fit, searched: Fit): boolean {

@@ -149,7 +149,7 @@ export class Tracker {
       const kept = grown ?? (reversed ? found.solutions : this.#survivors(found.solutions, change));
       belief = believed(
         kept,
-        found.posterior,
+        found,
         known,
         earlier[0] && !hasOrders(design) ? valuesAt(earlier[0], design.entries) : undefined,
         this.#belief?.solutions[0].parasitics,

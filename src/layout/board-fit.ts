@@ -9,7 +9,7 @@ import { movedAlong, type Ties } from '../board/symmetry.js';
 import { conditionsOf } from '../board/validity.js';
 import type { Estimate } from '../extraction/posterior/estimate.js';
 import { fitDataOf, type FitData } from '../extraction/fit-data.js';
-import { UNHOUSED_PARASITICS } from '../extraction/effects/effect.js';
+import { USUAL_PARASITICS } from '../extraction/effects/effect.js';
 import { Likelihood } from '../extraction/posterior/likelihood.js';
 import { Model } from '../extraction/posterior/model.js';
 import { Posterior } from '../extraction/posterior/posterior.js';
@@ -147,7 +147,8 @@ export class BoardFitter {
           feeds: [first, { ...second, phase: second.phase + turn }],
           parasitics: { strays: valuesAt(matrix, nearPairs(design)) },
         },
-        UNHOUSED_PARASITICS,
+        // The field model has no housing, whose modes give the leakage its slope.
+        USUAL_PARASITICS.filter((name) => name !== 'leakageSlope'),
       ),
     );
     return minBy(starts, (start) => posterior.rms(start));

@@ -5,6 +5,7 @@ import { examine } from '../../src/diagnosis/diagnosis.js';
 import { Posterior } from '../../src/extraction/posterior/posterior.js';
 import { analyseResidual } from '../../src/extraction/posterior/residual.js';
 import { extract, Tracker } from '../../src/extraction/tracker.js';
+import { doubtAboutTurned } from '../../src/extraction/trust/trust.js';
 import { largestDifference } from '../../src/circuit/coupling-matrix.js';
 import { hzAt } from '../../src/circuit/frequency-map.js';
 import { linspace, median, range } from '../../src/numeric/arrays.js';
@@ -85,6 +86,9 @@ test('a missed narrow mode is model error, and a single bad reading is noise', (
   const mode = residualWith((k) => 0.05 / (k - 200.5));
   expect(mode.modelError / mode.rms).toBeGreaterThan(0.85);
   expect(mode.noise).toBeCloseTo(Math.SQRT2 * 1e-3, 3);
+  // One that holds a tenth of the residual is still far above any point of noise.
+  expect(residualWith((k) => 0.0035 / (k - 200.35)).modelError).toBeGreaterThan(0);
+  expect(residualWith(() => 0).modelError).toBe(0);
   expect(residualWith((k) => (k === 200 ? 0.2 : 0)).modelError).toBe(0);
 });
 
@@ -288,6 +292,14 @@ test.each([
     trusted: false,
     warnings: expect.arrayContaining([expect.stringMatching(cause)]),
   });
+});
+
+test('a filter that fits better turned round, but with other couplings, is not plainly called turned', () => {
+  const valuesWith = (share) => lopsided.entries.map(([i, j]) => share * lopsided.target[i][j]);
+  expect(doubtAboutTurned({ values: valuesWith(1.1) }, lopsided).text).toMatch(/Swap the cables/);
+  expect(doubtAboutTurned({ values: valuesWith(1.4) }, lopsided).text).toMatch(
+    /or another one.*Look at the cables first/,
+  );
 });
 
 test('on a circuit that is solved without noise, a screw changes its own entries and no others', () => {

@@ -1,6 +1,7 @@
 /**
  * Planted filters in copper that a search once got wrong. They are frozen as files, so that no change to the generator can
- * replace them. Each has its design, its true matrix, and its sweep in millionths.
+ * replace them. Each has its design, its true matrix, and its sweep in millionths. One may also have what its unit was
+ * fitted to `before` its last move.
  */
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
@@ -15,7 +16,7 @@ import { designOf } from '../support/planted.js';
 const FOLDER = new URL('../fixtures/hard/', import.meta.url);
 
 function frozen(name) {
-  const { design, truth, startHz, stopHz, millionths } = JSON.parse(
+  const { design, truth, startHz, stopHz, millionths, before } = JSON.parse(
     gunzipSync(readFileSync(new URL(`${name}.json.gz`, FOLDER))),
   );
   const traces = Object.entries(millionths).map(([parameter, parts]) => {
@@ -23,7 +24,7 @@ function frozen(name) {
     return [parameter, { re, im }];
   });
   const sweep = makeSweep(linspace(startHz, stopHz, millionths.S11[0].length), Object.fromEntries(traces));
-  return { design: designOf(design), truth, sweep };
+  return { design: designOf(design), truth, sweep, before };
 }
 
 /** The search does not find these, or does not put them first. They are not wrong without a word, either. */
@@ -33,8 +34,10 @@ const NAMES = readdirSync(FOLDER).map((file) => file.replace('.json.gz', ''));
 test.each(NAMES.filter((name) => !MISSED.includes(name)))(
   '%s is right, and not by a sigma that says nothing',
   (name) => {
-    const { design, truth, sweep } = frozen(name);
-    const got = extract(sweep, design);
+    const { design, truth, sweep, before } = frozen(name);
+    const tracker = new Tracker(design);
+    if (before) tracker.restart([before.matrix], knownFrom(before, UNIT_DRIFT));
+    const got = tracker.next(sweep);
     expect(outcomeOf(got, truth, design)).toBe('right');
     // The entries of two poles in heavy noise can hardly be known.
     expect(median(valuesAt(got.sigma, design.entries))).toBeLessThan(design.order === 2 ? 0.25 : 0.08);

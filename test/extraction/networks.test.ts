@@ -41,8 +41,8 @@ function measured(design, matrix, ports, paths, random) {
 }
 
 function fitOf(sweep, design) {
-  const { solutions, posterior } = search(new Model(design), fitDataOf(sweep, design));
-  return believed(solutions, posterior, null).solutions[0];
+  const found = search(new Model(design), fitDataOf(sweep, design));
+  return believed(found.solutions, found, null).solutions[0];
 }
 
 test('a lossless three-port loses no power, behind mismatches too', () => {

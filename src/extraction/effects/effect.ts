@@ -43,13 +43,24 @@ export interface Placing {
 /** A reason to think that a fit is a wrong minimum, and the starts from which a better one would be found. */
 export interface Proposal {
   readonly name: string;
-  /** So that a start does not just slide back, it may first be drawn toward the design, or have its resonators or one parasitic held while the rest adapts. */
-  readonly first?: 'drawn' | 'tuning held' | { readonly held: Parasitic };
+  /**
+   * So that a start does not slide back or run away, it may first be drawn toward the design. Or its resonators, all but its
+   * resonators, or one parasitic may be held while the rest adapts.
+   */
+  readonly first?: 'drawn' | 'tuning held' | 'tuning alone' | { readonly held: Parasitic };
   /** Whether all solutions that fit alike would give the same starts. */
   readonly isShared?: boolean;
   /** Whether it only challenges the solution that a search would end with. What it finds is then kept only if it is likelier. */
   readonly isLast?: boolean;
   starts(fit: Fit, sweep: Misfits): Estimate[];
+}
+
+/** A fit that is pulled aside, to see how far the sweep lets the rest follow. */
+export interface Excursion {
+  readonly start: Estimate;
+  readonly held?: Parasitic;
+  /** On the entries. */
+  readonly pull?: readonly Prior[];
 }
 
 export type Unseen = 'near reflections' | 'coupling details' | 'leakage details' | 'other crossings';
@@ -59,6 +70,8 @@ export interface Effect {
   readonly name: EffectName;
   readonly size: number;
   readonly proposals?: readonly Proposal[];
+  /** Where the cost is no parabola in its parameters. */
+  excursions?(fit: Fit): Excursion[];
   /** For a rare parasitic that has to be placed before it can be fitted: the fit with it in its likeliest places. */
   placed?(fit: Fit, posterior: Placing): Estimate[];
   read(estimate: Estimate): readonly number[];
@@ -71,8 +84,6 @@ export interface Effect {
 
 /** Most real filters have these, so a search has them all or none. */
 export const USUAL_PARASITICS: readonly Parasitic[] = [...HARDWARE_PARASITICS, 'mismatch'];
-/** For a sweep that can show no mode of the housing, since it is the field model's or has no transmission. */
-export const UNHOUSED_PARASITICS = USUAL_PARASITICS.filter((name) => name !== 'leakageSlope');
 /** These are faults or special set-ups, and a search takes one up only if the sweep calls for it. */
 export const RARE_PARASITICS: readonly Parasitic[] = ['thru', 'guide', 'crossing'];
 

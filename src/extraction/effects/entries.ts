@@ -8,7 +8,7 @@ import { maxBy, mean, median, range, sortedBy } from '../../numeric/arrays.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
 import type { Prior } from '../posterior/prior.js';
 import { isNoiseOnly } from '../posterior/residual.js';
-import { ANY_WORKMANSHIP, entryPriors } from '../posterior/workmanship.js';
+import { ANY_WORKMANSHIP, entryPriors, priorsOfBetterWork } from '../posterior/workmanship.js';
 import type { Effect } from './effect.js';
 
 /** Strays that the design names open directions that the data cannot see, so they are held near zero. */
@@ -23,6 +23,8 @@ const HELD_SIGMA = 0.02;
 const FAINT = { sigma: 0.01, step: 0.2 };
 /** A coupling that is designed above `leastCoupling` has faded below this `share` of itself. The `most` faded are revived. */
 const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
+/** The excursion takes a filter to be this many times as well made as its fit says. */
+const BETTER_WORK = 3;
 
 export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): Effect {
   const { entries, designed } = design;
@@ -47,6 +49,8 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
       for (let e = 0; e < entries.length; e++, at += STRIDE)
         circuit.differentiateRow(path, e, level, estimate.parasitics, at);
     },
+    // A descent does not know how well a filter was made, and gathers errors as it runs along a valley.
+    excursions: (fit) => [{ start: fit, pull: priorsOfBetterWork(fit.values, design, BETTER_WORK) }],
     proposals: [
       { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },
       { name: 'a faint resonator elsewhere', starts: (fit) => faintElsewhere(fit, design) },

@@ -76,27 +76,32 @@ export function tapsEffect(design: Design): Effect {
   }));
   const first = { held: 'taps' } as const;
   const strong = [-STRONG_TAP, STRONG_TAP].map((sigmas) => sigmas * tapSigma(design));
-  return {
+  const plain: Effect = {
     ...parasiticEffect('taps', design),
     priors: () => priors,
     differentiate(frame, at) {
       for (let port = 0; port < priors.length; port++) differentiateGroup(port, frame, at + port * STRIDE);
     },
-    // The field model tells a board's taps, and a network's are pinned by its channels or its line.
-    proposals:
-      (design.asDrawn ?? design.nodes)
-        ? []
-        : [
-            // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
-            { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
-            // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
-            { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
-            {
-              name: 'a strong tap behind the other slopes',
-              first,
-              starts: (fit) => otherTaps(fit, design, () => strong),
-            },
-          ],
+  };
+  // The field model tells a board's taps, and a network's are pinned by its channels or its line.
+  if (design.asDrawn ?? design.nodes) return plain;
+  return {
+    ...plain,
+    // Much of what a tap does goes with its square, so the curvature at a weak one says little of a strong one.
+    excursions: (fit) =>
+      priors.flatMap(({ index, sigma }) =>
+        (sigma > NONE ? strong : []).map((tap) => ({
+          start: { ...fit, parasitics: { ...fit.parasitics, taps: fit.parasitics.taps!.with(index, tap) } },
+          held: 'taps',
+        })),
+      ),
+    proposals: [
+      // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
+      { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
+      // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
+      { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
+      { name: 'a strong tap behind the other slopes', first, starts: (fit) => otherTaps(fit, design, () => strong) },
+    ],
   };
 }
 

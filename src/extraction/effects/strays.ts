@@ -81,6 +81,7 @@ export function straysEffect(design: Design): Effect {
       {
         name: 'the strays on another branch',
         first: { held: 'strays' },
+        isShared: true,
         isLast: true,
         // A board's field model knows its strays, and so their branch.
         starts: (fit) => (design.asDrawn ? [] : otherBranches(fit, pairs.map(sigmaOf))),

@@ -14,9 +14,9 @@ import { nearReflectionsEffect } from './mismatch.js';
 import { LEAKAGE_SIGMA, LEAKAGE_SLOPE_SIGMA } from './strays.js';
 
 /** Per unit of fractional bandwidth. Electric and magnetic couplings grow differently with frequency. */
-const OWN_SLOPE_SIGMA = 0.25;
-/** As a share of a resonator's loss. */
-const COUPLING_LOSS_SIGMA = 0.05;
+const OWN_SLOPE_SIGMA = 0.15;
+/** As a share of a resonator's loss. Two resonators have a few per cent of their fields in common, and some of that is lossy. */
+const COUPLING_LOSS_SIGMA = 0.01;
 /** For the leakage's term in Ω². */
 const LEAKAGE_CURVE_SIGMA = 0.0001;
 
@@ -58,10 +58,11 @@ function couplingDetailsEffect(design: Design): Effect {
  */
 function leakageDetailsEffect(design: Design): Effect {
   const [source, load = source] = portsOf(design);
-  const fitted = Number(indexOfEntry(design.entries, [source, load]) < 0) + slopedLeakagePairs(design).length;
-  const terms = [LEAKAGE_SIGMA, LEAKAGE_SLOPE_SIGMA, LEAKAGE_CURVE_SIGMA]
-    .map((sigma, power) => ({ sigma, power }))
-    .slice(fitted);
+  const terms = [
+    { power: 0, sigma: LEAKAGE_SIGMA, isFitted: indexOfEntry(design.entries, [source, load]) < 0 },
+    { power: 1, sigma: LEAKAGE_SLOPE_SIGMA, isFitted: slopedLeakagePairs(design).length > 0 },
+    { power: 2, sigma: LEAKAGE_CURVE_SIGMA, isFitted: false },
+  ].filter(({ isFitted }) => !isFitted);
   return {
     ...unseenEffect('leakage details', terms.length),
     priors: () => terms.map(({ sigma }, index) => ({ index, centre: 0, sigma })),

@@ -45,9 +45,11 @@ function mixtureCost(errors: readonly (readonly [error: number, sigma: number])[
   return least - Math.log(sum(costs.map((cost) => Math.exp(least - cost))));
 }
 
-/** A coupling's error in proportion to its size. Weak couplings are made less exactly. */
+/** Couplings below this are made less exactly than in proportion to their size. */
+const WEAK_COUPLING = 0.1;
+
 function relativeError(value: number, expected: number): number {
-  return (value - expected) / (Math.abs(expected) + 0.1);
+  return (value - expected) / (Math.abs(expected) + WEAK_COUPLING);
 }
 
 /** The rms of the designed couplings' relative errors. */
@@ -56,6 +58,16 @@ export function couplingError(values: readonly number[], design: Design): number
     i === j ? [] : [relativeError(values[k], design.target[i][j])],
   );
   return Math.sqrt(sumOfSquares(errors) / errors.length);
+}
+
+/** For the designed entries of a filter whose errors are those of `values` over `times`. */
+export function priorsOfBetterWork(values: readonly number[], design: Design, times: number): Prior[] {
+  const { order, target, designed } = design;
+  const detunings = values.slice(0, order).map((value, k) => value - target[k + 1][k + 1]);
+  const resonator =
+    Math.max(Math.sqrt(sumOfSquares(detunings) / order) / entryScaleOf(design), RESONATOR_SCALES[0]) / times;
+  const share = Math.max(couplingError(values, design), COUPLING_SCALES[0]) / times;
+  return entryPriors(design, { resonator, floor: WEAK_COUPLING * share, share }).slice(0, designed);
 }
 
 /**

@@ -2,7 +2,7 @@
 import { valuesAt, type CouplingMatrix } from '../../circuit/coupling-matrix.js';
 import type { Design } from '../../design/design.js';
 import { sortedBy } from '../../numeric/arrays.js';
-import { UNHOUSED_PARASITICS } from '../effects/effect.js';
+import { USUAL_PARASITICS } from '../effects/effect.js';
 import { farEndOf, farEndRows, farEndStarts, hasEvenLosses } from '../effects/far-end.js';
 import { evenPoints, hasReflection, type FitData } from '../fit-data.js';
 import type { Fit } from '../posterior/estimate.js';
@@ -45,7 +45,7 @@ export function farEndSearch(design: Design, whole: FitData, matrices: readonly 
   const noise = roughness(whole.traces.map(({ values }) => values));
   const posterior = new Posterior(model, evenPoints(whole, design), new Likelihood(noise));
   const minima = new Minima(posterior, {}, () => false);
-  minima.widen(UNHOUSED_PARASITICS);
+  minima.widen(USUAL_PARASITICS);
   const tried = [design.target, ...matrices].map((matrix) => {
     const all = farEndStarts(
       startAt(
@@ -70,5 +70,6 @@ export function farEndSearch(design: Design, whole: FitData, matrices: readonly 
   const solutions = minima.solutions.filter((solution) => farEndOf(solution)).slice(0, 1);
   if (solutions.length === 0) return null;
   const isDoubtful = solutions[0].residual.modelError > TRUST.unfinishedModelError;
-  return { solutions, posterior, reversed: false, isDoubtful, account: { tried, stop: 'it had nothing left to try' } };
+  const account = { tried, stop: 'it had nothing left to try' };
+  return { solutions, minima: minima.fits, posterior, reversed: false, isDoubtful, account };
 }

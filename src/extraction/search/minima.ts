@@ -6,6 +6,7 @@ import type { Estimate, Fit } from '../posterior/estimate.js';
 import { Likelihood } from '../posterior/likelihood.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { Race } from './race.js';
+import { scouted } from './scouting.js';
 import { bestOf, excessCost, isSameSolution, solutionsAmong, type Solution } from './solutions.js';
 
 /** A rival that is about as good as a known fit is within a model error of its bottom after these steps on all points. */
@@ -14,6 +15,8 @@ const RIVAL_STEPS = 1;
 export class Minima {
   #fits: Fit[] = [];
   #solutions: Solution[] | null = null;
+  /** Challengers that did not win. */
+  readonly #beaten: Fit[] = [];
   /** What every fit has. */
   parasitics: readonly Parasitic[] = [];
   #expected: Parasitics;
@@ -31,6 +34,10 @@ export class Minima {
 
   get fits(): readonly Fit[] {
     return this.#fits;
+  }
+
+  get met(): Fit[] {
+    return [...this.#fits, ...this.#beaten];
   }
 
   /** By the sweep and the parasitics alone. */
@@ -71,13 +78,17 @@ export class Minima {
   /** Once a descent has come down to the rms that is `enough`, the other starts are spared. */
   add(starts: readonly Estimate[], first?: Proposal['first'], enough = 0, likelihood = this.#likelihood): void {
     const coarse = this.posterior.with({ data: this.#coarse, likelihood });
-    const race = new Race(coarse, this.#fits, this.solutions.at(0));
-    const whole = starts.map((start) => coarse.model.withOnly(start, this.parasitics, this.#expected));
-    for (const start of race.inOrder(whole)) {
+    const [{ model, data }, fits, likeliest] = [coarse, this.#fits, this.solutions.at(0)];
+    const race = new Race(coarse, fits, likeliest);
+    const ordered = race.inOrder(starts.map((start) => model.withOnly(start, this.parasitics, this.#expected)));
+    const { design, options } = model;
+    const scouting = scouted({ design, options, data, likelihood, fits, likeliest, starts: ordered, first });
+    for (const [k, start] of ordered.entries()) {
       if (race.hasLeader && this.isOver()) break;
-      const end = race.run(start, first);
+      const end = race.run(start, first, scouting?.reach(k));
       if (end && enough > 0 && coarse.rms(end) < enough) break;
     }
+    scouting?.end();
     for (const { estimate, isRival } of race.finalists) {
       const fit = this.posterior.fit(estimate, undefined, undefined, isRival ? RIVAL_STEPS : undefined);
       if (Number.isFinite(fit.residual.rms)) this.#fits.push(fit);
@@ -87,9 +98,11 @@ export class Minima {
 
   /** The same, but all stays as it was unless another solution becomes the likeliest. */
   challenge(starts: readonly Estimate[], first?: Proposal['first']): void {
-    const [fits, solutions] = [[...this.#fits], this.solutions];
+    const [count, solutions] = [this.#fits.length, this.solutions];
     this.add(starts, first);
-    if (isSameSolution(solutions[0], this.solutions[0])) [this.#fits, this.#solutions] = [fits, solutions];
+    if (!isSameSolution(solutions[0], this.solutions[0])) return;
+    this.#beaten.push(...this.#fits.splice(count));
+    this.#solutions = solutions;
   }
 
   get #likelihood(): Likelihood {

@@ -5,6 +5,7 @@ import type { Proposal } from '../effects/effect.js';
 import { distance, withOtherSign, type Estimate, type Fit } from '../posterior/estimate.js';
 import type { Posterior } from '../posterior/posterior.js';
 import { implausibilityOf } from '../posterior/workmanship.js';
+import type { Trail } from './scouting.js';
 
 /**
  * A descent that comes this near to a known minimum, and is not lower by `leastGain`, will end in it. With parasitics the minima
@@ -21,7 +22,8 @@ const PATIENCE_STEPS = 10;
 const FAVOURED = { nats: 2, steps: 12 };
 /** A held parasitic is let go once the rest has roughly adapted. */
 const HOLDING = { steps: 6, tolerance: 3 };
-const HELD_TUNING_SIGMA = 0.001;
+/** How far what is held may still give. A loss's is a share of it. */
+const HELD_SIGMA = { tuning: 0.001, coupling: 0.01, loss: 0.1 };
 /** A fit that leaves this much beside the noise shows nothing of the filter, and one example of it is enough. */
 export const LOST_RMS = 0.08;
 
@@ -79,18 +81,43 @@ export class Race {
   }
 
   /** Gives where the descent ended, or null if the start is a known fit already. */
-  run(start: Estimate, first: Proposal['first']): Estimate | null {
+  run(start: Estimate, first: Proposal['first'], trail?: Trail): Estimate | null {
     // Two estimates that are near may still have their reflections in different places.
     if (!start.parasitics.mismatch && this.#known.some((known) => this.#isNear(start, known))) return null;
-    const end = this.posterior.descend(this.#prepared(start, first), {
-      givesUp: (cost, gain, step, reached) => this.#isOver(reached(), cost, gain, step),
-    });
+    const end =
+      (trail && this.#retraced(trail)) ??
+      this.posterior.descend(this.#prepared(start, first), {
+        givesUp: (cost, gain, step, reached) => this.#isOver(reached(), cost, gain, step),
+      });
     // The sweep can hardly tell such a rival from the leader, so it stays in whatever a model error makes of its cost.
     const cost =
       first === 'tuning held' ? Math.min(end.cost, Math.max(this.#leastCost + AS_GOOD, end.cost - KEEPS_UP)) : end.cost;
-    if (!this.#isKnown(end.estimate, end.cost)) this.#reached.push({ ...end, cost });
+    if (!this.#isKnown(end.estimate, end.cost)) this.#reached.push({ estimate: end.estimate, cost });
     this.#leastCost = Math.min(this.#leastCost, end.cost);
     return end.estimate;
+  }
+
+  /** The descent that `run` would make now. It leaves the race as it is. */
+  scout(start: Estimate, first: Proposal['first']): Trail {
+    const { model } = this.posterior;
+    const [before, steps] = [model.work, [] as Trail['steps'][number][]];
+    let isOver = false;
+    const { estimate, cost } = this.posterior.descend(this.#prepared(start, first), {
+      givesUp: (own, gain, step, reached) => {
+        steps.push({ estimate: reached(), cost: own, gain, work: model.work - before });
+        return (isOver = this.#isOver(steps[step - 1].estimate, own, gain, step));
+      },
+    });
+    return { steps, end: isOver ? null : { estimate, cost, work: model.work - before } };
+  }
+
+  /** Null if the scout gave up sooner than the race would, now that it knows more. */
+  #retraced({ steps, end }: Trail): Minimum | null {
+    const { model } = this.posterior;
+    const last = steps.find(({ estimate, cost, gain }, k) => this.#isOver(estimate, cost, gain, k + 1)) ?? end;
+    if (!last) return null;
+    model.work += last.work;
+    return { estimate: model.withTargetSigns(last.estimate), cost: last.cost };
   }
 
   #prepared(start: Estimate, first: Proposal['first']): Estimate {
@@ -98,8 +125,20 @@ export class Race {
     if (first === 'drawn') return this.posterior.drawnToDesign(start);
     if (first === 'tuning held') {
       const tuning = start.values.slice(0, this.posterior.model.design.order);
-      const extra = tuning.map((centre, index) => ({ index, centre, sigma: HELD_TUNING_SIGMA }));
+      const extra = tuning.map((centre, index) => ({ index, centre, sigma: HELD_SIGMA.tuning }));
       return this.posterior.descend(start, { extra }).estimate;
+    }
+    if (first === 'tuning alone') {
+      const { order } = this.posterior.model.design;
+      const extra = [
+        ...start.values.map((centre, index) => ({ index, centre, sigma: HELD_SIGMA.coupling })).slice(order),
+        ...start.losses.map((loss, k) => ({
+          index: start.values.length + k,
+          centre: Math.log(loss),
+          sigma: HELD_SIGMA.loss,
+        })),
+      ];
+      return this.posterior.descend(start, { free: [], extra }).estimate;
     }
     const free = parasiticsIn(start.parasitics).filter((name) => name !== first.held);
     return this.posterior.descend(start, { free, ...HOLDING }).estimate;

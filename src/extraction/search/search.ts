@@ -56,6 +56,8 @@ export interface Account {
 export interface SearchResult {
   /** The most likely first. */
   readonly solutions: Solution[];
+  /** All that the search has met, good or poor. */
+  readonly minima: readonly Fit[];
   /** On the points that they were fitted to. */
   readonly posterior: Posterior;
   /** Whether the solutions are those of the sweep with its ports exchanged. */
@@ -122,7 +124,9 @@ class Search {
     const turned = minima.fits.length > 0 ? this.#turned(isConvinced) : null;
     const account = { tried: this.#tried, stop };
     let { solutions, posterior } = turned ?? minima;
-    if (solutions.length === 0) return { solutions, posterior, reversed: false, isDoubtful: true, account };
+    const { met } = turned ?? minima;
+    if (solutions.length === 0)
+      return { solutions, minima: met, posterior, reversed: false, isDoubtful: true, account };
 
     const isDoubtful = mayHaveMissed(solutions[0], this.#freeRms, isConvinced, this.#isSpent, this.#design);
     const { modelError, noise } = solutions[0].residual;
@@ -134,17 +138,20 @@ class Search {
         this.#design,
       );
     }
-    return { solutions, posterior, reversed: turned !== null, isDoubtful, account };
+    return { solutions, minima: met, posterior, reversed: turned !== null, isDoubtful, account };
   }
 
   /** Tries one proposal each time that it is asked. */
   *#fromAfar(): Generator<void> {
     const [design, minima] = [this.#design, this.#minima];
-    const given = [
-      ...(this.hints.matrices ?? []),
-      design.asDrawn ? matrixWith(design, design.asDrawn.values) : design.target,
-    ];
-    for (const free of freeModels(minima.posterior.data, this.#arrangers)) {
+    const [{ data }, { matrices = [], parasitics = {} }] = [minima.posterior, this.hints];
+    const ports = range(0, portsOf(design).length);
+    const earlier = matrices.map((matrix) =>
+      aligned({ ...startAt(matrix, [], design), parasitics }, ports, data, design),
+    );
+    if (earlier.length > 0) this.#try('the unit as it was', earlier, 'tuning alone');
+    const given = [...matrices, design.asDrawn ? matrixWith(design, design.asDrawn.values) : design.target];
+    for (const free of freeModels(data, this.#arrangers)) {
       const isClosest = free.rms < this.#freeRms / 2;
       const number = this.#freeModels.push(free);
       if (free.thruPhase && number === 1) minima.widen([...USUAL_PARASITICS, 'thru']);
@@ -158,8 +165,6 @@ class Search {
       if (wasBare && minima.parasitics.length > 0)
         yield this.#try(`free model ${number}, with parasitics`, starts, 'drawn');
     }
-    const { data } = minima.posterior;
-    const ports = range(0, portsOf(design).length);
     if (this.#freeModels.length === 0) {
       const starts = given.map((matrix) => aligned(startAt(matrix, [], design), ports, data, design));
       yield this.#try('the target', starts, 'drawn');
@@ -193,26 +198,25 @@ class Search {
       ...siblingProposals(this.#arrangers.at(0), best),
       ...this.#proposals.filter(({ isLast }) => !isLast),
     ];
-    for (const fit of [best, minima.solutions[0]]) {
-      for (const proposal of proposals) {
-        const starts = this.#isDue(proposal.name, fit, proposal.isShared) ? proposal.starts(fit, posterior) : [];
-        if (starts.length > 0) return (this.#try(proposal.name, starts, proposal.first), true);
-      }
-    }
-    return this.model.effectsNamed(RARE_PARASITICS).some((effect) => this.#tryRare(effect, best));
+    return (
+      [best, minima.solutions[0]].some((fit) => proposals.some((proposal) => this.#tryFrom(fit, proposal))) ||
+      this.model.effectsNamed(RARE_PARASITICS).some((effect) => this.#tryRare(effect, best))
+    );
   }
 
   /** The same for the proposals that come last. */
   #tryLast(): boolean {
-    if (this.#isQuiet) return false;
-    const minima = this.#minima;
-    const [likeliest] = minima.solutions;
-    return this.#proposals.some((proposal) => {
-      const { name, first, isLast } = proposal;
-      const starts = isLast && this.#isDue(name, likeliest, true) ? proposal.starts(likeliest, minima.posterior) : [];
-      if (starts.length > 0) this.#account(name, starts.length, () => minima.challenge(starts, first));
-      return starts.length > 0;
-    });
+    const [likeliest] = this.#minima.solutions;
+    return !this.#isQuiet && this.#proposals.some((proposal) => proposal.isLast && this.#tryFrom(likeliest, proposal));
+  }
+
+  /** Gives whether it was due, and had a start. */
+  #tryFrom(fit: Fit, proposal: Proposal): boolean {
+    const [minima, { name, first, isShared, isLast }] = [this.#minima, proposal];
+    const starts = this.#isDue(name, fit, isShared) ? proposal.starts(fit, minima.posterior) : [];
+    if (starts.length > 0)
+      this.#account(name, starts.length, () => (isLast ? minima.challenge(starts, first) : minima.add(starts, first)));
+    return starts.length > 0;
   }
 
   #isDue(name: string, fit: Fit, isShared = false): boolean {

@@ -17,28 +17,31 @@ import type { Posterior } from '../posterior/posterior.js';
 import { predicted } from '../posterior/predicted.js';
 import { addPriors } from '../posterior/prior.js';
 import { isNoiseOnly } from '../posterior/residual.js';
-import { arrangersFor } from '../rational/arranger.js';
-import type { Solution } from '../search/solutions.js';
-import { TRUST } from './thresholds.js';
-import type { Design } from '../../design/design.js';
 
 /**
  * Parasitics can take up a small model error, even down to the noise. So a real filter's sigma allows for one that is `times` what
  * shows, from the `least` up to the `most`.
  */
-const HIDDEN_MODEL_ERROR = { least: TRUST.hiddenModelError, times: 2.5, most: 0.003 };
+const HIDDEN_MODEL_ERROR = { least: 0.00025, times: 2.5, most: 0.003 };
 /** The bend is taken this many sigmas out, since it grows with the square, and two stated sigmas are to hold it there. */
 const BEND_SIGMAS = 3;
 /** In the largest first-order sigma. A valley cannot bend much farther than it is long, whatever its series says. */
 const LONGEST_BEND = 1.5;
-/** This many directions give the bend to a third or so. */
-const DIRECTIONS = 16;
+/** This many directions give the bend to a quarter or so. */
+const DIRECTIONS = 32;
 /** The usual size of an effect counts for as much as this many of its numbers that a sweep shows. */
-const SIZE_FREEDOMS = 3;
+const SIZE_FREEDOMS = 2;
 /** In sigmas, for a second difference. */
-const PROBE = 0.01;
+const NUDGE = 0.01;
 /** A bare fit whose entries are all known better than this has no valley to speak of. */
 const LOOSE_SIGMA = 0.005;
+
+/** With the model error that the fit's parasitics may have taken up. */
+export function lenientAbout(fit: Fit, posterior: Posterior): Posterior {
+  const { least, times, most } = HIDDEN_MODEL_ERROR;
+  const hidden = clamp((fit.parasitics.strays ? times : 1) * fit.residual.modelError, least, most);
+  return posterior.with({ likelihood: Likelihood.of(fit.residual, hidden) });
+}
 
 /** For each entry, the truth's rms distance from the `reported` value, by the posterior about `fit`. */
 export function sigmaOf(posterior: Posterior, fit: Fit, reported = fit.values): number[] {
@@ -50,9 +53,8 @@ export function sigmaOf(posterior: Posterior, fit: Fit, reported = fit.values): 
         ...PARASITICS.filter((name) => USUAL_PARASITICS.includes(name) || fit.parasitics[name]),
         ...unseenBeside(fit.parasitics),
       ];
-  const { least, times, most } = HIDDEN_MODEL_ERROR;
-  const hidden = clamp((fit.parasitics.strays ? times : 1) * fit.residual.modelError, least, most);
-  const lenient = posterior.with({ likelihood: Likelihood.of(fit.residual, hidden) });
+  const lenient = lenientAbout(fit, posterior);
+  const hidden = lenient.likelihood.leastModelError;
   const isAllowedFor = isIdeal || (!isNoiseOnly(fit.residual) && fit.residual.modelError >= hidden);
   const unsized = isAllowedFor ? own : new Evidence(lenient, fit, open);
   const evidence =
@@ -67,20 +69,6 @@ export function sigmaOf(posterior: Posterior, fit: Fit, reported = fit.values): 
   const bends = bendVariances(evidence, isIdeal ? [] : HARDWARE_PARASITICS, evidence.gaussian(open)!);
   const longest = LONGEST_BEND ** 2 * largest(variances);
   return variances.map((variance, k) => Math.sqrt(variance + Math.min(bends[k], longest)));
-}
-
-/**
- * Where a topology has no siblings, its solutions are dips in one long valley of the parasitics, and the truth may lie anywhere
- * between them. This is each entry's rms distance from the first, by their weights.
- */
-export function spreadOf(solutions: readonly Solution[], design: Design): number[] {
-  const [first] = solutions;
-  const counted = arrangersFor(design).at(0)?.hasSiblings ? [first] : solutions;
-  const least = Math.min(...counted.map(({ nats }) => nats));
-  const weights = counted.map(({ nats }) => Math.exp(least - nats));
-  return first.values.map((own, k) =>
-    Math.sqrt(sum(counted.map(({ values }, s) => weights[s] * (values[k] - own) ** 2)) / sum(weights)),
-  );
 }
 
 /**
@@ -120,11 +108,11 @@ function bendVariances(evidence: Evidence, free: readonly Parasitic[], whole: Ga
   const steps = range(0, DIRECTIONS).map(() => ({
     step: backSubstituted(
       spread,
-      x.map(() => random.choice([-PROBE, PROBE])),
+      x.map(() => random.choice([-NUDGE, NUDGE])),
     ),
     share: (stretch * BEND_SIGMAS) / Math.sqrt(DIRECTIONS),
   }));
-  for (const { step, share } of [...steps, { step: whole.mean.map((length) => PROBE * length), share: 1 }]) {
+  for (const { step, share } of [...steps, { step: whole.mean.map((length) => NUDGE * length), share: 1 }]) {
     const [before, after] = [-1, 1].map((side) => response(x.map((value, k) => value + side * step[k])));
     const traces = few.traces.map((path, t) => {
       const [re, im] = (['re', 'im'] as const).map((part) =>
@@ -133,7 +121,7 @@ function bendVariances(evidence: Evidence, free: readonly Parasitic[], whole: Ga
       return { ...path, values: { re, im } };
     });
     const bend = choleskySolve(factor, problem.gradient(centre, { ...few, traces }));
-    squares.forEach((_, k) => (squares[k] += ((share * weight * bend[k]) / (2 * PROBE ** 2)) ** 2));
+    squares.forEach((_, k) => (squares[k] += ((share * weight * bend[k]) / (2 * NUDGE ** 2)) ** 2));
   }
   return squares;
 }
