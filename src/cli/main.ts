@@ -1,5 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
+import { useScouts } from '../extraction/search/scouting.js';
+import { ScoutThreads } from '../station/scout-threads.js';
 import { EXIT, statusOf } from './exit.js';
 import { printable } from './output.js';
 import { program } from './program.js';
@@ -8,6 +10,8 @@ import { program } from './program.js';
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.input),
 );
+
+useScouts(new ScoutThreads());
 
 try {
   await program.parseAsync();
