@@ -23,9 +23,10 @@ export interface MinimizeOptions {
   readonly tolerance: (cost: number) => number;
   readonly damping?: number;
   /**
-   * Follows a step that goes uphill with one more before refusing it. In a curved valley the pair goes far downhill.
+   * For narrow valleys that bend. A step that goes uphill is followed by one back to the floor before it is refused, and
+   * small steps end the descent only if the floor is nearly level.
    */
-  readonly looksAhead?: boolean;
+  readonly followsValleys?: boolean;
   /** Stop early, as a lost cause, after a step to `x` that took the cost from `before` to `after`. */
   readonly hopeless?: (before: number, after: number, iteration: number, x: Float64Array) => boolean;
   readonly bounds?: { readonly lower: ArrayLike<number>; readonly upper: ArrayLike<number> };
@@ -97,6 +98,12 @@ function predictedGain(step: Float64Array, { gradient, hessian }: NormalEquation
   return -change;
 }
 
+/**
+ * The step back to a valley's floor is damped this many times as much, or it would run along the valley and leave the floor again.
+ * It is not tried from `mostRise` times the cost. A floor is level if an undamped step foretells under this many `tolerances`.
+ */
+const VALLEY = { damping: 1e4, mostRise: 1e4, tolerances: 5 };
+
 /** Levenberg–Marquardt. */
 export function minimize(problem: LeastSquaresProblem, start: Float64Array, options: MinimizeOptions): Minimum {
   let x = start;
@@ -104,8 +111,8 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
   let at = problem.linearize(x);
   const moved = (from: Float64Array, step: Float64Array): Float64Array =>
     problem.move?.(from, step) ?? from.map((value, i) => value + step[i]);
-  const stepAgain = (from: Float64Array): { trial: Float64Array; cost: number } | null => {
-    const step = trialStep(from, problem.linearize(from), damping, options.bounds);
+  const backToFloor = (from: Float64Array): { trial: Float64Array; cost: number } | null => {
+    const step = trialStep(from, problem.linearize(from), VALLEY.damping * damping, options.bounds);
     const trial = step && moved(from, step);
     const cost = trial ? problem.cost(trial) : Infinity;
     return trial && cost < at.cost ? { trial, cost } : null;
@@ -118,13 +125,17 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
         const cost = problem.cost(trial);
         const predicted = predictedGain(step, at);
         if (cost <= at.cost) return { trial, cost, predicted };
-        const rescued = options.looksAhead && growth === 4 && cost < 1e4 * at.cost ? stepAgain(trial) : null;
+        const rescued = options.followsValleys && cost < VALLEY.mostRise * at.cost ? backToFloor(trial) : null;
         if (rescued) return { ...rescued, predicted };
         if (predicted >= 0 && predicted < 0.01 * options.tolerance(at.cost)) break;
       }
       damping = Math.max(damping, 1e-9) * growth;
     }
     return null;
+  };
+  const isLevel = (tolerance: number): boolean => {
+    const step = trialStep(x, at, 0, options.bounds);
+    return !step || predictedGain(step, at) < VALLEY.tolerances * tolerance;
   };
   for (let iteration = 1; Number.isFinite(at.cost); iteration++) {
     const descent = descend();
@@ -134,7 +145,9 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
     const tolerance = options.tolerance(cost);
     // An undamped step that gains just what the quadratic model foretold has reached the bottom.
     const foretold = !options.bounds && damping < 1e-6 && gain < cost && Math.abs(gain - predicted) < tolerance;
-    const converged = foretold || (gain < tolerance && predicted < tolerance);
+    // A step that did well could have been longer.
+    const mayGoOn = options.followsValleys && gain > predicted / 2;
+    const converged = foretold || (gain < tolerance && predicted < tolerance && (!mayGoOn || isLevel(tolerance)));
     x = trial;
     if (converged || iteration >= options.iterations || options.hopeless?.(at.cost, cost, iteration, x))
       return { x, cost, hessian: at.hessian, converged };

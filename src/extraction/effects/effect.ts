@@ -44,10 +44,10 @@ export interface Placing {
 export interface Proposal {
   readonly name: string;
   /**
-   * So that a start does not slide back or run away, it may first be drawn toward the design. Or its resonators, all but its
-   * resonators, or one parasitic may be held while the rest adapts.
+   * So that a start does not slide back or run away, it may first be drawn toward the design: roughly, or as one that is better
+   * made than the likeliest solution says. Or its resonators, all but its resonators, or one parasitic may be held while the rest adapts.
    */
-  readonly first?: 'drawn' | 'tuning held' | 'tuning alone' | { readonly held: Parasitic };
+  readonly first?: 'drawn' | 'well made' | 'tuning held' | 'tuning alone' | { readonly held: Parasitic };
   /** Whether all solutions that fit alike would give the same starts. */
   readonly isShared?: boolean;
   /** Whether it only challenges the solution that a search would end with. What it finds is then kept only if it is likelier. */

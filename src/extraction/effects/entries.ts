@@ -23,8 +23,6 @@ const HELD_SIGMA = 0.02;
 const FAINT = { sigma: 0.01, step: 0.2 };
 /** A coupling that is designed above `leastCoupling` has faded below this `share` of itself. The `most` faded are revived. */
 const FADED = { leastCoupling: 0.1, share: 0.4, most: 3 };
-/** The excursion takes a filter to be this many times as well made as its fit says. */
-const BETTER_WORK = 3;
 
 export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): Effect {
   const { entries, designed } = design;
@@ -49,9 +47,10 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
       for (let e = 0; e < entries.length; e++, at += STRIDE)
         circuit.differentiateRow(path, e, level, estimate.parasitics, at);
     },
-    // A descent does not know how well a filter was made, and gathers errors as it runs along a valley.
-    excursions: (fit) => [{ start: fit, pull: priorsOfBetterWork(fit.values, design, BETTER_WORK) }],
+    // A descent does not know how well a filter was made.
+    excursions: (fit) => [{ start: fit, pull: priorsOfBetterWork(fit.values, design) }],
     proposals: [
+      { name: 'all couplings back on target', first: 'well made', starts: (fit) => onTarget(fit, design) },
       { name: 'a faded coupling back on target', first: 'drawn', starts: (fit) => revived(fit, design) },
       { name: 'a faint resonator elsewhere', starts: (fit) => faintElsewhere(fit, design) },
       { name: 'two neighbours with each other’s tuning', first: 'drawn', starts: (fit) => retuned(fit, design) },
@@ -72,6 +71,13 @@ function withSharedError(priors: readonly Prior[], rows: readonly number[], valu
   return priors.map((prior, row) =>
     rows.includes(row) ? { ...prior, centre: prior.centre + shared, sigma: OWN_SUSCEPTANCE_SIGMA } : prior,
   );
+}
+
+/** Strays and taps trade against the couplings along a valley that has several hollows. A board's field model knows which it is in. */
+function onTarget({ values, losses, feeds, parasitics }: Estimate, design: Design): Estimate[] {
+  if (!parasitics.strays || (design.asDrawn ?? design.nodes)) return [];
+  const coupled = valuesAt(design.target, design.entries).map((target, k) => (k < design.order ? values[k] : target));
+  return [{ values: coupled, losses, feeds, parasitics: { ...parasitics, strays: undefined } }];
 }
 
 /**

@@ -130,7 +130,7 @@ export class Posterior {
       // Far from the data the linear model holds for short steps only.
       damping: Math.min(1e-3, (course.startRms ?? this.rms(start)) ** 2 / 10),
       tolerance: () => course.tolerance ?? TOLERANCE.rough,
-      looksAhead: true,
+      followsValleys: true,
       hopeless:
         givesUp && ((before, after, step, x) => givesUp(after, before - after, step, () => problem.unpack(x, start))),
     });

@@ -60,13 +60,16 @@ export function couplingError(values: readonly number[], design: Design): number
   return Math.sqrt(sumOfSquares(errors) / errors.length);
 }
 
-/** For the designed entries of a filter whose errors are those of `values` over `times`. */
-export function priorsOfBetterWork(values: readonly number[], design: Design, times: number): Prior[] {
+/** A fit that has run along a valley has gathered errors, so the filter may well be this many times as well made. */
+const BETTER_WORK = 3;
+
+/** For the designed entries of a filter that is better made than these `values` say. */
+export function priorsOfBetterWork(values: readonly number[], design: Design): Prior[] {
   const { order, target, designed } = design;
   const detunings = values.slice(0, order).map((value, k) => value - target[k + 1][k + 1]);
   const resonator =
-    Math.max(Math.sqrt(sumOfSquares(detunings) / order) / entryScaleOf(design), RESONATOR_SCALES[0]) / times;
-  const share = Math.max(couplingError(values, design), COUPLING_SCALES[0]) / times;
+    Math.max(Math.sqrt(sumOfSquares(detunings) / order) / entryScaleOf(design), RESONATOR_SCALES[0]) / BETTER_WORK;
+  const share = Math.max(couplingError(values, design), COUPLING_SCALES[0]) / BETTER_WORK;
   return entryPriors(design, { resonator, floor: WEAK_COUPLING * share, share }).slice(0, designed);
 }
 

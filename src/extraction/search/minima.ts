@@ -80,7 +80,10 @@ export class Minima {
     const coarse = this.posterior.with({ data: this.#coarse, likelihood });
     const [{ model, data }, fits, likeliest] = [coarse, this.#fits, this.solutions.at(0)];
     const race = new Race(coarse, fits, likeliest);
-    const ordered = race.inOrder(starts.map((start) => model.withOnly(start, this.parasitics, this.#expected)));
+    const ordered = race.inOrder(
+      starts.map((start) => model.withOnly(start, this.parasitics, this.#expected)),
+      first,
+    );
     const { design, options } = model;
     const scouting = scouted({ design, options, data, likelihood, fits, likeliest, starts: ordered, first });
     for (const [k, start] of ordered.entries()) {

@@ -3,8 +3,9 @@ import { parasiticsIn } from '../../circuit/parasitics.js';
 import { minBy, range, sortedBy } from '../../numeric/arrays.js';
 import type { Proposal } from '../effects/effect.js';
 import { distance, withOtherSign, type Estimate, type Fit } from '../posterior/estimate.js';
-import type { Posterior } from '../posterior/posterior.js';
-import { implausibilityOf } from '../posterior/workmanship.js';
+import type { Course, Posterior } from '../posterior/posterior.js';
+import type { Prior } from '../posterior/prior.js';
+import { implausibilityOf, priorsOfBetterWork } from '../posterior/workmanship.js';
 import type { Trail } from './scouting.js';
 
 /**
@@ -66,10 +67,11 @@ export class Race {
   }
 
   /** The most promising first. A feed's phase is known only to within π, so each gets the signs that suit it best. */
-  inOrder(starts: readonly Estimate[]): Estimate[] {
+  inOrder(starts: readonly Estimate[], first: Proposal['first']): Estimate[] {
     const scored = (estimate: Estimate): Minimum => ({ estimate, cost: this.posterior.cost(estimate) });
     const signed = starts.map((start) =>
-      range(1, start.feeds.length).reduce(
+      // That one has a fit's feeds, and is too far from the sweep to tell their signs anew.
+      range(1, first === 'well made' ? 1 : start.feeds.length).reduce(
         (best, port) => minBy([best, scored(withOtherSign(best.estimate, port))], ({ cost }) => cost),
         scored(start),
       ),
@@ -123,25 +125,20 @@ export class Race {
   #prepared(start: Estimate, first: Proposal['first']): Estimate {
     if (!first) return start;
     if (first === 'drawn') return this.posterior.drawnToDesign(start);
-    if (first === 'tuning held') {
-      const tuning = start.values.slice(0, this.posterior.model.design.order);
-      const extra = tuning.map((centre, index) => ({ index, centre, sigma: HELD_SIGMA.tuning }));
-      return this.posterior.descend(start, { extra }).estimate;
-    }
+    return this.posterior.descend(start, this.#courseOf(start, first)).estimate;
+  }
+
+  #courseOf({ values, losses, parasitics }: Estimate, first: Exclude<Proposal['first'], 'drawn' | undefined>): Course {
+    const { design } = this.posterior.model;
+    const held = (centres: readonly number[], from: number, sigma: number): Prior[] =>
+      centres.map((centre, k) => ({ index: from + k, centre, sigma }));
+    if (first === 'well made') return { extra: priorsOfBetterWork(this.likeliest?.values ?? values, design) };
+    if (first === 'tuning held') return { extra: held(values.slice(0, design.order), 0, HELD_SIGMA.tuning) };
     if (first === 'tuning alone') {
-      const { order } = this.posterior.model.design;
-      const extra = [
-        ...start.values.map((centre, index) => ({ index, centre, sigma: HELD_SIGMA.coupling })).slice(order),
-        ...start.losses.map((loss, k) => ({
-          index: start.values.length + k,
-          centre: Math.log(loss),
-          sigma: HELD_SIGMA.loss,
-        })),
-      ];
-      return this.posterior.descend(start, { free: [], extra }).estimate;
+      const couplings = held(values.slice(design.order), design.order, HELD_SIGMA.coupling);
+      return { free: [], extra: [...couplings, ...held(losses.map(Math.log), values.length, HELD_SIGMA.loss)] };
     }
-    const free = parasiticsIn(start.parasitics).filter((name) => name !== first.held);
-    return this.posterior.descend(start, { free, ...HOLDING }).estimate;
+    return { free: parasiticsIn(parasitics).filter((name) => name !== first.held), ...HOLDING };
   }
 
   #isOver(estimate: Estimate, cost: number, gain: number, step: number): boolean {
