@@ -97,7 +97,11 @@ export function tapsEffect(design: Design): Effect {
       ),
     proposals: [
       // A tap delays its port by the square of its slope, so the other sign is a minimum too. And it can stand in for the others.
-      { name: 'a tap reversed, or none', first, starts: (fit) => otherTaps(fit, design, (own) => [-own, 0]) },
+      {
+        name: 'a tap reversed, or none',
+        first,
+        starts: (fit) => [...otherTaps(fit, design, (own) => [-own, 0]), ...reversedTaps(fit, design)],
+      },
       // Each slope t makes a zero at Ω = −1/t, and S21 does not show which coupling has it.
       { name: 'the taps in each other’s place', first, starts: (fit) => exchangedTaps(fit, design) },
       { name: 'a strong tap behind the other slopes', first, starts: (fit) => otherTaps(fit, design, () => strong) },
@@ -112,6 +116,13 @@ function otherTaps(estimate: Estimate, design: Design, others: (own: number) => 
       .filter((tap) => Math.abs(tap - own) > LEAST_TAP_STEP)
       .map((tap) => withTap(estimate, port, tap, design)),
   );
+}
+
+function reversedTaps(estimate: Estimate, design: Design): Estimate[] {
+  const taps = estimate.parasitics.taps!;
+  return taps.every((tap) => 2 * Math.abs(tap) > LEAST_TAP_STEP)
+    ? [taps.reduce((each, tap, port) => withTap(each, port, -tap, design), estimate)]
+    : [];
 }
 
 function exchangedTaps(estimate: Estimate, design: Design): Estimate[] {
