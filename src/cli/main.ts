@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { availableParallelism } from 'node:os';
 import { CommanderError } from 'commander';
 import { useScouts } from '../extraction/search/scouting.js';
 import { ScoutThreads } from '../station/scout-threads.js';
@@ -11,7 +12,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT.input),
 );
 
-useScouts(new ScoutThreads());
+// A command is over while its code is still being compiled, which takes a core of its own.
+useScouts(new ScoutThreads(availableParallelism() - 2));
 
 try {
   await program.parseAsync();

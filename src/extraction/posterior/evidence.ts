@@ -67,14 +67,18 @@ export class Evidence {
     return known.get(fit.residual)!;
   }
 
-  /** Whether the sweep is one of a bare matrix, as a computed one is. Its cables say nothing of that. */
-  get isIdeal(): boolean {
+  /** Whether the sweep rules out parasitics of their usual size, and pays for none. It may still have traces of them. */
+  get isBare(): boolean {
     if (!isNoiseOnly(this.fit.residual) || this.posterior.model.design.asDrawn) return false;
     return (
       this.nats([], HARDWARE_PARASITICS) > IDEAL_NATS &&
-      this.#gainsByChance(USUAL_PARASITICS) &&
       PARASITICS.every((name) => this.nats([name], []) < this.#priceOf(name))
     );
+  }
+
+  /** Whether the sweep is one of a bare matrix, as a computed one is. Its cables say nothing of that. */
+  get isIdeal(): boolean {
+    return this.isBare && this.#gainsByChance(USUAL_PARASITICS);
   }
 
   /** How much likelier the sweep is with the effects `more` than with `fewer`, in nats. */

@@ -105,11 +105,18 @@ export function fitRational(data: FitData, design: Design, zeroCount: number, op
 }
 
 /** A phase of S21's own shows if the poles agree on it to this share, and it is above these radians. */
-const THRU = { leastAgreement: 0.9, leastRadians: 0.15 };
+const THRU = { leastAgreement: 0.5, leastRadians: 0.15 };
 
-/** Every residue of a reciprocal filter has r21² = r11·r22. */
+/**
+ * Every residue of a reciprocal filter has r21² = r11·r22. A pole's vote counts by how well the sizes of the two agree, and not by
+ * the sizes themselves: the largest residues are those of broad poles, which are the least well known.
+ */
 function thruPhaseOf(residues: readonly { r11: Complex; r21: Complex; r22: Complex | null }[]): number {
-  const votes = residues.map(({ r11, r21, r22 }) => (r22 ? mul(mul(r11, r22), conj(mul(r21, r21))) : ZERO));
+  const votes = residues.map(({ r11, r21, r22 }) => {
+    const [reflected, passed] = [mul(r11, r22 ?? ZERO), mul(r21, r21)];
+    const [small, large] = [Math.min(abs(reflected), abs(passed)), Math.max(abs(reflected), abs(passed))];
+    return small > 0 ? polar((small / large) ** 2, arg(reflected) - arg(passed)) : ZERO;
+  });
   const total = votes.reduce(add, ZERO);
   const isShown =
     abs(total) > THRU.leastAgreement * sum(votes.map(abs)) && Math.abs(arg(total)) > 2 * THRU.leastRadians;

@@ -37,7 +37,7 @@ export function isHarmless({ residual }: Fit, { bandwidthHz, centerHz, nodes }: 
 export function needsParasitics(fit: Fit, freeRms: number, posterior: Posterior): boolean {
   const { rms, noise } = fit.residual;
   if (rms < TRUST.negligibleRms) return false;
-  if (isNoiseOnly(fit.residual)) return !Evidence.of(posterior, fit).isIdeal;
+  if (isNoiseOnly(fit.residual)) return !Evidence.of(posterior, fit).isBare;
   return !(isHarmless(fit, posterior.model.design) && noise < TRUST.negligibleRms && freeRms > TRUST.negligibleRms);
 }
 
