@@ -34,12 +34,15 @@ export class Circuit {
   /** One for each set of couplings, since strays make a solve several times as long. */
   readonly #networks = new Map<string, Network>();
   readonly #leaks: readonly Entry[];
+  /** Each entry's slope in the state that is being solved, as a share of itself. */
+  readonly #shares: Float64Array;
   #count = 0;
 
   constructor(readonly wiring: Wiring) {
     [this.nodes, this.ports] = [nodesOf(wiring), portsOf(wiring)];
     this.groups = slopeGroups(wiring);
     this.#leaks = leakagePairs(wiring);
+    this.#shares = new Float64Array(this.groups.length);
   }
 
   /**
@@ -49,11 +52,8 @@ export class Circuit {
   solve(state: CircuitState, omega: Float64Array, x: Float64Array, from: number): number {
     if (from === 0) this.#take(state);
     const count = (this.#count = Math.min(BLOCK, omega.length - from));
-    const { omega: ownOmega, x: ownX } = workspace;
-    for (let k = 0; k < count; k++) {
-      ownOmega[k] = omega[from + k];
-      ownX[k] = x[from + k];
-    }
+    workspace.omega.set(omega.subarray(from, from + count));
+    workspace.x.set(x.subarray(from, from + count));
     const { plan, constants, slots, fields, traces, turns, spare } = ADDRESS;
     kernel.solveNetwork(plan, constants, ADDRESS.omega, count, slots, fields, traces);
     const { mismatch } = state.parasitics;
@@ -79,8 +79,8 @@ export class Circuit {
   }
 
   /** The same for the design's entry in this `row`, with its slope. */
-  differentiateRow(path: Path, row: number, level: number, parasitics: Parasitics, at: number): void {
-    const share = slopeShare(parasitics, this.groups[row]);
+  differentiateRow(path: Path, row: number, level: number, at: number): void {
+    const share = this.#shares[row];
     const atCentre = 1 - share * (this.wiring.holdsAt?.[row] ?? 0);
     this.differentiate(path, this.wiring.entries[row], level * atCentre, share / atCentre, at);
   }
@@ -98,6 +98,7 @@ export class Circuit {
       const pairs = [...this.#leaks, ...(strays ? nearPairs(wiring) : []), ...crossingPairs(wiring, parasitics)];
       this.#networks.set(key, (network = new Network(this.nodes, [...wiring.entries, ...pairs])));
     }
+    this.groups.forEach((group, row) => (this.#shares[row] = slopeShare(parasitics, group)));
     const slopes = taps || slope || leakageSlope ? slopesOf(wiring, values, parasitics, this.groups) : [];
     const { holdsAt } = wiring;
     const atCentre = holdsAt ? values.map((value, e) => value - (slopes[e] ?? 0) * holdsAt[e]) : values;

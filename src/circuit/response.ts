@@ -74,7 +74,7 @@ export class ResponseModel {
         copyInto(traces[t], from, count, workspace.traces, traceSlot(path.to, path.from), BLOCK);
         derivatives?.forEach((own, e) => {
           if (!own) return;
-          circuit.differentiateRow(path, e, 1, parasitics, 0);
+          circuit.differentiateRow(path, e, 1, 0);
           copyInto(own[t], from, count, workspace.columns, 0, count);
         });
       });

@@ -41,7 +41,8 @@ export class ScoutThreads implements Scouts {
 
   send(heat: Heat): Scouting | null {
     if (this.count < 1) return null;
-    if (this.#racedMs >= this.warmUpMs) this.#threads ??= range(0, Math.min(this.count, MOST_SCOUTS)).map(startedThread);
+    if (this.#racedMs >= this.warmUpMs)
+      this.#threads ??= range(0, Math.min(this.count, MOST_SCOUTS)).map(startedThread);
     const [number, threads] = [++this.#number, this.#threads?.slice(0, heat.starts.length - 1) ?? []];
     const states = new Int32Array(new SharedArrayBuffer(4 * heat.starts.length));
     states[0] = START.taken;

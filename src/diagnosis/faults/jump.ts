@@ -30,6 +30,15 @@ function extrapolated(values: readonly number[]): { value: number; left: number 
   };
 }
 
+/** Of the gap before each point. It shows most in the two fourth differences that have it in their middle. */
+function harshnessOf(parts: readonly Float64Array[]): Float64Array {
+  const harshness = new Float64Array(parts[0].length);
+  for (const part of parts)
+    for (let k = POINTS; k <= harshness.length - POINTS; k++)
+      harshness[k] += (fourthDifference(part, k - 3) - fourthDifference(part, k - 2)) ** 2;
+  return harshness;
+}
+
 export const jump: Explainer = ({ extraction, design }, data) => {
   const frequencyHz = data.x.map((x) => design.centerHz + x * design.bandwidthHz);
   const fitted = extraction.matrix && throughFeeds(extraction, design, frequencyHz);
@@ -41,11 +50,7 @@ export const jump: Explainer = ({ extraction, design }, data) => {
   });
   const parts = traces.flatMap(({ re, im }) => [re, im]);
   const noise = roughness(traces);
-  // The gap before point k shows most in the two fourth differences that have it in their middle.
-  const harshness = new Float64Array(frequencyHz.length);
-  for (const part of parts)
-    for (let k = POINTS; k <= harshness.length - POINTS; k++)
-      harshness[k] += (fourthDifference(part, k - 3) - fourthDifference(part, k - 2)) ** 2;
+  const harshness = harshnessOf(parts);
   const least = quantile(harshness, 1 - MOST_TRIED / harshness.length);
   const harshest = range(POINTS, harshness.length - POINTS + 1).filter((k) => harshness[k] >= least);
   const gaps = sortedBy(harshest, (k) => -harshness[k]).slice(0, MOST_TRIED);

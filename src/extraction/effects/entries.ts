@@ -43,9 +43,8 @@ export function entriesEffect(design: Design, straySigma = NAMED_STRAY_SIGMA): E
     read: ({ values }) => values,
     written: (estimate, values) => ({ ...estimate, values }),
     priors: ({ values }) => (alike.length > 1 ? withSharedError(priors, alike, values) : priors),
-    differentiate({ circuit, estimate, path, level }, at) {
-      for (let e = 0; e < entries.length; e++, at += STRIDE)
-        circuit.differentiateRow(path, e, level, estimate.parasitics, at);
+    differentiate({ circuit, path, level }, at) {
+      for (let e = 0; e < entries.length; e++, at += STRIDE) circuit.differentiateRow(path, e, level, at);
     },
     // A descent does not know how well a filter was made.
     excursions: (fit) => [{ start: fit, pull: priorsOfBetterWork(fit.values, design) }],

@@ -116,10 +116,8 @@ export class FitProblem {
         const path = traces[t];
         const { phase, slope, curve, nepers } = feeds[t];
         const { re, im } = path.values;
-        for (let k = 0; k < count; k++) {
-          spare[k] = re[from + k];
-          spare[BLOCK + k] = im[from + k];
-        }
+        spare.set(re.subarray(from, from + count));
+        spare.set(im.subarray(from, from + count), BLOCK);
         const level = Math.exp(-nepers);
         const model = traceSlot(path.to, path.from);
         kernel.putPhasors(turn, ADDRESS.x, count, phase, slope, curve);
