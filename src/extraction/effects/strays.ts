@@ -17,8 +17,11 @@ export const LEAKAGE_SIGMA = 0.003;
 /** Per unit of Ω. A mode of the housing leaks more toward its own frequency, which is some bandwidths away. */
 export const LEAKAGE_SLOPE_SIGMA = 0.0005;
 
-/** Other strays are tried in these `pairs` of opposite signs, so many `sigmas` out. Nearer ones mostly slide back. */
-const OTHERS = { pairs: 8, sigmas: 2 };
+/**
+ * Other strays are tried in these `pairs` of opposite signs, so many `sigmas` out. Nearer ones mostly slide back. A model error
+ * over `mostModelError` levels the ridges between the branches, and then any descent finds the best.
+ */
+const OTHERS = { pairs: 8, sigmas: 2, mostModelError: 0.0015 };
 
 function couplingsEffect(
   name: 'strays' | 'leakage' | 'leakageSlope',
@@ -49,10 +52,13 @@ const reversed = (strays?: readonly number[]): number[] | undefined => strays?.m
  */
 function otherBranches(estimate: Estimate, sigmas: readonly number[]): Estimate[] {
   const random = new Random(1);
-  return range(0, sigmas.length > 1 ? OTHERS.pairs : 0).flatMap(() => {
+  const drawn = range(0, sigmas.length > 1 ? OTHERS.pairs : 0).flatMap(() => {
     const strays = sigmas.map((sigma) => random.choice([-sigma, sigma]) * OTHERS.sigmas);
-    return [strays, reversed(strays)].map((each) => withStrays(estimate, each));
+    return [strays, reversed(strays)!];
   });
+  // A few strays have fewer patterns of signs than that.
+  const distinct = new Map(drawn.map((strays) => [strays.join(), strays]));
+  return [...distinct.values()].map((strays) => withStrays(estimate, strays));
 }
 
 export function straysEffect(design: Design): Effect {
@@ -84,7 +90,10 @@ export function straysEffect(design: Design): Effect {
         isShared: true,
         isLast: true,
         // A board's field model knows its strays, and so their branch.
-        starts: (fit) => (design.asDrawn ? [] : otherBranches(fit, pairs.map(sigmaOf))),
+        starts: (fit) =>
+          design.asDrawn || fit.residual.modelError > OTHERS.mostModelError
+            ? []
+            : otherBranches(fit, pairs.map(sigmaOf)),
       },
     ],
   };
