@@ -118,7 +118,6 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
     return trial && cost < at.cost ? { trial, cost } : null;
   };
   const descend = (): { trial: Float64Array; cost: number; predicted: number } | null => {
-    const tolerance = options.tolerance(at.cost);
     for (let growth = 4; damping < 1e6; growth *= 2) {
       const step = trialStep(x, at, damping, options.bounds);
       if (step) {
@@ -126,10 +125,9 @@ export function minimize(problem: LeastSquaresProblem, start: Float64Array, opti
         const cost = problem.cost(trial);
         const predicted = predictedGain(step, at);
         if (cost <= at.cost) return { trial, cost, predicted };
-        const isWorthRescue = predicted > tolerance && cost < VALLEY.mostRise * at.cost;
-        const rescued = options.followsValleys && isWorthRescue ? backToFloor(trial) : null;
+        const rescued = options.followsValleys && cost < VALLEY.mostRise * at.cost ? backToFloor(trial) : null;
         if (rescued) return { ...rescued, predicted };
-        if (predicted >= 0 && predicted < 0.01 * tolerance) break;
+        if (predicted >= 0 && predicted < 0.01 * options.tolerance(at.cost)) break;
       }
       damping = Math.max(damping, 1e-9) * growth;
     }
