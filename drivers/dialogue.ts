@@ -29,7 +29,8 @@ export function recorded(open: Opener, lines: string[]): Opener {
       write: (message) => (note(`> ${written(message)}`), transport.write(message)),
       read: (timeoutMs) => transport.read(timeoutMs).then((piece) => (isOpen && note(`< ${written(piece)}`), piece)),
       close: () => ((isOpen = false), transport.close()),
-      lastMs: () => lastMs,
+      // A dialogue that is played back keeps its own time.
+      lastMs: () => transport.lastMs?.() ?? lastMs,
     };
   };
 }
