@@ -24,6 +24,14 @@ test.each(PLANTS)('%s is named and placed, misleads no advice, and is not seen i
   });
 });
 
+test.each([
+  ['inside a quadruplet', 6430358, '4'],
+  ['beside a last resonator that is far off', 6430260, '7'],
+])('a short %s is not taken for a missing coupling', (_, seed, where) => {
+  const { design, sweep } = faultyUnit(seed, 'shorted');
+  expect(examine(sweep(), design).faults).toMatchObject([{ kind: 'shorted', where }]);
+});
+
 test('a bad connector that leaves a good fit is named beside a wrong tap, and gets no advice', () => {
   const { design, sweep } = faultyUnit(6410899, 'connection');
   expect(advise(sweep(), design)).toMatchObject({

@@ -35,8 +35,16 @@ export const shortedResonator: Explainer = ({ extraction, design }, whole) => {
       data,
       new Likelihood(extraction.noiseRms ?? 1e-3),
     );
-    const start = aligned(startAt(target, [], design), ports, whole, design);
-    const extra = [{ index: k - 1, centre: AWAY.entry, sigma: AWAY.sigma }];
+    // A fit that has cut the filter in two mostly has the tuning of the other resonators right.
+    const tuned = target.map((row, i) => (i === k ? row : row.with(i, extraction.matrix?.[i][i] ?? row[i])));
+    const start = minBy(
+      [target, tuned].map((matrix) => aligned(startAt(matrix, [], design), ports, whole, design)),
+      (each) => posterior.rms(each),
+    );
+    // Its couplings no longer show, and would run off to take up any small misfit.
+    const extra = design.entries.flatMap(([i, j], index) =>
+      i === k || j === k ? [{ index, centre: target[i][j], sigma: AWAY.sigma }] : [],
+    );
     const signed = ports
       .slice(1)
       .reduce((best, port) => minBy([best, withOtherSign(best, port)], (each) => posterior.rms(each)), start);
