@@ -10,12 +10,16 @@ test('filters from one to three bandwidths out pass, within the screws’ ranges
 
 test('resonators that are in dispute come in with the others, and are not left where no sweep shows them', () => {
   const rounds = [];
-  tuneScrews(6110016, new Random(6110016 + 0.5e9).uniform(1, 3), {}, (found) => rounds.push(found));
-  const disputed = rounds.find(({ extraction }) => extraction.ambiguity?.withheld.includes('6-6'));
+  tuneScrews(6110014, new Random(6110014 + 0.5e9).uniform(1, 3), {}, (found) => rounds.push(found));
+  const disputed = rounds.findLast(({ extraction }) => extraction.ambiguity?.withheld.includes('6-6'));
   expect(disputed.advice.advice).toContainEqual(
     expect.objectContaining({ knob: 'r6', change: expect.toSatisfy((turns) => turns > 1) }),
   );
   expect(rounds.at(-1).verdict.pass).toBe(true);
+});
+
+test('a last fit that a round of large moves has left far behind does not mislead the next search', () => {
+  expect(tuneScrews(6110036, new Random(6110036 + 0.5e9).uniform(1, 3)).passes).toBe(true);
 });
 
 test('a filter that is far out is never called hopeless before its screws are known', () => {

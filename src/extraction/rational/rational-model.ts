@@ -104,8 +104,8 @@ export function fitRational(data: FitData, design: Design, zeroCount: number, op
   };
 }
 
-/** A phase of S21's own shows if the poles agree on it to this share, and it is above these radians. */
-const THRU = { leastAgreement: 0.5, leastRadians: 0.15 };
+/** A phase of S21's own shows if it is above these radians, and has this `quorum` of all poles. One or two agree by chance. */
+const THRU = { quorum: 0.25, leastRadians: 0.15 };
 
 /**
  * Every residue of a reciprocal filter has r21² = r11·r22. A pole's vote counts by how well the sizes of the two agree, and not by
@@ -115,11 +115,10 @@ function thruPhaseOf(residues: readonly { r11: Complex; r21: Complex; r22: Compl
   const votes = residues.map(({ r11, r21, r22 }) => {
     const [reflected, passed] = [mul(r11, r22 ?? ZERO), mul(r21, r21)];
     const [small, large] = [Math.min(abs(reflected), abs(passed)), Math.max(abs(reflected), abs(passed))];
-    return small > 0 ? polar((small / large) ** 2, arg(reflected) - arg(passed)) : ZERO;
+    return small > 0 ? polar(small / large, arg(reflected) - arg(passed)) : ZERO;
   });
   const total = votes.reduce(add, ZERO);
-  const isShown =
-    abs(total) > THRU.leastAgreement * sum(votes.map(abs)) && Math.abs(arg(total)) > 2 * THRU.leastRadians;
+  const isShown = abs(total) > THRU.quorum * votes.length && Math.abs(arg(total)) > 2 * THRU.leastRadians;
   return isShown ? arg(total) / 2 : 0;
 }
 

@@ -5,7 +5,7 @@ import { coarsePoints, type FitData } from '../fit-data.js';
 import type { Estimate, Fit } from '../posterior/estimate.js';
 import { Likelihood } from '../posterior/likelihood.js';
 import type { Posterior } from '../posterior/posterior.js';
-import { Race } from './race.js';
+import { LOST_RMS, Race } from './race.js';
 import { scouted } from './scouting.js';
 import { bestOf, excessCost, isSameSolution, solutionsAmong, type Solution } from './solutions.js';
 
@@ -106,6 +106,11 @@ export class Minima {
     if (!isSameSolution(solutions[0], this.solutions[0])) return;
     this.#beaten.push(...this.#fits.splice(count));
     this.#solutions = solutions;
+  }
+
+  forgetLost(): void {
+    this.#fits = this.#fits.filter(({ residual }) => residual.modelError <= LOST_RMS);
+    this.#solutions = null;
   }
 
   get #likelihood(): Likelihood {

@@ -150,6 +150,8 @@ class Search {
       aligned({ ...startAt(matrix, [], design), parasitics }, ports, data, design),
     );
     if (earlier.length > 0) this.#try('the unit as it was', earlier, 'tuning alone');
+    // The next race would take so large a misfit for the sweep's model error, and be content with any fit.
+    minima.forgetLost();
     const given = [...matrices, design.asDrawn ? matrixWith(design, design.asDrawn.values) : design.target];
     for (const free of freeModels(data, this.#arrangers)) {
       const isClosest = free.rms < this.#freeRms / 2;
