@@ -87,7 +87,7 @@ test('a notch whose lines are too long is told so, and of no stray', () => {
 });
 
 test('a common resonator may be as uncertain as it is broad, and its duplexer is still trusted', () => {
-  const { design, unit } = plantedNetwork(7800070, 'duplexer');
+  const { design, unit } = plantedNetwork(7800085, 'duplexer');
   unit.noise = 3e-5;
   const { trusted, matrix, sigma } = examine(unit.sweep(), design);
   expect([design.specification.junction, trusted, sigma[1][1] > 1]).toEqual(['resonator', true, true]);
@@ -110,7 +110,7 @@ test.each([2.5, -2])(
     const unit = new PlantedNetwork(design, 20, 0.2, 0.03);
     const [reflection, before] = [(to, from) => to + from === 0, unit.matrix.map((row) => [...row])];
     unit.farEnd = [phase, 0.2e-9];
-    const { verdict, advice, extraction, tuner } = tuned(unit, 0.4, reflection);
+    const { verdict, advice, extraction, tuner } = tuned(unit, 0.4, reflection, 8);
     expect(extraction.warnings.join()).toMatch(/Nothing leaves by the far port.* 8-8, 7-8, 8-L cannot be known/);
     expect([advice.advice, verdict.limits.filter(({ margin }) => margin !== null)]).toEqual([[], []]);
     expect(unit.matrix[8]).toEqual(before[8]);
